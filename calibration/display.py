@@ -1,7 +1,7 @@
 """Figures as people read them. Nothing else in the package rounds."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from calibration.limits import exceeds, reaches
 
@@ -30,6 +30,19 @@ def significant(value: float | None, digits: int) -> str:
 
 def uncertainty(value: float | None) -> str:
     return significant(value, 2)
+
+
+def uncertainty_range(values: Iterable[float | None]) -> str:
+    """The least and the largest of some uncertainties, or one figure where both read the same."""
+    known = [value for value in values if value is not None]
+    if not known:
+        return MISSING
+    return " to ".join(dict.fromkeys(uncertainty(value) for value in (min(known), max(known))))
+
+
+def percent_of(part: float | None, whole: float | None) -> float | None:
+    """`part` in percent of the size of `whole`, or None where either is missing or `whole` is zero."""
+    return 100 * part / abs(whole) if part is not None and whole else None
 
 
 def decimals_for(size: float) -> int:

@@ -11,6 +11,7 @@ from calibration import __version__
 from calibration.checks import check_certificate
 from calibration.cli import tables
 from calibration.cli.common import AsJson, print_json, read, run_commands, warn
+from calibration.cli.consensus import consensus
 from calibration.cli.field_options import SeveralTests, field
 from calibration.cli.report_files import write_report
 from calibration.cli.rotors import add_rotor_commands
@@ -144,30 +145,7 @@ def tunnel(
         command.print_calibration(record.result, budget or [])
 
 
-@app.command()
-def consensus(
-    file: Annotated[Path, typer.Argument(help="Table of participant, value and optionally u.")],
-    as_json: AsJson = False,
-) -> None:
-    """Estimate a consensus value in several ways, and score each participant against Algorithm A."""
-    from calibration.formats.measurements import read_measurements  # These load NumPy, which pt does without.
-    from calibration.proficiency import consensus as estimators
-
-    reading = read_measurements(read(file), str(file))
-    try:
-        estimates = estimators.consensus(reading.measurements)
-    except InputError as error:
-        raise error.in_file(str(file)) from None
-    assigned = estimates.assigned
-    scores = [estimators.scores(each, assigned) for each in reading.measurements] if assigned else []
-    degenerate = Finding(
-        "degenerate", "More than half of the values are equal, so Algorithm A gives no result."
-    )
-    warn([*reading.findings, *([] if assigned else [degenerate])])
-    if as_json:
-        print_json({**asdict(estimates), "scores": [asdict(each) for each in scores]})
-    else:
-        tables.print_consensus(estimates, scores)
+app.command()(consensus)
 
 
 @app.command()

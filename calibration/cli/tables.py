@@ -1,7 +1,6 @@
 """Results as tables for a terminal."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -13,9 +12,6 @@ from calibration.checks import MINIMUM_R
 from calibration.proficiency import Evaluation
 from calibration.proficiency.scores import COMPATIBILITY_LIMIT, COMPLIANCE_LIMIT
 from calibration.reports.words import conventions_in_words, verdict_in_words
-
-if TYPE_CHECKING:
-    from calibration.proficiency.consensus import Consensus, Scores
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -43,7 +39,16 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]
 def print_evaluation(evaluation: Evaluation) -> None:
     print_table(
         "Reference wind speeds",
-        ["Anemometer", ">Nominal\nm/s", ">Output", ">Reference\nm/s", ">U_PT\nm/s", ">N", "Discarded"],
+        [
+            "Anemometer",
+            ">Nominal\nm/s",
+            ">Output",
+            ">Reference\nm/s",
+            ">U_PT\nm/s",
+            ">U_PT\n%",
+            ">N",
+            "Discarded",
+        ],
         (
             [
                 point.anemometer,
@@ -51,10 +56,23 @@ def print_evaluation(evaluation: Evaluation) -> None:
                 display.significant(point.output, 6),
                 display.fixed(point.reference_speed, 4),
                 display.uncertainty(point.u_pt),
+                display.uncertainty(display.percent_of(point.u_pt, point.reference_speed)),
                 str(len(point.retained)),
                 ", ".join(point.discarded),
             ]
             for point in evaluation.points
+        ),
+    )
+    print_table(
+        "Stated uncertainties (k = 2)",
+        ["Participant", ">U\nm/s", ">U\n% of the speed"],
+        (
+            [
+                score.participant,
+                display.uncertainty_range(each.U for each in score.results),
+                display.uncertainty_range(display.percent_of(each.U, each.speed) for each in score.results),
+            ]
+            for score in evaluation.participants
         ),
     )
     print_table(
@@ -119,50 +137,3 @@ def print_fit(certificate: Certificate) -> None:
             for point in certificate.points
         ),
     )
-
-
-def print_consensus(estimates: "Consensus", scores: Sequence["Scores"]) -> None:
-    def row(name: str, value: float | None, u: float | None, remark: str) -> list[str]:
-        return [name, display.significant(value, 6), display.uncertainty(u), remark]
-
-    robust = estimates.algorithm_a
-    rows = [
-        row("Median", estimates.median, None, f"MADe {display.significant(estimates.made, 3)}"),
-        row(
-            "Algorithm A",
-            robust.mean,
-            robust.u,
-            f"s {display.significant(robust.sd, 3)}" if robust.sd else "degenerate",
-        ),
-    ]
-    if weighted := estimates.weighted_mean:
-        verdict = "consistent" if weighted.consistent else "not consistent"
-        rows.append(row("Weighted mean", weighted.mean, weighted.u, f"χ² {weighted.chi2:.2f}, {verdict}"))
-        if subset := estimates.largest_consistent_subset:
-            without = ", ".join(name for name in weighted.participants if name not in subset.participants)
-            rows.append(
-                row(
-                    "Largest consistent subset",
-                    subset.mean,
-                    subset.u,
-                    f"without {without}" if without else "all",
-                )
-            )
-    if random := estimates.dersimonian_laird:
-        rows.append(
-            row("DerSimonian-Laird", random.mean, random.u, f"τ {display.significant(random.tau, 3)}")
-        )
-    print_table(f"Consensus of {estimates.n} values", ["Estimator", ">Value", ">u (k = 1)", ""], rows)
-    if scores:
-        print_table(
-            "Scores against Algorithm A",
-            ["Participant", ">Value", ">z", ">z′", ">ζ", ">En"],
-            (
-                [
-                    s.participant,
-                    f"{s.value:.8g}",
-                    *(display.fixed(v, 2, signed=True) for v in (s.z, s.z_prime, s.zeta, s.En)),
-                ]
-                for s in scores
-            ),
-        )
