@@ -12,11 +12,13 @@ class Fault:
     file: str | None = None
     row: int | None = None
     column: str | None = None
+    sheet: str | None = None
 
     def __str__(self) -> str:
         keyed = self.row is None and (self.file or "").lower().endswith((".toml", ".toml.txt"))
         place = [
             self.file,
+            self.sheet and f"sheet “{self.sheet}”",
             self.row and f"row {self.row}",
             self.column and f"{'key' if keyed else 'column'} “{self.column}”",
         ]

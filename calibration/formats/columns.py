@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
 
+from calibration import units
 from calibration.errors import InputError
 from calibration.units import Quantity
 
@@ -16,6 +17,10 @@ _STANDARD = re.compile(r"\b(?:standard|std|estándar|típica)\.? ?(?=u|messu|må
 _NINETY_FIVE = re.compile(r"(?<![0-9.,])95 ?%|(?<=\bU)_?95\b")
 _SET_POINT = re.compile(r"[(\[](?:nominal|set|set.?point|target|soll)[)\]]", re.IGNORECASE)
 _SYMBOL = re.compile(r"(?:,? [vfab]\.?| ?\((?:[ABab]|mean|avg|average|measured)\)) ?$")
+# A letter of the writer's choice after a name. U, s, σ and Δ are left out: they make it another quantity.
+_ANY_SYMBOL = re.compile(r"(?<=\w\w)(?:,? |_| ?\()(?![UusσΔδ])[^\W\d_](?:_?[01₀₁])?\)?,? ?$")
+_SYMBOL_BEFORE_UNIT = re.compile(r"\(?[^\W\d_]\d?\)? ?[(\[]|[cdhkmμ][ .*·](?!s\^?[-−]1)", re.IGNORECASE)
+_FUNCTION = re.compile(r"(?:(?<![^\W_])[Uu]_?\w? ?|^[^\W\d]{1,2})\((?P<argument>[^/%‰()]{1,12})\)$")
 _FILLERS = {"of", "in", "the", "at", "der", "des", "de", "del", "la", "bei", "ved", "expanded", "combined"}
 _FILLERS |= {"erweiterte", "expandida", "udvidet", "ekspanderet"}
 _UNCERTAINTY = {"uncertainty", "uncertainties", "unc", "uncert", "unsicherheit", "messunsicherheit"}
@@ -60,12 +65,23 @@ class Heading:
     text: str
     unit: str | None = None
     coverage_factor: float | None = None
+    tentative: bool = False
+    """Whether the name was only recognised without a symbol after it, so that a plainer heading comes first."""
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Return a heading with full-width letters, subscripts and the look-alikes of Δ in their usual form."""
+    if text.isascii():
+        return text
+    usual = unicodedata.normalize("NFKC", text[:500].replace("º", "°"))
+    return " ".join(usual.translate(str.maketrans("∆△▵【】〔〕", "ΔΔΔ[][]")).split())
 
 
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
     letters = "".join(
-        c for c in unicodedata.normalize("NFKD", name.casefold()) if not unicodedata.combining(c)
+        c for c in unicodedata.normalize("NFKD", plain(name).casefold()) if not unicodedata.combining(c)
     )
     words = re.findall(r"[^\W\d_]+|\d+|[%‰]", re.sub(r"run[ _-]in(?![a-z])", "runin", letters))
     return "".join("u" if word in _UNCERTAINTY else word for word in words if word not in _FILLERS)
@@ -83,22 +99,24 @@ def recognise(text: str, columns: Sequence[Column]) -> Heading | None:
         is_speed = speed and re.match(r"(?i)(?:wind ?)?(?:speed|velocity|v|geschwindigkeit)\b", text)
         return Heading(speed, text, _unit_in(text, speed)) if speed and is_speed else None
     coverage_factor, readings = _analysed(text)
-    for name_key, unit, certain in readings:
+    for name_key, unit, certain, tentative in readings:
         named_so = [c for c in columns if name_key in c.keys and (c.uncertainty or not coverage_factor)]
         # t [s] is a time and T [°C] a temperature.
         for column in sorted(named_so, key=lambda c: not (c.quantity and _is_unit(unit, c.quantity))):
             if column.quantity is None and (certain or not unit):
-                return Heading(column, text)
+                return Heading(column, text, tentative=tentative)
+            if column.quantity is units.slope and len(unit) == 1 and not certain:
+                continue  # `Slope m` has a symbol, though a slope can be in metres.
             if column.quantity and (certain or not unit or _is_unit(unit, column.quantity)):
-                return Heading(column, text, unit or None, coverage_factor)
+                return Heading(column, text, unit or None, coverage_factor, tentative)
     return None
 
 
 def _picked(text: str, column: Column) -> Heading:
     if usual := recognise(text, [replace(column, heading=None)]):
-        return usual
-    rest, coverage_factor = coverage_in(text) if column.uncertainty else (text, None)
-    start = _last_bracket(rest) if column.quantity and not _SYMBOL.search(rest) else None
+        return replace(usual, tentative=False)
+    rest, coverage_factor = coverage_in(plain(text)) if column.uncertainty else (plain(text), None)
+    start = _unit_bracket(rest) if column.quantity and not _SYMBOL.search(rest) else None
     unit = _unit_in(rest, column) if start is None else without_brackets(rest[start:])
     return Heading(column, text, unit or None, coverage_factor)
 
@@ -111,14 +129,22 @@ def _is_headed(text: str, column: Column) -> bool:
 
 def _unit_in(text: str, column: Column) -> str | None:
     """In a heading whose name says nothing. `Channel A` is not in amperes, so one letter needs brackets."""
-    units = (unit for _, unit, certain in _readings(text[-200:]) if certain or len(unit) > 1 or unit == "%")
-    return next((unit for unit in units if column.quantity and _is_unit(unit, column.quantity)), None)
+    readings = _readings(plain(text[-200:]))
+    found = (unit for _, unit, certain in readings if certain or len(unit) > 1 or unit == "%")
+    return next((unit for unit in found if column.quantity and _is_unit(unit, column.quantity)), None)
 
 
 @lru_cache(maxsize=1024)
-def _analysed(text: str) -> tuple[float | None, list[tuple[str, str, bool]]]:
-    rest, coverage_factor = coverage_in(text)
-    return coverage_factor, [(key(name), unit, certain) for name, unit, certain in _readings(rest)]
+def _analysed(text: str) -> tuple[float | None, list[tuple[str, str, bool, bool]]]:
+    rest, coverage_factor = coverage_in(plain(text))
+    readings = list(_readings(rest))
+    found = [(key(name), unit, certain, False) for name, unit, certain in readings]
+    found += [
+        (key(name[: symbol.start()]), unit, certain, True)
+        for name, unit, certain in readings
+        if (symbol := _ANY_SYMBOL.search(name)) and (unit or not name.endswith(")"))
+    ]
+    return coverage_factor, found
 
 
 def coverage_in(text: str) -> tuple[str, float | None]:
@@ -150,14 +176,24 @@ def _readings(text: str) -> Iterable[tuple[str, str, bool]]:
     if _SYMBOL.search(text):  # Slope (A)
         yield _SYMBOL.sub("", text), "", False
     # Longest name first: in `U 7 m/s [%]` the unit is the percent sign.
-    if start := _last_bracket(text):
+    if start := _unit_bracket(text):
         name, unit = text[:start], without_brackets(text[start:])
         yield name, unit, True
         yield _SYMBOL.sub("", name), unit, True  # Frequency f [Hz]
         if unit == "%":
             yield re.sub(r"(?i)(?<![a-z])rel(?:ativ[ea]?)?(?![a-z])", "", name), unit, True
     for gap in reversed(list(re.finditer(r"[ _,/]+|(?=%)", text))):
-        yield text[: gap.start()], text[gap.end() :].replace("_", "/"), False
+        # In `Offset c [m/s]`, c is the offset's symbol and no prefix of the unit.
+        if not _SYMBOL_BEFORE_UNIT.match(unit := text[gap.end() :]):
+            yield text[: gap.start()], unit.replace("_", "/"), False
+
+
+def _unit_bracket(text: str) -> int | None:
+    """Where a bracket opens in the unit's place. That of `U(vRef)` holds a symbol."""
+    function = _FUNCTION.search(text)
+    if function and not re.match(r"(?i)pp[mb]|rel", argument := function["argument"]):
+        return _last_bracket(text) if argument not in ("v", "f") and units.is_known(argument) else None
+    return _last_bracket(text)
 
 
 def _last_bracket(text: str) -> int | None:

@@ -90,6 +90,8 @@ def _headings(line: Line, columns: Sequence[Column]) -> dict[int, Heading]:
         for place, cell in enumerate(line.cells)
         if isinstance(cell, str) and cell and (heading := recognise(cell, columns))
     }
+    plainly_named = {heading.column.name for heading in found.values() if not heading.tentative}
+    found = {p: h for p, h in found.items() if not (h.tentative and h.column.name in plainly_named)}
     # Certificates print "Uncertainty" after each of several columns. Each belongs to the one before it.
     bare = [place for place, cell in enumerate(line.cells) if _is_bare_uncertainty(as_text(cell))]
     if len(bare) > 1:

@@ -41,6 +41,9 @@ class Table:
     faults: list[Fault] = field(default_factory=list)
     header_again: int | None = None
     """The first row that repeats the header."""
+    header: Header | None = None
+    lines: list[Line] = field(default_factory=list)
+    """The lines of data, as they stand in the file."""
 
     def refuse(self, value: Value, cause: str) -> None:
         self.faults.append(Fault(cause, row=value.row, column=value.heading.text))
@@ -50,7 +53,8 @@ class Table:
         if more := len(faults[MAX_FAULTS:]):
             faults[MAX_FAULTS:] = [Fault(f"There are {more} more faults.")]
         if faults:
-            raise InputError(faults)
+            sheet = self.header.grid.sheet if self.header else None
+            raise InputError(replace(fault, sheet=fault.sheet or sheet) for fault in faults)
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,18 @@ def read_table(
     Rows with a fault are left out. The caller adds the faults that only it can see, then calls
     `raise_faults`.
     """
-    table, body = locate(*grids_of(data), layouts, labels, picked, also=_read_other_columns)
+    return read_grids(*grids_of(data), layouts, labels, picked)
+
+
+def read_grids(
+    grids: list[Grid],
+    findings: list[Finding],
+    layouts: Sequence[Layout],
+    labels: Sequence[Column] = (),
+    picked: Picked | None = None,
+) -> Table:
+    """Read a table as `read_table` does, from cells that a format may have rearranged."""
+    table, body = locate(grids, findings, layouts, labels, picked, also=_read_other_columns)
     if body:
         for line in body.lines:
             _read_row(table, body, line)
@@ -146,7 +161,7 @@ def locate(
     if header is None:
         return _labelled_only(table, grids, candidates, layouts, labels), None
 
-    table.layout = header.layout
+    table.layout, table.header = header.layout, header
     table.columns = frozenset(heading.column.name for heading in header.headings.values())
     table.faults += header.faults()
     table.findings += picks_noted(header)
@@ -154,6 +169,7 @@ def locate(
         also(table, header, labels)
     table.raise_faults()
     data_lines, notes = surroundings.split_body(header, labels)
+    table.lines = data_lines
     outside = [*header.grid.lines[: header.position], *notes]
     longer = (line for line in data_lines if len(line.cells) > max(header.headings) + 1)
     sides = [side for line in (header.line, *longer) if (side := surroundings.beside(header, line)).filled]
@@ -329,10 +345,11 @@ def _labelled_only(
     if header is None:
         cause = "None of the headings was recognised" if choice else "No header row was found"
         raise UnknownHeader(f"{cause}. The table needs the columns {wanted}.", choice)
+    row = header.line.number
     found = ", ".join(f"“{as_text(cell)[:40]}”" for cell in header.line.filled[:20])
     raise UnknownHeader(
         [
-            Fault(f"This column is missing. The header has {found}.", row=header.line.number, column=name)
+            Fault(f"This column is missing. The header has {found}.", None, row, name, header.grid.sheet)
             for name in header.missing
         ],
         choice,
