@@ -5,6 +5,7 @@ from django.db import models, transaction
 from django.dispatch import Signal
 
 from measnet_pt.records import audit, clock
+from measnet_pt.records.ids import PrivateRecord
 
 NETWORK = "network"
 """The audit scope of all that is not part of a round."""
@@ -73,7 +74,7 @@ class People(UserManager["User"]):
         return user
 
 
-class User(AbstractUser):
+class User(AbstractUser, PrivateRecord):
     """A superuser is an administrator of the network. That role shows no results."""
 
     first_name = last_name = None  # type: ignore[assignment]
@@ -133,7 +134,7 @@ class TokenTerms(models.Model):
         return self.get_scope_display() + ", read only" * self.read_only
 
 
-class Invitation(models.Model):
+class Invitation(PrivateRecord):
     email = models.EmailField(max_length=150)
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="invitations")
     manages_institution = models.BooleanField(

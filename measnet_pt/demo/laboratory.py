@@ -43,7 +43,7 @@ class Workshop:
         with self.ago(120):
             reason = "The calibration factor was measured again, with less scatter."
             tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.003), reason=reason)
-        for name, identity, age in _INSTRUMENTS:
+        for place, (name, identity, age) in enumerate(_INSTRUMENTS, 1):
             added = keeping.save_entry(
                 **head, register=INSTRUMENTS, name=name, identity=identity, tunnels=[self.tunnel]
             )
@@ -52,7 +52,7 @@ class Workshop:
                 keeping.add_instrument_certificate(
                     **head,
                     pk=added.pk,
-                    number=f"PSO-{day.year}-{added.pk}{days}",
+                    number=f"PSO-{day.year}-{place}{days}",
                     issued_by="Pine Standards Office",
                     calibrated_on=day,
                     due_on=day + datetime.timedelta(days=365),

@@ -22,6 +22,7 @@ def record(
     """Record a write. `readers` are the ids of the groups that it concerns."""
     if not connection.in_atomic_block:
         raise RuntimeError("An audit event belongs in the transaction of the write that it records.")
+    chain.lock()  # The network's events have no other lock to put them in sequence.
     event = AuditEvent.objects.create(
         actor=actor,
         actor_name=actor.signature if actor else "Command line",

@@ -68,7 +68,7 @@ def seal(records: Iterable[Model], names: Sequence[str] = (), *, but: Collection
         found |= digests(model, [each.pk for each in records[start : start + BATCH]], names)
     lock()
     last, links = seals.objects.last() or seals(number=0), []
-    for key in sorted(found):
+    for key in dict.fromkeys(each.pk for each in records):
         link = seals(
             number=last.number + 1,
             model=model._meta.label_lower,

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist
+from django.db.models import F
 
 from measnet_pt.records import chain, files
+from measnet_pt.records.ids import RANDOM_IDS, PrivateRecord
 from measnet_pt.records.models import AuditEvent, Evidence, Seal, StoredFile
 from measnet_pt.records.snapshot import snapshot
 
@@ -39,7 +41,7 @@ def inspect(earlier: str = "") -> Inspection:
         for (label, names), batch in waiting.items():
             found.damage += _altered(label, names, batch)
         found.seals, found.fingerprint = last.number, last.sha256
-        found.damage += _unsealed()
+        found.damage += [*_unsealed(), *_reordered()]
         if earlier and not Seal.objects.filter(sha256=earlier).exists():
             found.damage.append(f"The chain does not contain {earlier}. It was cut short, or written anew.")
         stored = list(StoredFile.objects.values_list("pk", flat=True))
@@ -70,3 +72,12 @@ def _unsealed() -> Iterator[str]:
             sealed = Seal.objects.filter(model=model._meta.label_lower).values("key")
             for key in model._base_manager.exclude(pk__in=sealed).values_list("pk", flat=True):
                 yield f"The {model._meta.verbose_name} {key} is not in the chain."
+
+
+def _reordered() -> Iterator[str]:
+    """Find records of the first release that have left their place. Their seals hold the id, which is that place."""
+    for model in apps.get_models():
+        if issubclass(model, PrivateRecord):
+            moved = model._base_manager.filter(pk__lt=RANDOM_IDS.start).exclude(sequence=F("pk"))
+            for key in moved.values_list("pk", flat=True):
+                yield f"The {model._meta.verbose_name} {key} was moved in the order of records."

@@ -6,6 +6,7 @@ from django.db import models, transaction
 from django.utils import timezone
 
 from measnet_pt.records import chain, clock
+from measnet_pt.records.ids import PrivateQuerySet, PrivateRecord
 
 
 class EvidenceError(RuntimeError):
@@ -35,7 +36,7 @@ class WrittenOnce(models.Model):
         raise EvidenceError(f"A {type(self).__name__} is never deleted.")
 
 
-class EvidenceQuerySet(WrittenOnceQuerySet):
+class EvidenceQuerySet(WrittenOnceQuerySet, PrivateQuerySet):
     def bulk_create(self, *args: Any, **kwargs: Any) -> list[Any]:
         with transaction.atomic(savepoint=False):
             made = super().bulk_create(*args, **kwargs)
@@ -43,13 +44,14 @@ class EvidenceQuerySet(WrittenOnceQuerySet):
         return made
 
 
-class Evidence(WrittenOnce):
+class Evidence(WrittenOnce, PrivateRecord):
     """A record that is sealed in the hash chain as it is written."""
 
     objects: ClassVar[Any] = EvidenceQuerySet.as_manager()
 
     class Meta:
         abstract = True
+        ordering = ["sequence"]
 
     def save(self, **kwargs: Any) -> None:
         with transaction.atomic(savepoint=self.pk is not None):
@@ -85,7 +87,7 @@ class StoredFile(WrittenOnce):
         return self.sha256
 
 
-class AuditEvent(WrittenOnce):
+class AuditEvent(WrittenOnce, PrivateRecord):
     """One write. It never holds a figure, a file name of a result, or a code. `audit.record` seals it."""
 
     at = models.DateTimeField(default=clock.now)
@@ -100,8 +102,8 @@ class AuditEvent(WrittenOnce):
     )
 
     class Meta:
-        ordering = ["-id"]
-        indexes = [models.Index(fields=["scope", "id"])]
+        ordering = ["-sequence"]
+        indexes = [models.Index(fields=["scope", "sequence", "id"])]
 
     def __str__(self) -> str:
         return self.summary

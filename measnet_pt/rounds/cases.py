@@ -8,7 +8,7 @@ from enum import StrEnum
 from functools import cached_property, lru_cache
 from typing import Any
 
-from django.db.models import Max, Prefetch, Q, QuerySet
+from django.db.models import OuterRef, Prefetch, Q, QuerySet, Subquery
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -169,7 +169,8 @@ def _visible(user: User) -> QuerySet[Case]:
 
 def _views(user: User, cases: list[Case]) -> list[CaseView]:
     rounds = Round.objects.filter(pk__in={case.round_id for case in cases})
-    latest = rounds.annotate(report=Max("reports")).order_by().values("report")
+    newest_first = Report.objects.filter(round=OuterRef("pk")).order_by("-revision").values("pk")
+    latest = rounds.annotate(report=Subquery(newest_first[:1])).order_by().values("report")
     reports = {
         report.round_id: report
         for report in Report.objects.filter(pk__in=latest)
@@ -187,7 +188,9 @@ def case_view(user: User, pk: int) -> CaseView:
 
 def cases_for(user: User, **filters: Any) -> list[CaseView]:
     """Oldest round first."""
-    return _views(user, list(_visible(user).filter(**filters).order_by("round__results_due", "round", "pk")))
+    return _views(
+        user, list(_visible(user).filter(**filters).order_by("round__results_due", "round", "sequence"))
+    )
 
 
 def cases_in_motion() -> QuerySet[Any]:

@@ -248,7 +248,9 @@ class Ledger:
         if self.round.state in (State.DRAFT, State.OPEN):
             return set()
         approved = Change.objects.filter(round=self.round, submission=None, decision__approved=True)
-        latest = approved.order_by("decision__pk").values_list("participation", "anemometer", "reinstates")
+        latest = approved.order_by("decision__sequence").values_list(
+            "participation", "anemometer", "reinstates"
+        )
         undone = {(participation, anemometer): reinstates for participation, anemometer, reinstates in latest}
         return {key for key in undone if not undone[key]}
 

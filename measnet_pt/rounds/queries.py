@@ -48,6 +48,7 @@ __all__ = [
 @dataclass(frozen=True)
 class SeenSubmission:
     pk: int
+    sequence: int
     participation: Participation
     anemometer: Anemometer
     stage: Stage
@@ -186,6 +187,7 @@ class RoundView:
         revisions = [
             SeenSubmission(
                 pk=each.pk,
+                sequence=each.sequence,
                 participation=slot.participation,
                 anemometer=slot.anemometer,
                 stage=slot.stage,
@@ -219,7 +221,9 @@ class RoundView:
 
     @property
     def submissions(self) -> list[SeenSubmission]:
-        return sorted((each for slot in self.slots for each in slot.revisions), key=lambda each: each.pk)
+        return sorted(
+            (each for slot in self.slots for each in slot.revisions), key=lambda each: each.sequence
+        )
 
     def submission(self, pk: int) -> SeenSubmission:
         return by_pk(self.submissions, pk)

@@ -11,6 +11,7 @@ def copies(model, where, count, **changes):
     """`count` copies of one row, by SQL. `changes` are expressions of their number n."""
     from django.db import connection
 
+    changes = {"sequence": "t.sequence + n", **changes}
     columns = [each.column for each in model._meta.fields if not each.primary_key or each.column in changes]
     values = [changes.get(each, f't."{each}"') for each in columns]
     with connection.cursor() as cursor:

@@ -7,9 +7,10 @@ from django.dispatch import receiver
 
 from measnet_pt.accounts.models import User, WindTunnel, access_ended
 from measnet_pt.records import clock
+from measnet_pt.records.ids import PrivateRecord
 
 
-class AgentToken(models.Model):
+class AgentToken(PrivateRecord):
     """One person's, for one tunnel. Only its checksum is kept."""
 
     tunnel = models.ForeignKey(WindTunnel, models.PROTECT, related_name="+")
@@ -20,7 +21,7 @@ class AgentToken(models.Model):
     expires_at = models.DateTimeField()
 
     class Meta:
-        ordering = ["-pk"]
+        ordering = ["-sequence"]
 
     def __str__(self) -> str:
         return f"{self.starts_with}…"

@@ -4,10 +4,11 @@ from django.db import models
 
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import clock
+from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import StoredFile
 
 
-class Analysis(models.Model):
+class Analysis(PrivateRecord):
     """Once it has been started, its inputs and options never change. Other options make another one."""
 
     class Kind(models.TextChoices):
@@ -38,7 +39,7 @@ class Analysis(models.Model):
     made_at = models.DateTimeField(default=clock.now)
 
     class Meta:
-        ordering = ["-pk"]
+        ordering = ["-sequence"]
 
     def __str__(self) -> str:
         return self.title
@@ -48,14 +49,14 @@ class Analysis(models.Model):
         return self.stage in (self.Stage.WAITING, self.Stage.RUNNING)
 
 
-class AnalysisInput(models.Model):
+class AnalysisInput(PrivateRecord):
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="inputs")
     role = models.CharField(max_length=20)
     name = models.CharField(max_length=200)
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
 
     class Meta:
-        ordering = ["pk"]
+        ordering = ["sequence"]
 
     def __str__(self) -> str:
         return self.name

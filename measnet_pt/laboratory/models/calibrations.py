@@ -12,6 +12,7 @@ from measnet_pt.laboratory.models.fields import figure
 from measnet_pt.laboratory.models.registers import Anemometer, Customer, Instrument
 from measnet_pt.laboratory.models.tunnels import TunnelSettings
 from measnet_pt.records import clock
+from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import Evidence, StoredFile
 
 
@@ -24,7 +25,7 @@ class State(models.TextChoices):
     DISCARDED = "discarded"
 
 
-class Calibration(models.Model):
+class Calibration(PrivateRecord):
     """One revision of one calibration. It can be changed until it is issued."""
 
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
@@ -83,10 +84,10 @@ class Calibration(models.Model):
     end_reason = models.TextField(max_length=1000, blank=True, help_text="Why it was discarded or withdrawn.")
 
     class Meta:
-        ordering = ["-date", "-pk"]
+        ordering = ["-date", "-sequence"]
         # So that a list is counted, ordered and searched without the rows themselves, which are large.
         indexes = [
-            models.Index(fields=["institution", *first, "date", "id"])
+            models.Index(fields=["institution", *first, "date", "sequence", "id"])
             for first in ([], ["state"], ["customer"], ["tunnel"], ["anemometer"])
         ] + [models.Index(fields=["institution", "order", "original_name"])]
         constraints = [
@@ -127,6 +128,7 @@ class IssuedCertificate(Evidence):
     approved_at = models.DateTimeField(default=clock.now)
 
     class Meta:
+        ordering = ["sequence"]
         constraints = [
             models.UniqueConstraint("institution", "number", "revision", name="certificate_number_once")
         ]

@@ -12,11 +12,12 @@ from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models.registers import Anemometer, Instrument
 from measnet_pt.laboratory.models.tunnels import TunnelSettings
 from measnet_pt.records import clock
+from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import Evidence, StoredFile
 from measnet_pt.rounds.validators import Between
 
 
-class _Made(models.Model):
+class _Made(PrivateRecord):
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=clock.now)
 
@@ -46,7 +47,7 @@ class StudyRecord(_Made):
     set_aside = models.TextField(max_length=1000, blank=True, help_text="Why it no longer counts.")
 
     class Meta:
-        ordering = ["-date", "-pk"]
+        ordering = ["-date", "-sequence"]
 
     def __str__(self) -> str:
         return f"{self.described.title} of {self.date}" + (f", {self.note}" if self.note else "")
@@ -69,7 +70,7 @@ class Modification(_Made, Evidence):
     tests = models.JSONField(help_text="Those that it makes due again.")
 
     class Meta:
-        ordering = ["-date", "-pk"]
+        ordering = ["-date", "-sequence"]
 
     def __str__(self) -> str:
         return self.description
@@ -97,7 +98,7 @@ class ControlSeries(_Made, Evidence):
     )
 
     class Meta:
-        ordering = ["-pk"]
+        ordering = ["-sequence"]
 
     def __str__(self) -> str:
         return str(self.anemometer)
@@ -124,7 +125,7 @@ class ControlRecord(_Made):
     set_aside = models.TextField(max_length=1000, blank=True, help_text="Why it no longer counts.")
 
     class Meta:
-        ordering = ["date", "pk"]
+        ordering = ["date", "sequence"]
 
     def __str__(self) -> str:
         return f"the control run of {self.date}"

@@ -5,6 +5,7 @@ from django.db import models
 from calibration import tunnel
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models.fields import figure
+from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import StoredFile
 
 
@@ -36,10 +37,8 @@ class Laboratory(models.Model):
         return str(self.institution)
 
 
-class Listed(models.Model):
+class Listed(PrivateRecord):
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
-
-    objects: "models.Manager[Listed]"
 
     class Meta:
         abstract = True
@@ -80,8 +79,8 @@ class Anemometer(Listed):
     )
 
     class Meta:
-        ordering = ["serial_number", "pk"]
-        indexes = [models.Index(fields=["institution", "serial_number", "id"])]
+        ordering = ["serial_number", "sequence"]
+        indexes = [models.Index(fields=["institution", "serial_number", "sequence", "id"])]
         constraints = [
             models.UniqueConstraint("institution", "manufacturer", "serial_number", name="anemometer_once")
         ]
@@ -103,14 +102,14 @@ class Instrument(Listed):
     in_service_until = models.DateField(null=True, blank=True)
 
     class Meta:
-        ordering = ["name", "pk"]
+        ordering = ["name", "sequence"]
         constraints = [models.UniqueConstraint("institution", "name", "identity", name="instrument_once")]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.identity})"
 
 
-class InstrumentCertificate(models.Model):
+class InstrumentCertificate(PrivateRecord):
     """It is never edited. A wrong entry is withdrawn."""
 
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="certificates")
@@ -124,7 +123,7 @@ class InstrumentCertificate(models.Model):
     withdrawn = models.BooleanField(default=False)
 
     class Meta:
-        ordering = ["-calibrated_on", "-pk"]
+        ordering = ["-calibrated_on", "-sequence"]
 
     def __str__(self) -> str:
         return ", ".join(filter(None, [self.number, self.issued_by]))

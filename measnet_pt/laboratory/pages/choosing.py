@@ -43,7 +43,7 @@ class ListOrName(forms.Select):
         return str(found[0]) if len(found) == 1 else f"?{typed}"
 
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
-        records = self._field.queryset.order_by("-pk")
+        records = self._field.queryset.order_by("-sequence")
         if not records.values("pk")[LISTED:].exists():
             return super().render(name, value, attrs, renderer)
         latest = records.values_list(self._key)[:SUGGESTED]

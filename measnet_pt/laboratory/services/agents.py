@@ -73,7 +73,7 @@ def take_calibration(
 ) -> tuple[Calibration, bool]:
     """Also whether it is new. A run that was taken once is never taken again, even if it was discarded since."""
     workspace = Workspace(token.operator)
-    if known := workspace.calibrations().filter(original=file.sha256).order_by("pk").first():
+    if known := workspace.calibrations().filter(original=file.sha256).order_by("sequence").first():
         if known.tunnel_id != token.tunnel_id:
             raise Conflict("This run is recorded for another wind tunnel.")
         return known, False

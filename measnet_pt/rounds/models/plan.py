@@ -12,6 +12,7 @@ from calibration.proficiency import Conventions
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.records import clock
+from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import Evidence, StoredFile
 from measnet_pt.rounds.validators import Between
 
@@ -166,7 +167,7 @@ class RoundGroupGrant(GroupObjectPermissionBase):
     content_object = models.ForeignKey(Round, models.CASCADE)
 
 
-class Participation(models.Model):
+class Participation(PrivateRecord):
     """One wind tunnel in one round. In an imported round it may be one that the network does not know."""
 
     round = models.ForeignKey(Round, models.CASCADE, related_name="participations")
@@ -218,7 +219,7 @@ def _output(speed: int) -> "models.FloatField[float | None, float | None]":
     )
 
 
-class Anemometer(models.Model):
+class Anemometer(PrivateRecord):
     round = models.ForeignKey(Round, models.CASCADE, related_name="anemometers")
     label = models.CharField(max_length=200, help_text="Its short name in tables and plots, such as A1.")
     manufacturer = models.CharField(max_length=100)
@@ -252,7 +253,7 @@ class Anemometer(models.Model):
     output_13 = _output(13)
 
     class Meta:
-        ordering = ["id"]
+        ordering = ["sequence"]
         constraints = [models.UniqueConstraint("round", "label", name="label_once_per_round")]
 
     def __str__(self) -> str:
@@ -274,13 +275,13 @@ class Anemometer(models.Model):
         )
 
 
-class Manual(models.Model):
+class Manual(PrivateRecord):
     anemometer = models.ForeignKey(Anemometer, models.CASCADE, related_name="manuals")
     name = models.CharField(max_length=200)
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
 
     class Meta:
-        ordering = ["id"]
+        ordering = ["sequence"]
 
     def __str__(self) -> str:
         return self.name

@@ -10,6 +10,7 @@ from calibration.formats.documents import from_document
 from calibration.proficiency import Evaluation
 from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
+from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import Evidence, StoredFile
 from measnet_pt.rounds.models.plan import Anemometer, Participation, Round, Stage
 
@@ -19,7 +20,7 @@ class Condition(models.TextChoices):
     DAMAGED = "damaged", "Damaged or irregular"
 
 
-class Shipment(models.Model):
+class Shipment(PrivateRecord):
     anemometer = models.ForeignKey(Anemometer, models.PROTECT, related_name="shipments")
     sender = models.ForeignKey(Participation, models.PROTECT, related_name="+")
     recipient = models.ForeignKey(Participation, models.PROTECT, related_name="+")
@@ -31,7 +32,7 @@ class Shipment(models.Model):
     cancelled = models.BooleanField(default=False)
 
     class Meta:
-        ordering = ["id"]
+        ordering = ["sequence"]
 
     def __str__(self) -> str:
         return f"{self.anemometer} from {self.sender} to {self.recipient}"
@@ -73,7 +74,7 @@ class Submission(Evidence):
     )
 
     class Meta:
-        ordering = ["id"]
+        ordering = ["sequence"]
         constraints = [
             models.UniqueConstraint("participation", "anemometer", "stage", "revision", name="revision_once")
         ]
@@ -94,7 +95,7 @@ class Attachment(Evidence):
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
 
     class Meta:
-        ordering = ["id"]
+        ordering = ["sequence"]
 
     def __str__(self) -> str:
         return self.name
@@ -123,7 +124,7 @@ class IntegrityDecision(Evidence):
     decided_at = models.DateTimeField(default=clock.now)
 
     class Meta:
-        ordering = ["id"]
+        ordering = ["sequence"]
 
     def __str__(self) -> str:
         return "kept" if self.keep else "discarded"

@@ -15,7 +15,7 @@ class _Signed(Evidence):
 
     class Meta:
         abstract = True
-        ordering = ["id"]
+        ordering = ["sequence"]
 
 
 class DataCheck(_Signed):
@@ -128,6 +128,7 @@ class ReportFile(Evidence):
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
 
     class Meta:
+        ordering = ["sequence"]
         constraints = [models.UniqueConstraint("report", "name", name="report_file_once")]
 
     def __str__(self) -> str:

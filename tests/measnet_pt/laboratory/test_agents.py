@@ -61,7 +61,7 @@ def test_a_new_serial_number_is_added_only_with_its_make_and_type(agent):
     assert send(agent, content, **made, frontal_area_m2=0.02).status_code == 201
     assert Calibration.objects.get().anemometer.frontal_area_m2 == 0.02
     send(agent, run_csv("Serial number,S-1\n"), manufacturer="Another", model="Cup")
-    assert Calibration.objects.latest("pk").customer is None  # It is not the listed S-1.
+    assert Calibration.objects.latest("sequence").customer is None  # It is not the listed S-1.
 
 
 def test_a_control_run_is_told_its_outcome(agent):

@@ -35,7 +35,7 @@ def test_an_anemometer_among_thousands_is_typed(shop, browser):
     upload(anemometer_named=" x-0007", anemometer=twin.pk)
     assert [
         (each.anemometer.manufacturer, each.anemometer.serial_number)
-        for each in Calibration.objects.order_by("pk")
+        for each in Calibration.objects.order_by("sequence")
     ] == [
         ("Another", "X-0001"),
         ("M", "X-0007"),

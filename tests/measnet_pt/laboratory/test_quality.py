@@ -111,7 +111,9 @@ def test_a_calibration_has_a_finding_until_its_day_has_a_passing_control_run(sho
     shop.control([-1], [0.7])
     assert "last one failed" in finding(pk)
     assert "control run of Tunnel 1 failed" in shop.world.browser("lab").get("/").text
-    controlling.set_run_aside(**shop.acting, run=ControlRecord.objects.latest("pk").pk, reason="Wrong tube.")
+    controlling.set_run_aside(
+        **shop.acting, run=ControlRecord.objects.latest("sequence").pk, reason="Wrong tube."
+    )
     assert finding(pk) is None
     assert finding(shop.perform()) is None  # Today's run is in the series before.
 
@@ -135,7 +137,9 @@ def test_a_control_run_comes_from_its_samples_and_counts_once(shop):
 
 def test_reproducibility_is_taken_from_the_runs_that_count(shop):
     shop.control(range(-120, 0, 2), [0.05 * (n % 3) for n in range(59)] + [3])
-    controlling.set_run_aside(**shop.acting, run=ControlRecord.objects.latest("pk").pk, reason="Wrong tube.")
+    controlling.set_run_aside(
+        **shop.acting, run=ControlRecord.objects.latest("sequence").pk, reason="Wrong tube."
+    )
     found = studying.add_study(user=shop.head, kind=KINDS["reproducibility"], tunnel=shop.tunnel)
     assert (found.verdict, len(StudyRecord.objects.get().study.result.dates)) == ("pass", 64)
 

@@ -1,0 +1,42 @@
+"""Keep the order of existing records, which their ids give, in `sequence`. New ids are random."""
+
+from django.conf import settings
+from django.db import migrations, models
+
+MODELS = ["auditevent"]
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("auth", "0012_alter_user_first_name_max_length"),
+        ("records", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
+    ]
+
+    operations = [
+        migrations.AlterModelOptions(
+            name="auditevent",
+            options={"ordering": ["-sequence"]},
+        ),
+        migrations.RemoveIndex(
+            model_name="auditevent",
+            name="records_aud_scope_b6b869_idx",
+        ),
+        *(
+            migrations.AddField(
+                model_name=name,
+                name="sequence",
+                field=models.PositiveBigIntegerField(db_index=True, default=0, editable=False),
+                preserve_default=False,
+            )
+            for name in MODELS
+        ),
+        *(
+            migrations.RunSQL(f"UPDATE records_{name} SET sequence = id", migrations.RunSQL.noop)
+            for name in MODELS
+        ),
+        migrations.AddIndex(
+            model_name="auditevent",
+            index=models.Index(fields=["scope", "sequence", "id"], name="records_aud_scope_0bec3f_idx"),
+        ),
+    ]
