@@ -20,12 +20,18 @@ def _figures(value: float | tuple[float, ...] | None, unit: str = "") -> str:
     return "; ".join(f"{each:.10g}" for each in (value if isinstance(value, tuple) else (value,))) + unit
 
 
+def _source_of_theta(tunnel: Tunnel) -> str:
+    if tunnel.theta_is_unsourced:
+        return ", a default without a source"
+    return f". Source: {tunnel.maskell_source}" if tunnel.maskell_source else ""
+
+
 def tunnel_facts(tunnel: Tunnel) -> list[tuple[str, str]]:
     laser = tunnel.reference == "laser"
     corrections = {
         "none": "None",
         "in_k_f": "Part of k_f",
-        "maskell": f"Maskell's, with θ = {tunnel.maskell_factor:g}",
+        "maskell": f"Maskell's, with θ = {tunnel.maskell_factor:g}{_source_of_theta(tunnel)}",
     }
     area = f", {tunnel.section_area_m2:g} m²" if tunnel.section_area_m2 else ""
     facts = {

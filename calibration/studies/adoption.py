@@ -55,7 +55,7 @@ def _term_of(name: str, result: Any) -> Term:
     if name == "uniformity":
         return limits("Flow uniformity", result.spread_percent / 2)
     if name == "gradient":
-        return limits("Horizontal gradient", max(abs(each.speed_percent) for each in result.speeds))
+        return limits("Horizontal gradient", max(each.cup_shift_percent for each in result.speeds))
     if name == "influence":
         return limits(
             "Influence of the anemometer",

@@ -76,6 +76,11 @@ _TIME = Entry(
     "time",
     "Such as 2026-03-14 09:30.",
 )
+_ELAPSED = Entry(
+    Column("time", "t, elapsed, timestamp, Zeit, tiempo, tid", quantity=units.duration),
+    "time [s]",
+    "Elapsed, or by the clock.",
+)
 _READING = _any(
     "reading",
     "output, indicated, indication, measured, raw, Anzeige, Messwert, lectura, aflæsning",
@@ -90,6 +95,7 @@ _RUNS = (
     Entry(v.OFFSET, "offset [m/s]", "Likewise."),
 )
 
+_UNCONFIRMED = "The default is not confirmed against IEC 61400-12-1."
 _DENSITY = Option(
     "density", "Air density, kg/m³", default=1.2, bounds=(0.5, 1.6), help="Turns pressures into speeds."
 )
@@ -162,11 +168,7 @@ _KINDS = (
         about="How the 30 s mean wanders at 4, 8, 12 and 16 m/s, over at least 2 min each.",
         entries=(
             _NOMINAL,
-            Entry(
-                Column("time", "t, elapsed, timestamp, Zeit, tiempo, tid", quantity=units.duration),
-                "time [s]",
-                "Elapsed, or by the clock.",
-            ),
+            _ELAPSED,
             _SPEED,
         ),
         options=(_OWN_LIMIT, _DENSITY),
@@ -220,9 +222,26 @@ _KINDS = (
         title="Turbulence intensity",
         group="tunnel",
         test="turbulence",
-        about="From at least 100 samples of a fast probe at the anemometer's position, at each speed.",
-        entries=(_NOMINAL, _SPEED),
-        options=(_DENSITY,),
+        about="From the samples of a fast probe at the anemometer's position, at each speed.",
+        entries=(_NOMINAL, _SPEED, replace(_ELAPSED, required=False)),
+        unused=(Column("T", quantity=units.temperature, informative=True),),
+        options=(
+            _DENSITY,
+            Option(
+                "rate",
+                "Sampling rate, Hz",
+                bounds=(0.001, 1e7),
+                help="If the table has no times, or the probe is slower.",
+            ),
+            Option("min_rate", "Lowest rate allowed, Hz", default=10.0, bounds=(1, 1e6), help=_UNCONFIRMED),
+            Option(
+                "min_duration",
+                "Shortest record allowed, s",
+                default=60.0,
+                bounds=(1, 86_400),
+                help=_UNCONFIRMED,
+            ),
+        ),
     ),
     Kind(
         name="calibration-factor",
@@ -282,7 +301,7 @@ _KINDS = (
         name="control-chart",
         title="Control chart",
         group="control",
-        about="The quality control anemometer's runs against their baseline, with warnings of a shift or a trend.",
+        about="The quality control anemometer's runs at 4, 10 and 16 m/s, with warnings of a shift or a trend.",
         entries=(*_RUNS, _OPERATOR),
         options=_CONTROL_LIMITS,
     ),

@@ -120,8 +120,17 @@ def influence(data: Data, *, limit: float | None, density: float) -> influences.
     return influences.influence(_nominal(data), positions, data.speeds("reference", density), limit)
 
 
-def turbulence(data: Data, *, density: float) -> gusts.Turbulence:
-    return gusts.turbulence(_nominal(data), data.speeds("speed", density))
+def turbulence(
+    data: Data, *, density: float, rate: float | None, min_rate: float, min_duration: float
+) -> gusts.Turbulence:
+    return gusts.turbulence(
+        _nominal(data),
+        data.speeds("speed", density),
+        data.filled("time", "s") if data.has("time") else None,
+        rate=rate,
+        min_rate=min_rate,
+        min_duration=min_duration,
+    )
 
 
 def calibration_factor(data: Data, *, tube: int, density: float) -> factor.CalibrationFactor:

@@ -28,7 +28,7 @@ class Data:
 
     def __init__(self, kind: Kind, content: bytes | str, picked: Picked | None = None) -> None:
         required = tuple(entry.column.name for entry in kind.entries if entry.required)
-        layout = Layout(tuple(entry.column for entry in kind.entries), required)
+        layout = Layout((*kind.unused, *(entry.column for entry in kind.entries)), required)
         self._series = series = Series(content, [layout], [Column("template_version")], picked)
         if (vocabulary.optional_number(series.table.labelled, "template_version") or 0) > TEMPLATE_VERSION:
             raise InputError("This template comes from a newer version of measnet-pt.")

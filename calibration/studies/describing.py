@@ -14,7 +14,7 @@ from calibration.channels.thermal import ThermalDrift
 from calibration.channels.transducer import ChannelCalibration
 from calibration.display import fixed, significant, uncertainty
 from calibration.reports.tunnel_tables import Rows
-from calibration.tunnel.control import ControlChart
+from calibration.tunnel.control import ControlChart, RangeEnd
 from calibration.tunnel.flow.blockage import BlockageRatio
 from calibration.tunnel.flow.factor import CalibrationFactor
 from calibration.tunnel.flow.gradient import Gradient, RotorRatio
@@ -103,13 +103,21 @@ def _(result: Stability) -> Description:
 
 @describe.register
 def _(result: Gradient) -> Description:
-    columns = [">Nominal, m/s", ">In pressure, %", ">u, %", ">In speed, %", "Tubes swapped"]
+    columns = [
+        ">Nominal, m/s",
+        ">In pressure, %",
+        ">u, %",
+        ">In speed, %",
+        ">Shift of a cup anemometer, ±%",
+        "Tubes swapped",
+    ]
     rows = (
         [
             f"{g.nominal:g}",
             _signed(g.pressure_percent),
             uncertainty(g.u_pressure_percent or None),
             _signed(g.speed_percent),
+            fixed(g.cup_shift_percent, 3),
             "Yes" if g.swapped else "No",
         ]
         for g in result.speeds
@@ -147,12 +155,18 @@ def _(result: Influence) -> Description:
 @describe.register
 def _(result: Turbulence) -> Description:
     rows = (
-        [f"{each.nominal:g}", str(each.n), fixed(each.mean, 2), fixed(each.percent, 2)]
+        [
+            f"{each.nominal:g}",
+            str(each.n),
+            significant(each.rate_hz, 3),
+            fixed(each.duration_s, 0),
+            fixed(each.mean, 2),
+            fixed(each.percent, 2),
+        ]
         for each in result.speeds
     )
-    return Description(
-        tables=_table("Records", [">Nominal, m/s", ">Samples", ">Mean, m/s", ">Intensity, %"], rows)
-    )
+    columns = [">Nominal, m/s", ">Samples", ">Rate, Hz", ">Duration, s", ">Mean, m/s", ">Intensity, %"]
+    return Description(tables=_table("Records", columns, rows))
 
 
 @describe.register
@@ -171,7 +185,15 @@ def _(result: CalibrationFactor) -> Description:
 
 @describe.register
 def _(result: Reproducibility) -> Description:
-    return Description([("Runs", f"{len(result.dates)}, from {result.dates[0]} to {result.dates[-1]}")])
+    runs = ("Runs", f"{len(result.dates)}, from {result.dates[0]} to {result.dates[-1]}")
+    return Description([runs, *map(_limit_at, result.ends)])
+
+
+def _limit_at(end: RangeEnd) -> tuple[str, str]:
+    return (
+        f"Limit at {end.speed:g} m/s",
+        f"±{end.limit_percent:g} %, with a standard deviation of {fixed(end.sd_percent, 3)} % there",
+    )
 
 
 @describe.register
@@ -202,6 +224,7 @@ def _(result: ControlChart) -> Description:
                 "The anemometer's output at 10 m/s",
                 f"{significant(result.output, 6)}, in the unit of its slope",
             ),
+            *map(_limit_at, result.ends),
         ]
     )
 

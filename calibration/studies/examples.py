@@ -116,7 +116,9 @@ _ROWS: dict[str, Callable[[random.Random], Any]] = {
         (8, place, 8 * c.gauss(0.9997 if place == "normal" else 1, 0.0003))
         for _, place, _ in product(range(3), ("away", "normal"), range(10))
     ),
-    "turbulence": lambda c: ((v, v * c.gauss(1, 0.002 + 0.004 / v)) for v, _ in product(_SPEEDS, range(200))),
+    "turbulence": lambda c: (
+        (v, v * c.gauss(1, 0.002 + 0.004 / v), n / 10) for v, n in product(_SPEEDS, range(600))
+    ),
     "calibration-factor": _factor,
     "laser-factor": lambda c: ((v, v, v * c.gauss(1.002, 0.0003)) for v in range(4, 17, 2)),
     "reproducibility": control_runs,

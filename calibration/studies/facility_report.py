@@ -91,6 +91,7 @@ def _study(recorded: RecordedStudy) -> Iterator[pdf.Block]:
         sticky=True,
     )
     yield from result_blocks(study.result, recorded.title)
+    yield from (pdf.paragraph(warning.message) for warning in getattr(study.result, "warnings", ()))
 
 
 def _control(facts: FacilityFacts) -> Iterator[pdf.Block]:

@@ -61,6 +61,8 @@ class Kind:
     about: str
     entries: tuple[Entry, ...]
     options: tuple[Option, ...] = ()
+    unused: tuple[Column, ...] = ()
+    """Columns that are recognised only so that they are not mistaken for an entry."""
     test: str = ""
     """The test of a tunnel that it serves. Two kinds may serve one."""
     compares: bool = False

@@ -239,34 +239,49 @@ def _(result: OperatorBias, figure: Figure) -> None:
 
 @_draw.register
 def _(result: ControlChart, figure: Figure) -> None:
-    axes, baseline = figure.subplots(), result.baseline
+    """A panel for each speed. A run has its outcome's mark in all of them."""
     if not result.points:
+        figure.subplots()
         return
-    size = 4 if len(result.points) < 400 else 2
+    baseline, limits = result.baseline, {end.speed: end.limit_percent for end in result.ends}
+    limits[10] = result.limits.deviation_percent if baseline else EARLY_LIMIT / 2
+    by_speed = {10: [point.deviation_percent for point in result.points]}
+    if result.points[0].deviation_at_4_percent is not None:  # A stored chart may hold 10 m/s alone.
+        by_speed[4] = [point.deviation_at_4_percent or 0 for point in result.points]
+        by_speed[16] = [point.deviation_at_16_percent or 0 for point in result.points]
+        figure.set_figheight(5.2)
+    panels = figure.subplots(len(by_speed), sharex=True, squeeze=False)[:, 0]
+    for axes, speed in zip(panels, sorted(by_speed), strict=True):
+        _control_runs(axes, result, by_speed[speed], labelled=speed == 10)
+        _within(axes, limits.get(speed))
+        axes.set_ylabel(f"At {speed} m/s, %")
+    date_axis(panels[-1], [point.date for point in result.points], margin=3)
+    figure.supylabel(f"Deviation from the {'baseline' if baseline else 'mean'}", size="medium")
+
+
+def _control_runs(axes: Axes, chart: ControlChart, deviations: Sequence[float], *, labelled: bool) -> None:
+    size = 4 if len(chart.points) < 400 else 2
     marks = {
         "pass": ("Passed", "o", BLUE, BLUE),
         "fail": ("Failed", "X", RED, RED),
         "not_enough_data": ("Not enough data", "o", GREY, "white"),
     }
     for status, (label, marker, colour, face) in marks.items():
-        if points := [point for point in result.points if point.status == status]:
-            style = {
-                "linestyle": "",
-                "marker": marker,
-                "color": colour,
-                "mfc": face,
-                "markersize": 7 if status == "fail" else size,
-            }
+        if places := [place for place, point in enumerate(chart.points) if point.status == status]:
             _over_days(
-                axes, [p.date for p in points], [p.deviation_percent for p in points], label=label, **style
+                axes,
+                [chart.points[place].date for place in places],
+                [deviations[place] for place in places],
+                label=label if labelled else None,
+                linestyle="",
+                marker=marker,
+                color=colour,
+                mfc=face,
+                markersize=7 if status == "fail" else size,
             )
-    _within(axes, result.limits.deviation_percent if baseline else EARLY_LIMIT / 2)
-    if baseline:
-        axes.axvspan(
-            *np.array([baseline.first, baseline.last]), color=GREY, alpha=0.12, linewidth=0, label="Baseline"
-        )
-    date_axis(axes, [point.date for point in result.points], margin=3)
-    axes.set_ylabel(f"At 10 m/s, % from the {'baseline' if baseline else 'mean'}")
+    if chart.baseline:
+        days = np.array([chart.baseline.first, chart.baseline.last])
+        axes.axvspan(*days, color=GREY, alpha=0.12, linewidth=0, label="Baseline" if labelled else None)
 
 
 @_draw.register

@@ -5,8 +5,8 @@ A run is judged by those up to it alone, so no later run changes its outcome.
 
 import calendar
 import datetime
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -22,6 +22,8 @@ BASELINE_RUNS, BASELINE_MONTHS = 50, 3
 EARLY_RUNS, EARLY_LIMIT = 5, 0.5  # version 1: five runs, within less than 0.5 %
 PROVISIONAL_RUNS = 15
 SPEED = 10.0
+END_SPEEDS = (4.0, 16.0)  # A zero error of the pressure transducer hardly shows at 10 m/s.
+END_SDS = 4  # standard deviations by which a run may deviate there, if that is more than the limit
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class ControlRun:
     slope: float
     offset: float
     operator: str = ""
+    only_at_10: bool = False
+    """Whether it was recorded under a rule that looked at 10 m/s alone. It keeps that outcome."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +56,32 @@ class Baseline:
 class ChartPoint:
     date: datetime.date
     deviation_percent: float
+    """At 10 m/s."""
     status: Literal["pass", "fail", "not_enough_data"]
+    deviation_at_4_percent: float | None = None
+    deviation_at_16_percent: float | None = None
+    only_at_10: bool = False
+
+
+@dataclass(frozen=True)
+class RangeEnd:
+    """The scatter of a set of runs at 4 or 16 m/s, and the deviation that is allowed there."""
+
+    speed: float
+    sd_percent: float
+    limit_percent: float
+
+    def judge(self, code: str, title: str, deviation: float, date: datetime.date) -> Check:
+        """Return the check of one run's deviation at this speed."""
+        limit = f"within {self.limit_percent:g} %"
+        check = Check(
+            code=f"{code}_{self.speed:g}",
+            title=f"{title} at {self.speed:g} m/s",
+            limit=limit,
+            clause="v3, F.1",
+        )
+        where = f"It is from {date}. Check the zero and the gain of the pressure transducer."
+        return check.at_most(deviation, self.limit_percent, 2, "%", where)
 
 
 @dataclass(frozen=True)
@@ -64,13 +93,32 @@ class ControlChart:
     points: tuple[ChartPoint, ...]
     warnings: tuple[Finding, ...]
     checks: tuple[Check, ...]
+    ends: tuple[RangeEnd, ...] = ()
+    """The limits at 4 and 16 m/s, once there is a baseline."""
+
+    @property
+    def limit_at(self) -> dict[int, float]:
+        """The deviation in % that is allowed at each speed, once there is a baseline."""
+        at_ends = {round(end.speed): end.limit_percent for end in self.ends}
+        return dict.fromkeys((4, 10, 16), self.limits.deviation_percent) | at_ends
 
 
-def deviations(runs: Sequence[ControlRun], first: int | None = None) -> tuple[float, Array]:
-    """The output at which the `first` runs put 10 m/s on average, and each run's speed there, in % from 10."""
+def deviations(
+    runs: Sequence[ControlRun], first: int | None = None, speed: float = SPEED
+) -> tuple[float, Array]:
+    """Return the output at which the `first` runs put `speed` on average, and each run's deviation there in %."""
     slopes, offsets = np.array([(run.slope, run.offset) for run in runs]).T
-    output = float((SPEED - offsets[:first].mean()) / slopes[:first].mean())
-    return output, 100 * ((slopes * output + offsets) / SPEED - 1)
+    output = float((speed - offsets[:first].mean()) / slopes[:first].mean())
+    return output, 100 * ((slopes * output + offsets) / speed - 1)
+
+
+def range_end(speed: float, found: Array, limits: Limits) -> RangeEnd:
+    """Return the limit at 4 or 16 m/s from the deviations of two runs or more there.
+
+    It is rounded to 0.01 %, so that the printed limit is the one that decides.
+    """
+    sd = float(found.std(ddof=1))
+    return RangeEnd(speed, sd, max(limits.deviation_percent, round(END_SDS * sd, 2)))
 
 
 def baseline_ends(first: datetime.date) -> datetime.date:
@@ -97,64 +145,113 @@ def sd_check(limits: Limits) -> Check:
 
 
 def control_chart(runs: Sequence[ControlRun], limits: Limits | None = None) -> ControlChart:
-    """Runs of one day keep their order."""
+    """Judge each run at 4, 10 and 16 m/s against the baseline, or by version 1's rule until there is one.
+
+    Runs of one day keep their order.
+    """
     runs, limits = sorted(runs, key=lambda run: run.date), limits or Limits()
-    latest = Check(
-        code="latest",
-        title="Latest run",
-        limit=f"within {limits.deviation_percent:g} % of the baseline",
-        clause="v3, F.1",
-    )
     if not runs:
-        return ControlChart(limits, None, None, (), (), (latest.lacks("There is no run yet."),))
+        return ControlChart(
+            limits, None, None, (), (), (_latest_check(limits).lacks("There is no run yet."),)
+        )
     end = baseline_ends(runs[0].date)
     size = next((n for n, run in enumerate(runs, 1) if n >= BASELINE_RUNS and run.date >= end), None)
-    output, found = deviations(runs, size)
-    spreads = [_early_spread(runs[: n + 1][-EARLY_RUNS:]) for n in range(size or len(runs))]
-    statuses = [None if spread is None else not reaches(spread, EARLY_LIMIT) for spread in spreads]
-    steady = size is None or not exceeds(float(found[:size].std(ddof=1)), limits.sd_percent)
-    statuses += [
-        steady and not exceeds(abs(each), limits.deviation_percent) for each in found[len(spreads) :].tolist()
+    output, at_10 = deviations(runs, size)
+    at_4, at_16 = (deviations(runs, size, speed)[1] for speed in END_SPEEDS)
+    points = [
+        ChartPoint(run.date, middle, "not_enough_data", low, high, run.only_at_10)
+        for run, middle, low, high in zip(runs, at_10.tolist(), at_4.tolist(), at_16.tolist(), strict=True)
     ]
-    points = tuple(
-        ChartPoint(run.date, deviation, "not_enough_data" if ok is None else "pass" if ok else "fail")
-        for run, deviation, ok in zip(runs, found.tolist(), statuses, strict=True)
-    )
-    if len(spreads) == len(runs):
-        latest = _early_check(spreads[-1], len(runs))
-    else:
-        latest = latest.at_most(
-            points[-1].deviation_percent, limits.deviation_percent, 2, "%", f"It is from {runs[-1].date}."
-        )
+    spreads = [_early_spread(runs[: n + 1][-EARLY_RUNS:]) for n in range(size or len(runs))]
+    for place, spread in enumerate(spreads):
+        if spread is not None:
+            points[place] = replace(points[place], status="fail" if reaches(spread, EARLY_LIMIT) else "pass")
+    early = _early_check(spreads[-1], len(runs))
     if size is None:
-        return ControlChart(
-            limits,
-            output,
-            None,
-            points,
-            _early_warnings(runs, limits),
-            (latest, sd_check(limits).lacks(missing_for_baseline(runs))),
-        )
-    baseline = Baseline(size, runs[0].date, runs[size - 1].date, float(found[:size].std(ddof=1)))
-    warnings = shift_or_trend(
-        [run.date for run in runs[size:]], found[size:], baseline.sd_percent, limits.deviation_percent
-    )
+        checks = (early, sd_check(limits).lacks(missing_for_baseline(runs)))
+        return ControlChart(limits, output, None, tuple(points), _early_warnings(runs, limits), checks)
+
+    baseline = Baseline(size, runs[0].date, runs[size - 1].date, float(at_10[:size].std(ddof=1)))
+    ends = (range_end(END_SPEEDS[0], at_4[:size], limits), range_end(END_SPEEDS[1], at_16[:size], limits))
     scatter = sd_check(limits).at_most(
         baseline.sd_percent, limits.sd_percent, 3, "%", "The baseline scatters too much."
     )
-    return ControlChart(limits, output, baseline, points, tuple(warnings), (latest, scatter))
+    points[size:] = [
+        replace(each, status="pass" if scatter.status == "pass" and _within(each, limits, ends) else "fail")
+        for each in points[size:]
+    ]
+    latest, *at_ends = _latest_checks(points[-1], limits, ends) if len(runs) > size else (early,)
+    warnings = _shift_or_trend(runs, size, limits)
+    return ControlChart(limits, output, baseline, tuple(points), warnings, (latest, scatter, *at_ends), ends)
+
+
+def _at_ends(point: ChartPoint, ends: Sequence[RangeEnd]) -> list[tuple[RangeEnd, float]]:
+    """Return the ends at which a run is judged, each with the run's deviation."""
+    found = (point.deviation_at_4_percent or 0, point.deviation_at_16_percent or 0)
+    return [] if point.only_at_10 else list(zip(ends, found, strict=True))
+
+
+def _within(point: ChartPoint, limits: Limits, ends: Sequence[RangeEnd]) -> bool:
+    return not exceeds(abs(point.deviation_percent), limits.deviation_percent) and not any(
+        exceeds(abs(deviation), end.limit_percent) for end, deviation in _at_ends(point, ends)
+    )
+
+
+def _latest_check(limits: Limits) -> Check:
+    limit = f"within {limits.deviation_percent:g} % of the baseline"
+    return Check(code="latest", title="Latest run at 10 m/s", limit=limit, clause="v3, F.1")
+
+
+def _latest_checks(point: ChartPoint, limits: Limits, ends: Sequence[RangeEnd]) -> tuple[Check, ...]:
+    where = f"It is from {point.date}."
+    return (
+        _latest_check(limits).at_most(point.deviation_percent, limits.deviation_percent, 2, "%", where),
+        *(end.judge("latest", "Latest run", found, point.date) for end, found in _at_ends(point, ends)),
+    )
+
+
+def _shift_or_trend(
+    runs: Sequence[ControlRun], size: int, limits: Limits, widening: float = 1
+) -> tuple[Finding, ...]:
+    """Warn of a change since the first `size` runs at 10 m/s, or else at the first end that shows one."""
+    dates = [run.date for run in runs[size:]]
+    for speed in (SPEED, *END_SPEEDS):
+        found = deviations(runs, size, speed)[1]
+        end = range_end(speed, found[:size], limits)
+        limit = limits.deviation_percent if speed == SPEED else end.limit_percent
+        if warnings := list(shift_or_trend(dates, found[size:], widening * end.sd_percent, limit)):
+            return tuple(Finding(each.code, f"{each.message} This is at {speed:g} m/s.") for each in warnings)
+    return ()
 
 
 def _early_warnings(runs: Sequence[ControlRun], limits: Limits) -> tuple[Finding, ...]:
-    """Against the first few runs, whose standard deviation is raised since it is known so poorly."""
+    """Warn of what version 1's rule cannot see.
+
+    The first few runs stand in for the baseline. Their standard deviation is raised, since it is known so poorly.
+    """
     n = PROVISIONAL_RUNS
-    if len(runs) <= n:
-        return ()
-    found, dates = deviations(runs, n)[1], [run.date for run in runs[n:]]
-    warnings = shift_or_trend(dates, found[n:], 1.3 * float(found[:n].std(ddof=1)), limits.deviation_percent)
-    return tuple(
-        Finding(each.code, f"{each.message} So far the baseline is the first {n} runs.") for each in warnings
+    changes = _shift_or_trend(runs, n, limits, 1.3) if len(runs) > n else ()
+    return (
+        *(
+            Finding(each.code, f"{each.message} So far the baseline is the first {n} runs.")
+            for each in changes
+        ),
+        *_latest_at_ends(runs, limits),
     )
+
+
+def _latest_at_ends(runs: Sequence[ControlRun], limits: Limits) -> Iterator[Finding]:
+    """Warn where the latest run is beyond the limit that the runs before it would give at 4 or 16 m/s."""
+    before = len(runs) - 1
+    for speed in END_SPEEDS if len(runs) >= EARLY_RUNS else ():
+        found = deviations(runs, before, speed)[1]
+        if exceeds(abs(found[-1]), range_end(speed, found[:before], limits).limit_percent):
+            message = (
+                f"At {speed:g} m/s the latest run lies {found[-1]:+.2f} % from the runs before it. "
+                "Check the zero and the gain of the pressure transducer."
+            )
+            yield Finding("range_end", message)
+            return
 
 
 def _early_spread(runs: Sequence[ControlRun]) -> float | None:

@@ -29,6 +29,7 @@ def doubts_about(measurement: Measurement, result: TunnelCalibration) -> Iterato
     yield from _of_the_zero(measurement)
     yield from _of_type_a(measurement)
     yield from _of_the_budget(measurement, result)
+    yield from _of_maskells_factor(measurement, result)
 
 
 def _of_the_signals(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
@@ -111,6 +112,18 @@ def _of_type_a(measurement: Measurement) -> Iterator[Finding]:
                 f"{factor:.1f} times what equation 5 gives."
             )
             yield Finding("correlated_samples", message)
+
+
+def _of_maskells_factor(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
+    tunnel = measurement.facility.tunnel
+    if tunnel.theta_is_unsourced:
+        with_one = math.sqrt(1 + (result.k_b**2 - 1) / tunnel.maskell_factor)
+        message = (
+            f"Maskell's correction uses the default θ = {tunnel.maskell_factor:g}, for which no source is known with "
+            f"anemometers. A cylinder's θ is near 1, which would give speeds {100 * (1 - with_one / result.k_b):.2f} % "
+            "lower. State your own θ in the tunnel's settings, or your source for this one."
+        )
+        yield Finding("maskell_factor", message)
 
 
 def _of_the_budget(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from calibration.tunnel.terms import MAX_TUBES, Correlation, Term, correlation_m
 from calibration.tunnel.transducers import Transducer
 
 MAX_TERMS = 100
+UNSOURCED_THETA = 2.5  # Stored settings leave out their defaults, so this one cannot change.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +31,9 @@ class Tunnel(Settings):
     section: Literal["closed", "open"] | None = None
     section_area_m2: float | None = None
     blockage_correction: Literal["none", "maskell", "in_k_f"] = "none"
-    maskell_factor: float = 2.5
+    maskell_factor: float = UNSOURCED_THETA
+    maskell_source: str = ""
+    """Where the laboratory has its θ from."""
     pitot_misalignment_deg: float | None = None
     turbulence_percent: float | None = None
     reference_resolution: float | None = None
@@ -69,6 +72,14 @@ class Tunnel(Settings):
             yield "section", "Say whether the test section is closed or open."
         if self.blockage_correction == "maskell" and (self.section != "closed" or not self.section_area_m2):
             yield "blockage_correction", "Maskell's correction needs a closed test section and its area."
+        if len(self.maskell_source) > 200:
+            yield "maskell_source", "Give up to 200 characters."
+
+    @property
+    def theta_is_unsourced(self) -> bool:
+        """Whether Maskell's correction uses the default θ, for which no source is known with anemometers."""
+        uses_default = self.blockage_correction == "maskell" and self.maskell_factor == UNSOURCED_THETA
+        return uses_default and not self.maskell_source.strip()
 
     @property
     def tubes(self) -> int | None:

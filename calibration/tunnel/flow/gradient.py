@@ -22,6 +22,7 @@ from calibration.tunnel.run import Array
 
 BASELINE_RUNS = 10
 WIDEST_SCATTER = 1.0  # %: a baseline that allows more would show nothing
+SPEED_RATIO = 0.3  # of a usual cup anemometer: the speed of its cups over that of the wind
 _THREE_SIGMA = 0.99865
 
 
@@ -34,6 +35,15 @@ class GradientAt:
     u_pressure_percent: float
     speed_percent: float
     swapped: bool
+
+    @property
+    def cup_shift_percent(self) -> float:
+        """Return how far the gradient shifts a cup anemometer's reading, up or down by its sense of rotation.
+
+        A speed difference of ±ε at the cups' centres changes the speed ratio λ by ε, and so the reading by ε/λ
+        (ACCUWIND, 6.6.2). ε is half of the difference between right and left.
+        """
+        return abs(self.speed_percent) / 2 / SPEED_RATIO
 
 
 @dataclass(frozen=True)

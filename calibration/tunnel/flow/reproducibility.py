@@ -9,7 +9,16 @@ from scipy import special
 
 from calibration import display
 from calibration.requirements import Check
-from calibration.tunnel.control import ControlRun, Limits, deviations, missing_for_baseline, sd_check
+from calibration.tunnel.control import (
+    END_SPEEDS,
+    ControlRun,
+    Limits,
+    RangeEnd,
+    deviations,
+    missing_for_baseline,
+    range_end,
+    sd_check,
+)
 
 SIGNIFICANCE = 0.01
 RUNS_PER_OPERATOR = 5
@@ -23,9 +32,11 @@ class Reproducibility:
     """From the mean of all, at 10 m/s."""
     sd_percent: float | None
     checks: tuple[Check, ...]
+    ends: tuple[RangeEnd, ...] = ()
 
 
 def reproducibility(runs: Sequence[ControlRun], limits: Limits) -> Reproducibility:
+    """Judge the scatter of the runs at 10 m/s. A run that fails at 4 or 16 m/s alone adds a failed check."""
     runs = sorted(runs, key=lambda run: run.date)
     found = deviations(runs)[1]
     worst, sd = int(abs(found).argmax()), float(found.std(ddof=1)) if len(runs) > 1 else None
@@ -39,9 +50,16 @@ def reproducibility(runs: Sequence[ControlRun], limits: Limits) -> Reproducibili
             scatter.lacks(missing),
             largest if largest.status == "fail" else largest.lacks(missing),
         )
-    return Reproducibility(
-        limits, tuple(run.date for run in runs), tuple(found.tolist()), sd, (scatter, largest)
-    )
+    checks, ends = [scatter, largest], []
+    for speed in () if missing else END_SPEEDS:
+        there = deviations(runs, speed=speed)[1]
+        end, worst = range_end(speed, there, limits), int(abs(there).argmax())
+        check = end.judge("deviation", "Largest deviation", float(there[worst]), runs[worst].date)
+        ends.append(end)
+        if check.status == "fail" and largest.status != "fail":
+            checks.append(check)
+    dates = tuple(run.date for run in runs)
+    return Reproducibility(limits, dates, tuple(found.tolist()), sd, tuple(checks), tuple(ends))
 
 
 @dataclass(frozen=True)

@@ -123,7 +123,15 @@ def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | N
             raise Conflict(f"A series holds up to {MAX_RUNS} runs. Begin a new one.")
         source = {"original": files.store(file), "original_name": file.name, "made_by": user}
         made = ControlRecord.objects.bulk_create(
-            ControlRecord(series=series, **vars(run), **source) for run in new
+            ControlRecord(
+                series=series,
+                date=run.date,
+                slope=run.slope,
+                offset=run.offset,
+                operator=run.operator,
+                **source,
+            )
+            for run in new
         )
         chain.seal(made, but=["set_aside"])
         record(
