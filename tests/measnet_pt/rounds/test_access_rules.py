@@ -1,0 +1,181 @@
+"""The rules of access, asked directly. Pages check before they call, so they can hide a service that does not."""
+
+from dataclasses import replace
+
+from measnet_pt.records.files import Upload
+from measnet_pt.rounds import cases
+from measnet_pt.rounds.access import access_to, may_start_round
+from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.queries import view_of
+from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.services import (
+    actions,
+    changes,
+    circulation,
+    closing,
+    importing,
+    planning,
+    publishing,
+    starting,
+    submitting,
+)
+from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, MISSING, OK, outcome
+from tests.support import DATA
+from tests.world import PDF, TYPED, day, days_later
+
+ROLES = {"C": "coordinator", "E": "expert", "P": "provider", "L": "lab"}
+STATES = ("draft", "open", "closed", "published")
+# Who may, in each of the states, as the pages for coordinators and laboratories and on the review say.
+MAY = {
+    "nominate": ("E", "E", "E", "E"),
+    "delete": ("CE", "", "", ""),
+    "copy_plan": ("CE", "", "", ""),
+    "edit_plan": ("C", "C", "", ""),
+    "accept": ("PL", "PL", "", ""),
+    "open": ("C", "", "", ""),
+    "send": ("", "CPL", "", ""),
+    "receive": ("", "CPL", "CPL", "CPL"),
+    "submit": ("", "PL", "", ""),
+    "decide_late": ("", "CE", "", ""),
+    "decide_integrity": ("", "P", "", ""),
+    "close": ("", "C", "", ""),
+    "publish": ("", "", "C", ""),
+    "see_review": ("", "", "CEPL", "CEPL"),
+    "check_data": ("", "", "PL", ""),
+    "propose": ("", "", "CEPL", "CE"),
+    "decide": ("", "", "E", "E"),
+    "amend_report": ("", "", "", "C"),
+    "see_integrity": ("CEP", "CEP", "CEP", "CEPL"),
+    "see_evaluation": ("", "", "CE", "CEPL"),
+    "see_key": ("", "", "CE", "CE"),
+}
+
+
+def who_may(world, action, state):
+    found = ""
+    for letter, name in ROLES.items():
+        access = access_to(**world.by(name))
+        access.round.state = state
+        assert access.may[action] == (outcome(replace(access).require, action) == OK)
+        found += letter if access.may[action] else ""
+    return found
+
+
+def test_each_action_is_for_its_roles_in_its_states(draft):
+    assert {action: tuple(who_may(draft, action, state) for state in STATES) for action in MAY} == MAY
+    for days, roles in ((60, "P"), (61, "EP")):  # The results are due on day 60.
+        with days_later(days):
+            assert who_may(draft, "decide_integrity", "open") == roles
+
+
+def test_a_round_is_started_or_imported_by_an_expert_or_by_someone_whom_they_have_nominated(draft):
+    past = importing.PastRound(
+        title="Past", ended_on=day(-9), file=Upload("past.csv", (DATA / "small.csv").read_bytes())
+    )
+    for name, expected in (("expert", OK), ("coordinator", OK), ("lab", FORBIDDEN)):
+        assert outcome(starting.start_round, user=draft.people[name], title="Next") == expected
+        assert outcome(importing.preview_import, user=draft.people[name], past=past) == expected
+    starting.start_round(user=draft.people["coordinator"], title="Proposed")
+    starting.nominate(**draft.by("expert"), coordinator=draft.people["outsider"])
+    assert not may_start_round(draft.people["coordinator"])
+
+
+def test_the_services_of_a_draft_refuse_other_roles_and_later_actions(draft):
+    lab, coordinator, provider = draft.by("lab"), draft.by_coordinator, draft.by("provider")
+    shipment = {"anemometers": draft.anemometers, "recipient": draft.participations["lab"]}
+    result = {"target": submitting.Target(draft.anemometers[0]), "entry": Entry(typed=TYPED)}
+    draft.accept()
+    assert outcome(planning.change_plan, **lab, purpose="Mine.") == FORBIDDEN
+    assert outcome(starting.delete_draft, **lab) == FORBIDDEN
+    assert outcome(starting.open_round, **lab) == FORBIDDEN
+    assert outcome(starting.nominate, **coordinator, coordinator=draft.people["coordinator"]) == FORBIDDEN
+    assert outcome(starting.accept_plan, **coordinator, plan_version=draft.round.plan_version) == FORBIDDEN
+    assert outcome(circulation.send, **draft.by("expert"), **shipment) == FORBIDDEN
+    assert outcome(circulation.receive, **provider, arrivals=[]) == CONFLICT
+    assert outcome(circulation.cancel_shipment, **provider, pk=0) == CONFLICT
+    assert outcome(submitting.preview, **lab, **result) == CONFLICT
+    assert outcome(submitting.submit, **lab, **result) == CONFLICT
+    assert outcome(submitting.attach_certificate, **lab, pk=0, file=Upload("c.pdf", PDF)) == CONFLICT
+    assert outcome(submitting.decide_late, **coordinator, pk=0, accept=True, reason="So.") == CONFLICT
+    assert outcome(closing.close_round, **lab) == FORBIDDEN
+    assert outcome(changes.confirm_data, **lab) == CONFLICT
+    assert outcome(changes.withdraw_change, **lab, pk=0) == CONFLICT
+    assert outcome(changes.decide_change, **coordinator, pk=0, approve=True, reason="So.") == FORBIDDEN
+    exclusion = {"anemometer": draft.anemometers[0], "participation": None, "reason": "Bent."}
+    assert outcome(changes.propose_exclusion, **coordinator, **exclusion) == CONFLICT
+    assert outcome(publishing.decide, **coordinator, rulings=[]) == FORBIDDEN
+    assert outcome(publishing.publish_round, **lab) == FORBIDDEN
+    assert outcome(publishing.amend_report, **lab, reason="So.") == FORBIDDEN
+
+
+def test_until_publication_a_view_gives_nothing_that_is_sealed(world):
+    world.plan(anemometers=1).open().submit_all().judge(reason="Sound.")
+    lab, coordinator = view_of(**world.by("lab")), view_of(**world.by_coordinator)
+    assert outcome(coordinator.submissions[0].unsealed) == FORBIDDEN
+    assert outcome(lambda: lab.integrity) == FORBIDDEN
+    assert outcome(ReviewView, lab) == CONFLICT
+    assert [(each.drift, each.reason, each.damage_reports) for each in coordinator.integrity] == [
+        (None, None, 0)
+    ]
+
+    world.close()
+    lab, coordinator = view_of(**world.by("lab")), view_of(**world.by_coordinator)
+    review = ReviewView(lab)
+    for sealed in (
+        lambda: lab.stored_evaluation,
+        lambda: lab.key,
+        lambda: review.standings,
+        review.report,
+        review.decisions_by_code,
+    ):
+        assert outcome(sealed) == FORBIDDEN
+    assert [each for each, _ in review.data_checks] == [world.participations["lab"]]
+    assert (lab.obstacles, review.must_check_data) == ([], True)
+    assert not ReviewView(coordinator).must_check_data
+    assert ReviewView(coordinator).report() is None
+    assert (coordinator.integrity[0].reason, coordinator.own_codes) == ("Sound.", ())
+
+
+def test_after_publication_a_participant_still_gets_no_key_and_no_other_case(world):
+    world.plan(anemometers=1).open().submit_all().submit("lab", slope=0.047)
+    world.judge().close().publish()
+    world.correct("rival", by="coordinator", slope=0.0461)
+    world.rule("provider", "fail", "On second thoughts.")
+    lab, people = view_of(**world.by("lab")), world.people
+    review = ReviewView(lab)
+    for sealed in (lab.evaluation_inputs, review.influences, lambda: review.standings):
+        assert outcome(sealed) == FORBIDDEN
+    assert list(lab.key.values()) == [world.participations["lab"]]
+    assert (lab.integrity[0].reason, lab.integrity[0].damage_reports) == (None, None)
+    assert (review.changes, review.ahead_of_report) == ([], False)
+    assert [outcome(review.report, revision) for revision in (0, 1, 2)] == [MISSING, OK, MISSING]
+    assert outcome(lab.score, "P000") == MISSING
+
+    names, case = ("lab", "expert", "coordinator", "rival", "administrator"), world.case("lab")
+    assert [outcome(cases.case_view, people[name], case.pk) for name in names] == [OK] * 3 + [MISSING] * 2
+    standings = [outcome(cases.standing_of, people[name], case.institution_id) for name in names]
+    assert standings == [OK] * 2 + [FORBIDDEN] * 3
+    assert [each.institution for each in cases.standings_for(people["lab"])] == [case.institution]
+    assert {
+        each.institution.name.split()[0]: each.status for each in cases.standings_for(people["expert"])
+    } == {
+        **dict.fromkeys(["Coordinator", "Expert", "Outsider"], "no_round"),
+        **dict.fromkeys(["Provider", "Rival"], "good"),
+        "Lab": "action_open",
+    }
+
+    response = {"cause": "A leak.", "remedy": "equipment", "measures": "Sealed.", "evidence": "Tight."}
+    for name in ("expert", "coordinator"):
+        view = cases.case_view(people[name], case.pk)
+        assert (view.may_respond, view.may_appeal) == (False, False)
+        assert outcome(actions.respond, **world.on_case("lab", name), **response) == FORBIDDEN
+        assert outcome(actions.appeal, **world.on_case("lab", name), grounds="Unfair.") == FORBIDDEN
+    assert outcome(actions.respond, **world.on_case("rival"), **response) == CONFLICT
+    actions.respond(**world.on_case("lab"), **response)
+    actions.appeal(**world.on_case("lab"), grounds="Unfair.")
+    for name in ("lab", "coordinator"):
+        acting = world.on_case("lab", name) | {"reason": "So."}
+        assert not cases.case_view(people[name], case.pk).may_decide_appeal
+        assert outcome(actions.ask_for_follow_up, **acting, anemometer=world.anemometers[0]) == FORBIDDEN
+        assert outcome(actions.reevaluate, **acting, effective=False) == FORBIDDEN
+        assert outcome(actions.decide_appeal, **acting, uphold=True) == FORBIDDEN
