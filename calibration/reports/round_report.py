@@ -1,14 +1,16 @@
 """The PDFs of a round: its report, the public summary, and one laboratory's statement of performance."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from calibration import display
 from calibration.formats.documents import RoundInputs
 from calibration.limits import exceeds
 from calibration.proficiency import Evaluation
+from calibration.proficiency.reference import ReferencePoint
 from calibration.proficiency.scores import ParticipantScore
 from calibration.reports import pdf, plots
+from calibration.reports.digits import decimals_for_e
 from calibration.reports.facts import ReportFacts
 from calibration.reports.pdf import Alert, Block, Strong
 from calibration.reports.words import conventions_in_words, day_in_words, verdict_in_words
@@ -23,6 +25,7 @@ _PROCEDURE = "MEASNET Anemometer Calibration Procedure, version 3 (December 2020
 def report_pdf(
     facts: ReportFacts, inputs: RoundInputs, evaluation: Evaluation, fingerprint: str = ""
 ) -> bytes:
+    decimals = decimals_for_e(evaluation)
     blocks = [
         _identification(facts),
         *_amendment(facts),
@@ -39,13 +42,15 @@ def report_pdf(
         pdf.heading("Method and conventions"),
         *_method(facts, evaluation, fingerprint),
         pdf.heading("Reference wind speeds", new_page=True),
-        _references(evaluation),
+        _references(evaluation, decimals),
         pdf.note("An output is in its anemometer's own unit."),
         pdf.heading("Compliance factors"),
         _compliance(evaluation),
+        pdf.heading("Rejection passes"),
+        _passes(evaluation),
     ]
     for anemometer in evaluation.anemometers:
-        blocks += _results(anemometer, inputs, evaluation)
+        blocks += _results(anemometer, inputs, evaluation, decimals)
     return _typeset(blocks, facts, "Proficiency test report", end="End of the report")
 
 
@@ -131,7 +136,9 @@ def _amendment(facts: ReportFacts) -> Iterator[Block]:
 
 def _summary(facts: ReportFacts, evaluation: Evaluation) -> str:
     def tally(words: Counter[str]) -> str:
-        return ", ".join(f"{count} {word}" for word, count in words.most_common())
+        """The most frequent first, and ties by the alphabet: the order of the participants must not show."""
+        ordered = sorted(words, key=lambda word: (-words[word], word))
+        return ", ".join(f"{words[word]} {word}" for word in ordered)
 
     scores = evaluation.participants
     text = (
@@ -240,7 +247,7 @@ def _method(facts: ReportFacts, evaluation: Evaluation, fingerprint: str) -> Ite
     )
 
 
-def _references(evaluation: Evaluation) -> Block:
+def _references(evaluation: Evaluation, decimals: Mapping[ReferencePoint, int]) -> Block:
     return pdf.table(
         ["Anemometer", ">Nominal, m/s", ">Output", ">V_PT, m/s", ">U_PT, m/s", ">N", "*Discarded in step 5"],
         (
@@ -248,8 +255,8 @@ def _references(evaluation: Evaluation) -> Block:
                 Strong(point.anemometer) if point.nominal_speed == 7 else point.anemometer,
                 str(point.nominal_speed),
                 display.significant(point.output, 6),
-                display.fixed(point.reference_speed, 4),
-                display.uncertainty(point.u_pt),
+                display.fixed(point.reference_speed, decimals[point]),
+                display.fixed(point.u_pt, decimals[point]),
                 str(len(point.retained)),
                 ", ".join(point.discarded),
             ]
@@ -273,39 +280,66 @@ def _compliance(evaluation: Evaluation) -> Block:
     )
 
 
-def _results(anemometer: str, inputs: RoundInputs, evaluation: Evaluation) -> Iterator[Block]:
+def _results(
+    anemometer: str, inputs: RoundInputs, evaluation: Evaluation, decimals: Mapping[ReferencePoint, int]
+) -> Iterator[Block]:
     points = [point for point in evaluation.points if point.anemometer == anemometer]
     lines = {result.participant: result for result in inputs.results if result.anemometer == anemometer}
+    results = {
+        score.participant: [each for each in score.results if each.anemometer == anemometer]
+        for score in evaluation.participants
+        if score.participant in lines
+    }
 
-    def row(score: ParticipantScore) -> Iterator[str]:
-        line = lines[score.participant]
-        yield from (
-            Strong(score.participant),
-            display.significant(line.slope, 5),
-            display.fixed(line.offset, 4),
-        )
-        for point, each in zip(points, (r for r in score.results if r.anemometer == anemometer), strict=True):
-            yield "*" * (score.participant in point.discarded) + display.fixed(each.speed, 3)
-            yield from (
-                display.uncertainty(each.U),
-                display.fixed(each.deviation_percent, 2, signed=True),
-                _against_1(each.E),
-            )
+    def line_and_deviations(participant: str) -> Iterator[str]:
+        line = lines[participant]
+        yield from (Strong(participant), display.significant(line.slope, 6), display.fixed(line.offset, 5))
+        yield from (display.fixed(each.deviation_percent, 3, signed=True) for each in results[participant])
+
+    def compatibility(participant: str) -> Iterator[str]:
+        yield Strong(participant)
+        for point, each in zip(points, results[participant], strict=True):
+            mark = "*" if participant in point.discarded else ""
+            yield mark + display.fixed(each.speed, decimals[point])
+            yield from (display.fixed(each.U, decimals[point]), _against_1(each.E))
+
+    def reference() -> Iterator[str]:
+        yield "Reference"
+        for point in points:
+            yield from (display.fixed(each, decimals[point]) for each in (point.reference_speed, point.u_pt))
+            yield ""
 
     yield pdf.heading(f"Results for {anemometer}", new_page=True)
     yield pdf.plot(plots.deviation_plot(evaluation, anemometer), f"Deviations for {anemometer}")
-    columns = [name for p in points for name in (f">{p.nominal_speed} m/s\nV_L", ">U_L", ">Dev.\n%", ">E")]
-    rows = (list(row(score)) for score in evaluation.participants if score.participant in lines)
-    yield pdf.table(["Participant", ">Slope", ">Offset", *columns], rows, small=True)
+    columns = [name for point in points for name in (f">{point.nominal_speed} m/s\nV", ">U", ">E")]
+    rows = [list(reference()), *(list(compatibility(each)) for each in results)]
+    yield pdf.table(["Participant", *columns], rows, small=True)
     yield pdf.note(
-        "Speeds, offsets and uncertainties (k = 2) are in m/s, and slopes in m/s per unit of output. "
-        "* marks a result that step 5 left out of the reference."
+        "Speeds V and uncertainties U are in m/s, with the digits that are needed to compute E again. The first "
+        "row has V_PT and U_PT, the others V_L and U_L. * marks a result that step 5 left out of the reference."
     )
-    yield pdf.heading("Rejection passes", 2)
-    yield pdf.table(
-        [">Nominal, m/s", ">Pass", ">N", ">Mean, m/s", ">Limit, %", ">Largest, %", "*Discarded"],
+    yield pdf.heading("Lines and deviations", 2)
+    columns = [f">Deviation at {point.nominal_speed} m/s, %" for point in points]
+    rows = [list(line_and_deviations(each)) for each in results]
+    yield pdf.table(["Participant", ">Slope", ">Offset, m/s", *columns], rows, small=True)
+    yield pdf.note("Slopes are in m/s per unit of output.")
+
+
+def _passes(evaluation: Evaluation) -> Block:
+    return pdf.table(
+        [
+            "Anemometer",
+            ">Nominal, m/s",
+            ">Pass",
+            ">N",
+            ">Mean, m/s",
+            ">Limit, %",
+            ">Largest, %",
+            "*Discarded",
+        ],
         (
             [
+                Strong(point.anemometer) if (point.nominal_speed, number) == (7, 1) else point.anemometer,
                 *(str(point.nominal_speed), str(number), str(each.n), display.fixed(each.mean, 4)),
                 *(
                     display.fixed(
@@ -316,7 +350,7 @@ def _results(anemometer: str, inputs: RoundInputs, evaluation: Evaluation) -> It
                 ),
                 ", ".join(outlier.participant for outlier in each.discarded) or "None",
             ]
-            for point in points
+            for point in evaluation.points
             for number, each in enumerate(point.passes, 1)
         ),
     )

@@ -16,6 +16,7 @@ from calibration.limits import TOLERANCE
 from calibration.proficiency import Evaluation
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, natural_order
 from calibration.proficiency.reference import ReferencePoint
+from calibration.reports.digits import decimals_for_e
 from calibration.reports.sheets import (
     BOLD,
     NOTE,
@@ -57,22 +58,24 @@ def round_workbook(
     verdicts = add_sheet(workbook, "Verdicts", [14, 14, 12, 13, 3, 14, 12, 13, 11])
     _conventions(workbook, evaluation)
     input_rows = _inputs(workbook, shareable(inputs, evaluation))
-    references = add_sheet(workbook, "References", [16, 11, 13, 13, 11, 6, 3, 15])
+    references = add_sheet(workbook, "References", [16, 11, 13, 14, 13, 6, 3, 15])
     scores = add_sheet(workbook, "Scores", [14])
 
+    # E is shown with a decimal more than in the report, and so are the figures that it is computed from.
+    speed_style = "0." + "0" * (1 + max([5, *decimals_for_e(evaluation).values()]))
     blocks: dict[ReferencePoint, _Block] = {}
     for number, anemometer in enumerate(evaluation.anemometers, 1):
         label = re.sub(r"[^\w -]", "_", anemometer)[:24].strip()  # What a tab's name can hold.
-        sheet = add_sheet(workbook, f"{number}. {label}", [22, 12, 13, 11, 11, 10, 9])
+        sheet = add_sheet(workbook, f"{number}. {label}", [22, 14, 13, 14, 11, 13, 9])
         sheet.freeze_panes = "B1"
         rows = {participant: row for (participant, of), row in input_rows.items() if of == anemometer}
         fixed = evaluation.conventions.outputs.get(anemometer)
         for index, point in enumerate(p for p in evaluation.points if p.anemometer == anemometer):
             blocks[point] = _point(
-                sheet, 1 + index * (len(rows) + 11), point, rows, fixed[index] if fixed else None
+                sheet, 1 + index * (len(rows) + 11), point, rows, fixed[index] if fixed else None, speed_style
             )
 
-    _references(references, blocks)
+    _references(references, blocks, speed_style)
     _scores(scores, evaluation, blocks)
     _verdicts(verdicts, evaluation, heading)
     workbook.calculation.fullCalcOnLoad = True
@@ -125,7 +128,12 @@ def _inputs(workbook: Workbook, inputs: RoundInputs) -> dict[tuple[str, str], in
 
 
 def _point(
-    sheet: Worksheet, top: int, point: ReferencePoint, inputs: dict[str, int], fixed: float | None
+    sheet: Worksheet,
+    top: int,
+    point: ReferencePoint,
+    inputs: dict[str, int],
+    fixed: float | None,
+    speed_style: str,
 ) -> _Block:
     """Lines 1 to 6 under `top` sum the point up, line 8 heads its table."""
     rows = {participant: row for row, participant in enumerate(inputs, top + 9)}
@@ -144,14 +152,18 @@ def _point(
             fixed if fixed is not None else F(f'IF(COUNT(C{first}:C{last})>0,MEDIAN(C{first}:C{last}),"")'),
             "0.00000",
         ),
-        ("Reference, step 6", F(f'IF(AND({n}>=2,{settled}),SUMPRODUCT({left},{speeds})/{n},"")'), "0.0000"),
+        (
+            "Reference, step 6",
+            F(f'IF(AND({n}>=2,{settled}),SUMPRODUCT({left},{speeds})/{n},"")'),
+            speed_style,
+        ),
         ("N", F(f"SUM({left})"), "0"),
         (
             "σ",
             F(f'IF(ISNUMBER({reference}),SQRT(SUMPRODUCT({left},({speeds}-{reference})^2)/({n}-1)),"")'),
-            "0.0000",
+            speed_style,
         ),
-        ("U_PT", F(f'IF(ISNUMBER({reference}),{_FACTOR}*$B${top + 4}/SQRT({n}),"")'), "0.0000"),
+        ("U_PT", F(f'IF(ISNUMBER({reference}),{_FACTOR}*$B${top + 4}/SQRT({n}),"")'), speed_style),
         ("Enough passes", F(f"{n}={letter(_FIRST_PASS + 2 * passes - 1)}{top + 2}"), "General"),
     ]
     for line, (label, value, style) in enumerate(summary, 1):
@@ -174,7 +186,7 @@ def _point(
         write(sheet, row, 1, participant)
         write(sheet, row, 2, F(f"Inputs!$H${inputs[participant]}"))
         write(sheet, row, 3, F(f'IF(B{row}=1,({point.nominal_speed}-{offset})/{slope},"")'), style="0.00000")
-        write(sheet, row, 4, F(f"IF(ISNUMBER({output}),{slope}*{output}+{offset},0)"), style="0.0000")
+        write(sheet, row, 4, F(f"IF(ISNUMBER({output}),{slope}*{output}+{offset},0)"), style=speed_style)
         write(
             sheet,
             row,
@@ -182,7 +194,7 @@ def _point(
             F(f'IF(ISNUMBER({reference}),100*(D{row}-{reference})/{reference},"")'),
             style="0.000",
         )
-        write(sheet, row, 6, F(f'IF(ISNUMBER({U}),{U},"")'), style="0.000")
+        write(sheet, row, 6, F(f'IF(ISNUMBER({U}),{U},"")'), style=speed_style)
         index = f"ABS(D{row}-{reference})/SQRT(F{row}^2+{u_pt}^2)"
         write(sheet, row, 7, F(f'IF(AND(ISNUMBER({reference}),ISNUMBER(F{row})),{index},"")'), style="0.000")
         write(sheet, row, _FIRST_PASS, F(f"IF(B{row}=1,1,0)"))
@@ -215,7 +227,7 @@ def _rejection_pass(sheet: Worksheet, top: int, rows: range, number: int) -> Non
         write(sheet, row, column + 2, F(f"IF({inside}=1,IF({goes},0,1),0)"))
 
 
-def _references(sheet: Worksheet, blocks: dict[ReferencePoint, _Block]) -> None:
+def _references(sheet: Worksheet, blocks: dict[ReferencePoint, _Block], speed_style: str) -> None:
     headings = [
         "Anemometer",
         "Nominal, m/s",
@@ -230,9 +242,11 @@ def _references(sheet: Worksheet, blocks: dict[ReferencePoint, _Block]) -> None:
     for row, (point, block) in enumerate(blocks.items(), 2):
         write(sheet, row, 1, point.anemometer)
         write(sheet, row, 2, point.nominal_speed)
-        for column, (line, style) in enumerate(((1, "0.00000"), (2, "0.0000"), (5, "0.0000"), (3, "0")), 3):
+        for column, (line, style) in enumerate(
+            ((1, "0.00000"), (2, speed_style), (5, speed_style), (3, "0")), 3
+        ):
             write(sheet, row, column, F(block.summary(line)), style=style)
-        write(sheet, row, 8, point.reference_speed, style="0.0000")
+        write(sheet, row, 8, point.reference_speed, style=speed_style)
         write(sheet, row, 9, F(f'IF({block.summary(6)},"","Needs more passes than the sheet has")'), NOTE)
 
 

@@ -1,5 +1,6 @@
 """The evaluation: verdicts, deviations, and the arithmetic behind each."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from django.http import HttpResponse
@@ -8,6 +9,7 @@ from django.views.decorators.http import require_safe
 from calibration.proficiency import Evaluation
 from calibration.proficiency.reference import ReferencePoint
 from calibration.proficiency.scores import ParticipantScore, PointScore
+from calibration.reports.digits import decimals_for_e
 from measnet_pt.rounds.models import Participation
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries import RoundView
@@ -19,6 +21,8 @@ class Cell:
     point: ReferencePoint
     result: PointScore | None
     discarded: bool
+    decimals: int
+    """Of the speeds and uncertainties, so that E can be computed from them."""
 
 
 @dataclass(frozen=True)
@@ -30,19 +34,23 @@ class Row:
     cells: list[Cell]
 
 
-def _row(seen: RoundView, score: ParticipantScore, points: list[ReferencePoint]) -> Row:
+def _row(seen: RoundView, score: ParticipantScore, points: Mapping[ReferencePoint, int]) -> Row:
+    """`points` has the decimals of each."""
     results = {(each.anemometer, each.nominal_speed): each for each in score.results}
     cells = [
         Cell(
-            point, results.get((point.anemometer, point.nominal_speed)), score.participant in point.discarded
+            point,
+            results.get((point.anemometer, point.nominal_speed)),
+            score.participant in point.discarded,
+            decimals,
         )
-        for point in points
+        for point, decimals in points.items()
     ]
     participation = seen.key.get(score.participant)
     return Row(score, participation, participation is not None and seen.access.owns(participation), cells)
 
 
-def _rows(seen: RoundView, evaluation: Evaluation, points: list[ReferencePoint]) -> list[Row]:
+def _rows(seen: RoundView, evaluation: Evaluation, points: Mapping[ReferencePoint, int]) -> list[Row]:
     return [_row(seen, score, points) for score in evaluation.participants]
 
 
@@ -53,12 +61,13 @@ def show(page: Page) -> HttpResponse:
     evaluation = seen.stored_evaluation.evaluation
     by_label = {anemometer.label: anemometer for anemometer in seen.anemometers}
     scored = {score.participant for score in evaluation.participants}
+    points = decimals_for_e(evaluation)
     return page.show(
         "results",
         stored=seen.stored_evaluation,
         evaluation=evaluation,
-        rows=_rows(seen, evaluation, list(evaluation.points)),
-        references=[(by_label[point.anemometer], point) for point in evaluation.points],
+        rows=_rows(seen, evaluation, points),
+        references=[(by_label[point.anemometer], point, decimals) for point, decimals in points.items()],
         decisions=ReviewView(seen).decisions_by_code(),
         unscored=[participation for code, participation in seen.key.items() if code not in scored],
         discarded=[each for each in seen.anemometers if each.label not in evaluation.anemometers],
@@ -69,15 +78,17 @@ def show(page: Page) -> HttpResponse:
 @round_page("results", "see_evaluation")
 def anemometer(page: Page, pk: int) -> HttpResponse:
     shown, evaluation = page.seen.evaluated_anemometer(pk), page.seen.stored_evaluation.evaluation
-    points = [point for point in evaluation.points if point.anemometer == shown.label]
-    return page.show("deviations", anemometer=shown, points=points, rows=_rows(page.seen, evaluation, points))
+    points = {point: n for point, n in decimals_for_e(evaluation).items() if point.anemometer == shown.label}
+    return page.show(
+        "deviations", anemometer=shown, points=list(points), rows=_rows(page.seen, evaluation, points)
+    )
 
 
 @require_safe
 @round_page("results", "see_evaluation")
 def why(page: Page, code: str) -> HttpResponse:
     evaluation = page.seen.stored_evaluation.evaluation
-    row = _row(page.seen, page.seen.score(code), list(evaluation.points))
+    row = _row(page.seen, page.seen.score(code), decimals_for_e(evaluation))
     cells = [cell for cell in row.cells if cell.result]
     with_e = [cell for cell in cells if cell.result and cell.result.E is not None]
     return page.show(
