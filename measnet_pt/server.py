@@ -9,12 +9,12 @@ from typing import Any
 
 from django.conf import settings
 from django.core.management.base import CommandError
-from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
 from calibration.formats.source import MAX_FILE_BYTES
 from measnet_pt import worker
 from measnet_pt.installation import at_work
+from measnet_pt.web.gateway import site_application
 
 
 def serve(host: str, port: int, *, ready: Callable[[str], None], with_worker: bool = True) -> None:
@@ -27,7 +27,7 @@ def serve(host: str, port: int, *, ready: Callable[[str], None], with_worker: bo
         raise CommandError(f"There is no port {port}.", returncode=2)
     try:
         server: Any = create_server(
-            get_wsgi_application(),
+            site_application(),
             host=host,
             port=port,
             threads=8,

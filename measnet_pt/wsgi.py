@@ -1,6 +1,6 @@
 import os
 
-from django.core.wsgi import get_wsgi_application
+from measnet_pt.web.gateway import site_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "measnet_pt.settings")
-application = get_wsgi_application()
+application = site_application()
