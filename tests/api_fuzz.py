@@ -7,12 +7,13 @@ import tempfile
 from pathlib import Path
 
 from tests.support import command, environment, serving
+from tests.test_installation import fetch
 
-# Random ids would hardly ever meet a record.
+# Made-up ids would hardly ever meet a record. A text is the list whose first id is taken.
 IDS = {
-    "alder": {"round_id": 5, "id": 1},
-    "coordinator": {"round_id": 5, "id": 25},
-    "expert": {"round_id": 4, "id": 1},
+    "alder": {"round_id": 5, "id": "calibrations/"},
+    "coordinator": {"round_id": 5, "id": "rounds/5/anemometers/"},
+    "expert": {"round_id": 4, "id": "rounds/4/submissions/"},
     "fir": {"round_id": 3},
 }
 
@@ -23,7 +24,11 @@ def main(examples, home):
         tokens = {
             each["username"]: each["token"] for each in json.loads((home / "demo-accounts.json").read_text())
         }
-        for name, ids in IDS.items():
+        for name, wanted in IDS.items():
+            ids = {
+                key: fetch(f"{site}/api/v1/{each}", tokens[name])["results"][0]["id"] if key == "id" else each
+                for key, each in wanted.items()
+            }
             (home / "schemathesis.toml").write_text(
                 "[parameters]\n" + "".join(f'"path.{k}" = {v}\n' for k, v in ids.items())
             )

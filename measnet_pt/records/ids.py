@@ -6,7 +6,7 @@ order in which records were made is kept in `sequence`, which never leaves the s
 
 import secrets
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.db import models
 
@@ -49,7 +49,7 @@ class PrivateRecord(models.Model):
 
     sequence = models.PositiveBigIntegerField(editable=False, db_index=True)
 
-    objects: ClassVar[Any] = PrivateQuerySet.as_manager()
+    objects: ClassVar[models.Manager[Self]] = PrivateQuerySet.as_manager()
 
     class Meta:
         abstract = True

@@ -36,7 +36,7 @@ class WrittenOnce(models.Model):
         raise EvidenceError(f"A {type(self).__name__} is never deleted.")
 
 
-class EvidenceQuerySet(WrittenOnceQuerySet, PrivateQuerySet):
+class EvidenceQuerySet(WrittenOnceQuerySet, PrivateQuerySet):  # type: ignore[override]
     def bulk_create(self, *args: Any, **kwargs: Any) -> list[Any]:
         with transaction.atomic(savepoint=False):
             made = super().bulk_create(*args, **kwargs)
