@@ -1,7 +1,7 @@
 """The base of every API route: parsing, paging, files and refusals."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import IO, Any
 
@@ -52,10 +52,30 @@ class _Json(parsers.JSONParser):
             raise exceptions.ParseError(str(error)) from None
 
 
+def _choosers(field: Any) -> Iterator[Any]:
+    """Yield the fields that take the id of a record, at any depth."""
+    if field.read_only:
+        return
+    if isinstance(field, serializers.RelatedField):
+        yield field
+    elif isinstance(field, serializers.Serializer):
+        for each in field.fields.values():
+            yield from _choosers(each)
+    elif child := getattr(field, "child_relation", None) or getattr(field, "child", None):
+        yield from _choosers(child)
+
+
 class Endpoint(GenericAPIView):  # type: ignore[type-arg]
     pagination_class = Paging
     content_negotiation_class = _AnyAccept
     parser_classes = (_Json, parsers.FormParser, parsers.MultiPartParser)
+
+    not_offered = 'Invalid pk "{pk_value}" - object does not exist.'
+    """The answer to an id that is not `offered`, whether or not there is such a record."""
+
+    def offered(self, records: models.QuerySet[Any]) -> models.QuerySet[Any]:
+        """Return those of the records that an id in the request's body may refer to."""
+        return records
 
     def parse(
         self, serializer_class: type[serializers.Serializer[Any]], *, partial: bool = False
@@ -63,6 +83,9 @@ class Endpoint(GenericAPIView):  # type: ignore[type-arg]
         """The request's values. A key that the route does not know is refused, not ignored."""
         data = self.request.data
         serializer = serializer_class(data=data, partial=partial, context={"request": self.request})
+        for field in _choosers(serializer):
+            field.queryset = self.offered(field.get_queryset())
+            field.error_messages["does_not_exist"] = self.not_offered
         known = {name for name, field in serializer.fields.items() if not field.read_only}
         if isinstance(data, Mapping) and (unknown := set(data) - known - {"csrfmiddlewaretoken"}):
             message = f"Unknown field. The fields are: {', '.join(sorted(known)) or 'none'}."

@@ -1,6 +1,7 @@
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from rest_framework import serializers
 
 from measnet_pt.accounts.models import User
@@ -11,6 +12,12 @@ from measnet_pt.web.api import Endpoint
 
 
 class WorkspaceEndpoint(Endpoint):
+    not_offered = "Choose one of your own."
+
+    def offered(self, records: QuerySet[Any]) -> QuerySet[Any]:
+        owner = "institution" if hasattr(records.model, "institution") else "tunnel__institution"
+        return records.filter(**{owner: self.workspace.institution})
+
     @property
     def user(self) -> User:
         return signed_in(self.request)

@@ -4,6 +4,7 @@ import datetime
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -14,6 +15,7 @@ from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import cases, documents
 from measnet_pt.rounds.api import case_serializers as s
+from measnet_pt.rounds.api.base import known_to
 from measnet_pt.rounds.api.submission_serializers import (
     FiguresSerializer,
     TypedEntrySerializer,
@@ -28,6 +30,9 @@ class _CaseEndpoint(Endpoint):
     @cached_property
     def seen(self) -> cases.CaseView:
         return cases.case_view(signed_in(self.request), self.kwargs["case_id"])
+
+    def offered(self, records: QuerySet[Any]) -> QuerySet[Any]:
+        return known_to(self.seen.user, records, self.seen.case.round_id)
 
     def acting(self, role: bool, now: bool) -> dict[str, Any]:
         self.seen.require(role, now)

@@ -1,5 +1,8 @@
 """A round as a whole, and its changes of state."""
 
+from typing import Any
+
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -8,7 +11,7 @@ from measnet_pt.accounts.queries import signed_in
 from measnet_pt.records.api import AuditEventSerializer
 from measnet_pt.rounds.access import require_may_start_round, rounds_for
 from measnet_pt.rounds.api import plan_serializers as s
-from measnet_pt.rounds.api.base import RoundEndpoint
+from measnet_pt.rounds.api.base import RoundEndpoint, known_to
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.queries import view_of
 from measnet_pt.rounds.services import closing, planning, publishing, starting
@@ -21,6 +24,9 @@ def plan_response(request: Request, round: Round, status: int = 200) -> Response
 
 
 class Rounds(Endpoint):
+    def offered(self, records: QuerySet[Any]) -> QuerySet[Any]:
+        return known_to(signed_in(self.request), records)
+
     @extend_schema(responses=s.RoundSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The rounds in which the caller has a role, newest first."""

@@ -184,7 +184,7 @@ def test_objects_of_another_round_are_refused(running):
     running.open()
     lab, body = running.api("lab"), {"anemometer": running.anemometers[0].pk, **TYPED}
     assert lab.post(running.api_url("submissions/"), body | {"anemometer": elsewhere.pk}).status_code == 400
-    assert lab.post(running.api_url("submissions/"), body | {"participant": stranger.pk}).status_code == 403
+    assert lab.post(running.api_url("submissions/"), body | {"participant": stranger.pk}).status_code == 400
 
 
 def test_a_browsers_session_cannot_write_without_its_csrf_token(running):
