@@ -5,6 +5,8 @@ from statistics import fmean
 from typing import Any
 
 from calibration.errors import InputError
+from calibration.tunnel.budget_gaps import assumes_blockage
+from calibration.tunnel.model import ASSUMED_BLOCKAGE
 from calibration.tunnel.record import PROCEDURE, CalibrationRecord
 from calibration.tunnel.result import COVERAGE_FACTOR
 
@@ -92,6 +94,8 @@ def _notes(record: CalibrationRecord) -> str:
         ("Configuration", about.configuration),
         ("External converter", about.converter),
         ("Remarks", about.remarks),
+        ("Assumed in the uncertainty", ASSUMED_BLOCKAGE if assumes_blockage(record.result) else ""),
+        ("The uncertainty has no separate term for", ", ".join(record.result.budget_gaps)),
         ("Covariance of slope and offset", repr(record.result.fit.covariance)),
         (
             "Curve, coefficients from the constant up",

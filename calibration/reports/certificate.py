@@ -17,6 +17,7 @@ from calibration.reports.facility_tables import standards_block
 from calibration.reports.tunnel_plots import calibration_plot
 from calibration.reports.words import day_in_words
 from calibration.tunnel.record import PROCEDURE, CalibrationRecord
+from calibration.tunnel.record_checks import as_judged
 from calibration.tunnel.result import TunnelCalibration
 
 _JSON, _LOGO, _PHOTO, _QR = "certificate.json", "logo.png", "photo.jpg", "address.svg"
@@ -43,6 +44,7 @@ def plot_of(result: TunnelCalibration, extended: bool = False) -> bytes:
 
 def certificate_pdf(record: CalibrationRecord, pictures: Pictures, today: datetime.date) -> bytes:
     """An issued one carries its IEA Task 43 JSON. `today` dates a draft."""
+    record = as_judged(record)
     blocks = [
         *_front(record),
         *_results(record),
@@ -58,7 +60,7 @@ def certificate_pdf(record: CalibrationRecord, pictures: Pictures, today: dateti
 
 def extended_range_pdf(record: CalibrationRecord, pictures: Pictures, today: datetime.date) -> bytes:
     """F.4.1 keeps a regression beyond 4 to 16 m/s off the certificate."""
-    result, fit = record.result, record.result.extended_fit
+    record, result, fit = as_judged(record), record.result, record.result.extended_fit
     assert fit
     speeds = [point.speed for point in result.points]
     covered = next(check for check in result.checks if check.code == "extended_range")
@@ -74,7 +76,7 @@ def extended_range_pdf(record: CalibrationRecord, pictures: Pictures, today: dat
         ),
         pdf.facts(tables.regression_facts(fit, result.output_unit), 62),
         _table(tables.point_rows(result.points, fit, result.output_unit)),
-        pdf.note(_UNCERTAINTY),
+        pdf.note(" ".join([_UNCERTAINTY, *tables.limits_of_uncertainty(result)])),
         *_exclusions(record),
         pdf.plot(
             plot_of(result, True), "The line over the extended range, and each point's deviation from it"
@@ -152,11 +154,12 @@ def _front(record: CalibrationRecord) -> Iterator[pdf.Block]:
         42,
     )
     nearest = result.points[result.nearest(10)]
-    yield pdf.box(
-        "Result, from 4 to 16 m/s",
-        f"{tables.equation(result.fit, result.output_unit)}\n"
+    lines = [
+        tables.equation(result.fit, result.output_unit),
         f"Expanded uncertainty (k = 2) at {nearest.speed:.1f} m/s: {display.uncertainty(nearest.U)} m/s",
-    )
+        *tables.limits_of_uncertainty(result),
+    ]
+    yield pdf.box("Result, from 4 to 16 m/s", "\n".join(lines))
     yield from _deviations(record)
     if record.particulars.remarks:
         yield pdf.heading("Remarks", 2)

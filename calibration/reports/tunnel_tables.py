@@ -9,6 +9,8 @@ from calibration.checks import MINIMUM_R
 from calibration.polynomial import PolynomialFit
 from calibration.regression import LineFit
 from calibration.requirements import Check
+from calibration.tunnel.budget_gaps import assumes_blockage
+from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
 from calibration.tunnel.result import Point, TunnelCalibration
 from calibration.tunnel.terms import QUANTITIES
 
@@ -116,6 +118,16 @@ def ambient_facts(points: Sequence[Point]) -> list[tuple[str, str]]:
         ("Air pressure", spread("pressure_hpa", "hPa")),
         ("Relative humidity", spread("humidity_percent", "%")),
     ]
+
+
+def limits_of_uncertainty(result: TunnelCalibration) -> list[str]:
+    """Return what a reader of U has to know: a sentence on what it assumes, and one on what it lacks."""
+    sentences = []
+    if assumes_blockage(result):
+        sentences.append(f"The blockage ratio is not known. U assumes the largest allowed, {MAX_BLOCKAGE}.")
+    if result.budget_gaps:
+        sentences.append(f"U has no separate term for: {', '.join(result.budget_gaps)}.")
+    return sentences
 
 
 def check_rows(checks: Iterable[Check], unchecked: str = "Not checked") -> Rows:

@@ -11,6 +11,7 @@ from calibration.limits import exceeds, reaches
 from calibration.polynomial import PolynomialFit, fit_polynomial
 from calibration.regression import LineFit, fit_line
 from calibration.tunnel.budget import propagate
+from calibration.tunnel.budget_gaps import budget_gaps, with_assumed_blockage
 from calibration.tunnel.doubts import doubts_about
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.measurement import Measurement, measure
@@ -40,9 +41,9 @@ def calibrate(
     if trials:
         u_linear = propagate(model, result.fit.slope).u_deviation
         result = replace(result, monte_carlo=simulate(model, result.fit.slope, u_linear, trials, seed))
-    return replace(
-        result, checks=check_run(measurement, result), findings=tuple(doubts_about(measurement, result))
-    )
+    result = replace(result, budget_gaps=budget_gaps(measurement))
+    findings = with_assumed_blockage(doubts_about(measurement, result), result)
+    return replace(result, checks=check_run(measurement, result), findings=findings)
 
 
 def regress(measurement: Measurement) -> tuple[TunnelCalibration, Model]:

@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from calibration.errors import InputError
 from calibration.tunnel import speed
 from calibration.tunnel.facility import Facility, Tunnel
+from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
 from calibration.tunnel.means import Means
 from calibration.tunnel.run import Array
 from calibration.tunnel.setup import Converter
 from calibration.tunnel.terms import QUANTITIES, Distribution, Quantity, correlation_matrix
 
 UNCORRECTED_BLOCKAGE = {"closed": 1 / 4, "open": 1 / 16}  # version 1, section 6
+ASSUMED_BLOCKAGE = f"Uncorrected blockage, for an assumed ratio of {MAX_BLOCKAGE}"
 _PLACES = {name: place for place, name in enumerate(QUANTITIES)}
 
 
@@ -113,8 +115,10 @@ class Model:
 
 
 def _of_blockage(tunnel: Tunnel, blockage: speed.Blockage, stated: list[Source]) -> Iterator[Source]:
-    if tunnel.blockage_correction == "none" and blockage.ratio and tunnel.section:
-        yield Source("Uncorrected blockage", "k_b", UNCORRECTED_BLOCKAGE[tunnel.section] * blockage.ratio)
+    if tunnel.blockage_correction == "none" and tunnel.section:
+        # The largest ratio that F.2 a allows stands in for an unknown one, so that a missing area never lowers U.
+        name = "Uncorrected blockage" if blockage.ratio else ASSUMED_BLOCKAGE
+        yield Source(name, "k_b", UNCORRECTED_BLOCKAGE[tunnel.section] * (blockage.ratio or MAX_BLOCKAGE))
     if tunnel.blockage_correction == "maskell" and all(source.applies_to != "k_b" for source in stated):
         yield Source("Half of Maskell's correction", "k_b", (blockage.k_b - 1) / 2)  # as in Table 11.2
 

@@ -1,7 +1,8 @@
 """A calibration with all that its certificate tells of it. Stored as JSON, so the field names are a format."""
 
 import datetime
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 
 from calibration.requirements import Check
 from calibration.settings import Settings
@@ -92,3 +93,14 @@ class CalibrationRecord:
     @property
     def failed(self) -> list[Check]:
         return [check for check in self.checks if check.status == "fail"]
+
+    def with_checks(self, checks: Iterable[Check]) -> "CalibrationRecord":
+        """Return the record with these further checks, each in place of any with the same code."""
+        by_code = {check.code: check for check in (*self.further_checks, *checks)}
+        return replace(self, further_checks=tuple(by_code.values())).with_deviations_of(self)
+
+    def with_deviations_of(self, earlier: "CalibrationRecord") -> "CalibrationRecord":
+        """Return the record with the deviations that still hold: each answers one failure, and no other."""
+        answered = {str(check) for check in earlier.failed if check.code in earlier.deviations}
+        kept = {check.code: earlier.deviations[check.code] for check in self.failed if str(check) in answered}
+        return replace(self, deviations=kept)

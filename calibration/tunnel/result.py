@@ -66,6 +66,8 @@ class TunnelCalibration:
     monte_carlo: MonteCarlo | None = None
     checks: tuple[Check, ...] = ()
     findings: tuple[Finding, ...] = ()
+    budget_gaps: tuple[str, ...] = ()
+    """The sources of error for which the budget has no term, in words."""
 
     @property
     def points_in_range(self) -> list[Point]:

@@ -172,7 +172,10 @@ def _uncertainty(measurement: Measurement, result: TunnelCalibration) -> Check:
         return check.lacks("The steps do not reach 10 m/s.")
     largest = max(result.budget, key=lambda line: line.share_percent[result.nearest(10)])
     where = f"The largest term is “{largest.name}”."
-    return check.at_most(float(np.interp(10, speeds, uncertainties)), MAX_UNCERTAINTY, 3, "m/s", where)
+    judged = check.at_most(float(np.interp(10, speeds, uncertainties)), MAX_UNCERTAINTY, 3, "m/s", where)
+    if judged.status == "pass" and result.budget_gaps:  # A part of a budget can fail, but cannot pass.
+        return judged.lacks(f"The budget has no term for: {', '.join(result.budget_gaps)}.")
+    return judged
 
 
 def _extended_range(measurement: Measurement, result: TunnelCalibration) -> Check:

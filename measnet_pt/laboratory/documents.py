@@ -1,7 +1,7 @@
 """A workspace's files and plots. The modules that draw are slow to import, so they load when first needed."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from django.db import transaction
@@ -19,34 +19,37 @@ from measnet_pt.laboratory import assembly
 from measnet_pt.laboratory.dossier import Dossier
 from measnet_pt.laboratory.models import Calibration, FacilityReport, StudyRecord
 from measnet_pt.laboratory.qualification import Chart
-from measnet_pt.laboratory.queries import PastCalibration
+from measnet_pt.laboratory.queries import PastCalibration, Workspace
 from measnet_pt.laboratory.registers import Register
+from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import chain, clock, files
 
 if TYPE_CHECKING:
     from calibration.reports.certificate import Pictures
 
-_EXPORTED = {
-    "Calibration": lambda each: each.pk,
-    "Certificate": lambda each: each.issued and each.issued.number,
-    "Revision": lambda each: each.issued and each.issued.revision,
-    "State": lambda each: each.state,
-    "Date": lambda each: each.date,
-    "Wind tunnel": lambda each: each.tunnel.name,
-    "Manufacturer": lambda each: each.anemometer.manufacturer,
-    "Type": lambda each: each.anemometer.model,
-    "Serial number": lambda each: each.anemometer.serial_number,
-    "Customer": lambda each: each.customer and each.customer.name,
-    "Order": lambda each: each.order,
-    "Slope": lambda each: each.slope,
-    "Offset [m/s]": lambda each: each.offset,
-    "Unit of output": lambda each: each.output_unit,
-    "Failed checks": lambda each: each.failed_checks,
-    "Performed by": lambda each: str(each.performed_by),
-    "Checked by": lambda each: each.checked_by and str(each.checked_by),
-    "Approved by": lambda each: each.issued and str(each.issued.approved_by),
-    "Issued": lambda each: each.issued and timezone.localdate(each.issued.approved_at),
-}
+
+def _exported_columns(workspace: Workspace) -> dict[str, Callable[[Any], Any]]:
+    return {
+        "Calibration": lambda each: each.pk,
+        "Certificate": lambda each: each.issued and each.issued.number,
+        "Revision": lambda each: each.issued and each.issued.revision,
+        "State": lambda each: each.state,
+        "Date": lambda each: each.date,
+        "Wind tunnel": lambda each: each.tunnel.name,
+        "Manufacturer": lambda each: each.anemometer.manufacturer,
+        "Type": lambda each: each.anemometer.model,
+        "Serial number": lambda each: each.anemometer.serial_number,
+        "Customer": lambda each: each.customer and each.customer.name,
+        "Order": lambda each: each.order,
+        "Slope": lambda each: each.slope,
+        "Offset [m/s]": lambda each: each.offset,
+        "Unit of output": lambda each: each.output_unit,
+        "Failed checks": FailureCounts(workspace).of,
+        "Performed by": lambda each: str(each.performed_by),
+        "Checked by": lambda each: each.checked_by and str(each.checked_by),
+        "Approved by": lambda each: each.issued and str(each.issued.approved_by),
+        "Issued": lambda each: each.issued and timezone.localdate(each.issued.approved_at),
+    }
 
 
 def file_name(calibration: Calibration, ending: str) -> str:
@@ -114,8 +117,8 @@ def drift_plot(history: list[PastCalibration]) -> bytes:
     return tunnel_plots.drift_plot([each.calibration.date for each in history], changes, DEFAULT_DRIFT_LIMIT)
 
 
-def calibrations_workbook(calibrations: Iterable[Calibration]) -> bytes:
-    return _list("Calibrations", _EXPORTED, calibrations)
+def calibrations_workbook(workspace: Workspace, calibrations: Iterable[Calibration]) -> bytes:
+    return _list("Calibrations", _exported_columns(workspace), calibrations)
 
 
 def register_workbook(register: Register, entries: Iterable[Any]) -> bytes:

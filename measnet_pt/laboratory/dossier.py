@@ -11,8 +11,10 @@ from django.utils import timezone
 from calibration.checks import same_serial_number
 from calibration.findings import Finding
 from calibration.requirements import Check
+from calibration.tunnel.budget_gaps import hides_gaps
 from calibration.tunnel.record import CalibrationRecord, Signature
-from measnet_pt.laboratory import assembly
+from calibration.tunnel.record_checks import as_judged
+from measnet_pt.laboratory import assembly, tunnel_checks
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.queries import Workspace
@@ -22,7 +24,7 @@ from measnet_pt.rounds.access import rounds_for
 from measnet_pt.rounds.cases import cases_for
 from measnet_pt.rounds.queries import SeenSlot, view_of
 
-LIVE_FINDINGS = ("settings", "proficiency_test", "control_run", "flow_tests")
+LIVE_FINDINGS = ("settings", "proficiency_test", *tunnel_checks.CODES)
 """These follow the laboratory's records until the certificate is issued."""
 
 
@@ -40,17 +42,29 @@ class Dossier:
     def __init__(self, workspace: Workspace, pk: int) -> None:
         self.workspace, self.user = workspace, workspace.user
         self.calibration = workspace.calibration(pk)
-        self.record = self.calibration.record
+
+    @cached_property
+    def _tunnel(self) -> Qualification:
+        return Qualification(self.workspace, self.calibration.tunnel)
+
+    @cached_property
+    def record(self) -> CalibrationRecord:
+        """While it is in progress, with the checks that its tunnel's records give at present."""
+        stored = self.calibration.record
+        return self.with_tunnel_checks(as_judged(stored)) if self.calibration.in_progress else stored
+
+    def with_tunnel_checks(self, record: CalibrationRecord) -> CalibrationRecord:
+        day = record.particulars.date or self.calibration.date
+        return record.with_checks(tunnel_checks.checks_on(self._tunnel, day))
 
     @cached_property
     def findings(self) -> list[Finding]:
         found = [Finding(**each) for each in self.calibration.findings]
         if self.calibration.in_progress:  # At the issue they are stored with the others.
-            state = Qualification(self.workspace, self.calibration.tunnel)
             found[:0] = (
                 *assembly.of_the_settings(self.workspace, self.calibration),
                 *self._of_the_standing(),
-                *state.findings_on(self.calibration.date),
+                *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
             )
         return sorted(found, key=lambda finding: finding.severity != "warning")
 
@@ -77,6 +91,7 @@ class Dossier:
             return self.calibration.in_progress and (
                 assembly.inputs_of(self.workspace, self.calibration) != assembly.Inputs.kept_in(self.record)
                 or self.calibration.tunnel.name != self.record.facility.tunnel.name
+                or hides_gaps(self.record.facility, self.record.result)
             )
         except ValidationError:
             return True
@@ -124,9 +139,8 @@ class Dossier:
 
     def require_state(self, *states: State) -> None:
         if self.calibration.state not in states:
-            advice = " An issued certificate never changes: make a revision." * (
-                self.calibration.state == State.ISSUED
-            )
+            issued = self.calibration.state == State.ISSUED
+            advice = " An issued certificate never changes: make a revision." if issued else ""
             raise Conflict(f"This cannot be done to a calibration that is {self.calibration.state}.{advice}")
 
     def require_in_progress(self) -> None:

@@ -1,7 +1,7 @@
 """How one of the user's tunnels stands: its tests, its control chart and its reports."""
 
 import datetime
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -9,7 +9,6 @@ from django.db.models import Count, Max, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from calibration.findings import Finding
 from calibration.studies.catalogue import KINDS, TESTS
 from calibration.studies.kinds import Kind
 from calibration.tunnel.control import ChartPoint, ControlChart, ControlRun, control_chart
@@ -73,14 +72,19 @@ class Qualification:
     def __init__(self, workspace: Workspace, tunnel: WindTunnel) -> None:
         assert tunnel.institution_id == workspace.institution.pk
         self.workspace, self.tunnel = workspace, tunnel
+        self._charts: dict[int, Chart] = {}
 
     @cached_property
     def modifications(self) -> list[Modification]:
         return list(Modification.objects.filter(tunnel=self.tunnel).select_related("made_by"))
 
+    @cached_property
+    def _studies(self) -> list[StudyRecord]:
+        return list(self.workspace.studies().filter(tunnel=self.tunnel, set_aside=""))
+
     def tests(self, day: datetime.date) -> list[TunnelTest]:
         """As they stood on that day. Within one day, what was recorded later came later."""
-        studies = list(self.workspace.studies().filter(tunnel=self.tunnel, set_aside="", date__lte=day))
+        studies = [each for each in self._studies if each.date <= day]
         found = []
         for name, (title, clause) in TESTS.items():
             own = [each for each in studies if each.described.test == name]
@@ -105,12 +109,19 @@ class Qualification:
         return ControlSeries.objects.filter(tunnel=self.tunnel).select_related("anemometer")
 
     @cached_property
+    def _every_series(self) -> list[ControlSeries]:
+        return list(self.series)
+
+    @property
     def chart(self) -> Chart | None:
-        series = self.series.first()
-        if series is None:
-            return None
-        state = series.runs.aggregate(Count("pk"), Max("made_at"), aside=Count("pk", filter=~Q(set_aside="")))
-        return _chart(series, series.made_at, *state.values())
+        return self._chart_of(self._every_series[0]) if self._every_series else None
+
+    def _chart_of(self, series: ControlSeries) -> Chart:
+        if series.pk not in self._charts:
+            aside = Count("pk", filter=~Q(set_aside=""))
+            state = series.runs.aggregate(Count("pk"), Max("made_at"), aside=aside)
+            self._charts[series.pk] = _chart(series, series.made_at, *state.values())
+        return self._charts[series.pk]
 
     def chart_of(self, series: int | None) -> Chart:
         chart = Chart(get_object_or_404(self.series, pk=series)) if series else self.chart
@@ -141,27 +152,22 @@ class Qualification:
             )
         )
 
-    def findings_on(self, day: datetime.date) -> Iterator[Finding]:
-        """For a calibration of that day."""
-        series = self.series.filter(runs__date=day, runs__set_aside="").first()
-        statuses = (
-            [point.status for point in Chart(series).result.points if point.date == day] if series else []
-        )
-        if not statuses or statuses[-1] != "pass":
-            cause = {
-                "fail": "The last one failed.",
-                "not_enough_data": "There were too few runs to judge it.",
-            }
-            message = (
-                f"There is no passing control run on {day} (F.1). {cause[statuses[-1]] if statuses else ''}"
-            )
-            yield Finding("control_run", message.strip())
-        tests = self.tests(day)
-        for status, how in (("due_again", "were due again after a modification"), ("fail", "had failed")):
-            if titles := [each.title.lower() for each in tests if each.status == status]:
-                yield Finding(
-                    "flow_tests", f"On that day these tests of the tunnel {how}: {', '.join(titles)}."
-                )
+    def last_control_day(self, day: datetime.date) -> tuple[datetime.date | None, list[str]]:
+        """Return the last day with a control run, up to `day`, and the outcomes of its runs in their order.
+
+        Where several series have a run on that day, the newest series counts.
+        """
+        last_day, outcomes = None, list[str]()
+        for series in self._every_series:
+            points = self._chart_of(series).result.points
+            end = bisect_right(points, day, key=lambda point: point.date)
+            if end and (last_day is None or points[end - 1].date > last_day):
+                last_day = points[end - 1].date
+                start = bisect_left(points, last_day, key=lambda point: point.date)
+                outcomes = [point.status for point in points[start:end]]
+            if last_day == day:
+                break
+        return last_day, outcomes
 
 
 def _decisive(studies: list[StudyRecord]) -> StudyRecord | None:

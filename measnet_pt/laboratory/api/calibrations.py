@@ -15,6 +15,7 @@ from measnet_pt.laboratory.dossier import Dossier
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.queries import Workspace, validity_of
 from measnet_pt.laboratory.services import issuing, performing
+from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import files
 from measnet_pt.rounds.api.submission_serializers import SubmissionSerializer
 from measnet_pt.rounds.queries import view_of
@@ -38,9 +39,8 @@ class Calibrations(CalibrationEndpoint):
     @extend_schema(parameters=[s.FilterSerializer], responses=s.CalibrationSerializer(many=True))
     def get(self, request: Request) -> Response:
         """Your laboratory's own, latest first."""
-        return self.page(
-            self.workspace.calibrations(**self.query(s.FilterSerializer)), s.CalibrationSerializer
-        )
+        found = self.workspace.calibrations(**self.query(s.FilterSerializer))
+        return self.page(found, s.CalibrationSerializer, failures=FailureCounts(self.workspace))
 
     @extend_schema(request={"multipart/form-data": s.RunSerializer}, responses={201: InFull, 200: InFull})
     def post(self, request: Request) -> Response:
@@ -53,7 +53,7 @@ class Export(WorkspaceEndpoint):
     @extend_schema(parameters=[s.FilterSerializer], responses=binary(XLSX))
     def get(self, request: Request) -> HttpResponse:
         found = self.workspace.calibrations(**self.query(s.FilterSerializer))
-        return download(documents.calibrations_workbook(found), "calibrations.xlsx", XLSX)
+        return download(documents.calibrations_workbook(self.workspace, found), "calibrations.xlsx", XLSX)
 
 
 class OneCalibration(CalibrationEndpoint):

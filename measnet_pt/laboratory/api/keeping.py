@@ -17,6 +17,7 @@ from measnet_pt.laboratory.api import serializers as s
 from measnet_pt.laboratory.api.base import WorkspaceEndpoint
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS, Register
 from measnet_pt.laboratory.services import keeping, tunnels
+from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import files
 from measnet_pt.records.api import AuditEventSerializer
 from measnet_pt.web.api import BYTES, SVG, XLSX, binary, download
@@ -104,9 +105,8 @@ class History(WorkspaceEndpoint):
     @extend_schema(responses=s.PastCalibrationSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
         """The anemometer's valid certificates, oldest first, with its drift."""
-        return self.page(
-            self.workspace.history(self.workspace.entry(ANEMOMETERS, pk)), s.PastCalibrationSerializer
-        )
+        history = self.workspace.history(self.workspace.entry(ANEMOMETERS, pk))
+        return self.page(history, s.PastCalibrationSerializer, failures=FailureCounts(self.workspace))
 
 
 class DriftPlot(WorkspaceEndpoint):

@@ -18,6 +18,7 @@ from measnet_pt.laboratory.models import (
 )
 from measnet_pt.laboratory.registers import Register
 from measnet_pt.laboratory.services import keeping, performing
+from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.rounds.models import Stage
 from measnet_pt.web.api import Day, ModelFields
 
@@ -98,6 +99,7 @@ class FilterSerializer(SearchSerializer):
 
 
 class CalibrationSerializer(ModelFields):
+    failed_checks = serializers.SerializerMethodField()
     serial_number = serializers.CharField(source="anemometer.serial_number")
     number = serializers.CharField(source="issued.number", allow_null=True)
     revision = serializers.IntegerField(source="issued.revision", allow_null=True)
@@ -122,6 +124,10 @@ class CalibrationSerializer(ModelFields):
             *("performed_by", "checked_by", "approved_by", "replaces", "reason", "end_reason"),
         ]
 
+    def get_failed_checks(self, calibration: Calibration) -> int:
+        failures: FailureCounts = self.context["failures"]
+        return failures.of(calibration)
+
 
 class OpeningSerializer(Plain):
     round = serializers.IntegerField(source="round.pk")
@@ -135,7 +141,7 @@ class CalibrationInFullSerializer(CalibrationSerializer):
 
     result = serializers.SerializerMethodField(help_text="As `measnet-cal tunnel --json` gives it.")
     standards = serializers.SerializerMethodField()
-    deviations = serializers.DictField(source="record.deviations", child=serializers.CharField())
+    deviations = serializers.SerializerMethodField()
     obstacles = serializers.SerializerMethodField(help_text="To its approval.")
     openings = serializers.SerializerMethodField(help_text="Where it can be submitted.")
 
@@ -156,7 +162,13 @@ class CalibrationInFullSerializer(CalibrationSerializer):
 
     def get_result(self, calibration: Calibration) -> dict[str, Any]:
         document = calibration_document(calibration.record.result, self.dossier.findings)
-        return document | {"checks": [vars(check) for check in calibration.record.checks]}
+        return document | {"checks": [vars(check) for check in self.dossier.record.checks]}
+
+    def get_failed_checks(self, calibration: Calibration) -> int:
+        return len(self.dossier.record.failed)
+
+    def get_deviations(self, calibration: Calibration) -> dict[str, str]:
+        return self.dossier.record.deviations
 
     def get_standards(self, calibration: Calibration) -> list[dict[str, Any]]:
         return list(to_document(calibration.record)["standards"])

@@ -12,6 +12,7 @@ from django.urls import reverse
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.laboratory.pages.choosing import NAMED_BY, ListOrName
 from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.rounds.pages.holding import holding_page
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
@@ -29,6 +30,7 @@ class Page:
             "workspace": self.workspace,
             "institution": self.workspace.institution,
             "tab": tab,
+            "failure_counts": FailureCounts(self.workspace),
         }
 
     def show(self, template: str, status: int = 200, **context: Any) -> HttpResponse:

@@ -15,6 +15,7 @@ from calibration.reports import tunnel_tables as tables
 from measnet_pt.laboratory.dossier import Dossier
 from measnet_pt.laboratory.models import State
 from measnet_pt.laboratory.pages import forms
+from measnet_pt.laboratory.pages.approval_tasks import tasks_before_approval
 from measnet_pt.laboratory.pages.base import Page, View
 from measnet_pt.laboratory.queries import validity_of
 from measnet_pt.laboratory.registers import INSTRUMENTS
@@ -69,6 +70,8 @@ def show(page: CalibrationPage) -> HttpResponse:
     return page.show(
         "calibration",
         result=result,
+        tasks=list(tasks_before_approval(page.dossier)),
+        limits_of_uncertainty=tables.limits_of_uncertainty(result),
         at_ten=result.points[result.nearest(10)],
         regression=tables.regression_facts(result.fit, unit),
         ambient=tables.ambient_facts(result.points_in_range),

@@ -7,8 +7,11 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
 
 from calibration.errors import InputError
+from calibration.formats.documents import to_document
+from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory.models import Laboratory
+from measnet_pt.laboratory import tunnel_checks
+from measnet_pt.laboratory.models import Calibration, Laboratory
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.records import audit, clock
 
@@ -23,6 +26,13 @@ def lock(user: User) -> Workspace:
 
 def record(workspace: Workspace, action: str, summary: str) -> None:
     audit.record(workspace.user, workspace.scope, action, summary)
+
+
+def set_record(calibration: Calibration, new: CalibrationRecord) -> None:
+    """Put the record into the row, unsaved. In progress, its count leaves out the checks that follow the tunnel."""
+    following = tunnel_checks.CODES if calibration.in_progress else ()
+    calibration.document, calibration.record = to_document(new), new
+    calibration.failed_checks = sum(check.code not in following for check in new.failed)
 
 
 def require_own(workspace: Workspace, values: Mapping[str, Any]) -> None:

@@ -8,15 +8,15 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
 
-from calibration.formats.documents import to_document
 from calibration.formats.iea43_export import write_iea43
 from calibration.tunnel.record import CalibrationRecord, Issue, Signature
+from calibration.tunnel.record_checks import as_judged
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import documents
 from measnet_pt.laboratory.dossier import LIVE_FINDINGS, Dossier
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, Laboratory, State
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services.base import lock, record
+from measnet_pt.laboratory.services.base import lock, record, set_record
 from measnet_pt.records import chain, clock, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason
@@ -30,7 +30,10 @@ _END = ("state", "version", "end_reason")
 
 def _move(dossier: Dossier, state: str, action: str, summary: str) -> Calibration:
     calibration = dossier.calibration
+    in_progress = dossier.record if calibration.in_progress else None
     calibration.state, calibration.version = state, calibration.version + 1
+    if in_progress:  # That of an issued certificate is sealed.
+        set_record(calibration, in_progress)
     calibration.save()
     if state == State.ISSUED:
         chain.seal([calibration], but=_END)
@@ -47,7 +50,7 @@ def record_deviation(*, user: User, pk: int, check: str, reason: str) -> Calibra
     failed = dossier.failed_check(check)
     reason = require_reason(reason, "Say why the result can stand, and what the customer should know.")
     deviations = dossier.record.deviations | {check: f"{reason} (Recorded by {user}.)"}
-    dossier.calibration.document = to_document(replace(dossier.record, deviations=deviations))
+    dossier.record = replace(dossier.record, deviations=deviations)
     dossier.calibration.checked_by = dossier.calibration.checked_at = None
     return _move(dossier, State.PERFORMED, "deviation", f"recorded a deviation. {failed} {reason}")
 
@@ -87,7 +90,7 @@ def approve(*, user: User, pk: int, accept_findings: bool = False, version: int 
             **{name: files.store(Upload(name, content)) for name, content in made.items()},
         )
         calibration.findings = list(map(asdict, dossier.findings))
-        calibration.document, calibration.record = to_document(final), final
+        dossier.record = final
         if calibration.replaces_id:
             _move(
                 Dossier(workspace, calibration.replaces_id),
@@ -156,7 +159,7 @@ def revise(*, user: User, pk: int, reason: str) -> Calibration:
         None,
         None,
     )
-    revision.document = to_document(replace(dossier.record, issue=None, signatures=()))
+    set_record(revision, as_judged(replace(dossier.record, issue=None, signatures=())))
     revision.findings = [each for each in issued.findings if each["code"] not in LIVE_FINDINGS]
     revision.save()
     revision.authors.set(issued.authors.all())

@@ -12,7 +12,6 @@ from django.db import transaction
 from calibration.checks import same_serial_number
 from calibration.errors import InputError
 from calibration.findings import Finding
-from calibration.formats.documents import to_document
 from calibration.formats.pictures import as_photo
 from calibration.formats.runs import RunReading, read_run
 from calibration.tunnel.record import CalibrationRecord
@@ -23,7 +22,15 @@ from measnet_pt.laboratory.models import Anemometer, Calibration, State, TunnelS
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS
 from measnet_pt.laboratory.services import keeping
-from measnet_pt.laboratory.services.base import about, labels, lock, record, require_own, require_past
+from measnet_pt.laboratory.services.base import (
+    about,
+    labels,
+    lock,
+    record,
+    require_own,
+    require_past,
+    set_record,
+)
 from measnet_pt.records import clock, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, set_checked
@@ -78,6 +85,7 @@ def upload(
     """The calibration, and whether it is new: sending a file again makes no second one.
 
     With `as_pattern`, the file names its anemometer, and one that is not listed is added as a copy of `anemometer`.
+    It belongs to the customer of its calibration.
     """
     workspace = Workspace(user)
     tunnel = tunnel or _only_tunnel(workspace)
@@ -99,11 +107,8 @@ def upload(
     if as_pattern or anemometer is None:
         anemometer = _named_in(workspace, reading, file.name, pattern=anemometer)
     calibration.anemometer = anemometer
-    _set(
-        workspace,
-        calibration,
-        {**details, "date": date, "customer": details.get("customer") or anemometer.customer},
-    )
+    customer = details.get("customer") or anemometer.customer
+    _set(workspace, calibration, {**details, "date": date, "customer": customer})
     picture = _picture(photo)
     try:
         evaluated = assembly.evaluate(workspace, calibration, reading, has_photo=picture is not None)
@@ -115,7 +120,7 @@ def upload(
         if known := _known(workspace, file):
             return known, False
         if anemometer.pk is None:
-            copied = {name: getattr(anemometer, name) for name in ANEMOMETERS.fields}
+            copied = {name: getattr(anemometer, name) for name in ANEMOMETERS.fields} | {"customer": customer}
             calibration.anemometer = keeping.save_entry(user=user, register=ANEMOMETERS, **copied)
         calibration.original = files.store(file)
         _keep(calibration, *evaluated, photo, picture)
@@ -215,11 +220,10 @@ def _keep(
 ) -> None:
     if photo and picture:
         calibration.photo_original, calibration.photo = files.store(photo), files.store(picture)
-    calibration.document = to_document(evaluated)
+    set_record(calibration, evaluated)
     calibration.findings = list(map(asdict, findings))
     calibration.slope, calibration.offset = evaluated.result.fit.slope, evaluated.result.fit.offset
-    calibration.output_unit, calibration.failed_checks = evaluated.result.output_unit, len(evaluated.failed)
-    calibration.record = evaluated
+    calibration.output_unit = evaluated.result.output_unit
     calibration.save()
 
 
@@ -264,9 +268,7 @@ def _recompute(dossier: Dossier, summary: str, photo: Upload | None = None) -> C
     reading = assembly.read(calibration, files.read(calibration.original_id))
     has_photo = bool(picture or calibration.photo_id)
     after, findings = assembly.evaluate(dossier.workspace, calibration, reading, has_photo=has_photo)
-    same = {str(check) for check in before.failed}
-    kept = [check.code for check in after.failed if str(check) in same and check.code in before.deviations]
-    after = replace(after, deviations={code: before.deviations[code] for code in kept})
+    after = dossier.with_tunnel_checks(after).with_deviations_of(before)
     with transaction.atomic():
         workspace = lock(dossier.user)
         Dossier(workspace, calibration.pk).require_version(calibration.version)

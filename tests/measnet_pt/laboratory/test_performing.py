@@ -173,3 +173,14 @@ def test_after_a_failed_round_calibrations_carry_a_finding_until_the_experts_clo
         **running.on_case("lab", by="expert"), effective=True, cause_removed=True, reason="Fine."
     )
     assert [list(shop.findings(pk)) for pk in (waiting, issued)] == [[], ["proficiency_test"]]
+
+
+def test_a_copy_of_a_pattern_belongs_to_the_chosen_customer(shop):
+    chosen = shop.add(CUSTOMERS, name="Yew Masts")
+    shop.perform(run_csv("Serial number,S-2\n"), as_pattern=True, customer=chosen)
+    later = shop.perform(run_csv("Serial number,S-2\n"), anemometer=None)
+    assert shop.look(later).record.particulars.customer == "Yew Masts"
+    assert dict(Anemometer.objects.values_list("serial_number", "customer")) == {
+        "S-1": shop.customer.pk,
+        "S-2": chosen.pk,
+    }

@@ -1,0 +1,78 @@
+"""What a budget lacks, so that a missing input never passes for a small uncertainty."""
+
+from collections.abc import Iterable, Iterator
+
+from calibration.findings import Finding
+from calibration.tunnel.facility import Facility
+from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
+from calibration.tunnel.measurement import Measurement
+from calibration.tunnel.model import ASSUMED_BLOCKAGE
+from calibration.tunnel.result import TunnelCalibration
+from calibration.tunnel.terms import Quantity
+
+_OF_A_PITOT_TUBE: dict[Quantity, str] = {
+    "k_c": "the calibration factor",
+    "head_coefficient": "the head coefficient",
+    "dp": "the dynamic pressure",
+}
+_OF_THE_AIR: dict[Quantity, str] = {
+    "temperature": "the temperature",
+    "pressure": "the air pressure",
+    "humidity": "the humidity",
+}
+_OF_A_LASER: dict[Quantity, str] = {"k_c": "the calibration factor", "speed": "the laser's reading"}
+
+
+def budget_gaps(measurement: Measurement) -> tuple[str, ...]:
+    """Return the sources of error that version 1, section 8, asks for and that have no term, in words."""
+    return (*_missing_type_b(measurement.facility), *_missing_type_a(measurement))
+
+
+def _missing_type_b(facility: Facility) -> Iterator[str]:
+    tunnel, covered = facility.tunnel, {term.applies_to for term in facility.uncertainty}
+    needed = _OF_A_LASER
+    if tunnel.reference == "pitot":
+        needed = _OF_A_PITOT_TUBE if "density" in covered else _OF_A_PITOT_TUBE | _OF_THE_AIR
+    yield from (words for quantity, words in needed.items() if quantity not in covered)
+    if covered.isdisjoint(("k_f", "k_b")):
+        if tunnel.k_f != 1 or tunnel.blockage_correction == "in_k_f":
+            yield "the flow correction"
+        if tunnel.blockage_correction == "none" and tunnel.section is None:
+            yield "the blockage"
+
+
+def _missing_type_a(measurement: Measurement) -> Iterator[str]:
+    for step in measurement.steps:
+        if step.summary is None:
+            known = len(step.reference) > 1
+        else:
+            of_output = measurement.run.counted or step.summary.sd_output is not None
+            known = bool(step.samples) and step.summary.sd_reference is not None and of_output
+        if not known:
+            yield "the scatter of the samples (type A)"
+            return
+
+
+def assumes_blockage(result: TunnelCalibration) -> bool:
+    """Return whether the largest permitted blockage ratio stands in the budget for an unknown one."""
+    return any(line.name == ASSUMED_BLOCKAGE for line in result.budget)
+
+
+def hides_gaps(facility: Facility, result: TunnelCalibration) -> bool:
+    """Return whether a stored result neither makes up for its budget's gaps nor names them, so needs recalculating."""
+    tunnel = facility.tunnel
+    must_assume = tunnel.blockage_correction == "none" and tunnel.section and result.blockage_ratio is None
+    if must_assume and not assumes_blockage(result):
+        return True
+    return not set(_missing_type_b(facility)) <= set(result.budget_gaps)
+
+
+def with_assumed_blockage(findings: Iterable[Finding], result: TunnelCalibration) -> tuple[Finding, ...]:
+    """Return the findings, of which that on an unknown blockage ratio says what was assumed, if anything was."""
+    if not assumes_blockage(result):
+        return tuple(findings)
+    message = (
+        f"The blockage ratio is unknown, so U holds the term for the largest that is allowed, {MAX_BLOCKAGE}. "
+        "For the true term, give the anemometer's frontal area and the area of the test section."
+    )
+    return (*(each for each in findings if each.code != "blockage"), Finding("blockage", message))

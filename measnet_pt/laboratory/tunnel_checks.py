@@ -1,0 +1,84 @@
+"""The checks of a calibration that come from its tunnel's records of that day.
+
+They follow those records until the certificate is issued: a control run is often added after the day's calibrations.
+"""
+
+import datetime
+from collections.abc import Iterator
+
+from calibration.findings import Finding
+from calibration.requirements import Check
+from measnet_pt.laboratory.models import Calibration
+from measnet_pt.laboratory.qualification import Qualification, TunnelTest
+from measnet_pt.laboratory.queries import Workspace
+
+CODES = ("control_run", "flow_tests")
+_CONTROL_RUN = Check(
+    code="control_run", title="Quality control anemometer", limit="a passing run on the day", clause="v3, F.1"
+)
+_FLOW_TESTS = Check(code="flow_tests", title="Tests of the wind tunnel", limit="all passed", clause="v3, F.2")
+
+
+def checks_on(state: Qualification, day: datetime.date) -> tuple[Check, ...]:
+    """Return the checks for a calibration of that day."""
+    return _control_run(state, day), _flow_tests(state.tests(day))
+
+
+def findings_on(state: Qualification, day: datetime.date) -> Iterator[Finding]:
+    """Yield what the approver has to read. Unlike a check, a control run that is merely missing counts too."""
+    last_day, outcomes = state.last_control_day(day)
+    outcome = outcomes[-1] if last_day == day else ""
+    if outcome != "pass":
+        causes = {"fail": "The last one failed.", "not_enough_data": "There were too few runs to judge it."}
+        message = f"There is no passing control run on {day} (F.1). {causes.get(outcome, '')}"
+        yield Finding("control_run", message.strip())
+    tests = state.tests(day)
+    for status, how in (("due_again", "were due again after a modification"), ("fail", "had failed")):
+        if titles := _titles(tests, status):
+            yield Finding("flow_tests", f"On that day these tests of the tunnel {how}: {', '.join(titles)}.")
+
+
+def _control_run(state: Qualification, day: datetime.date) -> Check:
+    last_day, outcomes = state.last_control_day(day)
+    if outcomes and outcomes[-1] == "fail":  # A failure stands until a later run passes.
+        where = "" if last_day == day else "There is no later run up to the day of the calibration."
+        return _CONTROL_RUN.judged(False, f"failed on {last_day}", where=where)
+    if last_day != day:
+        return _CONTROL_RUN.lacks("There is no control run on that day.")
+    if outcomes[-1] != "pass":
+        return _CONTROL_RUN.lacks("There were too few runs to judge that day's.")
+    return _CONTROL_RUN.judged(True, "passed, after a failed run" if "fail" in outcomes else "passed")
+
+
+def _flow_tests(tests: list[TunnelTest]) -> Check:
+    # A failure stands until the test is made again: a modification of the tunnel does not clear it.
+    if failed := [each.title.lower() for each in tests if each.latest and each.latest.verdict == "fail"]:
+        return _FLOW_TESTS.judged(False, f"{len(failed)} failed", where=f"Failed: {', '.join(failed)}.")
+    # A laboratory with one operator has no bias between operators to show.
+    needed = [each for each in tests if (each.name, each.status) != ("operators", "not_made")]
+    found = f"{len(_titles(needed, 'pass'))} of {len(needed)} passed"
+    if due := _titles(needed, "due_again"):
+        found += f", {len(due)} due again"
+    check = _FLOW_TESTS.judged(True, found)
+    lacking = [each.title.lower() for each in needed if each.status != "pass"]
+    return check.lacks(f"No valid result is on record for: {', '.join(lacking)}.") if lacking else check
+
+
+def _titles(tests: list[TunnelTest], status: str) -> list[str]:
+    return [each.title.lower() for each in tests if each.status == status]
+
+
+class FailureCounts:
+    """The number of failed checks for each row of a list, which reads each tunnel's records once."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._states: dict[int, Qualification] = {}
+
+    def of(self, calibration: Calibration) -> int:
+        if not calibration.in_progress:
+            return calibration.failed_checks
+        if calibration.tunnel_id not in self._states:
+            self._states[calibration.tunnel_id] = Qualification(self._workspace, calibration.tunnel)
+        checks = checks_on(self._states[calibration.tunnel_id], calibration.date)
+        return calibration.failed_checks + sum(check.status == "fail" for check in checks)
