@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404
-from django.utils import timezone
 from django.utils.text import slugify
 
 from calibration.formats.documents import from_document
@@ -19,10 +19,10 @@ from measnet_pt.laboratory import assembly
 from measnet_pt.laboratory.dossier import Dossier
 from measnet_pt.laboratory.models import Calibration, FacilityReport, StudyRecord
 from measnet_pt.laboratory.qualification import Chart
-from measnet_pt.laboratory.queries import PastCalibration, Workspace
+from measnet_pt.laboratory.queries import DATE_OF_ISSUE, PastCalibration, Workspace
 from measnet_pt.laboratory.registers import Register
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
-from measnet_pt.records import chain, clock, files
+from measnet_pt.records import chain, files
 
 if TYPE_CHECKING:
     from calibration.reports.certificate import Pictures
@@ -48,7 +48,7 @@ def _exported_columns(workspace: Workspace) -> dict[str, Callable[[Any], Any]]:
         "Performed by": lambda each: str(each.performed_by),
         "Checked by": lambda each: each.checked_by and str(each.checked_by),
         "Approved by": lambda each: each.issued and str(each.issued.approved_by),
-        "Issued": lambda each: each.issued and timezone.localdate(each.issued.approved_at),
+        "Issued": lambda each: each.issued and datetime.date.fromisoformat(each.printed_date),
     }
 
 
@@ -67,7 +67,7 @@ def draft_pdf(dossier: Dossier) -> bytes:
     from calibration.reports.certificate import certificate_pdf
 
     dossier.require_in_progress()
-    return certificate_pdf(dossier.signed_so_far(), pictures_of(dossier), clock.today())
+    return certificate_pdf(dossier.signed_so_far(), pictures_of(dossier), dossier.workspace.today)
 
 
 def extended_pdf(dossier: Dossier) -> bytes:
@@ -77,7 +77,7 @@ def extended_pdf(dossier: Dossier) -> bytes:
         raise Http404("No step lies outside 4 to 16 m/s.")
     if (issued := dossier.calibration.issued) and issued.extended_pdf_id:
         return files.read(issued.extended_pdf_id)
-    return extended_range_pdf(dossier.signed_so_far(), pictures_of(dossier), clock.today())
+    return extended_range_pdf(dossier.signed_so_far(), pictures_of(dossier), dossier.workspace.today)
 
 
 def photo(dossier: Dossier) -> bytes:
@@ -117,12 +117,13 @@ def drift_plot(history: list[PastCalibration]) -> bytes:
     return tunnel_plots.drift_plot([each.calibration.date for each in history], changes, DEFAULT_DRIFT_LIMIT)
 
 
-def calibrations_workbook(workspace: Workspace, calibrations: Iterable[Calibration]) -> bytes:
-    return _list("Calibrations", _exported_columns(workspace), calibrations)
+def calibrations_workbook(workspace: Workspace, calibrations: QuerySet[Calibration]) -> bytes:
+    dated = calibrations.annotate(printed_date=DATE_OF_ISSUE)
+    return _list("Calibrations", _exported_columns(workspace), dated)
 
 
-def register_workbook(register: Register, entries: Iterable[Any]) -> bytes:
-    return _list(register.plural.capitalize(), register.columns, entries)
+def register_workbook(register: Register, entries: Iterable[Any], today: datetime.date) -> bytes:
+    return _list(register.plural.capitalize(), register.columns_on(today), entries)
 
 
 def control_runs_workbook(chart: Chart, since: datetime.date | None = None) -> bytes:

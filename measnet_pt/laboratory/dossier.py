@@ -6,7 +6,6 @@ from functools import cached_property
 
 from django.core.exceptions import ValidationError
 from django.http import Http404
-from django.utils import timezone
 
 from calibration.checks import same_serial_number
 from calibration.findings import Finding
@@ -119,7 +118,19 @@ class Dossier:
         failed = (
             f"A check has failed, and no deviation is recorded: {check.title}." for check in self.unanswered
         )
-        return [*(text for text, holds in found.items() if holds), *failed] if calibration.in_progress else []
+        obstacles = [*(text for text, holds in found.items() if holds), self.why_misdated, *failed]
+        return list(filter(None, obstacles)) if calibration.in_progress else []
+
+    @property
+    def why_misdated(self) -> str:
+        """Every signature follows the upload. So none precedes the calibration if the upload does not."""
+        date, uploaded = self.calibration.date, self.workspace.day_of(self.calibration.performed_at)
+        if date <= uploaded:
+            return ""
+        return (
+            f"It is dated {date}, but was uploaded on {uploaded} in the time zone {self.workspace.time_zone}. "
+            "Correct its date, or the laboratory's time zone."
+        )
 
     @cached_property
     def why_not_approve(self) -> str:
@@ -161,17 +172,13 @@ class Dossier:
         return self.calibration.revisions.exclude(state=State.DISCARDED).defer("document").first()
 
     def signed_so_far(self) -> CalibrationRecord:
-        calibration = self.calibration
+        calibration, day_of = self.calibration, self.workspace.day_of
         signatures = [
-            Signature(
-                "Performed by", str(calibration.performed_by), timezone.localdate(calibration.performed_at)
-            )
+            Signature("Performed by", str(calibration.performed_by), day_of(calibration.performed_at))
         ]
         if calibration.checked_by and calibration.checked_at:
             signatures.append(
-                Signature(
-                    "Checked by", str(calibration.checked_by), timezone.localdate(calibration.checked_at)
-                )
+                Signature("Checked by", str(calibration.checked_by), day_of(calibration.checked_at))
             )
         return self.record if self.record.issue else replace(self.record, signatures=tuple(signatures))
 

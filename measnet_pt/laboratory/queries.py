@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.db.models import Q, QuerySet
+from django.db.models.fields.json import KT
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -31,11 +33,13 @@ from measnet_pt.laboratory.models import (
     TunnelSettings,
 )
 from measnet_pt.laboratory.registers import Register
-from measnet_pt.records import audit
+from measnet_pt.records import audit, clock
 from measnet_pt.records.models import AuditEvent
 from measnet_pt.refusals import require
 
 FEW = 900
+DATE_OF_ISSUE = KT("document__issue__date")
+"""As it was printed. The moment of approval may fall on another day once the laboratory's time zone is changed."""
 _FILTERS = {
     "state": "state",
     "tunnel": "tunnel",
@@ -72,6 +76,17 @@ class Workspace:
     def laboratory(self) -> Laboratory:
         """Unsaved until the first write."""
         return Laboratory.objects.filter(**self._own).first() or Laboratory(institution=self.institution)
+
+    @property
+    def time_zone(self) -> ZoneInfo:
+        return (self.laboratory if self.user.institution_id else Laboratory()).zone
+
+    def day_of(self, moment: datetime.datetime) -> datetime.date:
+        return moment.astimezone(self.time_zone).date()
+
+    @property
+    def today(self) -> datetime.date:
+        return self.day_of(clock.now())
 
     @cached_property
     def signatories(self) -> list[User]:
@@ -221,6 +236,8 @@ class Validity:
     number: str
     revision: int
     issued_at: datetime.datetime
+    issued_on: datetime.date
+    """As the certificate prints it."""
     status: str
     latest_revision: int
     pdf_sha256: str
@@ -231,12 +248,13 @@ class Validity:
 def validity_of(key: str) -> Validity:
     issued: IssuedCertificate = get_object_or_404(IssuedCertificate, key=key)
     revisions = IssuedCertificate.objects.filter(institution=issued.institution_id, number=issued.number)
-    state = Calibration.objects.values_list("state", flat=True).get(pk=issued.calibration_id)
+    state, printed = Calibration.objects.values_list("state", DATE_OF_ISSUE).get(pk=issued.calibration_id)
     return Validity(
         laboratory=issued.laboratory_name,
         number=issued.number,
         revision=issued.revision,
         issued_at=issued.approved_at,
+        issued_on=datetime.date.fromisoformat(printed),
         status="valid" if state == State.ISSUED else state,
         latest_revision=revisions.latest("revision").revision,
         pdf_sha256=issued.pdf_id,

@@ -2,11 +2,11 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from measnet_pt.laboratory.models import Anemometer, Customer, Instrument, InstrumentCertificate, Listed
-from measnet_pt.records import clock
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,13 @@ class Register:
     columns: dict[str, Callable[[Any], Any]]
     purpose: str
     related: tuple[str, ...] = ()
+    dated_columns: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    """Further columns, whose values also take the laboratory's `today`."""
+
+    def columns_on(self, today: datetime.date) -> dict[str, Callable[[Any], Any]]:
+        return self.columns | {
+            name: partial(value, today=today) for name, value in self.dated_columns.items()
+        }
 
     @property
     def plural(self) -> str:
@@ -36,8 +43,7 @@ def in_service(instrument: Instrument, day: datetime.date) -> bool:
     return (instrument.in_service_from or day) <= day <= (instrument.in_service_until or day)
 
 
-def status_of(instrument: Instrument) -> str:
-    today = clock.today()
+def status_of(instrument: Instrument, today: datetime.date) -> str:
     certificate = certificate_on(instrument, today)
     if not in_service(instrument, today):
         return "Not in service"
@@ -84,7 +90,9 @@ INSTRUMENTS = Register(
         "Instrument": lambda each: each.name,
         "Make, type and serial number": lambda each: each.identity,
         "Used in": lambda each: ", ".join(tunnel.name for tunnel in each.tunnels.all()),
-        "Due": lambda each: getattr(certificate_on(each, clock.today()), "due_on", None),
+    },
+    dated_columns={
+        "Due": lambda each, today: getattr(certificate_on(each, today), "due_on", None),
         "Status": status_of,
     },
     purpose="Pitot tubes, transducers, thermometers and converters. A certificate lists those that were in service.",

@@ -13,7 +13,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 
 from measnet_pt.laboratory.api.base import WorkspaceEndpoint
-from measnet_pt.laboratory.models import Analysis, AnalysisInput
+from measnet_pt.laboratory.models import Analysis, AnalysisInput, Laboratory
 from measnet_pt.records import files
 from measnet_pt.refusals import Conflict
 from measnet_pt.web.api import BYTES, SVG, ModelFields, binary, download
@@ -36,7 +36,8 @@ class AnalysisSerializer(ModelFields):
 def about_it(analysis: Analysis) -> tuple[list[tuple[str, str]], datetime.date]:
     """For the head of a PDF, and its date."""
     facts = {"Laboratory": analysis.institution, "Name": analysis.title, "Made by": analysis.made_by}
-    return [(label, str(value)) for label, value in facts.items()], timezone.localdate(analysis.made_at)
+    zone = Laboratory.objects.get(institution=analysis.institution).zone
+    return [(label, str(value)) for label, value in facts.items()], timezone.localdate(analysis.made_at, zone)
 
 
 def made_from(of_kind: str, content: Callable[..., bytes], ending: str, media_type: str) -> Any:

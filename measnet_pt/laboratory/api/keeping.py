@@ -73,7 +73,8 @@ def routes_of(register: Register) -> list[URLPattern]:
         @extend_schema(parameters=[s.SearchSerializer], responses=binary(XLSX))
         def get(self, request: Request) -> HttpResponse:
             found = self.workspace.entries(register, self.query(s.SearchSerializer)["q"])
-            return download(documents.register_workbook(register, found), f"{register.plural}.xlsx", XLSX)
+            content = documents.register_workbook(register, found, self.workspace.today)
+            return download(content, f"{register.plural}.xlsx", XLSX)
 
     class Entry(WorkspaceEndpoint):
         serializer_class = serializer

@@ -278,6 +278,7 @@ class ValiditySerializer(Plain):
     number = serializers.CharField()
     revision = serializers.IntegerField()
     issued_at = serializers.DateTimeField()
+    issued_on = serializers.DateField(help_text="The date of issue that the certificate prints.")
     status = serializers.CharField(help_text="valid, superseded or withdrawn.")
     latest_revision = serializers.IntegerField()
     pdf_sha256 = serializers.CharField()

@@ -1,10 +1,14 @@
 """What a laboratory keeps lists of. A calibration copies what it takes from them."""
 
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
 from django.db import models
 
 from calibration import tunnel
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models.fields import figure
+from measnet_pt.laboratory.time_zones import validate_zone
 from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import StoredFile
 
@@ -28,6 +32,12 @@ class Laboratory(models.Model):
         help_text="What stands before a certificate's running number. YYYY becomes the year of issue.",
     )
     next_number = models.PositiveIntegerField("next running number", default=1)
+    time_zone = models.CharField(
+        max_length=64,
+        blank=True,
+        validators=[validate_zone],
+        help_text="Where your tunnels stand. It decides which day it is, on certificates too.",
+    )
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     signatories = models.ManyToManyField(
         User, blank=True, related_name="+", help_text="Who may approve. With none chosen, any colleague may."
@@ -35,6 +45,11 @@ class Laboratory(models.Model):
 
     def __str__(self) -> str:
         return str(self.institution)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """The site's time zone, until the laboratory has chosen its own."""
+        return ZoneInfo(self.time_zone or settings.TIME_ZONE)
 
 
 class Listed(PrivateRecord):

@@ -6,7 +6,6 @@ from django.views.decorators.http import require_POST
 
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.services import agents
-from measnet_pt.records import clock
 from measnet_pt.web.pages import done
 
 
@@ -20,7 +19,7 @@ def show(page: Page, pk: int) -> HttpResponse:
         part="lab-agent",
         secret=secret,
         tokens=page.workspace.agent_tokens(pk),
-        current=page.workspace.settings_on(tunnel, clock.today()),
+        current=page.workspace.settings_on(tunnel, page.workspace.today),
         address=settings.SITE_URL,
     )
 

@@ -28,6 +28,8 @@ def tasks_before_approval(dossier: Dossier) -> Iterator[Task]:
         yield Task("It names no customer.", [("Name one", edit)])
     if calibration.tube_diameter_mm is None:
         yield Task("It does not state the mounting tube's diameter.", [("State it", edit)])
+    if dossier.why_misdated:
+        yield Task(dossier.why_misdated, [("Correct the date", edit), ("Time zone", reverse("lab-details"))])
     remedies = {
         "photo": [("Add the photo", reverse("lab-photo", args=[calibration.pk]))],
         "orientation": [("State it", edit)],

@@ -6,8 +6,9 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.template.response import TemplateResponse
 from django.urls import reverse
+from django.utils import timezone
 
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.laboratory.pages.choosing import NAMED_BY, ListOrName
@@ -34,7 +35,17 @@ class Page:
         }
 
     def show(self, template: str, status: int = 200, **context: Any) -> HttpResponse:
-        return render(self.request, f"laboratory/{template}.html", self.context | context, status=status)
+        name = f"laboratory/{template}.html"
+        return self._in_local_time(
+            TemplateResponse(self.request, name, self.context | context, status=status)
+        )
+
+    def _in_local_time(self, response: HttpResponse) -> HttpResponse:
+        """Show moments in the laboratory's time zone. Services stay in the site's, where a round's days end."""
+        if isinstance(response, TemplateResponse):
+            with timezone.override(self.workspace.time_zone):
+                response.render()
+        return response
 
     def form(self, form_class: type[Form], **options: Any) -> Form:
         return self.offer_own(bind(self.request, form_class, **options))
@@ -72,7 +83,8 @@ class Page:
             return done(self.request, message, outcome if isinstance(outcome, str) else context["back"])
 
         page = holding_page if isinstance(form.fields.get("columns"), PickerField) else form_page
-        return page(self.request, form, then, f"laboratory/{template}.html", **self.context, **context)
+        name = f"laboratory/{template}.html"
+        return self._in_local_time(page(self.request, form, then, name, **self.context, **context))
 
 
 def workspace_page(tab: str) -> Callable[[View], View]:

@@ -70,6 +70,7 @@ def show(page: CalibrationPage) -> HttpResponse:
     return page.show(
         "calibration",
         result=result,
+        signed=[each.date for each in page.dossier.signed_so_far().signatures],
         tasks=list(tasks_before_approval(page.dossier)),
         limits_of_uncertainty=tables.limits_of_uncertainty(result),
         at_ten=result.points[result.nearest(10)],

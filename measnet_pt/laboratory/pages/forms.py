@@ -1,6 +1,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.models import (
@@ -13,6 +14,7 @@ from measnet_pt.laboratory.models import (
     State,
 )
 from measnet_pt.laboratory.services import keeping, performing
+from measnet_pt.laboratory.time_zones import zone_names
 from measnet_pt.records.forms import UploadField, UploadsField
 from measnet_pt.web.forms import DateField, Form, LongText, NumberField
 
@@ -21,10 +23,18 @@ _MOUNTING = ("tube_diameter_mm", "misalignment_deg", "run_in_minutes", "converte
 _IN_WORDS = ("mounting", "orientation", "configuration", "remarks")
 
 
+def _time_zones() -> list[tuple[str, str]]:
+    named = ((name, name.replace("_", " ")) for name in zone_names())
+    return [("", f"Not chosen: the site's, {settings.TIME_ZONE}"), *named]
+
+
 class LaboratoryForm(Form):
     model = Laboratory
     model_fields = keeping.LABORATORY_FIELDS
 
+    time_zone = forms.ChoiceField(
+        required=False, choices=_time_zones, help_text=Laboratory._meta.get_field("time_zone").help_text
+    )
     logo = UploadField(
         PICTURES, required=False, help_text="PNG or JPEG. It stands at the top of each certificate."
     )

@@ -25,7 +25,8 @@ def details(page: Page) -> HttpResponse:
     form.offer("signatories", page.workspace.people)
     if not laboratory.logo_id:
         del form.fields["remove_logo"]
-    form.fields["next_number"].show_hidden_initial = True  # An old page must not set the numbers back.
+    for name in ("next_number", "time_zone"):  # An old page must not set these back.
+        form.fields[name].show_hidden_initial = True
     return page.ask(
         form, lambda values: keeping.change_laboratory(user=page.user, **values), "Saved.", "details"
     )
@@ -40,11 +41,14 @@ def events(page: Page) -> HttpResponse:
 def entries(page: Page, register: Register) -> HttpResponse:
     search = page.request.GET.get("q", "")
     found = page.paged(page.workspace.entries(register, search))
-    rows = [(each, [value(each) for value in register.columns.values()]) for each in found]
+    columns = register.columns_on(page.workspace.today)
+    rows = [(each, [value(each) for value in columns.values()]) for each in found]
     names = {kind: f"{kind}-{register.name}" for kind in ("lab", "lab-add")} | {
         "export": f"api:lab-{register.plural}-export"
     }
-    return page.show("register", register=register, found=found, rows=rows, search=search, routes=names)
+    return page.show(
+        "register", register=register, columns=columns, found=found, rows=rows, search=search, routes=names
+    )
 
 
 def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
@@ -95,7 +99,7 @@ def anemometer(page: Page, pk: int) -> HttpResponse:
 @workspace_page("lab-instruments")
 def instrument(page: Page, pk: int) -> HttpResponse:
     shown = page.workspace.entry(INSTRUMENTS, pk)
-    return page.show("instrument", instrument=shown, standing=status_of(shown))
+    return page.show("instrument", instrument=shown, standing=status_of(shown, page.workspace.today))
 
 
 @workspace_page("lab-instruments")

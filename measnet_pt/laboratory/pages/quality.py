@@ -48,7 +48,7 @@ def tests(page: Page, pk: int) -> HttpResponse:
 @workspace_page("lab-tunnels")
 def modify(page: Page, pk: int) -> HttpResponse:
     title = f"Record a modification of {_state(page, pk, 'lab-tests').tunnel.name}"
-    form = page.form(forms.ModificationForm, initial={"date": clock.today()})
+    form = page.form(forms.ModificationForm, initial={"date": page.workspace.today})
     return _ask(
         page,
         pk,
@@ -143,7 +143,7 @@ def reports(page: Page, pk: int) -> HttpResponse:
 @workspace_page("lab-tunnels")
 def issue_report(page: Page, pk: int) -> HttpResponse:
     state = _state(page, pk, "lab-reports")
-    earlier, settings = state.reports.first(), page.workspace.settings_on(state.tunnel, clock.today())
+    earlier, settings = state.reports.first(), page.workspace.settings_on(state.tunnel, page.workspace.today)
     initial = {"description": settings.facility.tunnel.description if settings else ""}
     form = page.form(
         forms.ReportForm, initial={n: earlier.document[n] for n in reporting.TEXTS} if earlier else initial

@@ -25,7 +25,7 @@ def next_steps(workspace: Workspace) -> list[Step]:
             steps.append(Step(f"{verb} {counted(count, 'calibration')}.", verb, url))
     for instrument in workspace.entries(INSTRUMENTS):
         texts = {"Overdue": "needs a new calibration", "Due soon": "is due within 30 days"}
-        if (status := status_of(instrument)) in texts:
+        if (status := status_of(instrument, workspace.today)) in texts:
             url = reverse("lab-instrument", args=[instrument.pk])
             steps.append(Step(f"{instrument.name} {texts[status]}.", "See it", url, status == "Overdue"))
     for tunnel in workspace.tunnels:
@@ -72,8 +72,13 @@ def first_steps(workspace: Workspace) -> list[Step]:
             ("lab-add-anemometer",),
         ),
     )
-    return [
+    steps = [
         Step(text, button, reverse(to[0], args=to[1:]))
         for found, text, button, to in wanted
         if not found.exists()
     ]
+    if not workspace.laboratory.time_zone:
+        steps.append(
+            Step("Choose your time zone, which dates your certificates.", "Choose it", reverse("lab-details"))
+        )
+    return steps

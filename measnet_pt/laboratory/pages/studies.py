@@ -20,7 +20,6 @@ from measnet_pt.laboratory.pages.settings_forms import VersionForm
 from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.queries import kind_named
 from measnet_pt.laboratory.services import studying
-from measnet_pt.records import clock
 
 
 @require_safe
@@ -36,7 +35,7 @@ def add(page: Page, kind: str) -> HttpResponse:
     described = kind_named(kind)
     page.context["tab"] = page.tab = "lab-tunnels" if described.test else page.tab
     form = page.form(
-        forms.StudyForm, kind=described, initial={"date": clock.today(), **page.request.GET.dict()}
+        forms.StudyForm, kind=described, initial={"date": page.workspace.today, **page.request.GET.dict()}
     )
     if described.compares:
         form.offer("before", page.workspace.studies().filter(kind=kind, set_aside=""))
@@ -111,9 +110,9 @@ def adopt(page: Page, pk: int) -> HttpResponse:
         added = studying.adopt_study(user=page.user, pk=pk, **which, **values)
         return reverse("lab-version", args=[added.tunnel_id, added.version])
 
-    form = page.form(VersionForm, initial={"valid_from": clock.today(), "based_on": latest.version})
+    form = page.form(VersionForm, initial={"valid_from": page.workspace.today, "based_on": latest.version})
     form.fields["reason"].label = "Remark"
-    tests = Qualification(page.workspace, latest.tunnel).tests(clock.today())
+    tests = Qualification(page.workspace, latest.tunnel).tests(page.workspace.today)
     context["stale"] = any(
         t.name == record.described.test and (t.modification or t.latest != record) for t in tests
     )

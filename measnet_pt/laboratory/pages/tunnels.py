@@ -32,7 +32,7 @@ def overview(page: Page) -> HttpResponse:
     for tunnel in page.workspace.tunnels:
         state = Qualification(page.workspace, tunnel)
         statuses = Counter(each.status for each in state.tests(clock.latest_today()))
-        rows.append((state, page.workspace.settings_on(tunnel, clock.today()), statuses.items()))
+        rows.append((state, page.workspace.settings_on(tunnel, page.workspace.today), statuses.items()))
     return page.show("tunnels", rows=rows)
 
 
@@ -42,7 +42,7 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
     tunnel = page.workspace.tunnel(pk)
     versions, current = (
         list(page.workspace.versions(tunnel)),
-        page.workspace.settings_on(tunnel, clock.today()),
+        page.workspace.settings_on(tunnel, page.workspace.today),
     )
     shown = page.workspace.version(tunnel, version) if version else current or next(iter(versions), None)
     mapping = page.workspace.mapping(tunnel)
@@ -68,7 +68,7 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
 
 def _initial(page: Page, tunnel: WindTunnel) -> dict[str, Any]:
     latest = page.workspace.versions(tunnel).first()
-    return {"valid_from": clock.today(), "based_on": latest.version if latest else 0}
+    return {"valid_from": page.workspace.today, "based_on": latest.version if latest else 0}
 
 
 def _added(page: Page, pk: int, values: dict[str, Any], facility: Any) -> str:

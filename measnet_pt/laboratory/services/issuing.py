@@ -75,7 +75,7 @@ def approve(*, user: User, pk: int, accept_findings: bool = False, version: int 
         calibration, key = dossier.calibration, secrets.token_urlsafe(16)
         final = _signed(dossier, key)
         assert final.issue
-        pictures, today = documents.pictures_of(dossier), clock.today()
+        pictures, today = documents.pictures_of(dossier), final.issue.date
         made = {"pdf": certificate.certificate_pdf(final, pictures, today), "json": write_iea43(final)}
         if final.result.extended_fit:
             made["extended_pdf"] = certificate.extended_range_pdf(final, pictures, today)
@@ -119,10 +119,11 @@ def _approvable(workspace: Workspace, pk: int, accept_findings: bool, version: i
 
 def _signed(dossier: Dossier, key: str) -> CalibrationRecord:
     earlier = dossier.calibration.replaces.issued if dossier.calibration.replaces else None
+    today = dossier.workspace.today
     issue = Issue(
-        number=earlier.number if earlier else _take_number(dossier.workspace.laboratory),
+        number=earlier.number if earlier else _take_number(dossier.workspace.laboratory, today.year),
         revision=earlier.revision + 1 if earlier else 1,
-        date=clock.today(),
+        date=today,
         address=settings.SITE_URL + reverse("verify", args=[key]),
         reason=dossier.calibration.reason,
     )
@@ -131,8 +132,8 @@ def _signed(dossier: Dossier, key: str) -> CalibrationRecord:
     return replace(so_far, issue=issue, signatures=(*so_far.signatures, approval))
 
 
-def _take_number(laboratory: Laboratory) -> str:
-    prefix = laboratory.number_prefix.replace("YYYY", str(clock.today().year))
+def _take_number(laboratory: Laboratory, year: int) -> str:
+    prefix = laboratory.number_prefix.replace("YYYY", str(year))
     used = IssuedCertificate.objects.filter(institution=laboratory.institution_id)
     while used.filter(number=(number := f"{prefix}{laboratory.next_number:04}")).exists():
         laboratory.next_number += 1

@@ -19,7 +19,7 @@ from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require, save_checked
 
-LABORATORY_FIELDS = ("accreditation", "number_prefix", "next_number", "signatories")
+LABORATORY_FIELDS = ("accreditation", "number_prefix", "next_number", "time_zone", "signatories")
 CERTIFICATE_FIELDS = ("number", "issued_by", "calibrated_on", "due_on")
 
 
@@ -43,14 +43,12 @@ def change_laboratory(
             laboratory.logo = files.store(Upload("logo.png", as_logo(logo.content))) if logo else None
         laboratory.save(update_fields=["logo"])
         changed.append("logo")
-    signatories = f" Signatories: {', '.join(map(str, workspace.signatories)) or 'anyone'}." * (
-        "signatories" in changed
-    )
-    record(
-        workspace,
-        "laboratory.changed",
-        f"Saved the laboratory's details ({labels(laboratory, changed) or 'unchanged'}).{signatories}",
-    )
+    summary = f"Saved the laboratory's details ({labels(laboratory, changed) or 'unchanged'})."
+    if "time_zone" in changed:
+        summary += f" Time zone: {workspace.time_zone}."
+    if "signatories" in changed:
+        summary += f" Signatories: {', '.join(map(str, workspace.signatories)) or 'anyone'}."
+    record(workspace, "laboratory.changed", summary)
     return laboratory
 
 
@@ -127,7 +125,7 @@ def add_instrument_certificate(
         with about():
             certificate.conversion = settings_document(settings_from(Converter, conversion))
     save_checked(certificate, values, CERTIFICATE_FIELDS)
-    require_past(certificate.calibrated_on, "calibrated_on")
+    require_past(certificate.calibrated_on, "calibrated_on", workspace=workspace)
     if certificate.due_on < certificate.calibrated_on:
         raise ValidationError({"due_on": "This is before the day of its calibration."})
     if file:

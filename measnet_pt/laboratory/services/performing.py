@@ -31,7 +31,7 @@ from measnet_pt.laboratory.services.base import (
     require_past,
     set_record,
 )
-from measnet_pt.records import clock, files
+from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, set_checked
 
@@ -145,9 +145,10 @@ def read_by_its_day(
     workspace: Workspace, tunnel: WindTunnel, file: Upload, date: datetime.date | None
 ) -> tuple[RunReading, TunnelSettings, datetime.date]:
     """The settings say how a file is read, and the file may say on which day it was run."""
-    settings = _settings_on(workspace, tunnel, date or clock.today())
+    settings = _settings_on(workspace, tunnel, date or workspace.today)
     reading = read_run(file.content, workspace.facility(settings), file.name)
-    date = date or reading.date or clock.today()
+    date = date or reading.date or workspace.today
+    require_past(date, workspace=workspace)
     if (of_that_day := _settings_on(workspace, tunnel, date)) != settings:
         reading = read_run(file.content, workspace.facility(of_that_day), file.name)
     return reading, of_that_day, date
@@ -202,7 +203,7 @@ def _set(workspace: Workspace, calibration: Calibration, values: Mapping[str, An
         raise ValidationError({"settings": "Choose a version of this tunnel's settings."})
     if calibration.converter and not calibration.converter.is_converter:
         raise ValidationError({"converter": "This instrument is no converter."})
-    require_past(calibration.date)
+    require_past(calibration.date, workspace=workspace)
     return changed
 
 

@@ -16,7 +16,7 @@ from measnet_pt.laboratory import assembly
 from measnet_pt.laboratory.models import FacilityReport, StudyRecord
 from measnet_pt.laboratory.qualification import Qualification, reports_for
 from measnet_pt.laboratory.services.base import about, lock, record
-from measnet_pt.records import chain, clock, files, mail
+from measnet_pt.records import chain, files, mail
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require
 
@@ -67,7 +67,7 @@ def issue_report(*, user: User, pk: int, sketch: Upload | None = None, **texts: 
 
 def unmet_tests(state: Qualification) -> list[str]:
     """A laboratory with one operator has no bias between them to show."""
-    tests = state.tests(clock.today())
+    tests = state.tests(state.workspace.today)
     unmet = [
         t.title.lower()
         for t in tests
@@ -75,7 +75,7 @@ def unmet_tests(state: Qualification) -> list[str]:
     ]
     if state.chart and any(check.status == "fail" for check in state.chart.result.checks):
         unmet.append("the control chart")
-    settings = state.workspace.settings_on(state.tunnel, clock.today())
+    settings = state.workspace.settings_on(state.tunnel, state.workspace.today)
     stability = next(t.latest for t in tests if t.name == "stability")
     if settings and stability and (tested := [each.nominal for each in stability.study.result.records]):
         low, high = settings.facility.tunnel.lowest_speed, settings.facility.tunnel.highest_speed
@@ -84,7 +84,7 @@ def unmet_tests(state: Qualification) -> list[str]:
 
 
 def _facts(state: Qualification, title: str, texts: dict[str, str]) -> FacilityFacts:
-    workspace, today, chart = state.workspace, clock.today(), state.chart
+    workspace, today, chart = state.workspace, state.workspace.today, state.chart
     settings = workspace.settings_on(state.tunnel, today)
     if settings is None:
         raise Conflict("This tunnel has no settings in force. Add them first.")

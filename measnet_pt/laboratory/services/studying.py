@@ -21,7 +21,7 @@ from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.laboratory.services.base import about, lock, record, require_own, require_past
-from measnet_pt.records import chain, clock, files
+from measnet_pt.records import chain, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, set_checked
 
@@ -44,8 +44,8 @@ def add_study(
         institution=workspace.institution, kind=kind.name, made_by=user, software_version=__version__
     )
     require_own(workspace, values)
-    set_checked(study, values | {"date": values.get("date") or clock.today()}, FIELDS)
-    require_past(study.date)
+    set_checked(study, values | {"date": values.get("date") or workspace.today}, FIELDS)
+    require_past(study.date, workspace=workspace)
     if kind.test and study.tunnel is None:
         raise ValidationError({"tunnel": "Say which wind tunnel was tested."})
     if study.before and not (kind.compares and study.before.kind == kind.name):
@@ -145,9 +145,9 @@ def add_modification(
     of_f2 = [name for name, (_, clause) in TESTS.items() if clause.startswith("F.2")]
     modification = Modification(tunnel=tunnel, tests=list(of_f2 if tests is None else tests), made_by=user)
     set_checked(
-        modification, {"description": description, "date": date or clock.today()}, ("description", "date")
+        modification, {"description": description, "date": date or workspace.today}, ("description", "date")
     )
-    require_past(modification.date)
+    require_past(modification.date, workspace=workspace)
     modification.save()
     record(
         workspace,

@@ -11,7 +11,6 @@ from calibration.tunnel.facility import Facility, Tunnel
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import ColumnMapping, TunnelSettings
 from measnet_pt.laboratory.services.base import about, lock, record
-from measnet_pt.records import clock
 from measnet_pt.refusals import Conflict, require_reason
 
 
@@ -35,7 +34,7 @@ def add_settings(
     settings: TunnelSettings = TunnelSettings.objects.create(
         tunnel=tunnel,
         version=number + 1,
-        valid_from=valid_from or clock.today(),
+        valid_from=valid_from or workspace.today,
         document=settings_document(
             replace(facility, tunnel=replace(facility.tunnel, name=""), columns={}, units={})
         ),
