@@ -223,7 +223,7 @@ def _setup(record: CalibrationRecord, pictures: Pictures) -> Iterator[pdf.Block]
     correction = {
         "none": "not corrected",
         "in_k_f": "corrected in k_f",
-        "maskell": f"Maskell's factor {result.k_b:.4f}",
+        "maskell": f"Maskell's factor {result.k_b:.4f}, with θ = {tunnel.maskell_factor:g}",
     }
     section = f"{tunnel.section}, {tunnel.section_area_m2:g} m²" if tunnel.section_area_m2 else tunnel.section
     converter = about.converter or ("Used" if setup.converter else "")

@@ -143,7 +143,10 @@ class Qualification:
     @property
     def report_is_behind(self) -> bool:
         latest = self.reports.first()
-        return latest is not None and any(
+        if latest is None:
+            return False
+        settings = self.workspace.settings_on(self.tunnel, self.workspace.today)
+        return bool(settings and settings.valid_from > latest.date) or any(
             records.filter(made_at__gt=latest.made_at).exists()
             for records in (
                 Modification.objects.filter(tunnel=self.tunnel),

@@ -142,6 +142,10 @@ class Workspace:
     def settings_on(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
         return self.versions(tunnel).filter(valid_from__lte=day).order_by("-valid_from", "-version").first()
 
+    def settings_for(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
+        """Return the version that a run of that day takes: that in force, or else the first to come into force."""
+        return settings_among(list(self.versions(tunnel)), day)
+
     def mapping(self, tunnel: WindTunnel) -> dict[str, Any]:
         saved = ColumnMapping.objects.filter(tunnel=tunnel, tunnel__institution=self.institution).first()
         return {"columns": saved.columns if saved else {}, "units": saved.units if saved else {}}
@@ -209,6 +213,13 @@ class Workspace:
             PastCalibration(each, drift(lines[0], lines[n]), drift(lines[n - 1], lines[n]) if n else None)
             for n, each in enumerate(alike)
         ]
+
+
+def settings_among(versions: Sequence[TunnelSettings], day: datetime.date) -> TunnelSettings | None:
+    """Return the version in force on that day, or else the first to come into force. Its number alone never decides."""
+    day = max(day, min((each.valid_from for each in versions), default=day))
+    begun = (each for each in versions if each.valid_from <= day)
+    return max(begun, key=lambda each: (each.valid_from, each.version), default=None)
 
 
 def kind_named(name: str, *, recorded: bool = True) -> Kind:

@@ -6,6 +6,7 @@ from tests import boom, rig
 from tests.browser.visitor import Visitor
 from tests.support import command, environment, pdf_text, serving
 from tests.workshop import picture, run_csv
+from tests.world import day
 
 
 def test_a_run_becomes_a_certificate_and_a_result_in_the_round(chromium, demo_home, passwords, tmp_path):
@@ -20,6 +21,7 @@ def test_a_run_becomes_a_certificate_and_a_result_in_the_round(chromium, demo_ho
         head.home().click("Laboratory").looks_at("calibrations").click("Anemometers", "SYN-2001")
         head.sees("Since the first").looks_at("history")
         keep_the_tunnel_qualified(head, tmp_path)
+        correct_the_settings(head, tmp_path)
         calibrate_in_the_field(head, tmp_path)
 
 
@@ -114,6 +116,23 @@ def keep_the_tunnel_qualified(head, folder):
     head.click("DAQ agent", "Create my token").sees("daq_").looks_at("agent").click("Revoke").never_sees(
         "daq_"
     )
+
+
+def correct_the_settings(head, folder):
+    head.click("Letterhead").fill({"Time zone": "UTC"}).click("Save").looks_at("letterhead")
+    head.click("Tunnels", "Tunnel 1", "New version").sees("starts from version 3")
+    head.fill({"Valid from": day(-200), "Flow correction k_f": "1,001", "What changed, and why": "A slip."})
+    head.click("Show the changes").sees(
+        "On that day version 1 holds", "k_f: from 1 to 1.001", "Version 2 holds"
+    )
+    assert head.page.locator("#changes li").count() == 1
+    head.looks_at("settings-changes").click("Save as a new version").sees("Changed against version 1")
+    (folder / "facility.toml").write_text(rig.EXAMPLE, encoding="utf-8")
+    head.click("From a file").fill(
+        {"Facility file": folder / "facility.toml", "What changed, and why": "New."}
+    )
+    head.click("Show the changes").sees("Against version 3", "k_f: from 1 to 1.005").looks_at("settings-file")
+    head.click("Save as a new version").sees("version 5 In force")
 
 
 def calibrate_in_the_field(head, folder):

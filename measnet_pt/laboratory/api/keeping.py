@@ -1,5 +1,6 @@
 """The laboratory's details, lists and tunnels."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -17,6 +18,7 @@ from measnet_pt.laboratory.api import serializers as s
 from measnet_pt.laboratory.api.base import WorkspaceEndpoint
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS, Register
 from measnet_pt.laboratory.services import keeping, tunnels
+from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import files
 from measnet_pt.records.api import AuditEventSerializer
@@ -152,21 +154,33 @@ class InstrumentCertificateFile(WorkspaceEndpoint):
 
 
 class Versions(WorkspaceEndpoint):
-    @extend_schema(responses=s.SettingsSerializer(many=True))
+    @extend_schema(responses=s.ListedSettingsSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        """The versions of a tunnel's settings, latest first."""
-        return self.page(self.workspace.versions(self.workspace.tunnel(pk)), s.SettingsSerializer)
+        """The versions of a tunnel's settings, last made first. The first need not be the one in force."""
+        tunnel = self.workspace.tunnel(pk)
+        in_force = self.workspace.settings_on(tunnel, self.workspace.today)
+        return self.page(self.workspace.versions(tunnel), s.ListedSettingsSerializer, in_force=in_force)
 
-    @extend_schema(request=s.NewSettingsSerializer, responses={201: s.SettingsSerializer})
+    @extend_schema(
+        request=s.NewSettingsSerializer,
+        responses={201: s.AddedSettingsSerializer, 200: s.SettingsChangeSerializer},
+    )
     def post(self, request: Request, pk: int) -> Response:
-        self.workspace.tunnel(pk)
+        """Add a version. It replaces the whole of the settings that hold on its first day."""
+        tunnel = self.workspace.tunnel(pk)
         values: dict[str, Any] = self.parse(s.NewSettingsSerializer)
         file, document = values.pop("file", None), values.pop("facility", None)
         if bool(file) == bool(document):
             raise ValidationError({"file": "Give either a facility file or the facility as an object."})
         facility = read_facility(file.content, file.name) if file else settings_from(Facility, document)
+        if values.pop("preview"):
+            change = SettingsChange.proposed(self.workspace, tunnel, facility, values.get("valid_from"))
+            return Response(s.SettingsChangeSerializer(change).data)
         added = tunnels.add_settings(user=self.user, pk=pk, facility=facility, **values)
-        return Response(s.SettingsSerializer(added).data, 201)
+        change = replace(
+            SettingsChange.made_by(self.workspace, added), facility=facility
+        )  # With its columns.
+        return Response(s.AddedSettingsSerializer(added, context={"change": change}).data, 201)
 
 
 class FacilityFile(WorkspaceEndpoint):

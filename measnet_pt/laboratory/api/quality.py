@@ -18,11 +18,16 @@ from calibration.studies import examples
 from measnet_pt.laboratory import documents
 from measnet_pt.laboratory.api import quality_serializers as s
 from measnet_pt.laboratory.api.base import WorkspaceEndpoint
-from measnet_pt.laboratory.api.serializers import SettingsSerializer, WhySerializer
+from measnet_pt.laboratory.api.serializers import (
+    AddedSettingsSerializer,
+    SettingsChangeSerializer,
+    WhySerializer,
+)
 from measnet_pt.laboratory.models import StudyRecord
 from measnet_pt.laboratory.qualification import Chart, Qualification, reports_for
 from measnet_pt.laboratory.queries import kind_named
 from measnet_pt.laboratory.services import controlling, reporting, studying
+from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.records import clock, files
 from measnet_pt.web.api import BYTES, PDF, SVG, XLSX, binary, download
 
@@ -74,12 +79,22 @@ class SetStudyAside(WorkspaceEndpoint):
 
 
 class Adopt(WorkspaceEndpoint):
-    @extend_schema(request=s.AdoptionSerializer, responses={201: SettingsSerializer})
+    @extend_schema(
+        request=s.AdoptionSerializer, responses={201: AddedSettingsSerializer, 200: SettingsChangeSerializer}
+    )
     def post(self, request: Request, pk: int) -> Response:
-        """Take the result into a new version of the tunnel's settings."""
-        self.workspace.study(pk)
-        added = studying.adopt_study(user=self.user, pk=pk, **self.parse(s.AdoptionSerializer))
-        return Response(SettingsSerializer(added).data, 201)
+        """Take the result into a new version, which starts from the settings that hold on `valid_from`."""
+        workspace, study = self.workspace, self.workspace.study(pk)
+        values = self.parse(s.AdoptionSerializer)
+        if values.pop("preview"):
+            which = {name: values[name] for name in ("tunnel", "column", "valid_from") if name in values}
+            change = studying.proposal(workspace, study, **which)
+            warnings = studying.adoption_warnings(workspace, study, change)
+            return Response(SettingsChangeSerializer(change, context={"warnings": warnings}).data)
+        added = studying.adopt_study(user=self.user, pk=pk, **values)
+        change = SettingsChange.made_by(workspace, added)
+        context = {"change": change, "warnings": studying.adoption_warnings(workspace, study, change)}
+        return Response(AddedSettingsSerializer(added, context=context).data, 201)
 
 
 def _study_file(content: Callable[[StudyRecord], bytes], extension: str, media_type: str) -> Any:

@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.api.base import UploadField
-from measnet_pt.laboratory.api.serializers import Plain
+from measnet_pt.laboratory.api.serializers import PREVIEW, Plain
 from measnet_pt.laboratory.models import (
     ControlRecord,
     ControlSeries,
@@ -81,6 +81,7 @@ class AdoptionSerializer(Plain):
     valid_from = Day(required=False)
     reason = serializers.CharField(required=False, max_length=1000)
     based_on = serializers.IntegerField(required=False)
+    preview = serializers.BooleanField(default=False, help_text=PREVIEW)
 
 
 class TunnelTestSerializer(Plain):

@@ -18,11 +18,13 @@ from measnet_pt.laboratory.models import (
 )
 from measnet_pt.laboratory.registers import Register
 from measnet_pt.laboratory.services import keeping, performing
+from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.rounds.models import Stage
 from measnet_pt.web.api import Day, ModelFields
 
 Plain = serializers.Serializer[Any]
+PREVIEW = "Save nothing, and answer 200 with what would change."
 
 
 class LaboratorySerializer(ModelFields):
@@ -70,6 +72,42 @@ class SettingsSerializer(ModelFields):
         fields = ["id", "version", "valid_from", "reason", "made_by", "made_at", "facility"]
 
 
+class ListedSettingsSerializer(SettingsSerializer):
+    in_force = serializers.SerializerMethodField(help_text="Whether it holds today.")
+
+    class Meta(SettingsSerializer.Meta):
+        fields = [*SettingsSerializer.Meta.fields, "in_force"]
+
+    def get_in_force(self, settings: TunnelSettings) -> bool:
+        return bool(settings == self.context["in_force"])
+
+
+class SettingsChangeSerializer(Plain):
+    valid_from = serializers.DateField()
+    starts_from = serializers.IntegerField(
+        source="base.version", allow_null=True, help_text="The version that held on that day."
+    )
+    based_on = serializers.IntegerField(
+        source="highest_version", help_text="Send it back to save exactly these changes."
+    )
+    changes = serializers.ListField(child=serializers.CharField(), help_text="Against `starts_from`.")
+    warnings = serializers.SerializerMethodField(help_text="Such as of versions that hold from a later day.")
+
+    def get_warnings(self, change: SettingsChange) -> list[str]:
+        return [*change.warnings, *self.context.get("warnings", [])]
+
+
+class AddedSettingsSerializer(SettingsSerializer):
+    change = serializers.SerializerMethodField()
+
+    class Meta(SettingsSerializer.Meta):
+        fields = [*SettingsSerializer.Meta.fields, "change"]
+
+    @extend_schema_field(SettingsChangeSerializer)
+    def get_change(self, added: TunnelSettings) -> Any:
+        return SettingsChangeSerializer(self.context["change"], context=self.context).data
+
+
 class NewSettingsSerializer(Plain):
     """Give `file` or `facility`."""
 
@@ -80,8 +118,9 @@ class NewSettingsSerializer(Plain):
         required=False, max_length=1000, help_text="Needed from the second version on."
     )
     based_on = serializers.IntegerField(
-        required=False, help_text="Refuse it unless this is still the latest version."
+        required=False, help_text="Refuse it unless this is still the highest version."
     )
+    preview = serializers.BooleanField(default=False, help_text=PREVIEW)
 
 
 class MappingSerializer(Plain):

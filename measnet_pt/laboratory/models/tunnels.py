@@ -12,7 +12,7 @@ from measnet_pt.records.models import Evidence
 
 
 class TunnelSettings(Evidence):
-    """One version. On a given day, the latest of those that are valid by then holds."""
+    """One version. On a given day that with the latest `valid_from` up to then holds; among equals, the last made."""
 
     tunnel = models.ForeignKey(WindTunnel, models.PROTECT, related_name="+")
     version = models.PositiveIntegerField()

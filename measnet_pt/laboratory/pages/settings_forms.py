@@ -16,6 +16,7 @@ from measnet_pt.records.forms import UploadField
 from measnet_pt.web.forms import DateField, Form, LongText, NumberField
 
 SPARE_ROWS = 3
+EMPTY = Facility(tunnel=Tunnel())
 _MAIN_COLUMNS = (
     "step",
     "phase",
@@ -67,7 +68,17 @@ class VersionForm(Form):
 class FileForm(VersionForm):
     field_order = ["file"]
 
-    file = UploadField(".toml", label="Facility file", help_text="TOML, as measnet-cal tunnel takes it.")
+    file = UploadField(
+        ".toml", required=False, label="Facility file", help_text="TOML, as measnet-cal tunnel takes it."
+    )
+    # A browser cannot refill a file field, so the page that shows the changes carries the file's settings.
+    read_before = forms.CharField(required=False, widget=forms.HiddenInput())
+
+    def clean(self) -> None:
+        if not (
+            self.cleaned_data.get("file") or self.cleaned_data.get("read_before") or "file" in self.errors
+        ):
+            self.add_error("file", "Choose the facility file.")
 
 
 class TunnelForm(VersionForm):
@@ -77,12 +88,13 @@ class TunnelForm(VersionForm):
             *("pitot_misalignment_deg", "reference_resolution"),
         ),
         "Test section": (
-            *("section", "section_area_m2", "blockage_correction", "maskell_factor"),
+            *("section", "section_area_m2", "blockage_correction", "maskell_factor", "maskell_source"),
             *("lowest_speed", "highest_speed", "hysteresis_limit", "turbulence_percent"),
         ),
         "For the certificate": ("report", "description"),
     }
 
+    starts_from = forms.IntegerField(required=False, min_value=0, max_value=10**6, widget=forms.HiddenInput())
     reference = _choice("Reference", {"pitot": "Pitot tubes", "laser": "Laser Doppler"})
     k_f = _number("Flow correction k_f")
     k_c = NumbersField(
@@ -100,7 +112,10 @@ class TunnelForm(VersionForm):
     blockage_correction = _choice(
         "Blockage correction", {"none": "None", "maskell": "Maskell's", "in_k_f": "Part of k_f"}
     )
-    maskell_factor = _number("Maskell's factor θ")
+    maskell_factor = _number("Maskell's factor θ", "For Maskell's correction alone")
+    maskell_source = forms.CharField(
+        label="Source of θ", required=False, max_length=200, help_text="The default of 2.5 has none"
+    )
     lowest_speed = _number("Lowest speed, m/s", "That tests and budget cover")
     highest_speed = _number("Highest speed, m/s", "That tests and budget cover")
     hysteresis_limit = _number("Hysteresis limit, m/s", "Your own, if any")
@@ -195,8 +210,7 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 
 
 class FacilityForms:
-    def __init__(self, data: Any, facility: Facility | None, initial: dict[str, Any], more: int = 0) -> None:
-        facility = facility or Facility(tunnel=Tunnel())
+    def __init__(self, data: Any, facility: Facility, initial: dict[str, Any], more: int = 0) -> None:
         self.tunnel = TunnelForm(data, initial=vars(facility.tunnel) | initial)
         terms = [TermForm.initial_of(term) for term in facility.uncertainty]
         pairs = [vars(each) | {"between": "\n".join(each.between)} for each in facility.correlation]
@@ -221,9 +235,9 @@ class FacilityForms:
             "transducer": [(form, each) for form in self.transducers if (each := form.transducer())],
         }
         tunnel = {
-            name: value
+            name: value.replace("\r\n", "\n") if isinstance(value, str) else value  # As browsers end lines.
             for name, value in _given(self.tunnel.cleaned_data).items()
-            if name not in VersionForm.base_fields
+            if name in vars(EMPTY.tunnel)
         }
         try:
             return settings_from(

@@ -8,18 +8,17 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from calibration.errors import InputError
-from calibration.reports import facility_tables
 from calibration.studies.adoption import ADOPTABLE
 from calibration.studies.catalogue import KINDS
 from calibration.studies.describing import describe
-from calibration.tunnel.facility import Facility
 from measnet_pt.laboratory.pages import quality_forms as forms
+from measnet_pt.laboratory.pages import settings_versions as versions
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.forms import ReasonForm
 from measnet_pt.laboratory.pages.settings_forms import VersionForm
-from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.queries import kind_named
 from measnet_pt.laboratory.services import studying
+from measnet_pt.web.forms import Form
 
 
 @require_safe
@@ -96,41 +95,32 @@ def adopt(page: Page, pk: int) -> HttpResponse:
         if not choice.is_valid():
             return page.show("adopt", **context)
         which = choice.cleaned_data
+    form = page.form(VersionForm)
+    if form.is_bound and not form.is_valid():
+        return page.show("adopt", 400, form=_with_remark(form), **context)
+    values = form.cleaned_data if form.is_bound else {"valid_from": versions.asked_day(page), "reason": ""}
     try:
-        latest, facility = studying.proposal(page.workspace, record, **which)
+        change = studying.proposal(page.workspace, record, **which, valid_from=values["valid_from"])
     except (InputError, ValidationError) as error:
+        refusal = str(error) if isinstance(error, InputError) else error.messages[0]
+        form.initial = values  # The settings of another day may take it.
+        return page.show("adopt", 400, refusal=refusal, form=_with_remark(form), **context)
+    context |= {
+        "further_warnings": studying.adoption_warnings(page.workspace, record, change),
+        "nothing_to_save": not change.changes,
+    }
+    if not form.is_bound or versions.is_to_be_shown(page, change):
+        form = VersionForm(initial=versions.version_values(change, values["reason"]))
         return page.show(
-            "adopt",
-            400,
-            refusal=str(error) if isinstance(error, InputError) else error.messages[0],
-            **context,
+            "adopt", form=_with_remark(form), **versions.preview_context(page, change), **context
         )
-
-    def act(values: dict[str, Any]) -> str:
-        added = studying.adopt_study(user=page.user, pk=pk, **which, **values)
-        return reverse("lab-version", args=[added.tunnel_id, added.version])
-
-    form = page.form(VersionForm, initial={"valid_from": page.workspace.today, "based_on": latest.version})
-    form.fields["reason"].label = "Remark"
-    tests = Qualification(page.workspace, latest.tunnel).tests(page.workspace.today)
-    context["stale"] = any(
-        t.name == record.described.test and (t.modification or t.latest != record) for t in tests
-    )
-    context |= {"latest": latest, "changes": facility_tables.changes(latest.facility, facility)}
-    return page.ask(
-        form,
-        act,
-        "The new version is saved.",
-        "adopt",
-        beside=_beside(latest.facility, facility),
-        button="Save as a new version",
-        **context,
-    )
+    outcome = versions.save_version(page, form, studying.adopt_study, pk=pk, **which)
+    if isinstance(outcome, int):
+        return page.show("adopt", outcome, form=_with_remark(form), change=change, **context)
+    return outcome
 
 
-def _beside(before: Facility, after: Facility) -> list[str]:
-    """The terms that stay, on a quantity that gets a new one."""
-    changed = {term.applies_to for term in after.uncertainty if term not in before.uncertainty}
-    return [
-        term.name for term in after.uncertainty if term in before.uncertainty and term.applies_to in changed
-    ]
+def _with_remark(form: Form) -> Form:
+    """The study is the reason for the new version, so the user need give none."""
+    form["reason"].label = "Remark"
+    return form

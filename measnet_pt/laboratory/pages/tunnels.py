@@ -3,7 +3,6 @@
 from collections import Counter
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -11,18 +10,16 @@ from django.views.decorators.http import require_safe
 
 from calibration.errors import InputError
 from calibration.formats.run_columns import MAPPABLE, headings_in
-from calibration.formats.settings_files import read_facility
 from calibration.reports import facility_tables
-from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.pages import settings_forms as forms
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.uploading import held_run, hold
 from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.services import tunnels
+from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.records import clock
-from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.services import drafts
-from measnet_pt.web.pages import done, form_page
+from measnet_pt.web.pages import form_page
 
 
 @require_safe
@@ -40,11 +37,9 @@ def overview(page: Page) -> HttpResponse:
 @workspace_page("lab-tunnels")
 def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
     tunnel = page.workspace.tunnel(pk)
-    versions, current = (
-        list(page.workspace.versions(tunnel)),
-        page.workspace.settings_on(tunnel, page.workspace.today),
-    )
-    shown = page.workspace.version(tunnel, version) if version else current or next(iter(versions), None)
+    today = page.workspace.today
+    versions, current = list(page.workspace.versions(tunnel)), page.workspace.settings_on(tunnel, today)
+    shown = page.workspace.version(tunnel, version) if version else page.workspace.settings_for(tunnel, today)
     mapping = page.workspace.mapping(tunnel)
     context: dict[str, Any] = {
         "mapped": [
@@ -53,61 +48,16 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
             if name in mapping["columns"] or name in mapping["units"]
         ]
     }
+    context["new_from"] = max(shown.valid_from, today) if shown else today
     if shown:
-        before = next((each.facility for each in versions if each.version < shown.version), None)
         context |= {
             "facts": facility_tables.tunnel_facts(shown.facility.tunnel),
             "terms": facility_tables.term_rows(shown.facility),
             "transducers": facility_tables.transducer_rows(shown.facility),
-            "changes": facility_tables.changes(before, shown.facility) if before else [],
+            "change": SettingsChange.made_by(page.workspace, shown),
         }
     return page.show(
         "tunnel", part="lab-tunnel", tunnel=tunnel, versions=versions, current=current, shown=shown, **context
-    )
-
-
-def _initial(page: Page, tunnel: WindTunnel) -> dict[str, Any]:
-    latest = page.workspace.versions(tunnel).first()
-    return {"valid_from": page.workspace.today, "based_on": latest.version if latest else 0}
-
-
-def _added(page: Page, pk: int, values: dict[str, Any], facility: Any) -> str:
-    about = {name: values[name] for name in forms.VersionForm.base_fields}
-    added = tunnels.add_settings(user=page.user, pk=pk, facility=facility, **about)
-    return reverse("lab-version", args=[pk, added.version])
-
-
-@workspace_page("lab-tunnels")
-def edit(page: Page, pk: int) -> HttpResponse:
-    tunnel, data = page.workspace.tunnel(pk), page.request.POST if page.request.method == "POST" else None
-    latest = page.workspace.versions(tunnel).first()
-    more = forms.SPARE_ROWS if data and "more" in data else 0
-    parts = forms.FacilityForms(data, latest.facility if latest else None, _initial(page, tunnel), more)
-    status = 400 if data is not None and not more else 200
-    if status == 400 and parts.is_valid() and (facility := parts.facility()):
-        try:
-            return done(
-                page.request,
-                "The new version is saved.",
-                _added(page, pk, parts.tunnel.cleaned_data, facility),
-            )
-        except ValidationError as error:
-            parts.tunnel.refuse(error)
-        except Conflict as error:
-            parts.tunnel.add_error(None, str(error))
-            status = 409
-    return page.show("settings", status, tunnel=tunnel, parts=parts, form=parts.tunnel, refused=status != 200)
-
-
-@workspace_page("lab-tunnels")
-def upload(page: Page, pk: int) -> HttpResponse:
-    tunnel = page.workspace.tunnel(pk)
-    return page.ask(
-        page.form(forms.FileForm, initial=_initial(page, tunnel)),
-        lambda values: _added(page, pk, values, read_facility(values["file"].content, values["file"].name)),
-        "The new version is saved.",
-        title=f"Settings of {tunnel.name} from a file",
-        back=reverse("lab-tunnel", args=[pk]),
     )
 
 

@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -146,7 +147,12 @@ def read_by_its_day(
 ) -> tuple[RunReading, TunnelSettings, datetime.date]:
     """The settings say how a file is read, and the file may say on which day it was run."""
     settings = _settings_on(workspace, tunnel, date or workspace.today)
-    reading = read_run(file.content, workspace.facility(settings), file.name)
+    try:
+        reading = read_run(file.content, workspace.facility(settings), file.name)
+    except InputError:
+        if date or (found := _read_by_other_settings(workspace, settings, file)) is None:
+            raise
+        reading, settings = found
     date = date or reading.date or workspace.today
     require_past(date, workspace=workspace)
     if (of_that_day := _settings_on(workspace, tunnel, date)) != settings:
@@ -154,9 +160,27 @@ def read_by_its_day(
     return reading, of_that_day, date
 
 
+def _read_by_other_settings(
+    workspace: Workspace, tried: TunnelSettings, file: Upload
+) -> tuple[RunReading, TunnelSettings] | None:
+    """Find the day of a file that only the settings of that day can read, as after a change of the reference."""
+
+    def way_to_read(settings: TunnelSettings) -> object:
+        return settings.facility.tunnel.reference, settings.facility.transducer
+
+    others = {way_to_read(each): each for each in workspace.versions(tried.tunnel)}
+    del others[way_to_read(tried)]
+    for way, settings in others.items():
+        with suppress(InputError):
+            reading = read_run(file.content, workspace.facility(settings), file.name)
+            if reading.date and way_to_read(_settings_on(workspace, tried.tunnel, reading.date)) == way:
+                return reading, settings
+    return None
+
+
 def _settings_on(workspace: Workspace, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings:
     """Before the first version there is the first, with a finding."""
-    settings = workspace.settings_on(tunnel, day) or workspace.versions(tunnel).last()
+    settings = workspace.settings_for(tunnel, day)
     if settings is None:
         raise ValidationError({"tunnel": f"{tunnel.name} has no settings yet. Add them first."})
     return settings

@@ -13,7 +13,6 @@ from calibration.studies.adoption import adopt
 from calibration.studies.catalogue import TESTS
 from calibration.studies.kinds import Kind
 from calibration.studies.study import run_study
-from calibration.tunnel.facility import Facility
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.laboratory import documents
 from measnet_pt.laboratory.models import Modification, StudyRecord, TunnelSettings
@@ -21,6 +20,7 @@ from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.laboratory.services.base import about, lock, record, require_own, require_past
+from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.records import chain, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, set_checked
@@ -95,16 +95,38 @@ def set_study_aside(*, user: User, pk: int, reason: str) -> StudyRecord:
 
 
 def proposal(
-    workspace: Workspace, study: StudyRecord, tunnel: WindTunnel | None, column: str
-) -> tuple[TunnelSettings, Facility]:
-    """The latest settings, and what they would become."""
+    workspace: Workspace,
+    study: StudyRecord,
+    tunnel: WindTunnel | None = None,
+    column: str = "",
+    valid_from: datetime.date | None = None,
+) -> SettingsChange:
+    """Return what adopting the study would make of the settings that hold on that day, by default today."""
     if study.set_aside:
         raise Conflict("This study is set aside.")
     tunnel = study.tunnel if study.described.test else tunnel or study.tunnel
     require_own(workspace, {"tunnel": tunnel})
-    if tunnel is None or (latest := workspace.versions(tunnel).first()) is None:
+    valid_from = valid_from or workspace.today
+    if tunnel is None or (base := workspace.settings_for(tunnel, valid_from)) is None:
         raise ValidationError({"tunnel": "Choose a wind tunnel that has settings."})
-    return latest, adopt(study.study, latest.facility, column)
+    return SettingsChange.proposed(workspace, tunnel, adopt(study.study, base.facility, column), valid_from)
+
+
+def adoption_warnings(workspace: Workspace, study: StudyRecord, change: SettingsChange) -> list[str]:
+    """Return what speaks against adopting this study, beside the warnings on any new version."""
+    warnings = []
+    if study.verdict == "fail":
+        warnings.append("This study has failed. Adopting it does not make it pass.")
+    for test in Qualification(workspace, change.tunnel).tests(max(workspace.today, study.date)):
+        if test.name == study.described.test and (test.modification or test.latest != study):
+            warnings.append("There is a later result of this test, or the tunnel was modified since.")
+    before, after = change.base.facility.uncertainty if change.base else (), change.facility.uncertainty
+    quantities = {term.applies_to for term in after if term not in before}
+    if beside := "; ".join(term.name for term in after if term in before and term.applies_to in quantities):
+        warnings.append(
+            f"These terms on the same quantity stay: {beside}. Remove afterwards any that the new one covers."
+        )
+    return warnings
 
 
 @transaction.atomic
@@ -115,15 +137,22 @@ def adopt_study(
     tunnel: WindTunnel | None = None,
     column: str = "",
     reason: str = "",
-    **version: Any,
+    valid_from: datetime.date | None = None,
+    based_on: int | None = None,
 ) -> TunnelSettings:
     workspace = lock(user)
     study = workspace.study(pk)
-    latest, facility = proposal(workspace, study, tunnel, column)
-    if facility == latest.facility:
-        raise Conflict(f"Version {latest.version} of the settings holds this result already.")
-    reason = f"Adopted from study {pk}: {study}. {reason}".strip()
-    return tunnels.add_settings(user=user, pk=latest.tunnel_id, facility=facility, reason=reason, **version)
+    change = proposal(workspace, study, tunnel, column, valid_from)
+    if change.base and change.base.facility == change.facility:
+        raise Conflict(f"Version {change.base.version} of the settings holds this result already.")
+    return tunnels.add_settings(
+        user=user,
+        pk=change.tunnel.pk,
+        facility=change.facility,
+        valid_from=change.valid_from,
+        reason=f"Adopted from study {pk}: {study}. {reason}".strip(),
+        based_on=based_on,
+    )
 
 
 @transaction.atomic

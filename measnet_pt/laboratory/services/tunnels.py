@@ -24,7 +24,7 @@ def add_settings(
     reason: str = "",
     based_on: int | None = None,
 ) -> TunnelSettings:
-    """A new version. `based_on` is the latest version that the user saw, and 0 for none."""
+    """A new version. `based_on` is the highest version that the user saw, and 0 for none."""
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
     latest = workspace.versions(tunnel).first()

@@ -1,0 +1,69 @@
+"""What a version of a tunnel's settings changes, and until when it holds."""
+
+import datetime
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from calibration.formats.run_columns import MAPPABLE
+from calibration.reports.tunnel_changes import differences
+from calibration.reports.words import day_in_words
+from calibration.tunnel.facility import Facility
+from measnet_pt.accounts.models import WindTunnel
+from measnet_pt.laboratory.models import TunnelSettings
+from measnet_pt.laboratory.queries import Workspace, settings_among
+
+
+@dataclass(frozen=True)
+class SettingsChange:
+    tunnel: WindTunnel
+    facility: Facility
+    valid_from: datetime.date
+    versions: Sequence[TunnelSettings]
+    """Those that were made before it."""
+
+    @classmethod
+    def proposed(
+        cls, workspace: Workspace, tunnel: WindTunnel, facility: Facility, valid_from: datetime.date | None
+    ) -> "SettingsChange":
+        return cls(tunnel, facility, valid_from or workspace.today, list(workspace.versions(tunnel)))
+
+    @classmethod
+    def made_by(cls, workspace: Workspace, saved: TunnelSettings) -> "SettingsChange":
+        earlier = workspace.versions(saved.tunnel).filter(version__lt=saved.version)
+        return cls(saved.tunnel, saved.facility, saved.valid_from, list(earlier))
+
+    @property
+    def base(self) -> TunnelSettings | None:
+        """The version whose place it takes on its first day."""
+        return settings_among(self.versions, self.valid_from)
+
+    @property
+    def highest_version(self) -> int:
+        return max((each.version for each in self.versions), default=0)
+
+    @cached_property
+    def changes(self) -> list[str]:
+        found = differences(self.base.facility, self.facility) if self.base else []
+        mapped = (*self.facility.columns.items(), *self.facility.units.items())
+        if listed := "; ".join(f"{MAPPABLE.get(name, name)}: {text}" for name, text in mapped):
+            found.append(f"The columns of the run files are set, for every day: {listed}")
+        return found
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """One for each version that holds from a later day, and so does not get the changes."""
+        days = sorted({each.valid_from for each in self.versions if each.valid_from > self.valid_from})
+        later = filter(None, (settings_among(self.versions, day) for day in days))
+        return [
+            f"Version {each.version} holds from {day_in_words(each.valid_from)} and does not get these changes. "
+            "To keep them beyond that day, make them again from that day."
+            for each in later
+        ]
+
+    @property
+    def checksum(self) -> str:
+        """Of all that the user is shown before saving."""
+        shown = (self.base and self.base.version, self.changes, self.warnings)
+        return hashlib.sha256(repr(shown).encode()).hexdigest()
