@@ -92,8 +92,8 @@ def edit(page: Page, pk: int) -> HttpResponse:
         return show(parts, 400, other_day=values["valid_from"])
     change = SettingsChange.proposed(workspace, tunnel, facility, values["valid_from"])
     if facility != typed or is_to_be_shown(page, change):
-        context = preview_context(page, change) | {"base": change.base, "refilled": facility != typed}
-        return show(_filled(change, values["reason"]), **context)
+        filled = _filled(change, values["reason"])
+        return show(filled, base=change.base, refilled=facility != typed, **preview_context(page, change))
     outcome = save_version(page, parts.tunnel, tunnels.add_settings, pk=pk, facility=facility)
     return show(parts, outcome, change=change) if isinstance(outcome, int) else outcome
 

@@ -98,7 +98,8 @@ def adopt(page: Page, pk: int) -> HttpResponse:
     form = page.form(VersionForm)
     if form.is_bound and not form.is_valid():
         return page.show("adopt", 400, form=_with_remark(form), **context)
-    values = form.cleaned_data if form.is_bound else {"valid_from": versions.asked_day(page), "reason": ""}
+    blank: dict[str, Any] = {"valid_from": versions.asked_day(page), "reason": ""}
+    values = form.cleaned_data if form.is_bound else blank
     try:
         change = studying.proposal(page.workspace, record, **which, valid_from=values["valid_from"])
     except (InputError, ValidationError) as error:
