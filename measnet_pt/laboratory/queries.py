@@ -113,7 +113,8 @@ class Workspace:
 
     def instrument_certificate(self, instrument: int, pk: int) -> InstrumentCertificate:
         own = InstrumentCertificate.objects.filter(instrument__institution=self.institution)
-        return get_object_or_404(own, instrument=instrument, pk=pk)
+        found: InstrumentCertificate = get_object_or_404(own, instrument=instrument, pk=pk)
+        return found
 
     @property
     def tunnels(self) -> QuerySet[WindTunnel]:
