@@ -1,7 +1,7 @@
 """Figures as people read them. Nothing else in the package rounds."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from calibration.limits import exceeds, reaches
 
@@ -30,6 +30,36 @@ def significant(value: float | None, digits: int) -> str:
 
 def uncertainty(value: float | None) -> str:
     return significant(value, 2)
+
+
+def to_uncertainty(value: float | None, u: float | None) -> str:
+    """A value to the place of its uncertainty's second digit. Without an uncertainty, with all its digits."""
+    if value is None:
+        return MISSING
+    if not u:
+        return f"{value:.15g}"
+    decimals = 1 - int(f"{u:.1e}".partition("e")[2])
+    if decimals > 12 and value:
+        return f"{value:.{min(16, max(0, decimals + math.floor(math.log10(abs(value)))))}e}"
+    return fixed(round(value, decimals), min(12, max(0, decimals)))
+
+
+def as_given(values: Sequence[float]) -> list[str]:
+    """A column of figures with every digit that was given, and all with the same number of decimals."""
+    texts = [f"{value:.15g}" for value in values]
+    if any("e" in text for text in texts):
+        return texts
+    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    padded = [text if "." in text or not decimals else f"{text}." for text in texts]
+    return [text + "0" * (decimals - len(text.partition(".")[2])) for text in padded]
+
+
+def score(value: float | None) -> str:
+    """A z or ζ score, with enough digits to show whether it exceeds 2 and whether it reaches 3."""
+    if value is None:
+        return MISSING
+    decimals = _decimals_that_agree(abs(value), 2, 2, exceeds)
+    return fixed(value, _decimals_that_agree(abs(value), 3, decimals, reaches), signed=True)
 
 
 def uncertainty_range(values: Iterable[float | None]) -> str:

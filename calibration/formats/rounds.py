@@ -1,23 +1,46 @@
-"""A round as one table: a row per participant and anemometer."""
+"""A round's results, from a table in any of its usual shapes."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from statistics import median
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from calibration.checks import NOMINAL_OFFSET_TOLERANCE, PLAUSIBLE_UNCERTAINTY, explain_slope
-from calibration.errors import InputError
+from calibration.errors import Fault, InputError
 from calibration.findings import Finding
 from calibration.formats import vocabulary as v
+from calibration.formats.comparisons import unread
+from calibration.formats.comparisons.contributors import contributors
+from calibration.formats.comparisons.picks import Picks, choice_among, likely_headings
+from calibration.formats.comparisons.results import Entry, Results, read_sections
+from calibration.formats.comparisons.round_checks import (
+    check_names,
+    check_other_sheets,
+    check_roles,
+    check_unread_figures,
+    odd_figures,
+)
+from calibration.formats.comparisons.round_shapes import Shape, shape_of
+from calibration.formats.comparisons.sections import Section
+from calibration.formats.comparisons.summary_rows import leave_out_summaries
+from calibration.formats.comparisons.twins import Settled, settle_twins
 from calibration.formats.coverage import Coverage, uneven_statements
+from calibration.formats.grids import Grid
 from calibration.formats.header import Layout
-from calibration.formats.picking import Choice, Picked
-from calibration.formats.table import Row, Table, choice_of, read_table
-from calibration.proficiency.inputs import Result
+from calibration.formats.picking import Choice, Picked, UnknownHeader, with_picks
+from calibration.formats.table import grids_of
+from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
 
 MAX_PARTICIPANTS, MAX_ANEMOMETERS = 300, 100
+# Its entries are read together, since the meaning of one depends on the others.
+_CONTRIBUTES = replace(v.CONTRIBUTES, kind="text", aliases=f"{v.CONTRIBUTES.aliases}, include, included")
 _LAYOUT = Layout(
-    (v.PARTICIPANT, v.ANEMOMETER, v.SLOPE, v.OFFSET, v.U7, v.U10, v.U13, v.COVERAGE_FACTOR, v.CONTRIBUTES),
+    (v.PARTICIPANT, v.ANEMOMETER, v.SLOPE, v.OFFSET, v.U7, v.U10, v.U13, v.COVERAGE_FACTOR, _CONTRIBUTES),
     required=("participant", "anemometer", "slope", "offset"),
+    any_names=True,
+)
+_LABELS = (v.COVERAGE_FACTOR,)
+_SHAPES = (
+    "A round needs a row for each participant and anemometer, with its slope and offset. In place of a column, "
+    "the anemometer or the participant may be named by a sheet, by a title above each table, or by a heading over "
+    "each pair of slope and offset."
 )
 
 
@@ -28,23 +51,39 @@ class RoundReading:
 
 
 def read_round(data: bytes | str, name: str = "table", *, columns: Picked | None = None) -> RoundReading:
-    """Read a round from a file's bytes or from pasted text. `name` is for messages."""
+    """Read a round from a file's bytes or from pasted text. `name` is for messages.
+
+    `columns` gives the heading of each column that is not recognised, or that is to be read in place of another.
+    """
     try:
-        table = read_table(data, [_LAYOUT], [v.COVERAGE_FACTOR], columns)
-        _check_names(table)
-        contributes = _contributors(table)
-        results = tuple(_result(table, row, contributes) for row in table.rows)
+        grids, findings = grids_of(data)
+        table, contributes, settled = _examined(grids, Picks.of(columns, "reference", grids))
+        coverage = Coverage()
+        results = tuple(
+            _result(e, contributes[e.participant], coverage, settled) for e in table.entries if e.row
+        )
         check_extent(results)
         table.raise_faults()
         if not results:
             raise InputError("There are no results under the header.")
     except InputError as error:
         raise error.in_file(name) from None
-    return RoundReading(results, (*table.findings, *uneven_statements(table), *_odd_figures(results)))
+    for part in table.parts:
+        part.table.findings += [] if part.twins else uneven_statements(part.table)
+    return RoundReading(results, (*findings, *table.all_findings(), *odd_figures(results)))
 
 
 def round_choice(data: bytes | str) -> Choice | None:
-    return choice_of(data, [_LAYOUT])
+    """Return what there is to pick in a file that could be read, if a heading of it is not recognised."""
+    try:
+        table = _examined(grids_of(data)[0], Picks())[0]
+        table.raise_faults()
+    except UnknownHeader as error:
+        return error.choice
+    except InputError:
+        return None
+    choice = table.choice()
+    return choice if choice and set(choice.headings).difference(choice.columns.values()) else None
 
 
 def check_extent(results: Sequence[Result]) -> None:
@@ -55,83 +94,70 @@ def check_extent(results: Sequence[Result]) -> None:
         )
 
 
-def _result(table: Table, row: Row, contributes: dict[str, bool]) -> Result:
-    participant = str(row["participant"].content)
-    U7, U10, U13 = (Coverage().read(table, row, f"U{speed}", of=speed) for speed in (7, 10, 13))
+def _examined(
+    grids: list[Grid], picks: Picks
+) -> tuple[Results, dict[str, bool], dict[tuple[Entry, int], Settled]]:
+    """Return the rows with their faults, who contributes, and the uncertainties that stand in several columns."""
+    table, shape = _read(grids, picks)
+    columns = unread.unread_columns(table)
+    if states := unread.column_of_states(table, columns, "reference"):
+        table, shape = _read(grids, replace(picks, columns=picks.columns | {"reference": states}))
+        unread.own_pick(table, picks, states, "reference")
+        columns = unread.unread_columns(table)
+    check_names(table)
+    check_other_sheets(table, shape.other_sheets)
+    check_unread_figures(table, unread.ask_about_states(table, columns, "reference", "who contributes"))
+    unread.check_divisions(table, "reference")
+    settled: dict[tuple[Entry, int], Settled] = {}
+    for part in table.parts:
+        unread.use_statements(part)
+        for speed in NOMINAL_SPEEDS if part.twins else ():
+            found = settle_twins(table, part, f"U{speed}", speed)
+            settled |= {(entry, speed): each for entry, each in found.items()}
+    return table, contributors(table, "reference", "contributing"), settled
+
+
+def _read(grids: list[Grid], picks: Picks) -> tuple[Results, Shape]:
+    layout = with_picks([_LAYOUT], picks.columns)[0] if picks.columns else _LAYOUT
+    try:
+        shape = shape_of(grids, layout.columns, _LABELS)
+    except UnknownHeader as error:
+        choice = choice_among(likely_headings(grids, _LAYOUT), _LAYOUT, picks)
+        raise UnknownHeader([*error.faults, Fault(_SHAPES)], choice) from None
+    sections, others = shape.sections, shape.other_sheets
+    if not sections or (len(sections) == 1 and sections[0].grid.separator == " " and not sections[0].given):
+        # The table reader says what is missing, and knows best how to split a text at its spaces.
+        sections, others = [Section(grid) for grid in grids[:1]], grids[1:]
+    try:
+        table = read_sections(sections, others, _LAYOUT, _LABELS, picks)
+    except UnknownHeader as error:
+        if shape.sections:
+            raise
+        raise UnknownHeader([*error.faults, Fault(_SHAPES)], error.choice) from None
+    table.findings += shape.findings
+    leave_out_summaries(table, ("slope", "offset"), "reference")
+    check_roles(table, shape.unnamed_column)
+    return table, shape
+
+
+def _result(
+    entry: Entry, contributes: bool, coverage: Coverage, settled: dict[tuple[Entry, int], Settled]
+) -> Result:
+    row = entry.row
+    assert row is not None
+    U7, U10, U13 = (
+        2 * twins.u
+        if (twins := settled.get((entry, speed)))
+        else coverage.read(entry.part.table, row, f"U{speed}", of=speed)
+        for speed in NOMINAL_SPEEDS
+    )
     return Result(
-        participant=participant,
-        anemometer=str(row["anemometer"].content),
+        participant=entry.participant,
+        anemometer=entry.anemometer,
         slope=v.number(row, "slope"),
         offset=v.number(row, "offset"),
-        contributes=contributes[participant],
+        contributes=contributes,
         U7=U7,
         U10=U10,
         U13=U13,
     )
-
-
-def _check_names(table: Table) -> None:
-    """Refuse two rows for one result, and one name in two spellings, which would count as two."""
-    rows: dict[tuple[object, object], int] = {}
-    spellings: dict[tuple[str, str], Row] = {}
-    for row in table.rows:
-        participant, anemometer = row["participant"], row["anemometer"]
-        first = rows.setdefault((participant.content, anemometer.content), participant.row)
-        if first != participant.row:
-            table.refuse(
-                anemometer, f"{participant.content} has a result for {anemometer.content} in row {first} too."
-            )
-        for column in ("participant", "anemometer"):
-            value = row[column]
-            other = spellings.setdefault((column, str(value.content).casefold().replace(" ", "")), row)[
-                column
-            ]
-            if other.content != value.content:
-                table.refuse(value, f"“{value.content}” is written “{other.content}” in row {other.row}.")
-
-
-def _contributors(table: Table) -> dict[str, bool]:
-    stated: dict[str, Row] = {}
-    for row in table.rows:
-        if flag := row.get("reference"):
-            participant = str(row["participant"].content)
-            first = stated.setdefault(participant, row)["reference"]
-            if first.content != flag.content:
-                table.refuse(flag, f"Row {first.row} says the opposite for {participant}.")
-    contributes = {name: bool(row["reference"].content) for name, row in stated.items()}
-    blank = [
-        name
-        for name in dict.fromkeys(str(r["participant"].content) for r in table.rows)
-        if name not in stated
-    ]
-    # In a column of ticks, an empty cell is a no.
-    ticks = bool(stated) and all(row["reference"].written in ("x", "X", "✓", "✔") for row in stated.values())
-    if blank and "reference" in table.columns:
-        reading = "no, since the others are ticked" if ticks else "yes"
-        message = f"The column “reference” is empty for {', '.join(blank)}. That was read as {reading}."
-        table.findings.append(Finding("reference_blank", message))
-    return contributes | dict.fromkeys(blank, not ticks)
-
-
-def _odd_figures(results: tuple[Result, ...]) -> Iterator[Finding]:
-    slopes: dict[str, list[float]] = {}
-    for result in results:
-        slopes.setdefault(result.anemometer, []).append(result.slope)
-    usual = {anemometer: median(values) for anemometer, values in slopes.items()}
-    usual_offset = {name: median(r.offset for r in results if r.anemometer == name) for name in slopes}
-    low, high = PLAUSIBLE_UNCERTAINTY
-    for result in results:
-        who = f"{result.participant}, {result.anemometer}"
-        if abs(result.slope / usual[result.anemometer] - 1) > 0.2:
-            yield Finding(
-                "odd_slope",
-                f"{who}: the slope {result.slope:.5g} is far from the median, {usual[result.anemometer]:.5g}. "
-                f"{explain_slope(result.slope, usual[result.anemometer])}".strip(),
-            )
-        if abs(result.offset - usual_offset[result.anemometer]) > NOMINAL_OFFSET_TOLERANCE:
-            yield Finding("odd_offset", f"{who}: the offset {result.offset:.4g} m/s is far from the others'.")
-        if odd := [U for U in (result.U7, result.U10, result.U13) if U is not None and not low <= U <= high]:
-            yield Finding(
-                "implausible_uncertainty",
-                f"{who}: an uncertainty of {odd[0]:.2g} m/s (k = 2) is unusual. Is it in m/s, or in percent?",
-            )

@@ -14,6 +14,10 @@ _NUMBER = re.compile(
     r"(?:±|\+/-)? ?(?P<sign>[+-]?) ?(?P<digits>[0-9.,]+(?:[ '’][0-9]{3}(?![0-9])[0-9.,]*)*)"
     r"(?:(?: ?[eE]|[dD](?=[+-])| ?[x×·*] ?10\^)(?P<exponent>[+-]?[0-9]{1,3}))? ?(?P<rest>[^0-9.,\s].*)?"
 )
+# Most figures are this plain: without a unit, an exponent, or a mark that could be one of thousands.
+_PLAIN = re.compile(
+    r"-?(?:0(?P<mark>[.,])[0-9]{1,20}|[0-9]{1,15}(?:(?P<other>[.,])(?:[0-9]{1,2}|[0-9]{4,20}))?)"
+)
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -49,7 +53,9 @@ class Notation:
         """From (text, largest possible size) pairs: 3,936 is no thousand where the column ends at 150."""
         decimal, grouping = set(), set()
         for text, largest in numbers:
-            if match := _match(text):
+            if plain := _PLAIN.fullmatch(text):
+                decimal.update(plain["mark"] or plain["other"] or "")
+            elif match := _match(text):
                 marks = re.findall("[.,]", match["digits"])
                 if len(marks) > 1:
                     if _GROUPED.fullmatch(match["digits"]):  # 14.03.2026 shows nothing.
@@ -75,6 +81,8 @@ def parse_number(
     text: str, *, largest: float = math.inf, notation: Notation | None = None
 ) -> tuple[float, str]:
     """The number that `text` starts with, and what follows it, which may be a unit."""
+    if _PLAIN.fullmatch(text):
+        return float(text.replace(",", ".")), ""
     match = _match(text)
     if not match:
         raise InputError(f"“{text[:60]}” is not a number.")

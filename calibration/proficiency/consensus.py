@@ -21,6 +21,8 @@ class Measurement:
     """Standard uncertainty."""
     k: float = 2.0
     """The coverage factor of its expanded uncertainty, for En."""
+    included: bool = True
+    """Whether it enters the consensus. Every measurement is scored."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,16 @@ class Assigned:
 
 
 @dataclass(frozen=True)
+class Target:
+    """What the organiser has set for the scores, in place of Algorithm A's figures."""
+
+    value: float | None = None
+    u: float = 0.0
+    """The standard uncertainty of `value`."""
+    sigma: float | None = None
+
+
+@dataclass(frozen=True)
 class Scores:
     participant: str
     value: float
@@ -93,10 +105,20 @@ class Consensus:
             return None
         return Assigned(robust.mean, robust.u, robust.sd)
 
+    def assigned_with(self, target: Target) -> Assigned | None:
+        """Return what to score against: the target's figures, and Algorithm A's for those that it leaves open."""
+        robust = self.algorithm_a
+        value, u = (robust.mean, robust.u) if target.value is None else (target.value, target.u)
+        sigma = target.sigma or robust.sd
+        return None if value is None or u is None or sigma is None else Assigned(value, u, sigma)
+
 
 def consensus(measurements: Sequence[Measurement]) -> Consensus:
+    """Return each estimate of the consensus value, from the measurements that are included."""
+    given, measurements = len(measurements), [each for each in measurements if each.included]
     if len(measurements) < 2:
-        raise InputError(f"A consensus needs at least two values, and there are {len(measurements)}.")
+        which = "" if given == len(measurements) else " included"
+        raise InputError(f"A consensus needs at least two values, and there are {len(measurements)}{which}.")
     values = [each.value for each in measurements]
     weighted = all(each.u for each in measurements)
     return Consensus(

@@ -153,7 +153,7 @@ def test_a_stray_windows_letter_spoils_no_other_name():
 
 
 def test_a_unit_in_one_cell_among_bare_figures_gets_a_warning():
-    (finding,) = read_round(f"{SHORT},U10\nL,A,1,0,0.8 %\nM,A,1,0,0.4\n").findings
+    (finding,) = read_round(f"{SHORT},U10\nL,A,1,0,0.8 %\nM,A,1,0,0.1\n").findings
     assert (finding.severity, "row 2 states a unit and row 3 none" in finding.message) == ("warning", True)
 
 

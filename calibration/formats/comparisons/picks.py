@@ -1,0 +1,122 @@
+"""What a person may say of a comparison's columns, and the choice that the picker offers for it.
+
+Beside a heading for each column, there are two more kinds of pick. `unused`, `unused_2` and so on name columns
+that do not count. And the column of yes and no may be picked with the entry that means yes: `Status = Mitglied`.
+"""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+from calibration.errors import InputError
+from calibration.formats.cells import as_text, is_figure
+from calibration.formats.columns import recognise
+from calibration.formats.comparisons.sections import has_measurements, stand_in_heading, text_at
+from calibration.formats.comparisons.stacked_headings import joined
+from calibration.formats.grids import Grid, Line
+from calibration.formats.header import HEADER_WITHIN_LINES, Layout
+from calibration.formats.picking import Choice, Picked
+
+EMPTY = "(empty)"
+_UNUSED = re.compile(r"unused(?:_[0-9]{1,3})?")
+
+
+@dataclass(frozen=True)
+class Picks:
+    columns: dict[str, str] = field(default_factory=dict)
+    unused: dict[str, str] = field(default_factory=dict)
+    yes: str | None = None
+    """The entry that means yes, where the person has said which."""
+
+    @classmethod
+    def of(cls, picked: Picked | None, flag: str, grids: Sequence[Grid]) -> Self:
+        """Sort what was picked. `flag` is the name of the column of yes and no."""
+        if not picked:
+            return cls()
+        unused = {name: heading for name, heading in picked.items() if _UNUSED.fullmatch(name)}
+        columns = {name: heading for name, heading in picked.items() if name not in unused}
+        heading, sign, yes = (part.strip() for part in columns.get(flag, "").rpartition("="))
+        cells = (cell for grid in grids for line in grid.lines[:HEADER_WITHIN_LINES] for cell in line.cells)
+        names_an_entry = bool(heading and sign) and not any(same(as_text(c), columns[flag]) for c in cells)
+        if names_an_entry:
+            columns[flag] = heading
+        if any(same(one, other) for one in unused.values() for other in columns.values()):
+            raise InputError("One heading is picked both as a column and as unused.")
+        return cls(columns, unused, ("" if yes == EMPTY else yes) if names_an_entry else None)
+
+
+def same(one: str, other: str) -> bool:
+    return one.casefold().split() == other.casefold().split()
+
+
+def entry_picks(heading: str, entries: Iterable[str]) -> list[str]:
+    """Return the picks that say which of a column's entries means yes."""
+    return [f"{heading} = {entry or EMPTY}" for entry in entries]
+
+
+def choice_among(headings: Iterable[str], layout: Layout, picks: Picks, doubtful: int = 0) -> Choice | None:
+    """Return the picker's choice, with a place to set aside each of `doubtful` further columns."""
+    offered = tuple(dict.fromkeys(heading for heading in (*headings, *picks.unused.values()) if heading))
+    if not offered:
+        return None
+    known = {
+        found.column.name: text for text in reversed(offered) if (found := recognise(text, layout.columns))
+    }
+    columns = {each.name: known.get(each.name, "") for each in layout.columns} | dict.fromkeys(
+        picks.unused, ""
+    )
+    names = ("unused" if number == 1 else f"unused_{number}" for number in range(1, 1000))
+    for _ in range(min(doubtful, 20)):
+        columns[next(name for name in names if name not in columns)] = ""
+    return Choice(offered, columns, layout.required)
+
+
+def likely_headings(grids: Sequence[Grid], layout: Layout) -> list[str]:
+    """Return what may be the headings of a table that was not understood: over its figures, or beside them."""
+    best: tuple[tuple[bool, int, int], list[str]] = ((False, 0, 0), [])
+    for grid in grids:
+        lines = grid.lines[:HEADER_WITHIN_LINES]
+        rows = [
+            position for position, line in enumerate(lines) if len(line.filled) > 1 and has_measurements(line)
+        ]
+        widest = max((len(lines[position].filled) for position in rows), default=0)
+        rows = [position for position in rows if 2 * len(lines[position].filled) > widest]
+        if not rows or not (
+            above := [line for line in lines[max(0, rows[0] - 3) : rows[0]] if line.filled[1:]]
+        ):
+            continue
+        found = _over(above, lines[rows[0]], layout)
+        if _is_transposed([lines[position] for position in rows]):
+            beside = (line for line in lines[lines.index(above[0]) :] if line.filled[1:])
+            found = [
+                as_text(cell) for line in beside for cell in line.filled[:1] if not is_figure(cell)
+            ] + found
+        best = max(best, ((grid.separator != " ", len(rows), len(above[-1].filled)), found))
+    return [*best[1], *_recurring_words(best[1])]
+
+
+def _over(above: Sequence[Line], first_row: Line, layout: Layout) -> list[str]:
+    main = max(reversed(above), key=lambda line: sum(not is_figure(cell) for cell in line.filled))
+    at = above.index(main)
+    lines = [main, *(line for line in above if line is not main)]
+    lines[0] = joined(
+        above[at - 1] if at else None, main, next(iter(above[at + 1 :]), None), layout.columns
+    ).line
+    found = [as_text(cell) for line in lines for cell in line.filled if not is_figure(cell)]
+    unheaded = (p for p in range(len(lines[0].cells)) if lines[0].at(p) == "" and text_at(first_row, p))
+    return [*found, *map(stand_in_heading, unheaded)] if found else []
+
+
+def _is_transposed(rows: Sequence[Line]) -> bool:
+    """Whether each row is a name and figures, which is how a transposed table looks, but also a wide one."""
+    return all(not is_figure(line.filled[0]) and is_figure(line.filled[-1]) for line in rows) and any(
+        all(map(is_figure, line.filled[1:])) for line in rows
+    )
+
+
+def _recurring_words(headings: Sequence[str]) -> list[str]:
+    """Return `Pente` for a wide table's `A1 Pente` and `A2 Pente`."""
+    distinct = [words for text in dict.fromkeys(headings) if len(words := re.split(r"[ _]", text)) > 1]
+    parts = [" ".join(part) for words in distinct for part in (words[1:], words[:-1])]
+    return [part for part in dict.fromkeys(parts) if parts.count(part) > 1 and part[:1].isalpha()]

@@ -1,0 +1,339 @@
+"""Rows that sum up the others, such as their mean, told by arithmetic and so in any language.
+
+A laboratory's result is often near the mean too. So a row is only left out, with a warning, where its label is
+unlike the others' and chance can hardly explain its figures. Where it could, the table is refused.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from statistics import median
+
+from calibration.findings import Finding
+from calibration.formats.cells import as_text
+from calibration.formats.comparisons.results import Entry, Results
+from calibration.formats.comparisons.sections import figure_in, last_digit
+from calibration.formats.grids import Line
+from calibration.formats.surroundings import summary_word
+
+_FEWEST_OTHERS = 3
+_MOST_SUMMARIES = 12
+# The chance that a real result matches so closely:
+_CERTAIN = 1e-4  # enough whatever the label, unless it is a code like the others'
+_UNLIKELY = 5e-3  # enough under a label unlike the others'
+_SUSPICIOUS = 0.05  # enough to ask, where the labels are names that show nothing
+_CENTRES = ("mean", "weighted mean", "median")
+
+
+@dataclass(frozen=True)
+class _Match:
+    statistic: str
+    chance: float
+
+
+class _Others:
+    """The rows of one anemometer that a summary would sum up."""
+
+    def __init__(self, entries: Sequence[Entry], measured: Sequence[str]) -> None:
+        self.measured = measured
+        self.entries = [e for e in entries if all(figure_in(e.cell(name)) is not None for name in measured)]
+
+    @cached_property
+    def _columns(self) -> list[tuple[dict[str, float], float, float]]:
+        """For each measured column: its statistics, its spread, and what its usual last digit is worth."""
+        weights = [u**-2 if (u := figure_in(e.cell("u"))) and 1e-30 < u < 1e30 else 0.0 for e in self.entries]
+        found = []
+        for name in self.measured:
+            values = [max(-1e30, min(1e30, figure_in(entry.cell(name)) or 0.0)) for entry in self.entries]
+            statistics = _statistics(values, weights)
+            digit = median(last_digit(entry.cell(name)) for entry in self.entries)
+            found.append((statistics, statistics["standard deviation"], digit))
+        return found
+
+    def match(self, entry: Entry) -> _Match | None:
+        """Return the statistic that all measured figures of `entry` are, within their rounding."""
+        figures = [figure_in(entry.cell(name)) for name in self.measured]
+        if len(self.entries) < 2 or all(figure is None for figure in figures):
+            return None
+        matches = []
+        for statistic in self._columns[0][0]:
+            chance = 1.0
+            for name, figure, (statistics, spread, digit) in zip(
+                self.measured, figures, self._columns, strict=True
+            ):
+                if figure is None:
+                    continue
+                cell = entry.cell(name)
+                # A spreadsheet drops the zero of 10.10, so a short figure is not taken to be that coarse.
+                own = last_digit(cell)
+                own = min(own, digit) if isinstance(cell, float) else min(own, 10 * digit)
+                gap = abs(figure - statistics.get(statistic, math.inf))
+                # The others may have been rounded after their summary was computed.
+                if not gap <= 0.5001 * own + digit / (2 * math.sqrt(len(self.entries))) + 1e-14 * abs(figure):
+                    break
+                chance *= min(1.0, max(2 * gap, min(own, digit)) / spread) if spread else 1.0
+            else:
+                matches.append(_Match(statistic, chance))
+        return min(matches, key=lambda match: match.chance, default=None)
+
+
+def _statistics(values: Sequence[float], weights: Sequence[float]) -> dict[str, float]:
+    n, total = len(values), math.fsum(values)
+    mean = total / n
+    squares = math.fsum((value - mean) ** 2 for value in values)
+    deviation = math.sqrt(squares / (n - 1))
+    found = {
+        "mean": mean,
+        "median": median(values),
+        "standard deviation": deviation,
+        "population standard deviation": math.sqrt(squares / n),
+        "standard deviation of the mean": deviation / math.sqrt(n),
+        "minimum": min(values),
+        "maximum": max(values),
+        "range": max(values) - min(values),
+        "number": n,
+        "sum": total,
+        "relative standard deviation": 100 * deviation / abs(mean) if mean else math.inf,
+    }
+    if all(weights):
+        found["weighted mean"] = math.fsum(w * x for w, x in zip(weights, values, strict=True)) / sum(weights)
+    return found
+
+
+@lru_cache(maxsize=1024)
+def _style(label: str) -> str:
+    """Return `code` for L01 or 7, `capitals` for CRES, and `word` for any other label."""
+    if re.search("[0-9]", label):
+        return "code " + re.sub(r"[0-9]+", "9", re.sub(r"[^\W\d_]+", "a", label))
+    return "capitals" if label.isupper() else "word"
+
+
+@lru_cache(maxsize=1024)
+def _is_summary_word(label: str) -> bool:
+    return bool(label) and summary_word(Line(0, (label,))) is not None
+
+
+def leave_out_summaries(results: Results, measured: Sequence[str], flag: str) -> None:
+    """Take out the rows that sum up the participants, or refuse those that may. `flag` says who contributes."""
+    groups: dict[str, list[Entry]] = {}
+    anemometer = ""
+    for entry in results.entries:
+        anemometer = entry.anemometer or anemometer  # A summary's row often leaves it empty.
+        groups.setdefault(anemometer, []).append(entry)
+    _Search(results, groups, lambda entry: entry.participant, "participant", measured, flag).run()
+    if len(groups) > 2 and len({_style(name) for name in groups}) > 1:  # A mean over the anemometers.
+        groups, participant = {}, ""
+        for entry in results.entries:
+            participant = entry.participant or participant
+            groups.setdefault(participant, []).append(entry)
+        _Search(results, groups, lambda entry: entry.anemometer, "anemometer", measured, flag).run()
+
+
+class _Search:
+    def __init__(
+        self,
+        results: Results,
+        groups: dict[str, list[Entry]],
+        label_of: Callable[[Entry], str],
+        column: str,
+        measured: Sequence[str],
+        flag: str,
+    ) -> None:
+        self.results, self.groups, self.label_of = results, groups, label_of
+        self.column, self.measured, self.flag = column, measured, flag
+        self.labels = list(dict.fromkeys(label_of(entry) for group in groups.values() for entry in group))
+        styles = Counter(style for label in self.labels if (style := _style(label)) != "word")
+        style, count = (styles.most_common(1) or [("", 0)])[0]
+        self.usual_style = style if count >= 2 and _style(self.labels[0]) in (style, "word") else None
+        self.matches: dict[Entry, _Match | None] = {}
+        """For each row in doubt, what it is of the others."""
+
+    def is_unlike(self, label: str) -> bool:
+        return not label or (self.usual_style is not None and _style(label) != self.usual_style)
+
+    def is_named_so(self, label: str) -> bool:
+        return self.column == "participant" and _is_summary_word(label)
+
+    def may_be_summary(self, label: str) -> bool:
+        is_code = self.usual_style == _style(label) != "capitals"
+        return not is_code or self.is_named_so(label)
+
+    def run(self) -> None:
+        if not any(map(self.may_be_summary, self.labels)):
+            return
+        tails = [entry for group in self.groups.values() for entry in self._examine(group)]
+        by_label: dict[str, list[Entry]] = {}
+        for entry in self.matches:
+            by_label.setdefault(self.label_of(entry), []).append(entry)
+        counts = Counter(self.label_of(entry) for group in self.groups.values() for entry in group)
+        summaries: list[Entry] = []
+        doubtful: list[tuple[str, list[Entry]]] = []
+        for label, entries in by_label.items():
+            if self._is_summary(label, entries, counts[label], summaries, last=entries[0] in tails):
+                summaries += entries
+                self._report(label, entries)
+            else:
+                doubtful.append((label, entries))
+        for label, entries in doubtful:
+            self._question(label, entries, counts[label], summaries, last=entries[0] in tails)
+        if summaries:
+            self.results.leave_out(summaries)
+        if self.column == "participant":
+            self._question_strangers(set(by_label))
+
+    def _examine(self, group: Sequence[Entry]) -> list[Entry]:
+        """Note what each row in doubt matches, and return those that end the group."""
+        first = len(group)
+        while first > max(2, len(group) - _MOST_SUMMARIES) and self.may_be_summary(
+            self.label_of(group[first - 1])
+        ):
+            first -= 1
+        start = next((at for at in range(first, len(group)) if self._starts_summaries(group, at)), len(group))
+        marked = [
+            e for e in group[:start] if self.is_named_so(label := self.label_of(e)) or self.is_unlike(label)
+        ]
+        if len(marked) > _MOST_SUMMARIES:
+            marked = [entry for entry in marked if self.is_named_so(self.label_of(entry))]
+        for entry in marked[:_MOST_SUMMARIES]:
+            bodies = self._bodies([each for each in group[:start] if each is not entry])
+            bodies += self._bodies([each for each in group[:start] if each not in marked])
+            match = _best(bodies, entry)
+            if self.is_named_so(self.label_of(entry)) or (
+                match and match.statistic not in ("minimum", "maximum")
+            ):
+                self.matches[entry] = match
+        self.matches |= dict.fromkeys(marked[_MOST_SUMMARIES:])
+        bodies = self._bodies([entry for entry in group[:start] if entry not in self.matches])
+        self.matches |= {entry: _best(bodies, entry) for entry in group[start:]}
+        return list(group[start:])
+
+    def _starts_summaries(self, group: Sequence[Entry], at: int) -> bool:
+        label = self.label_of(group[at])
+        if self.is_named_so(label):
+            return True
+        bodies = self._bodies([each for each in group[:at] if not self.is_named_so(self.label_of(each))])
+        match = _best(bodies, group[at])
+        if match is None or (at < _FEWEST_OTHERS and match.chance > _CERTAIN):
+            return False
+        if self.is_unlike(label) and match.statistic not in ("minimum", "maximum"):
+            return True
+        rest = [_best(bodies, entry) for entry in group[at + 1 :]]
+        if all(rest) and len({each.statistic for each in (match, *rest) if each}) > len(rest):
+            return (
+                bool(rest) or match.statistic in _CENTRES or self.is_unlike(label) or match.chance < _CERTAIN
+            )
+        return match.statistic in _CENTRES[:2] and match.chance < _CERTAIN
+
+    def _bodies(self, entries: Sequence[Entry]) -> list[_Others]:
+        """A summary may be one of all rows, or of those that have the usual entry in the column of yes and no."""
+        bodies = [_Others(entries, self.measured)]
+        if entries and self.flag in entries[0].part.places:
+            usual = Counter(as_text(entry.cell(self.flag)) for entry in entries).most_common(1)[0][0]
+            if (
+                _FEWEST_OTHERS
+                <= len(some := [e for e in entries if as_text(e.cell(self.flag)) == usual])
+                < len(entries)
+            ):
+                bodies.append(_Others(some, self.measured))
+        return bodies
+
+    def _chance(self, entries: Sequence[Entry]) -> float:
+        return math.prod(match.chance if (match := self.matches[entry]) else 1.0 for entry in entries)
+
+    def _matches_everywhere(self, entries: Sequence[Entry], count: int) -> bool:
+        return len(entries) == count and all(self.matches[entry] for entry in entries)
+
+    def _followers(self, entry: Entry) -> Iterator[Entry]:
+        group = next(group for group in self.groups.values() if entry in group)
+        return (each for each in group[group.index(entry) + 1 :] if each in self.matches)
+
+    def _is_summary(
+        self, label: str, entries: list[Entry], count: int, found: list[Entry], *, last: bool
+    ) -> bool:
+        if not self._matches_everywhere(entries, count):
+            return False
+        if last and any(entries[0] in self._followers(summary) for summary in found):
+            return True
+        chance = self._chance(entries)
+        if self.is_named_so(label):
+            others = len(next(group for group in self.groups.values() if entries[0] in group)) - 1
+            return others >= _FEWEST_OTHERS or chance < _CERTAIN
+        if last and all(self.matches[each] for each in self._followers(entries[0])):
+            chance *= self._chance(list(self._followers(entries[0])))
+        return chance < (_UNLIKELY if self.is_unlike(label) and last else _CERTAIN)
+
+    def _report(self, label: str, entries: Sequence[Entry]) -> None:
+        match = self.matches[entries[0]]
+        rows = ", ".join(dict.fromkeys(str(entry.line.number) for entry in entries[:10]))
+        is_one_table = all(
+            entry.part is entries[0].part and self.column in entry.part.places for entry in entries
+        )
+        what = f"“{label}”" if label else "The row without a name"
+        where = f" in row {rows}" if is_one_table else ""
+        message = (
+            f"{what}{where} is the {match.statistic if match else 'summary'} of the other {self.column}s, so it was "
+            f"left out. If it is a real {self.column}, give it a name like theirs and put it first."
+        )
+        self.results.findings.append(Finding("summary_row", message))
+
+    def _question(
+        self, label: str, entries: list[Entry], count: int, found: list[Entry], *, last: bool
+    ) -> None:
+        entry, chance = entries[0], self._chance(entries)
+        match = next((match for each in entries if (match := self.matches[each])), None)
+        follows = last and any(entry in self._followers(summary) for summary in found)
+        if self.is_named_so(label) or follows:
+            cause = (
+                f"“{label}” looks like a summary of other rows, which would count as data. Remove the row."
+            )
+            entry.refuse(self.column, f"{cause} If it is a real {self.column}, rename it and put it first.")
+            return
+        everywhere = self._matches_everywhere(entries, count)
+        if match is None or not label or not (everywhere or chance < _CERTAIN):
+            return
+        what = f"“{label}” equals the {match.statistic} of the other {self.column}s"
+        if chance < _CERTAIN or (last and (self.is_unlike(label) or chance < _SUSPICIOUS)):
+            advice = f"If it is their summary, remove it. If it is a real {self.column}, put it first."
+            entry.refuse(self.column, f"{what}, and may be no result of its own. {advice}")
+        elif match.statistic in _CENTRES:
+            message = (
+                f"{what}, but that may be chance. It was counted as a result: remove it if it is a summary."
+            )
+            self.results.findings.append(Finding("possible_summary", message))
+
+    def _question_strangers(self, examined: set[str]) -> None:
+        """A last row under a word, among codes, may be a target or a summary of some rows only."""
+        for group in self.groups.values():
+            entry, label = group[-1], self.label_of(group[-1])
+            if len(group) <= _FEWEST_OTHERS or label in examined or not label or entry.row is None:
+                continue
+            if _style(label) != "word" or not all(
+                _style(self.label_of(e)).startswith("code") for e in group[:-1]
+            ):
+                continue
+            examined.add(label)
+            above = entry.part.table.lines.index(entry.line) - 1
+            is_apart = above >= 0 and entry.line.number > entry.part.table.lines[above].number + 1
+            is_bare = not _has_uncertainty(entry) and all(map(_has_uncertainty, group[:-1]))
+            if is_apart or is_bare:
+                how = "stands apart from them" if is_apart else "has no uncertainty"
+                cause = f"“{label}” is named unlike the other participants, and {how}."
+                entry.refuse(
+                    self.column, f"{cause} If it is a real participant, put it first. If not, remove it."
+                )
+            else:
+                message = f"“{label}” is named unlike the other participants. It was counted as one of them."
+                self.results.findings.append(Finding("possible_summary", message))
+
+
+def _best(bodies: Sequence[_Others], entry: Entry) -> _Match | None:
+    return min(
+        filter(None, (body.match(entry) for body in bodies)), key=lambda match: match.chance, default=None
+    )
+
+
+def _has_uncertainty(entry: Entry) -> bool:
+    return any(value.heading.column.uncertainty for value in (entry.row or {}).values())

@@ -1,0 +1,272 @@
+"""Columns and lines that were not recognised, and whose entries show that they could decide the result.
+
+Each is used where it says what it means, and otherwise the table is refused with a question.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+
+from calibration import units
+from calibration.errors import Fault, InputError
+from calibration.findings import Finding
+from calibration.formats import vocabulary as v
+from calibration.formats.cells import Value, as_text
+from calibration.formats.columns import Heading, recognise
+from calibration.formats.comparisons.contributors import is_mark, mark_of, meanings, names_a_contributor
+from calibration.formats.comparisons.picks import Picks, entry_picks
+from calibration.formats.comparisons.results import Entry, Part, Results
+from calibration.formats.comparisons.sections import figure_in, quoted_list, stand_in_heading, text_at
+from calibration.formats.grids import Cell, Line
+
+_FACTOR = re.compile(r"(?<![^\W_])k ?= ?([1-3](?:[.,][0-9]+)?)(?![0-9])")
+_BARE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )%")
+_LONGEST_STATE = 3
+"""In words. A longer entry is a remark."""
+
+
+@dataclass
+class UnreadColumn:
+    part: Part
+    """The first that has it."""
+    heading: str
+    cells: dict[Entry, Cell] = field(default_factory=dict)
+
+    @cached_property
+    def figures(self) -> dict[Entry, float]:
+        """Empty unless most of its entries are figures, and they do not merely count the rows."""
+        filled = {entry: figure_in(cell) for entry, cell in self.cells.items() if cell != ""}
+        found = {entry: figure for entry, figure in filled.items() if figure is not None}
+        is_numeric = 2 * len(found) > len(filled)
+        return found if is_numeric and not _counts_rows(list(found.values())) else {}
+
+
+def _counts_rows(figures: Sequence[float]) -> bool:
+    """Whether they run 1, 2, 3 and so on, perhaps starting again for each anemometer."""
+    if len(figures) < 2 or figures[0] not in (0, 1) or (len(figures) > 2 and len(set(figures)) < 3):
+        return False
+    return all(later == earlier + 1 or later == figures[0] != earlier for earlier, later in pairwise(figures))
+
+
+def unread_columns(results: Results) -> list[UnreadColumn]:
+    """Return the columns that have entries, but no heading that is known. Dates and the like are known."""
+    places = {part: list(_unread_places(part)) for part in results.parts}
+    columns: dict[str, UnreadColumn] = {}
+    for entry in results.entries if any(places.values()) else ():
+        for place, heading in places[entry.part]:
+            if heading not in columns:
+                columns[heading] = UnreadColumn(entry.part, heading)
+            columns[heading].cells[entry] = entry.line.at(place)
+    return [column for column in columns.values() if any(cell != "" for cell in column.cells.values())]
+
+
+def _unread_places(part: Part) -> Iterator[tuple[int, str]]:
+    header, seen = part.header, set()
+    # Directly beside the table may stand a column without a heading, or else labelled values.
+    width = len(header.line.cells)
+    is_wider = not part.table.labelled and any(len(line.cells) > width for line in part.table.lines)
+    for place in range(width + is_wider):
+        heading = text_at(header.line, place)
+        if place not in header.headings and not (heading and recognise(heading, v.DETAILS)):
+            yield place, heading if heading and heading not in seen else stand_in_heading(place)
+            seen.add(heading)
+
+
+def column_of_states(results: Results, columns: Sequence[UnreadColumn], flag: str) -> str | None:
+    """Return the heading of the one column that says who contributes by its entries, such as member and applicant."""
+    if any(flag in part.places for part in results.parts):
+        return None
+    found = []
+    for column in columns:
+        marks = {mark_of(as_text(cell)) for cell in column.cells.values()}
+        if len(marks) > 1 and any(map(names_a_contributor, marks)):
+            found += [column.heading] if len(meanings(marks - {""})) == len(marks - {""}) else []
+    return found[0] if len(found) == 1 else None
+
+
+def own_pick(results: Results, picks: Picks, heading: str, flag: str) -> None:
+    """Say that the reader chose the column `heading`, where the table reader has noted it as picked."""
+    results.picks = picks
+    for part in results.parts:
+        noted = (
+            each
+            for each in part.table.findings
+            if each.code != "picked_column" or f"“{heading}”" not in each.message
+        )
+        part.table.findings = list(noted)
+    message = f"“{heading}” was read as the column {flag}, since its entries say who counts."
+    results.findings.append(Finding("shape", message, "note"))
+
+
+def ask_about_states(
+    results: Results, columns: Sequence[UnreadColumn], flag: str, question: str
+) -> list[UnreadColumn]:
+    """Ask about each column that could say who contributes, and return the others."""
+    has_flag = any(flag in part.places for part in results.parts)
+    rest = []
+    for column in columns:
+        entries = list({mark_of(text): text for text in map(as_text, column.cells.values())}.values())
+        if not _could_be_states(column, entries, flag if has_flag else None):
+            rest.append(column)
+            continue
+        example = entry_picks(column.heading, entries)
+        shown = quoted_list([entry for entry in entries if entry])
+        cause = (
+            f"This column is not known, and its entries ({shown}) could say {question}. If they do, pick the entry "
+            f"that means yes as {flag}, for example “{example[0]}”. If not, pick the column as unused, or remove it."
+        )
+        results.ask(column.part, column.heading, cause, example)
+    return rest
+
+
+def _could_be_states(column: UnreadColumn, entries: Sequence[str], flag: str | None) -> bool:
+    marks = [mark_of(entry) for entry in entries if entry]
+    if not 2 <= len(entries) <= 6:
+        return False
+    if all(map(is_mark, marks)):
+        # Beside the column of yes and no, it only matters if it divides the rows in another way.
+        pairs = {(as_text(cell), as_text(entry.cell(flag or ""))) for entry, cell in column.cells.items()}
+        return flag is None or len(pairs) > len(entries) or len({own for _, own in pairs}) < len(entries)
+    if flag:
+        return False
+    if any(map(names_a_contributor, marks)):
+        return True
+    by_participant: dict[str, set[str]] = {}
+    for entry, cell in column.cells.items():
+        by_participant.setdefault(entry.participant, set()).add(mark_of(as_text(cell)))
+    if len(marks) == 2:  # Each may be written in its participant's first row only.
+        states = [own - {""} for own in by_participant.values()]
+    elif len(marks) == 1 and len(marks[0].split()) <= _LONGEST_STATE:
+        states = list(by_participant.values())
+    else:
+        return False
+    return len(states) > 2 and all(len(own) <= 1 for own in states)
+
+
+def ask_about_coverage(results: Results, column: UnreadColumn) -> bool:
+    """Ask whether a column holds coverage factors, if it could and they would change the uncertainties."""
+    figures = set(column.figures.values())
+    headings = [heading for heading in column.part.header.headings.values() if heading.column.uncertainty]
+    is_stated = "k" in column.part.places or "k" in column.part.table.labelled
+    if is_stated or all(heading.coverage_factor for heading in headings):
+        return False
+    if not figures or figures == {2} or not all(each in (1, 3) or 1.6 <= each <= 2.8 for each in figures):
+        return False
+    ask_to_pick(results, column, "coverage factors", "k")
+    return True
+
+
+def ask_to_pick(results: Results, column: UnreadColumn, what: str, name: str) -> None:
+    cause = (
+        f"This column is not known, and its figures could be {what}. If they count, pick it as {name}. "
+        "If not, pick it as unused, or remove it."
+    )
+    results.ask(column.part, column.heading, cause)
+
+
+def lines_around(part: Part) -> list[Line]:
+    """Return the titles and notes of a part that gave no labelled value."""
+    header = part.header
+    used = {value.row for value in part.table.labelled.values()}
+    around = list(header.grid.lines[: header.position])
+    if len(header.body) > len(part.table.lines):
+        used |= {line.number for line in part.table.lines}
+        around += [line for line in header.body if line.cells != header.line.cells]
+    return [line for line in around if line.number not in used]
+
+
+def check_divisions(results: Results, flag: str) -> None:
+    """Refuse a title or a sheet that puts some participants apart from the others, as `Applicants` would."""
+    if any(flag in part.places for part in results.parts):
+        return
+    titles = {part: _titles(part, results.parts) for part in results.parts}
+    if len(results.parts) == 1 and len(titles[results.parts[0]]) < 2:
+        return
+    divisions: dict[str, dict[str, Entry]] = {}
+    for entry in results.entries:
+        title = next(text for row, text in reversed(titles[entry.part]) if row < entry.line.number)
+        divisions.setdefault(title, {}).setdefault(entry.participant, entry)
+    if len(divisions) != 2:
+        return
+    first, (title, second) = next(iter(divisions.values())), list(divisions.items())[1]
+    if first.keys().isdisjoint(second) and len(first) + len(second) > 2:
+        cause = (
+            f"“{title}” puts {quoted_list(second)} apart from the other participants. "
+            f"Add a column “{flag}” that says with yes or no who counts, or make one plain table."
+        )
+        next(iter(second.values())).refuse(None, cause)
+
+
+def _titles(part: Part, parts: Sequence[Part]) -> list[tuple[int, str]]:
+    """Return (row, text) of what the part is called, and of each short title among its rows."""
+    lines = [line for line in lines_around(part) if len(line.filled) == 1]
+    short = [(line.number, as_text(line.filled[0])) for line in lines]
+    short = [(row, text) for row, text in short if len(text.split()) <= _LONGEST_STATE and text[0].isalpha()]
+    above = [text for row, text in short if row < part.header.line.number]
+    sheets = {each.header.grid.sheet for each in parts}
+    name = ""
+    if len(sheets) > 1 and part.header.grid.sheet not in part.section.given.values():
+        name = part.header.grid.sheet or ""
+    elif len(parts) > 1 and not part.section.given:
+        name = "".join(above[-1:])
+    return [(0, name), *((row, text) for row, text in short[:100] if row > part.header.line.number)]
+
+
+def use_statements(part: Part) -> None:
+    """Use a title or a note such as `All at k = 1`, and refuse one that gives the table another unit."""
+    headings = part.header.headings.values()
+    uncertainties = [heading for heading in headings if heading.column.uncertainty]
+    lines = {line.number: " ".join(map(as_text, line.filled))[:400] for line in lines_around(part)}
+    factors = {float(k.replace(",", ".")): row for row, text in lines.items() for k in _FACTOR.findall(text)}
+    is_open = "k" not in part.places and "k" not in part.table.labelled
+    if (
+        factors
+        and is_open
+        and uncertainties
+        and not any(heading.coverage_factor for heading in uncertainties)
+    ):
+        (k, row), *others = factors.items()
+        if others:
+            cause = "The lines around the table state several coverage factors. State each in its column's heading."
+            part.table.faults.append(Fault(cause, row=row))
+        else:
+            part.table.labelled["k"] = Value(k, Heading(v.COVERAGE_FACTOR, "k"), row)
+            unused = f"Row {row} was not used"
+            part.table.findings = [
+                each for each in part.table.findings if not each.message.startswith(unused)
+            ]
+            message = f"Row {row} says k = {k:g}, which was used for the uncertainties."
+            part.table.findings.append(Finding("coverage_factor", message, "note" if k == 2 else "warning"))
+    for row, text in lines.items():
+        if (unit := _unit_in(text)) and (bare := _without_unit(part, unit)):
+            cause = (
+                f"“{text[:80]}” speaks of {unit}, but the column “{part.as_written(bare)}” states no unit. "
+                f"Write its unit in its heading: “{bare} [{unit}]”, if that is meant."
+            )
+            part.table.faults.append(Fault(cause, row=row))
+
+
+def _unit_in(text: str) -> str | None:
+    """Return a unit that a sentence names without a figure before it, unless it is m/s."""
+    if _BARE_PERCENT.search(text) and not re.search(r"%\W*[0-9]", text):
+        return "%"
+    for word in re.findall(r"(?<![0-9] )\b(?:[a-z]+/[a-z]+|mph|knots)\b", text):
+        with suppress(InputError):
+            if (unit := units.speed(word)).factor != 1:
+                return unit.symbol
+    return None
+
+
+def _without_unit(part: Part, unit: str) -> str | None:
+    """Return a heading that could be in `unit` and says nothing of its own, nor do its cells."""
+    for heading in part.header.headings.values():
+        column = heading.column
+        fits = (
+            column.uncertainty if unit == "%" else column.quantity in (units.speed, units.speed_uncertainty)
+        )
+        if fits and any(column.name in row and row[column.name].unit is None for row in part.table.rows):
+            return heading.text
+    return None
