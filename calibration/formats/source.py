@@ -22,6 +22,11 @@ _MARKS = (
 )
 _CONTROLS = bytes([*range(0x09), *range(0x0E, 0x1B)]).decode()
 _NOT_A_TABLE = "This is not a table. Use CSV, text, xlsx, xls or ods."
+READ_AS_WESTERN = Finding(
+    "encoding",
+    "The file is not UTF-8 and was read as Windows-1252. This can affect letters, not numbers.",
+    "note",
+)
 
 
 def check_size(data: bytes | str) -> None:
@@ -54,19 +59,13 @@ def decode(data: bytes | str) -> tuple[str, list[Finding]]:
         encoding = _encoding(data)
         try:
             text = data.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
             if encoding != "utf-8":
                 raise InputError(
                     f"The file is damaged: it starts as {encoding} and does not go on so."
                 ) from None
-            text = _as_windows(data)
-            findings.append(
-                Finding(
-                    "encoding",
-                    "The file is not UTF-8 and was read as Windows-1252. This can affect letters, not numbers.",
-                    "note",
-                )
-            )
+            text, finding = _in_a_code_page(data, error.start)
+            findings.append(finding)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     # On a large file, a search for each character is much faster than one for the class.
     if any(character in text for character in _CONTROLS) or (
@@ -86,12 +85,17 @@ def tidy(text: str) -> str:
     return " ".join((unicodedata.normalize("NFC", text) if len(text) < 500 else text).split())
 
 
-def _as_windows(data: bytes) -> str:
-    """A file that two programs have written to has UTF-8 in some places. Those are kept."""
-    if not re.search(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80\x88][\x80-\xbf]", data):
-        return data.decode("cp1252", errors="replace")
-    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-    return data.decode(errors="surrogateescape").translate(strays)
+def _in_a_code_page(data: bytes, start: int) -> tuple[str, Finding]:
+    from calibration.formats import code_pages  # Most files do without it.
+
+    text, page = code_pages.decode(data, start)
+    if page is code_pages.WESTERN:
+        return text, READ_AS_WESTERN
+    message = (
+        f"The file is not UTF-8. By its letters it was read as {page.name}. This can affect letters, not numbers. "
+        "If a name looks wrong, save the file as UTF-8."
+    )
+    return text, Finding("encoding", message, "note")
 
 
 def _encoding(data: bytes) -> str:

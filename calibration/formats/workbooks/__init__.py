@@ -9,13 +9,21 @@ import re
 from calibration.errors import InputError
 from calibration.formats.archives import Archive
 from calibration.formats.grids import Grid
-from calibration.formats.workbooks.book import Book
+from calibration.formats.workbooks.book import NOT_READ, Book
 from calibration.formats.workbooks.ods import read_ods
 from calibration.formats.workbooks.xls import read_xls
 from calibration.formats.workbooks.xlsx import read_xlsx
 
+__all__ = ["NOT_READ", "sheets"]
+
 _PROTECTED = "The workbook is protected by a password. Save a copy without one."
 _ODS_MANIFEST = "META-INF/manifest.xml"
+_OTHER_KINDS = {
+    "xl/workbook.bin": "This is a binary workbook (xlsb). Open it in Excel and save it as xlsx.",
+    "Index/Document.iwa": "This is a file of Apple Numbers. Export it to Excel, as xlsx.",
+    "word/document.xml": "This is a Word document. Copy its table into a spreadsheet and save it as xlsx.",
+}
+"""By a part that only they have."""
 
 
 def sheets(data: bytes) -> list[Grid]:
@@ -33,13 +41,20 @@ def sheets(data: bytes) -> list[Grid]:
         if re.search("password|encrypted", str(error), re.IGNORECASE):
             raise InputError(_PROTECTED) from None
         raise InputError("The file is damaged, or is not an xlsx, xls or ods workbook.") from error
+    book.check_sizes()
     return book.grids
 
 
 def _read_zipped(archive: Archive, book: Book) -> None:
-    if "_rels/.rels" in archive.names:
+    if advice := next((text for part, text in _OTHER_KINDS.items() if archive.find(part)), None):
+        raise InputError(advice)
+    if archive.find("_rels/.rels"):
         read_xlsx(archive, book)
     elif _ODS_MANIFEST in archive.names and b":encryption-data" in archive.read(_ODS_MANIFEST):
         raise InputError(_PROTECTED)
-    else:
+    elif any(name.endswith(".xml") for name in archive.names):
         read_ods(archive, book)
+    else:
+        raise InputError(
+            "This is a zip archive, not an xlsx, xls or ods workbook. Unpack it and give its files."
+        )

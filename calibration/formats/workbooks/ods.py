@@ -45,8 +45,8 @@ def read_ods(archive: Archive, book: Book) -> None:
                 and part == "content.xml"
                 and about.get("table:style-name") not in styles.hidden
             ):
-                _read_sheet(stream, styles, book)
-                book.end_sheet(about.get("table:name", ""))
+                with book.sheet(about.get("table:name", "")):
+                    _read_sheet(stream, styles, book)
 
 
 def _within(stream: Iterator[Tag]) -> Iterator[tuple[int, Tag]]:

@@ -27,13 +27,13 @@ def read_xls(data: bytes, book: Book) -> None:
 
     for index in range(file.nsheets):
         if (sheet := file.sheet_by_index(index)).visibility == 0:
-            for row in range(sheet.nrows):
-                for column, kind in enumerate(sheet.row_types(row)):
-                    if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
-                        book.put(row, column, read(sheet.cell(row, column)))
-            for top, below, left, beyond in sheet.merged_cells:
-                book.merge(top, left, below - 1, beyond - 1)
-            book.end_sheet(sheet.name)
+            with book.sheet(sheet.name):
+                for row in range(sheet.nrows):
+                    for column, kind in enumerate(sheet.row_types(row)):
+                        if kind not in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                            book.put(row, column, read(sheet.cell(row, column)))
+                for top, below, left, beyond in sheet.merged_cells:
+                    book.merge(top, left, below - 1, beyond - 1)
         file.unload_sheet(index)
 
 

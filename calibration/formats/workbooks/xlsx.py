@@ -28,12 +28,14 @@ class _Shared:
 
 def _related(archive: Archive, part: str) -> dict[str, str]:
     """The parts that it refers to, by their ids and by their types."""
-    folder, name = posixpath.split(part)
-    paths = {}
-    for tag, about, _ in tags(archive.pieces(posixpath.join(folder, "_rels", f"{name}.rels"))):
+    folder, name = posixpath.split(part.lstrip("/"))
+    paths, listing = {}, posixpath.join(folder, "_rels", f"{name}.rels")
+    for tag, about, _ in tags(archive.pieces(archive.find(listing) or listing)):
         if tag == "Relationship":
-            path = posixpath.normpath(posixpath.join("/", folder, about["Target"])).lstrip("/")
-            paths[about["Id"]] = paths["/" + about["Type"].rpartition("/")[2]] = path
+            target = about["Target"].replace("\\", "/")
+            path = posixpath.normpath(posixpath.join("/", folder, target)).lstrip("/")
+            stored = archive.find(path) or archive.find(path.replace("%20", " ")) or path
+            paths[about["Id"]] = paths["/" + about["Type"].rpartition("/")[2]] = stored
     return paths
 
 
@@ -54,8 +56,8 @@ def read_xlsx(archive: Archive, book: Book) -> None:
 
     shared = _Shared(_texts(part("/sharedStrings")), _formats(part("/styles")), from_1904, uncalculated)
     for name, sheet in visible.items():
-        _read_sheet(tags(archive.pieces(sheet)) if sheet else iter(()), shared, book)
-        book.end_sheet(name)
+        with book.sheet(name):
+            _read_sheet(tags(archive.pieces(sheet)) if sheet else iter(()), shared, book)
 
 
 def _texts(stream: Iterator[Tag]) -> list[str]:
