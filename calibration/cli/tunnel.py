@@ -1,6 +1,7 @@
 """`measnet-cal tunnel`. It loads NumPy and pydantic, which the other commands do without."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -25,11 +26,17 @@ class SetupFile(Settings):
 
 
 def evaluate(
-    run: Path, facility_file: Path, setup_file: Path | None, exclude: list[str], trials: int, seed: int
+    run: Path,
+    facility_file: Path,
+    setup_file: Path | None,
+    exclude: list[str],
+    trials: int,
+    seed: int,
+    columns: Mapping[str, str] | None = None,
 ) -> tuple[CalibrationRecord, list[Finding]]:
     facility = read_facility(common.read(facility_file), str(facility_file))
     stated = read_settings(SetupFile, common.read(setup_file), str(setup_file)) if setup_file else SetupFile()
-    reading = read_run(common.read(run), facility, str(run))
+    reading = read_run(common.read(run), facility, str(run), columns=columns)
     try:
         result = calibrate(reading.run, facility, stated.setup, exclude=exclude, trials=trials, seed=seed)
     except InputError as error:

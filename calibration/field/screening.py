@@ -11,6 +11,7 @@ FREEZING = 2.0  # °C
 LONGEST_ICING, LONGEST_IN_FROST = 3 * DAY, 10 * DAY
 COARSE_VANE, COARSE_SECONDS = 4.0, 12 * 3600  # degrees between its readings; how long one may then last
 STRAY = 30 * DAY
+GALE, FAR_ABOVE, NO_WIND = 3.0, 2.5, 10.0  # times an anemometer's middle reading; see `impossible`
 
 
 def interval_of(time: Array) -> float:
@@ -69,6 +70,28 @@ def unchanged(values: Array, interval: float, windy: Mask, within: float = 0.0) 
 def is_coarse(direction: Array) -> bool:
     steps = np.diff(np.unique(direction[~np.isnan(direction)]))
     return len(steps) > 2 and float(steps.min()) > COARSE_VANE
+
+
+def impossible(anemometers: list[Array]) -> list[Mask]:
+    """Return, for each anemometer, the readings that no wind explains, such as a counter's 8191.
+
+    Each reading is taken as a multiple of the middle one of that anemometer's distinct readings, so that its unit
+    does not matter. It is impossible if it shows a gale, and far more than any other anemometer does at that time.
+    Beside others that stand, and so may be dead, it must be higher still.
+    """
+    levels = []
+    for values in anemometers:
+        sample = values[:: 1 + len(values) // 5000]
+        distinct = np.unique(sample[sample > 0])
+        levels.append(values / np.median(distinct) if len(distinct) >= 10 else np.full(len(values), np.nan))
+    found = []
+    for place, level in enumerate(levels):
+        rows, mask = np.flatnonzero(level > GALE), np.zeros(len(level), bool)
+        beside = np.nan_to_num([each[rows] for n, each in enumerate(levels) if n != place])
+        others = np.where(beside > NO_WIND, 0, beside).max(axis=0)  # Two counters may run over at once.
+        mask[rows] = (level[rows] > FAR_ABOVE * others) & ((others > 0.3) | (level[rows] > NO_WIND))
+        found.append(mask)
+    return found
 
 
 def standing(values: Array, is_speed: bool, offset: float | None) -> Mask:

@@ -6,10 +6,11 @@ from dataclasses import replace
 from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
+from calibration.formats.benchlink import scan_headings, with_channel_names
 from calibration.formats.columns import Column, recognise
 from calibration.formats.header import Layout
 from calibration.formats.picking import headings_over_figures
-from calibration.formats.table import grids_of
+from calibration.formats.recordings import grids_of_recording
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.terms import MAX_TUBES
 
@@ -19,6 +20,7 @@ _DP = (
     "dynamisk tryk, differenstryk"
 )
 LONGEST_NOTE = 2000
+MAX_MAPS, LONGEST_NAME = 20, 60
 _SPREAD = ("sd {}", "{} sd", "std {}", "{} std", "stdev {}", "{} stdev", "standard deviation {}")
 
 
@@ -178,8 +180,37 @@ def check_mapping(facility: Facility) -> None:
     except InputError as error:
         cause = f"The readings are neither in a unit of their column nor in one of a signal. {error}"
         raise InputError(Fault(cause, column="transducer")) from None
-    if faults := list(_mapping_faults(facility.columns, facility.units, columns)):
+    faults = [
+        *_mapping_faults(facility.columns, facility.units, columns),
+        *_faults_of_maps(facility, columns),
+    ]
+    if faults:
         raise InputError(faults)
+
+
+def _faults_of_maps(facility: Facility, columns: list[Column]) -> Iterator[Fault]:
+    if len(facility.column_map) > MAX_MAPS:
+        yield Fault(f"A tunnel can have up to {MAX_MAPS} further column maps.", column="column_map")
+        return
+    names, owners = set(), {_signature(facility.columns): "the main map"}
+    for number, each in enumerate(facility.column_map, 1):
+        place = f"column_map.{number}"
+        if not 0 < len(each.name.strip()) <= LONGEST_NAME or each.name.casefold() in names:
+            cause = f"Give each column map a name of its own, of up to {LONGEST_NAME} characters."
+            yield Fault(cause, column=f"{place}.name")
+        if not each.columns:
+            yield Fault("Give at least one heading by which its files are known.", column=f"{place}.columns")
+        elif owner := owners.get(_signature(each.columns)):
+            cause = f"“{each.name}” has the same headings as {owner}, so no file could tell them apart."
+            yield Fault(cause, column=f"{place}.columns")
+        names.add(each.name.casefold())
+        owners.setdefault(_signature(each.columns), f"“{each.name}”")
+        for fault in _mapping_faults(each.columns, each.units, columns):
+            yield replace(fault, column=f"{place}.{fault.column}")
+
+
+def _signature(columns: Mapping[str, str]) -> frozenset[str]:
+    return frozenset(heading.strip().casefold() for heading in columns.values())
 
 
 def _mapping_faults(
@@ -206,7 +237,8 @@ def _mapping_faults(
 
 def headings_in(data: bytes, reference: str) -> dict[str, str | None]:
     """The headings over a file's longest table, each with the column that it names, if any."""
-    if not (headings := headings_over_figures(grids_of(data)[0])):
+    grids = grids_of_recording(data)[0]
+    if not (headings := scan_headings(grids) or headings_over_figures(grids)):
         raise InputError("No row of headings with figures under it was found.")
-    columns = usual_columns(reference)
+    columns = with_channel_names(usual_columns(reference), headings)
     return {text: (found.column.name if (found := recognise(text, columns)) else None) for text in headings}

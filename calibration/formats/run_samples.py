@@ -5,7 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from calibration.errors import InputError
-from calibration.tunnel.run import Array, Step, usual_interval
+from calibration.tunnel.run import MAX_STEPS, Array, Step, usual_interval
+
+STEADY = 0.05  # The share by which the reference may drift within a stretch that is taken for one step.
 
 
 def spread_out(time: Array) -> tuple[Array, bool]:
@@ -45,6 +47,25 @@ def with_rates(step: Step, *, running_total: bool, even_clock: bool) -> Step:
     rates = gains / gaps if gaps.min() > 0 else gains
     rates = rates * (mean / rates.mean()) if mean else rates
     return replace(step, output=np.concatenate([[rates.mean()], rates]))
+
+
+def stretches_between_pauses(time: Array, reference: Array) -> list[str] | None:
+    """Number the rows by the stretches in which the logger ran. None unless these are three or more steady winds."""
+    tick = usual_interval(time)
+    if not tick or np.isnan(time).any():
+        return None
+    gaps = np.diff(time)
+    starts = np.flatnonzero((gaps > max(5 * tick, tick + 2)) | (gaps < -2 * tick)) + 1
+    if not 2 <= len(starts) < MAX_STEPS:
+        return None
+    for part in np.split(reference, starts):
+        known = part[~np.isnan(part)]
+        if len(known) < 3:
+            return None
+        thirds = [float(np.median(third)) for third in np.array_split(known, 3)]
+        if max(thirds) - min(thirds) > STEADY * abs(thirds[1]) + 0.001 * np.nanmax(abs(reference)):
+            return None
+    return list(map(str, np.searchsorted(starts, np.arange(len(time)), side="right") + 1))
 
 
 def readable_part(step: Step) -> Step:

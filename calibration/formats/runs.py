@@ -1,26 +1,29 @@
-"""A tunnel run from a table or a TDMS file: raw samples, or the means of each step."""
+"""A tunnel run from a table, a TDMS file or a LabVIEW measurement file: raw samples, or the means of each step."""
 
 import datetime
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
 
+from calibration import units
 from calibration.checks import same_serial_number
 from calibration.errors import Fault, InputError
 from calibration.findings import Finding
+from calibration.formats import column_maps
 from calibration.formats import vocabulary as v
 from calibration.formats.cells import is_figure
-from calibration.formats.columns import key
+from calibration.formats.columns import key, recognise
 from calibration.formats.picking import UnknownHeader
-from calibration.formats.run_columns import AMBIENT, LABELS, TUBES, layouts_for
-from calibration.formats.run_samples import readable_part, spread_out, with_rates
+from calibration.formats.recordings import Recording, grids_of_recording
+from calibration.formats.run_columns import AMBIENT, LABELS, TUBES, check_mapping, layouts_for
+from calibration.formats.run_samples import readable_part, spread_out, stretches_between_pauses, with_rates
 from calibration.formats.series import Numbers, Series
 from calibration.formats.values import parse_date
-from calibration.tunnel.facility import Facility
+from calibration.tunnel.facility import ColumnMap, Facility
 from calibration.tunnel.run import MAX_STEPS, Array, Phase, Run, Step, Summary, usual_interval
 from calibration.tunnel.screening import KELVIN, listed
 from calibration.tunnel.transducers import Transducer
@@ -28,6 +31,7 @@ from calibration.units import Unit
 
 RUN_FORMAT = 1
 AGENT = "measnet-daq"
+NO_MAP = ColumnMap(name="")
 WARMEST_WITHOUT_UNIT = 40.0  # °C; above it, a figure is more likely in °F
 _ASSUMED = {"dp": "Pa", "speed": "m/s", "temperature": "°C", "pressure": "hPa", "humidity": "%", "time": "s"}
 _STEP_WORD = re.compile(r"^(?:step|point)[ _-]*(?=\d)", re.IGNORECASE)
@@ -45,6 +49,8 @@ class RunReading:
     findings: tuple[Finding, ...]
     serial_number: str | None
     date: datetime.date | None
+    column_map: ColumnMap = NO_MAP
+    """The headings and units by which the file was read."""
 
     def against(self, serial_number: str, date: datetime.date | None) -> Iterator[Finding]:
         """Where the file says otherwise than the person who gave it."""
@@ -57,17 +63,68 @@ class RunReading:
             yield Finding("date", f"The run's file is dated {self.date}, but the calibration {date}.")
 
 
-def read_run(data: bytes | str, facility: Facility, name: str = "run") -> RunReading:
-    """Read a run from a file's bytes, by the facility's reference and columns. `name` is for messages."""
+def read_run(
+    data: bytes | str, facility: Facility, name: str = "run", *, columns: Mapping[str, str] | None = None
+) -> RunReading:
+    """Read a run from a file's bytes, by the facility's reference and the column map that fits the file.
+
+    `name` is for messages. `columns` picks headings for this file alone, as `{"dp": "PDT-101"}`, and comes before
+    any map.
+    """
     start = data[:40] if isinstance(data, str) else data[:40].decode(errors="replace")
-    if start.lstrip("\ufeff").startswith(
-        f"Recorded by,{AGENT}"
-    ):  # The tunnel's mapping is for other loggers.
-        facility = replace(facility, columns={}, units={})
+    if start.lstrip("\ufeff").startswith(f"Recorded by,{AGENT}"):  # The tunnel's maps are for other loggers.
+        facility = column_maps.with_map(facility, NO_MAP)
     try:
-        return _Reader(Series(data, layouts_for(facility), LABELS), facility).reading()
+        recording, main = grids_of_recording(data), column_maps.main_map(facility)
+        maps = [main, *facility.column_map]
+        chosen = column_maps.fitting_map(maps, recording[0]) if facility.column_map or main.columns else main
+        try:
+            return _read_by(chosen or main, data, recording, facility, columns)
+        except UnknownHeader as unknown:
+            if chosen:
+                raise
+            return _read_without_a_map(data, recording, facility, columns, unknown)
     except InputError as error:
         raise error.in_file(name) from None
+
+
+def _read_by(
+    chosen: ColumnMap,
+    data: bytes | str,
+    recording: Recording,
+    facility: Facility,
+    picked: Mapping[str, str] | None,
+) -> RunReading:
+    chosen = column_maps.with_picks(chosen, picked or {})
+    facility = column_maps.with_map(facility, chosen)
+    if picked:
+        check_mapping(facility)
+    series = Series(data, layouts_for(facility), LABELS, recording=recording, keep_marked=True)
+    if absent := [heading for name, heading in (picked or {}).items() if name not in series]:
+        raise InputError(series.missing(absent[0], "There is no such column."))
+    if chosen.name:
+        series.table.findings.append(
+            Finding("column_map", f"It was read by {column_maps.title_of(chosen)}.", "note")
+        )
+    return replace(_Reader(series, facility).reading(), column_map=chosen)
+
+
+def _read_without_a_map(
+    data: bytes | str,
+    recording: Recording,
+    facility: Facility,
+    picked: Mapping[str, str] | None,
+    unknown: UnknownHeader,
+) -> RunReading:
+    """A file that fits no map may have the usual headings. If not, `unknown` says what it lacks."""
+    try:
+        reading = _read_by(NO_MAP, data, recording, facility, picked)
+    except UnknownHeader:
+        raise unknown from None
+    message = (
+        "The file fits none of the tunnel's column maps, so its columns were found by their usual names."
+    )
+    return replace(reading, findings=(*reading.findings, Finding("column_map", message)))
 
 
 @dataclass(frozen=True)
@@ -82,11 +139,11 @@ class _Reader:
         if (v.optional_number(series.table.labelled, "run_format") or 0) > RUN_FORMAT:
             raise InputError("This run comes from a newer version of measnet-pt.")
         if absent := [n for n in TUBES[1:] if n in facility.columns and n not in series and "dp" in series]:
-            raise InputError(Fault("This column is missing.", column=facility.columns[absent[0]]))
+            raise InputError(series.missing(facility.columns[absent[0]], "This column is missing."))
         assert series.table.layout
         self.series, self.findings = series, series.table.findings
         self.references = [series.numbers(name) for name in ("speed", *TUBES) if name in series]
-        self.output = series.numbers(series.table.layout.required[1])
+        self.output = _without_a_letter_for_amperes(series.numbers(series.table.layout.required[1]))
         self.time = next((series.seconds(name) for name in ("time", "tdms_time") if name in series), None)
         optional = ("set_point", "samples", "duration", "sd_reference", "sd_output")
         self.others = {name: series.numbers(name) for name in optional if name in series}
@@ -94,11 +151,18 @@ class _Reader:
         self.counted = self.output.heading.column.name != "output" or (
             self.output.unit is not None and self.output.unit.symbol == "pulses"
         )
-        bare = (each for each in (*self.references, *self.ambient, self.time) if each and each.unit is None)
+        bare = [each for each in (*self.references, *self.ambient, self.time) if each and each.unit is None]
+        _refuse_foreign_units([*bare, *([] if self.output.unit or self.counted else [self.output])])
         self.assumed = [f"“{each.heading.text}” in {_unit_of(each, facility)}" for each in bare]
         for transducer in facility.transducer:
             self._apply(transducer)
+        states = filter(self._holds_phases, series.mark_columns)
+        self.phase_column = "phase" if "phase" in series else next(states, None)
+        marks = (series.marked(name) for name in series.mark_columns if name != self.phase_column)
+        self.marked = {place: fault for marked in marks for place, fault in marked.items()}
         self.spans = self._spans()
+        if self.output.heading.column.heading is None:
+            self.findings += self._about_other_outputs()
         self.of_means = all(s.rows.stop - s.rows.start == 1 for s in self.spans if s.phase == "measure")
 
     def reading(self) -> RunReading:
@@ -135,16 +199,9 @@ class _Reader:
     def _spans(self) -> list[_Span]:
         series = self.series
         named_by = next((name for name in ("step", "tdms_group", "set_point") if name in series), None)
-        if named_by is None and (len(series) > MAX_STEPS or self._looks_sampled()):
-            raise InputError(
-                Fault("This column is missing. It says which samples belong together.", column="step")
-            )
-        labels = (
-            _filled_down(series.texts(named_by)) if named_by else [str(n + 1) for n in range(len(series))]
-        )
-        phases = (
-            _filled_down(series.texts("phase"), within=labels) if "phase" in series else [""] * len(series)
-        )
+        labels = _filled_down(series.texts(named_by)) if named_by else self._unnamed_steps()
+        stated = series.texts(self.phase_column) if self.phase_column else None
+        phases = _filled_down(stated, within=labels) if stated else [""] * len(series)
         spans: list[_Span] = []
         start = 0
         for (label, phase), rows in groupby(zip(labels, phases, strict=True)):
@@ -159,7 +216,54 @@ class _Reader:
             self.findings.append(Finding("repeated_step", message))
         if sum(span.phase == "measure" for span in spans) > MAX_STEPS:
             raise InputError(f"The run has more than {MAX_STEPS} steps. Are the rows in their order?")
-        return list(self._named_apart(spans, renumber=named_by == "set_point"))
+        return list(self._without_marked_ends(self._named_apart(spans, renumber=named_by == "set_point")))
+
+    def _unnamed_steps(self) -> list[str]:
+        """Each row is a step's mean, or the logger paused between the steps."""
+        if len(self.series) <= MAX_STEPS and not self._looks_sampled():
+            return [str(n + 1) for n in range(len(self.series))]
+        if self.time and (labels := stretches_between_pauses(self.time.values, self.references[0].values)):
+            message = (
+                f"No column names the steps. The {labels[-1]} stretches between pauses were taken for them."
+            )
+            self.findings.append(Finding("steps_by_pauses", message))
+            return labels
+        remark = (
+            "This column is missing. It says which samples belong together. Add it or a set-point, "
+            "or log only while the wind is steady."
+        )
+        raise InputError(self.series.missing("step", remark))
+
+    def _holds_phases(self, name: str) -> bool:
+        """As a column `Status` may."""
+        words = set(self.series.texts(name)) - {""}
+        return bool(words) and all(re.match("|".join(_PHASES.values()), key(word)) for word in words)
+
+    def _without_marked_ends(self, spans: Iterator[_Span]) -> Iterator[_Span]:
+        """Rows that are marked as bad before or after a step's good ones are its settling."""
+        left_out = []
+        for span in spans:
+            places = range(span.rows.start, span.rows.stop)
+            good = (
+                [p for p in places if p not in self.marked] if self.marked and span.phase == "measure" else []
+            )
+            if not good or (good[0], good[-1]) == (places[0], places[-1]):
+                yield span
+                continue
+            before, after = range(places.start, good[0]), range(good[-1] + 1, places.stop)
+            left_out += [*before, *after]
+            if before:
+                yield replace(span, phase="settle", rows=slice(before.start, before.stop))
+            yield replace(span, rows=slice(before.stop, after.start))
+            if after:
+                yield replace(span, phase="settle", rows=slice(after.start, after.stop))
+        if left_out:
+            first = self.marked[left_out[0]]
+            message = (
+                f"“{first.column}” marks {len(left_out)} rows at the start or the end of steps as bad, "
+                f"from row {first.row} on. They were not used."
+            )
+            self.findings.append(Finding("marked_rows", message))
 
     def _looks_sampled(self) -> bool:
         tick = usual_interval(self.time.values) if self.time else None
@@ -170,7 +274,7 @@ class _Reader:
         phase = next((p for p, words in _PHASES.items() if re.match(words, key(stated or label))), None)
         if stated and phase is None:
             cause = f"“{stated[:40]}” is no phase. The phases are {', '.join(_PHASES)}."
-            raise InputError(Fault(cause, row=row, column="phase"))
+            raise InputError(Fault(cause, row=row, column=self.series.heading("phase").text))
         if not label and phase in (None, "measure"):
             raise InputError(Fault("The cell is empty.", row=row, column="step"))
         at_rest = abs(self.references[0].values[rows]).max() < 1
@@ -197,6 +301,13 @@ class _Reader:
         rows, measured = span.rows, span.phase == "measure"
         needed = [*self.references, *([self.output] if measured else ()), *([self.time] if self.time else ())]
         faults = self._cell_faults(rows, needed, [*self.ambient, *self.others.values()] if measured else [])
+        if (
+            measured
+            and self.marked
+            and (bad := [p for p in range(rows.start, rows.stop) if p in self.marked])
+        ):
+            first = self.marked[bad[0]]
+            faults.append(replace(first, cause=f"{first.cause} The step has {len(bad)} of these."))
         time = self.time.values[rows] if self.time else None
         count = rows.stop - rows.start
         if time is not None and (back := np.flatnonzero(np.diff(time) < 0)).size:
@@ -288,7 +399,7 @@ class _Reader:
                 raise InputError(next(iter(column.faults.values())))
         if (stated := self.series.table.labelled.get(name)) is None:
             cause = "This column is missing or empty. The air's density needs it."
-            raise UnknownHeader(Fault(cause, column=name))
+            raise UnknownHeader(self.series.missing(name, cause))
         return Numbers(stated.heading, np.full(len(self.series), stated.content), stated.unit, {})
 
     def _about_the_ambient(self) -> Iterator[Finding]:
@@ -299,6 +410,22 @@ class _Reader:
                 yield Finding(
                     "ambient", f"There is no {name} in {listed(bare)}. The readings around were used."
                 )
+
+    def _about_other_outputs(self) -> Iterator[Finding]:
+        """A second anemometer's column differs from the first one's by a number, a letter or a word at its end."""
+        used = self.output.heading
+        for text in self.series.unused_headings():
+            stem = re.sub(
+                r"(?i)[ _]?(?:[0-9]+|(?<=[ _])(?:[a-z]|left|right|ref|qc|control|dut))(?= ?[(\[]|$)",
+                "",
+                text[:120],
+            )
+            if recognise(stem, [used.column]):
+                message = (
+                    f"“{text}” may be a second anemometer's output. This calibration is that of “{used.text}”. "
+                    "To choose, pick the column of the output."
+                )
+                yield Finding("second_output", message)
 
     def _require_units(self) -> None:
         temperature, _, humidity = self.ambient
@@ -328,11 +455,33 @@ class _Reader:
     def _date(self) -> datetime.date | None:
         if (stated := self.series.table.labelled.get("date")) and isinstance(stated.content, datetime.date):
             return stated.content
+        if start := self.series.epochs.get("time"):
+            return start.date()
         first = self.series.texts("time")[0] if "time" in self.series else ""
         try:
             return None if is_figure(first) else parse_date(first)  # Elapsed seconds are no serial date.
         except InputError:
             return None
+
+
+def _without_a_letter_for_amperes(output: Numbers) -> Numbers:
+    """In `Anemometer A` the letter is a name: no anemometer gives half an ampere."""
+    known = output.values[~np.isnan(output.values)]
+    if (output.heading.unit or "").casefold() != "a" or not known.size or known.max() < 500:
+        return output
+    return replace(output, values=output.values / 1000, unit=None)
+
+
+def _refuse_foreign_units(bare: list[Numbers]) -> None:
+    """A picked column in volts must not pass for one in the usual unit."""
+    for column in bare:
+        stated = re.search(r"[(\[]([^()\[\]]{2,}|V)[)\]]$", column.heading.text)
+        if stated and units.is_known(stated[1]):
+            cause = (
+                f"It is in {stated[1]}, which is no unit for the column {column.heading.column.name}. Give the tunnel "
+                "a transducer for it. If the label is wrong, state the true unit in the tunnel's columns."
+            )
+            raise InputError(Fault(cause, column=column.heading.text))
 
 
 def _unit_of(column: Numbers, facility: Facility) -> str:

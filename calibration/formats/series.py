@@ -2,7 +2,8 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,18 +11,20 @@ from numpy.typing import NDArray
 
 from calibration.errors import Fault, InputError
 from calibration.findings import Finding
-from calibration.formats import dates
+from calibration.formats import dates, recordings
 from calibration.formats.cells import as_text, damage_of, read_cell
 from calibration.formats.columns import Column, Heading
 from calibration.formats.grids import CUT_OFF, Cell
 from calibration.formats.header import Layout
-from calibration.formats.picking import Picked
-from calibration.formats.table import Body, Table, grids_of, locate
+from calibration.formats.picking import Picked, with_picks
+from calibration.formats.row_marks import mark_column
+from calibration.formats.table import Body, Table, locate
 from calibration.formats.values import parse_date
 from calibration.units import Unit
 
 DAY = 86_400.0  # s
 LARGEST, LONGEST = 1e100, 1e18  # Of any figure, and of a time in s. Beyond them, the arithmetic overflows.
+OVERLOAD = (9.89e37, 9.92e37)  # What a SCPI instrument sends for a reading beyond its range, or for none.
 _PLAIN = {mark: re.compile(rf"-?[0-9]{{1,15}}(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?") for mark in ".,"}
 _CLOCK = re.compile(
     r"(?<![0-9])([0-9]{1,2}):([0-5][0-9]):([0-6][0-9](?:[.,][0-9]+)?) ?(?:([ap])\.? ?m)?", re.IGNORECASE
@@ -47,8 +50,17 @@ class Series:
         layouts: Sequence[Layout],
         labels: Sequence[Column] = (),
         picked: Picked | None = None,
+        *,
+        recording: recordings.Recording | None = None,
+        keep_marked: bool = False,
     ) -> None:
-        table, body = locate(*grids_of(data), layouts, labels, picked)
+        """`recording` holds the grids of `data`, if the caller has them.
+
+        Rows that the file marks as bad are refused, unless the caller deals with them and says `keep_marked`.
+        """
+        grids, findings = recording or recordings.grids_of_recording(data)
+        grids, layouts = recordings.fitted(grids, with_picks(layouts, picked) if picked else layouts)
+        table, body = locate(grids, list(findings), layouts, labels)
         if body is None or not body.lines:
             raise InputError("There are no rows under the header.")
         self.table: Table = table
@@ -65,6 +77,12 @@ class Series:
             for line in body.lines
             if (cell := line.at(place)) != CUT_OFF and (cause := damage_of(cell))
         ]
+        self.epochs: dict[str, datetime.datetime] = {}
+        """The first moment of each column that counts from an epoch, as Unix time does."""
+        for name in () if keep_marked else self.mark_columns:
+            table.faults += (
+                replace(f, cause=f"{f.cause} Remove the row.") for f in self.marked(name).values()
+            )
         table.raise_faults()
         ending = data[-4:].encode(errors="replace") if isinstance(data, str) else data[-4:]
         self._cut_off = not ending.rstrip(b"\0").endswith((b"\n", b"\r")) and self._last_line_is_short()
@@ -74,6 +92,43 @@ class Series:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def mark_columns(self) -> list[str]:
+        """The names of the columns that mark rows as good or bad."""
+        return [name for name in self._places if name.startswith(recordings.MARK)]
+
+    def marked(self, name: str) -> dict[int, Fault]:
+        """Return a fault for each row that this column marks as bad, by the row's place."""
+        texts, mark = self.texts(name), mark_column(self.heading(name).text)
+        bad = mark.bad_cells(Counter(texts)) if mark else set()
+        return {
+            place: self._fault(
+                name,
+                place,
+                f"“{text[:40]}” marks the row as bad." if text else "The row is not marked as good.",
+            )
+            for place, text in enumerate(texts)
+            if text in bad
+        }
+
+    @property
+    def sheet(self) -> str | None:
+        return self._body.header.grid.sheet
+
+    def missing(self, name: str, remark: str) -> Fault:
+        """Return the fault of a column that the table lacks, with the header that it has."""
+        line = self._body.header.line
+        found = ", ".join(f"“{as_text(cell)[:40]}”" for cell in line.filled[:20])
+        return Fault(f"{remark} The header has {found}.", row=line.number, column=name, sheet=self.sheet)
+
+    def unused_headings(self) -> Iterator[str]:
+        header = self._body.header
+        return (
+            as_text(cell)
+            for place, cell in enumerate(header.line.cells)
+            if cell != "" and place not in header.headings
+        )
 
     def cells(self, name: str) -> list[Cell]:
         place = self._places[name]
@@ -96,7 +151,7 @@ class Series:
         if all(each is None for each in clock):
             clock, period = list(map(_minutes_and_seconds, cells)), 3600
         if all(each is None for each in clock):
-            return self._from_serials(self._numbers(name, cells, LONGEST))
+            return self._from_epoch(name, cells) or self._from_serials(self._numbers(name, cells, LONGEST))
         values = np.array([np.nan if each is None else each for each in clock])
         known = ~np.isnan(values)
         days = _days_apart([as_text(cell) for cell, has in zip(cells, known, strict=True) if has])
@@ -116,6 +171,8 @@ class Series:
         `orders` are those of day and month that are open, if more than this column settles that.
         """
         heading, texts = self.heading(name), self.texts(name)
+        if counted := self._since_1970(name, self.cells(name)):
+            return replace(counted, values=counted.values / DAY, unit=None)
         parts = list(map(dates.split, texts))
         orders, ordinals = orders or dates.orders_of(day for day, _ in parts), {}
         values, faults = np.full(len(texts), np.nan), {}
@@ -138,6 +195,35 @@ class Series:
             self.table.findings.append(Finding("serial_date", message))
         return Numbers(heading, values, None, faults)
 
+    def _from_epoch(self, name: str, cells: list[Cell]) -> Numbers | None:
+        """From the first midnight on, as a time of day is."""
+        if (counted := self._since_1970(name, cells)) is None:
+            return None
+        return replace(counted, values=(counted.values - np.nanmin(counted.values) // DAY * DAY).round(6))
+
+    def _since_1970(self, name: str, cells: list[Cell]) -> Numbers | None:
+        """In seconds, if the column holds Unix times or their like."""
+        first = next((as_text(cell) for cell in cells if cell != ""), "")
+        if not re.fullmatch(r"[0-9]{9,19}(?:[.,][0-9]*)?|[0-9][.,][0-9]+[eE]\+?[0-9]{1,2}", first):
+            return None
+        heading, epoch = self.heading(name), dates.epoch_of(float(first.replace(",", ".")))
+        if epoch is None or dates.are_packed_dates([as_text(cell) for cell in cells if cell != ""]):
+            return None
+        bare = Heading(Column(name), heading.text)  # The size of the figures shows their unit.
+        counts = self._numbers(name, cells, heading=bare)
+        seconds, faults = counts.values * epoch[1] + epoch[2], dict(counts.faults)
+        for place in np.flatnonzero((seconds < dates.COUNTED[0]) | (seconds >= dates.COUNTED[1])).tolist():
+            faults[place] = self._fault(
+                name, place, f"“{as_text(cells[place])}” is no {epoch[0]}, as the others are."
+            )
+            seconds[place] = np.nan
+        if np.isnan(seconds).all():
+            return None
+        self.epochs[name] = start = dates.moment_of(float(seconds[~np.isnan(seconds)][0]))
+        message = f"“{heading.text}” was read as {epoch[0]}: {first} is {start} UTC."
+        self.table.findings.append(Finding("unix_time", message, "note"))
+        return Numbers(heading, seconds, Unit("s"), faults)
+
     def _from_serials(self, times: Numbers) -> Numbers:
         """Nothing that is timed in seconds starts at such a figure and is over within two."""
         known = times.values[~np.isnan(times.values)]
@@ -153,13 +239,15 @@ class Series:
         return replace(times, values=((times.values - known.min() // 1) * DAY).round(3), unit=Unit("s"))
 
     def _fault(self, name: str, place: int, cause: str) -> Fault:
-        return Fault(cause, row=self.rows[place], column=self.heading(name).text)
+        return Fault(cause, row=self.rows[place], column=self.heading(name).text, sheet=self.sheet)
 
     def heading(self, name: str) -> Heading:
         return self._body.header.headings[self._places[name]]
 
-    def _numbers(self, name: str, cells: list[Cell], largest: float = LARGEST) -> Numbers:
-        heading, notation = self.heading(name), self._body.notation
+    def _numbers(
+        self, name: str, cells: list[Cell], largest: float = LARGEST, heading: Heading | None = None
+    ) -> Numbers:
+        heading, notation = heading or self.heading(name), self._body.notation
         quantity = heading.column.quantity
         unit = quantity(heading.unit) if quantity and heading.unit else None
         factor, shift = (unit.factor, unit.shift) if unit else (1.0, 0.0)
@@ -181,6 +269,10 @@ class Series:
                         with_unit += value.unit is not None
                 except InputError as error:
                     faults[place] = self._fault(name, place, str(error))
+        sent = abs(values - shift) / factor
+        for place in np.flatnonzero((sent > OVERLOAD[0]) & (sent < OVERLOAD[1])).tolist():
+            faults[place] = self._fault(name, place, "The instrument reports an overload or an open input.")
+            values[place] = np.nan
         for place in np.flatnonzero(abs(values) > largest).tolist():
             faults[place] = self._fault(name, place, f"{values[place]:g} is not possible here.")
             values[place] = np.nan
@@ -242,7 +334,11 @@ def _time_of_day(cell: Cell) -> float | None:
         cell = cell.strftime("%H:%M:%S.%f")
     if not isinstance(cell, str):
         return None
-    if " " in cell and dates.is_day((parts := dates.split(cell))[0]) and (time := dates.time_of(parts[1])):
+    if cell.isascii() and " " not in cell and ":" not in cell:
+        return None
+    if cell.count(":") > 1 and (time := dates.time_of(cell)):
+        return time[0]
+    if dates.is_day((parts := dates.split(cell))[0]) and parts[1] and (time := dates.time_of(parts[1])):
         return time[0]
     if ":" not in cell or not (match := _CLOCK.search(cell)):
         return None

@@ -89,6 +89,15 @@ class Tunnel(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ColumnMap(Settings):
+    """The headings and units of one further kind of run file, such as a second logger's."""
+
+    name: str
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Facility(Settings):
     tunnel: Tunnel
     uncertainty: tuple[Term, ...] = ()
@@ -98,6 +107,8 @@ class Facility(Settings):
     """The headings in this tunnel's run files, where they are not among the usual ones."""
     units: dict[str, str] = field(default_factory=dict)
     """The units of those columns whose headings state none."""
+    column_map: tuple[ColumnMap, ...] = ()
+    """Further sets of columns and units. A run is read by the one whose headings its file has."""
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
         names = [term.name for term in self.uncertainty]

@@ -1,18 +1,20 @@
 """Where a logger's file has its headings and its records, and what it says of each column."""
 
-import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
 
-from calibration import units
 from calibration.errors import Fault, InputError
-from calibration.formats import dates, source, workbooks
+from calibration.findings import Finding
+from calibration.formats import dates, source, time_columns, workbooks
 from calibration.formats.cells import as_text
-from calibration.formats.loggers import timestamps
+from calibration.formats.loggers import sensors, splitting, timestamps
+from calibration.formats.loggers.headings import LoggerColumn, Row, columns_of, names_in, statistics_in
+from calibration.formats.loggers.sensors import Setting
+
+__all__ = ["LoggerColumn", "LoggerFile", "Row", "Setting", "open_logger_file"]
 
 MAX_BYTES = 500 * 2**20
 MAX_COLUMNS = 2000
@@ -24,59 +26,27 @@ _BINARY = {
     ".ndf": "a Nomad's raw format. Export it as text",
     ".windog": "Windographer's own format. Export it as text",
 }
-_NOT_A_MEAN = re.compile(r"(?i)(?:std|stdev|sd|(?<![0-9])min|max|gust|gustdir|notused)(?:$|[^a-z])")
-_TIME_HEADING = re.compile(r"(?i)time|date|stamp|zeit|datum|fecha|hora|dato|tid|yyyy")
-_MEAN = re.compile(r"(?i)[_ ][(\[]?(?:avg|mean|average|mittel|media|middel)[)\]]?$")
-_TRAILING_UNIT = re.compile(
-    r"(?i)[_ ](c?m/s|km/[ht]|ft/s|kmh|kph|mph|knots|knoten|nudos|knob|kts?|kn|Hz|(?:°|deg ?)[CF])$"
-)
-_SPACES = " "
-
-Row = list[str]
-
-
-@dataclass(frozen=True)
-class Setting:
-    """An entry in an NRG file's sensor history."""
-
-    since: str
-    serial_number: str
-    line: tuple[float, float] | None
-
-
-@dataclass(frozen=True)
-class LoggerColumn:
-    heading: str
-    place: int
-    unit: str
-    """As written, or what may be one."""
-    certain: bool
-    """Whether `unit` is surely meant as one."""
-    history: tuple[Setting, ...] = ()
-
-    @property
-    def is_mean(self) -> bool:
-        return not _NOT_A_MEAN.search(self.heading)
-
-    def unit_as(self, *quantities: units.Quantity) -> units.Unit | None:
-        for quantity in quantities:
-            with suppress(InputError):
-                return quantity(self.unit)
-        return None
+_TIME_HEADING = re.compile(r"(?i)time|date|stamp|zeit|datum|fecha|hora|dato|tid|yyyy|unix|epoch|utc|^ts?$")
+_FIGURE = re.compile(r"[0-9]++[.,]?[0-9]*+(?:e\+[0-9]{2})?")
+_SHAPE = "A logger's file needs a row of headings, and under it records with a date, a time and three values or more."
 
 
 @dataclass
 class LoggerFile:
     header: Row
     columns: list[LoggerColumn]
-    time_places: list[int]
-    """One, or those of the date and of the time of day."""
+    time_places: time_columns.Places
+    """That of the timestamp alone, as its `date`; or those of its parts."""
     separator: str | None
     first_row: int
     """The number of its first record's row."""
     text: str = ""
     rows: list[Row] = field(default_factory=list)
     """A sheet's, in place of a text."""
+    sheet: str | None = None
+    other_sheets: list["LoggerFile"] = field(default_factory=list)
+    """Those that hold records too."""
+    findings: list[Finding] = field(default_factory=list)
 
     def blocks(self) -> Iterator[tuple[list[str], float]]:
         """Its records' lines, with the share of the file that is then read."""
@@ -95,37 +65,40 @@ class LoggerFile:
             yield lines, (start := end) / len(self.text)
 
     def split(self, lines: list[str]) -> list[Row]:
-        return _split(lines, self.separator or "")
+        return splitting.split(lines, self.separator or "")
+
+    def with_columns(self, names: Sequence[str]) -> "LoggerFile":
+        """Return the one sheet that has these columns. A text is its own only sheet."""
+        fitting = [each for each in (self, *self.other_sheets) if all(map(each.columns_named, names))]
+        if fitting[1:]:
+            raise InputError(
+                f"The sheet “{fitting[1].sheet}” holds more such records, beside “{fitting[0].sheet}”. "
+                "Save each sheet as a file, and give them all."
+            )
+        return fitting[0] if fitting else self
+
+    def columns_named(self, name: str) -> list[LoggerColumn]:
+        """By their heading, with or without the unit; or a channel's mean by the logger's name for it, as Ch2."""
+        wanted = source.tidy(name).casefold()
+        ways: tuple[Callable[[LoggerColumn, str], bool], ...] = (
+            lambda column, _: column.heading == name,
+            lambda _, heading: wanted in (heading, re.sub(r" ?[(\[].*", "", heading)),
+            lambda column, _: wanted in map(str.casefold, column.other_names),
+            lambda _, heading: heading.startswith(f"{wanted}_") and "_avg" in heading,
+        )
+        found = ([each for each in self.columns if fits(each, each.heading.casefold())] for fits in ways)
+        return next(filter(None, found), [])
 
     def column(self, name: str) -> LoggerColumn:
-        """By its heading, with or without the unit; or an NRG channel's mean by its number, as Ch2."""
-        wanted = source.tidy(name).casefold()
-        ways: tuple[Callable[[str], bool], ...] = (
-            lambda heading: heading == name,
-            lambda heading: wanted in (heading.casefold(), re.sub(r" ?[(\[].*", "", heading).casefold()),
-            lambda heading: heading.casefold().startswith(f"{wanted}_") and "_avg" in heading.casefold(),
-        )
-        for fits in ways:
-            if len(found := [each for each in self.columns if fits(each.heading)]) == 1:
-                return found[0]
-            if found:
-                raise InputError(Fault("More than one column has this name.", column=name))
-        means = [each.heading for each in self.columns if each.is_mean]
-        others = f", and {len(self.columns) - len(means[:100])} more" * (len(self.columns) > len(means[:100]))
-        raise InputError(
-            Fault(f"There is no such column. There are {', '.join(means[:100])}{others}.", column=name[:200])
-        )
-
-
-def _split(lines: list[str], separator: str) -> list[Row]:
-    if separator == _SPACES:
-        return [re.split(r"\s{2,}|(?<=[0-9]) (?=[-0-9.,]+(?:\s|$))", line.strip()) for line in lines]
-    try:
-        if len(rows := list(csv.reader(lines, delimiter=separator, skipinitialspace=True))) == len(lines):
-            return rows
-    except csv.Error:
-        pass
-    return [line.replace('"', "").split(separator) for line in lines]  # A stray quote spoils no other line.
+        if len(found := self.columns_named(name)) == 1:
+            return found[0]
+        if found:
+            cause = f"More than one column has this name: {', '.join(f'“{each.heading}”' for each in found[:10])}."
+        else:
+            means = [each.heading for each in self.columns if each.is_mean][:100]
+            others = f", and {len(self.columns) - len(means)} more" if len(self.columns) > len(means) else ""
+            cause = f"There is no such column. There are {', '.join(means)}{others}."
+        raise InputError(Fault(cause, column=name[:200], sheet=self.sheet))
 
 
 def open_logger_file(data: bytes, name: str) -> LoggerFile:
@@ -135,63 +108,92 @@ def open_logger_file(data: bytes, name: str) -> LoggerFile:
         raise InputError("This is Campbell's binary format. Convert it to TOA5 with CardConvert.")
     if len(data) > MAX_BYTES:
         raise InputError(f"The file is larger than the limit of {MAX_BYTES // 2**20} MB.")
-    if source.is_workbook(data):
-        if found := _first_sheet(data):
-            return found
-    else:
-        text = _decoded(data)
-        ends = [match.end() for match in islice(re.finditer("\n", text), HEADER_WITHIN_LINES)]
-        head = text[: min(ends[-1], BLOCK) if len(ends) == HEADER_WITHIN_LINES else BLOCK].split("\n")
-        for separator in ("\t", ";", ",", "|", _SPACES):
-            if found := _located(_split(head, separator), separator):
-                found.text = text[ends[found.first_row - 2] :]
-                return found
-    raise InputError(
-        "No records were found. They need a row of headings, a timestamp, and three columns or more."
+    return _workbook(data) if source.is_workbook(data) else _text(data)
+
+
+def _text(data: bytes) -> LoggerFile:
+    text, findings = _decoded(data)
+    ends = [match.end() for match in islice(re.finditer("\n", text), HEADER_WITHIN_LINES)]
+    head = text[: min(ends[-1], BLOCK) if len(ends) == HEADER_WITHIN_LINES else BLOCK].split("\n")
+    located = (_located(splitting.split(head, each), each) for each in splitting.SEPARATORS)
+    if not (found := _kintech(head) or next(filter(None, located), None)):
+        raise InputError(f"No records were found. {_SHAPE}{_start_of(head)}")
+    # A degree sign in Windows-1252 is in most loggers' files, and no guess.
+    findings = [each for each in findings if each is not source.READ_AS_WESTERN]
+    return replace(found, text=text[ends[found.first_row - 2] :], findings=findings)
+
+
+def _start_of(lines: Sequence[str]) -> str:
+    """The first line with figures in it and the one above, which would be a record and its headings."""
+    filled = [(number, " ".join(line.split())) for number, line in enumerate(lines[:500], 1) if line.strip()]
+    first = next((n for n, (_, line) in enumerate(filled) if len(re.findall("[0-9]+", line[:500])) > 6), 0)
+    return "".join(
+        f" Row {number} is “{line[:120]}”." for number, line in filled[max(0, first - 1) : first + 1]
     )
 
 
-def _first_sheet(data: bytes) -> LoggerFile | None:
-    first = None
+def _kintech(head: list[str]) -> LoggerFile | None:
+    """An Atlas file has a checksum, its channels, their short names, their full names and then the records."""
+    top = next((n for n, line in enumerate(head[:3]) if line.startswith(sensors.KINTECH)), None)
+    if top is None or len(head) < top + 4 or not head[top + 2].startswith("DateTime") or not head[top + 3]:
+        return None
+    separator = head[top + 2][8:9] if head[top + 2][8:9] in ("\t", ";") else splitting.SPACE
+    (header,) = splitting.split([head[top + 2].rstrip()], separator)
+    if len(header) > MAX_COLUMNS:
+        raise _too_wide()
+    columns = columns_of(header, [], sensors.kintech_channels(head[top], top + 1)[:MAX_COLUMNS])
+    return LoggerFile(header, columns[1:], {"date": 0}, separator, top + 4)
+
+
+def _workbook(data: bytes) -> LoggerFile:
+    found, starts = [], []
     for grid in workbooks.sheets(data):
         rows: list[Row] = [[] for _ in range(grid.lines[-1].number if grid.lines else 0)]
         for line in grid.lines:
             rows[line.number - 1] = [
                 c.isoformat() if hasattr(c, "isoformat") else as_text(c) for c in line.cells
             ]
-        found = _located(rows[:HEADER_WITHIN_LINES], None)
-        if found and first is None:
-            first = replace(found, rows=rows[found.first_row - 1 :])
-        elif found and first and set(found.header) == set(first.header):
-            raise InputError(
-                f"The sheet “{grid.sheet}” holds more such records. Save each sheet as a file, and give them all."
+        if own := _located(rows[:HEADER_WITHIN_LINES], None):
+            found.append(replace(own, rows=rows[own.first_row - 1 :], sheet=grid.sheet))
+        elif grid.sheet and grid.sheet.endswith(workbooks.NOT_READ):
+            raise InputError(f"The sheet “{grid.sheet}” may hold records. Save it as CSV, or remove it.")
+        elif rows:
+            starts.append(
+                f" On the sheet “{grid.sheet}”:{_start_of([' | '.join(row) for row in rows[:500]])}"
             )
-    return first
+    if not found:
+        raise InputError(f"No records were found. {_SHAPE}{''.join(starts[:3])}")
+    first = replace(found[0], other_sheets=found[1:])
+    return first.with_columns([each.heading for each in first.columns])
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes) -> tuple[str, list[Finding]]:
     try:
-        return source.decode(data)[0]
+        return source.decode(data)
     except InputError:
         if source.is_pdf(data) or b"\n" not in data[:20_000] or b"\0" in data[:200]:
             raise InputError("This is not text. Export the logger's data as text, CSV or Excel.") from None
     # A power cut leaves such bytes in a logger's file. They spoil their own row.
-    return source.decode(re.sub(rb"[\x00-\x08\x0e-\x1a]+", b"?", data))[0]
+    return source.decode(re.sub(rb"[\x00-\x08\x0e-\x1a]+", b"?", data))
 
 
 def _located(rows: Sequence[Row], separator: str | None) -> LoggerFile | None:
     """A bare figure is a timestamp only where no cell looks more like one, and under a heading that says so."""
-    return _first_record(rows, separator, figures=False) or _first_record(rows, separator, figures=True)
+    if not any(len(row) >= 4 for row in rows):
+        return None
+    return (
+        _first_record(rows, separator, figures=False)
+        or _first_record_in_parts(rows, separator)
+        or _first_record(rows, separator, figures=True)
+    )
 
 
 def _first_record(rows: Sequence[Row], separator: str | None, *, figures: bool) -> LoggerFile | None:
     def is_stamp(cell: str) -> bool:
-        return figures == bool(
-            re.fullmatch(r"[0-9]++[.,]?[0-9]*+", cell.strip())
-        ) and timestamps.is_timestamp(cell)
+        return figures == bool(_FIGURE.fullmatch(cell.strip())) and timestamps.is_timestamp(cell)
 
     filled = [n for n, row in enumerate(rows) if any(map(str.strip, row)) and row[0] != "TOA5"]
-    names = cache(lambda n: _names_in(rows[n]))
+    names = cache(lambda n: names_in(rows[n]))
     for rank, start in enumerate(filled):
         row = rows[start]
         stamped = [n for n, cell in enumerate(row) if is_stamp(cell)] if len(row) >= 4 else []
@@ -200,89 +202,80 @@ def _first_record(rows: Sequence[Row], separator: str | None, *, figures: bool) 
         if start and len(rows[start - 1]) == len(row) and any(map(is_stamp, rows[start - 1])):
             continue  # The first record had no headings over it.
         top = max(reversed(filled[max(0, rank - 4) : rank]), key=names, default=None)
-        if top is None or names(top) < max(3, (len(row) - row.count("")) / 2):
+        if top is None:
             continue
-        headed = (n for n in stamped if not figures or _TIME_HEADING.search("".join(rows[top][n : n + 1])))
-        if (place := next(headed, len(rows[top]))) >= len(rows[top]):
+        # Over a row of Avg and SD, one name serves several columns.
+        fewest = 3 if statistics_in(rows[top + 1 : start]) else max(3, (len(row) - row.count("")) / 2)
+        if names(top) < fewest:
             continue
-        if len(rows[top]) > MAX_COLUMNS:
-            raise InputError(f"The file has more than {MAX_COLUMNS} columns.")
-        apart = not dates.split(row[place])[1].strip("0:") and ":" in "".join(row[place + 1 : place + 2])
-        places = [place, place + 1] if apart and timestamps.is_time(row[place + 1]) else [place]
-        if not apart and place and timestamps.is_time(row[place - 1]) and ":" in row[place - 1]:
-            places = [place, place - 1]
-        history = _sensor_history(rows[:top])
-        columns = [
-            _column(
-                source.tidy(heading),
-                n,
-                [source.tidy(r[n]) for r in rows[top + 1 : start] if n < len(r)],
-                history,
-            )
-            for n, heading in enumerate(rows[top])
-            if heading.strip() and n not in places
-        ]
-        return LoggerFile(rows[top], columns, places, separator, start + 1)
+        header = rows[top]
+        if splitting.hides_empty_cells(separator):
+            widest = max(rows[start : start + 20], key=len)
+            if len(header := splitting.over(header, widest, stamped[0])) != len(widest):
+                continue
+        headed = (n for n in stamped if not figures or _TIME_HEADING.search("".join(header[n : n + 1])))
+        if (place := next(headed, len(header))) < len(header):
+            return _file(rows, top, header, start, _time_places(header, row, place), separator)
     return None
 
 
-def _unit_of(text: str) -> units.Unit | None:
-    quantities = (units.signal, units.angle, units.temperature, units.pressure, units.humidity)
-    return LoggerColumn("", 0, text, False).unit_as(*quantities)
-
-
-def _is_unit(text: str) -> bool:
-    return len(text) > 1 and _unit_of(text) is not None
-
-
-def _names_in(row: Row) -> int:
-    """Headings differ from one another, and are neither figures nor units."""
-    return sum(not (re.fullmatch(r"[-+0-9., ]*", cell) or _is_unit(cell)) for cell in set(row))
-
-
-def _column(heading: str, place: int, below: list[str], history: dict[str, list[Setting]]) -> LoggerColumn:
-    under = next((cell for cell in below if _is_unit(cell) or "/" in cell), below[0] if below else "")
-    channel = re.match(r"Ch([0-9]+)_", heading)
-    bare = _MEAN.sub("", heading)
-    stated = re.search(r"[(\[]([^()\[\]]*)[)\]]$", bare) or (channel and re.search(r"_Avg_(.+)$", heading))
-    trailing = _TRAILING_UNIT.search(bare)
-    named = stated[1] if stated else trailing[1] if trailing else ""
-    # The row below may say Avg as well as m/s.
-    unit = (
-        named
-        if units.is_known(named) and not (units.is_known(under) or "/" in under)
-        else under.strip("-") or named
-    )
-    if differ := _is_unit(unit) and _is_unit(named) and _unit_of(unit) != _unit_of(named):
-        unit = f"{named} and {unit}"
-    own = history.get(channel[1], []) if channel else []
-    return LoggerColumn(
-        heading,
-        place,
-        unit,
-        differ or bool(channel and stated) or bool(re.fullmatch(r"[A-Za-z ]+/[A-Za-z ]+", unit)),
-        tuple(own),
-    )
-
-
-def _sensor_history(rows: Sequence[Row]) -> dict[str, list[Setting]]:
-    entries: list[dict[str, str]] = []
-    for label, value in ((row[0].strip(), row[1].strip()) for row in rows if row[1:]):
-        entries += [{}] * (label == "Channel:")
-        if entries:
-            entries[-1].setdefault(label, value)
-    history: dict[str, list[Setting]] = {}
-    for entry in entries:
-        line = None
-        with suppress(KeyError, ValueError):
-            slope, offset = (float(entry[label].replace(",", ".")) for label in ("Scale Factor:", "Offset:"))
-            line = (
-                (slope, offset)
-                if 0 < slope < 1e6 and abs(offset) < 1e6 and (slope, offset) != (1, 0)
-                else None
-            )
-        since = " ".join(entry.get("Effective Date:", "").split())
-        history.setdefault(entry["Channel:"], []).append(
-            Setting(since, entry.get("Serial Number:", "")[:100], line)
+def _time_places(header: Row, row: Row, place: int) -> time_columns.Places:
+    """The time of day may stand beside its date whatever its heading, or elsewhere under headings that say so."""
+    places = {"date": place}
+    if not dates.split(row[place])[1].strip("0:"):
+        beside = (n for n in (place + 1, place - 1) if 0 <= n < len(row))
+        clock = next(
+            (n for n in beside if not _FIGURE.fullmatch(row[n].strip()) and timestamps.is_time(row[n])), None
         )
-    return history
+        if clock is not None:
+            places["time"] = clock
+        else:
+            named = ["date" if n == place else heading for n, heading in enumerate(header)]
+            if (parts := time_columns.places_in(named, row, packed=True)).get("date") == place:
+                return parts
+    after = max(places.values()) + 1
+    return places | {"half": after} if dates.half_of_day("".join(row[after : after + 1])) else places
+
+
+def _first_record_in_parts(rows: Sequence[Row], separator: str | None) -> LoggerFile | None:
+    """Its year, month and day have a column each."""
+    for top, header in enumerate(rows):
+        words = (cell for cell in header[:8] if not cell[:1].isdigit())
+        if len(header) >= 5 and "year" in map(time_columns.part_named, words):
+            for start, row in enumerate(rows[top + 1 : top + 5], top + 1):
+                whole = len(row) == len(header) or not splitting.hides_empty_cells(separator)
+                if whole and "year" in (places := time_columns.places_in(header, row, packed=True)):
+                    return _file(rows, top, header, start, places, separator)
+    return None
+
+
+def _file(
+    rows: Sequence[Row], top: int, header: Row, start: int, places: time_columns.Places, separator: str | None
+) -> LoggerFile:
+    below = rows[top + 1 : start]
+    if max(map(len, (header, *below))) > MAX_COLUMNS:
+        raise _too_wide()
+    if splitting.hides_empty_cells(separator):
+        below = [_under(header, row, places) for row in below if any(row) and row[0].strip("-=_")]
+    columns = columns_of(header, below, sensors.nrg_channels(rows[:top])[:MAX_COLUMNS])
+    width = max((each.place + 1 for each in columns), default=0)
+    columns = [each for each in columns if each.place not in places.values()]
+    return LoggerFile([*header, *[""] * (width - len(header))], columns, places, separator, start + 1)
+
+
+def _under(header: Row, row: Row, places: time_columns.Places) -> Row:
+    """A row of units that is set by spaces, with a cell for each heading. The time need not have one."""
+    values = [place for place in range(len(header)) if place not in places.values()]
+    if len(row) < len(values) or len(row) > len(header) + 1:
+        raise InputError(
+            f"Spaces cannot show to which columns “{' '.join(row)[:100]}” belongs. "
+            "Separate the columns by tabs, commas or semicolons."
+        )
+    if len(row) == len(header):
+        return row
+    cells = dict(zip(values, row[len(row) - len(values) :], strict=True))
+    return [cells.get(place, "") for place in range(len(header))]
+
+
+def _too_wide() -> InputError:
+    return InputError(f"The file has more than {MAX_COLUMNS} columns.")

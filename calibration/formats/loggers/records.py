@@ -10,11 +10,13 @@ from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.field.campaign import Campaign
 from calibration.field.records import DAY, Array, Records, Trace, moment
-from calibration.field.screening import interval_of
+from calibration.field.screening import impossible, interval_of
 from calibration.findings import Finding
-from calibration.formats import dates
+from calibration.formats import time_columns
 from calibration.formats.cells import damage_of
+from calibration.formats.loggers import splitting
 from calibration.formats.loggers.layout import LoggerColumn, LoggerFile, Row, Setting, open_logger_file
+from calibration.formats.loggers.marks import Marks
 from calibration.formats.loggers.timestamps import Timestamps, order_of
 from calibration.formats.values import Notation, parse_number
 
@@ -23,6 +25,7 @@ _NINES = (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999)
 CODES = (*_NINES, *(-each for each in (*_NINES, 99, 99.9, 99.99)))
 FASTEST = 99.0  # m/s; 99.9 is a code too
 _NO_VALUE = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "?", "inf", "-inf"}
+_RECORD = "A record needs a time such as 2026-03-14 13:50, and no more cells than there are headings."
 _QUANTITIES = {"direction": units.angle, "temperature": units.temperature, "anemometer": units.signal}
 
 Progress = Callable[[float], None]
@@ -35,6 +38,9 @@ class _Part:
     name: str
     columns: list[LoggerColumn]
     roles: list[str]
+    marks: Marks
+    sheet: str | None
+    findings: list[Finding]
     stamps: Timestamps = field(default_factory=Timestamps)
     values: list[Array] = field(default_factory=list)
     rows: list[np.ndarray] = field(default_factory=list)
@@ -51,9 +57,9 @@ def read_records(
     for name, data in files:
         try:
             room = MAX_RECORDS - sum(len(rows) for part in parts for rows in part.rows)
-            parts.append(
-                _read(open_logger_file(data, name), name, campaign, room, lambda s: progress(len(parts) + s))
-            )
+            file = open_logger_file(data, name).with_columns(campaign.columns)
+            parts.append(_read(file, name, campaign, room, lambda share: progress(len(parts) + share)))
+            del file  # Its text may be large.
         except InputError as error:
             raise error.in_file(name) from None
     times = _times(parts, campaign)
@@ -68,12 +74,30 @@ def read_records(
     for name, trace in traces.items():
         if trace.unit == "pulses":
             traces[name] = replace(trace, values=trace.values / interval_of(time[order]), unit="Hz")
+    if campaign.screen:
+        findings += _drop_impossible([traces[each.column] for each in campaign.sensors], time[order])
     return Records(time=time[order], traces=traces, unreadable=len(time) - len(order)), findings
+
+
+def _drop_impossible(anemometers: Sequence[Trace], time: Array) -> list[Finding]:
+    """Make them missing values."""
+    findings = []
+    for trace, mask in zip(anemometers, impossible([each.values for each in anemometers]), strict=True):
+        if mask.any():
+            first = int(mask.argmax())
+            message = (
+                f"“{trace.heading}” reads {trace.values[first]:g} at {moment(time[first]):%Y-%m-%d %H:%M}, "
+                f"far more than the other anemometers show. Such values count as missing: {mask.sum()} in all."
+            )
+            findings.append(Finding("impossible", message))
+            trace.values[mask] = np.nan
+    return findings
 
 
 def _read(file: LoggerFile, name: str, campaign: Campaign, room: int, progress: Progress) -> _Part:
     roles = [_role(each, campaign) for each in campaign.columns]
-    part, number = _Part(name, _columns(file, campaign), roles), file.first_row
+    columns, number = _columns(file, campaign), file.first_row
+    part = _Part(name, columns, roles, Marks(file.columns, columns), file.sheet, list(file.findings))
     if file.rows:
         _add_rows(part, file, file.rows, number)
     for lines, share in file.blocks():
@@ -85,13 +109,15 @@ def _read(file: LoggerFile, name: str, campaign: Campaign, room: int, progress: 
         progress(share)
     if sum(map(len, part.rows)) > room:
         raise InputError(f"There are more than {MAX_RECORDS} records.")
+    part.values = [np.concatenate(part.values, axis=1)] if part.marks else part.values
+    part.findings += part.marks.apply(part.values[0], insist=campaign.screen)
     return part
 
 
 def _add_plain_lines(part: _Part, file: LoggerFile, lines: list[str], number: int) -> bool:
     """Three times as fast, for lines that are all whole, begin with their time, and have plain numbers."""
     separator, width = file.separator or " ", len(file.header)
-    if separator == " " or file.time_places != [0] or part.notation.decimal_marks - {"."}:
+    if separator not in "\t;,|" or file.time_places != {"date": 0} or part.notation.decimal_marks - {"."}:
         return False
     if {line.count(separator) for line in lines} != {width - 1}:
         return False
@@ -107,6 +133,7 @@ def _add_plain_lines(part: _Part, file: LoggerFile, lines: list[str], number: in
     part.stamps.add([line[: line.find(separator)].strip('"') for line in lines])
     part.rows.append(np.arange(number, number + len(lines), dtype=np.int32))
     part.values.append(values.T)
+    part.marks.add(lambda place: [line.split(separator, place + 1)[place].strip('" ') for line in lines])
     return True
 
 
@@ -114,15 +141,14 @@ def _add_rows(part: _Part, file: LoggerFile, block: list[Row], number: int) -> N
     width = len(file.header)
     numbered = [(n, row) for n, row in enumerate(block, number) if any(row) and not _is_header(row, file, n)]
     # A row with too many cells has slipped, or is two rows in one. Without its time it counts as unreadable.
-    rows = [[] if any(row[width:]) else row for _, row in numbered]
+    fewest = width if splitting.hides_empty_cells(file.separator) else 0
+    rows = [[] if any(row[width:]) or len(row) < fewest else row for _, row in numbered]
 
     def cells_at(place: int) -> list[str]:
         return [row[place] if place < len(row) else "" for row in rows]
 
-    stamps, *apart = map(cells_at, file.time_places)
-    if apart:
-        stamps = [f"{dates.split(day)[0]} {time}" for day, time in zip(stamps, apart[0], strict=True)]
-    part.stamps.add(stamps)
+    part.stamps.add(time_columns.joined({name: cells_at(place) for name, place in file.time_places.items()}))
+    part.marks.add(cells_at)
     part.rows.append(np.array([n for n, _ in numbered], dtype=np.int32))
     cells = [cells_at(column.place) for column in part.columns]
     if not part.notation.decimal_marks:
@@ -143,7 +169,7 @@ def _is_header(row: Row, file: LoggerFile, number: int) -> bool:
     """Files that were joined repeat theirs."""
     if row[0] != file.header[0] or not row[0]:
         return False
-    if row != file.header:
+    if row + [""] * (len(file.header) - len(row)) != file.header:
         raise InputError(Fault("The columns change here. Give the two parts as two files.", row=number))
     return True
 
@@ -170,7 +196,9 @@ def _numbers(part: _Part, index: int, cells: list[str]) -> Array:
     if causes:
         values[list(causes)], first = np.nan, min(causes)
         part.bad_count += len(causes)
-        fault = Fault(causes[first], part.name, int(part.rows[-1][first]), part.columns[index].heading)
+        fault = Fault(
+            causes[first], part.name, int(part.rows[-1][first]), part.columns[index].heading, part.sheet
+        )
         part.bad_cells = part.bad_cells or [fault]
     return values
 
@@ -196,11 +224,18 @@ def _times(parts: Sequence[_Part], campaign: Campaign) -> list[Array]:
     found = []
     for part in parts:
         try:
-            time, offsets = part.stamps.seconds(campaign.dates or order_of(part.stamps.days) or together)
+            stated = campaign.dates or order_of(part.stamps.days) or together or part.stamps.order_shown
+            time, offsets = part.stamps.seconds(stated)
             if 2 * np.isnan(time).sum() > len(time):
                 row = int(np.concatenate(part.rows)[np.isnan(time).argmax()])
                 order = f" with the {campaign.dates.replace('-', ' ')}" if campaign.dates else ""
-                raise InputError(Fault(f"Most rows cannot be read{order}, from this one on.", row=row))
+                raise InputError(
+                    Fault(
+                        f"Most rows cannot be read{order}, from this one on. {_RECORD}",
+                        row=row,
+                        sheet=part.sheet,
+                    )
+                )
             if len(time) > 3 and (time % DAY == 0).all() and 2 * len(np.unique(time)) < len(time):
                 raise InputError("No time of day was found beside its dates. Write it as 13:50.")
             if (
@@ -217,7 +252,10 @@ def _times(parts: Sequence[_Part], campaign: Campaign) -> list[Array]:
 
 
 def _findings(parts: Sequence[_Part], times: Sequence[Array]) -> Iterator[Finding]:
+    if counted := next((part for part in parts if part.stamps.reading), None):
+        yield Finding("unix_time", f"{counted.name}: {counted.stamps.reading}", "note")
     for part, time in zip(parts, times, strict=True):
+        yield from (replace(each, message=f"{part.name}: {each.message}") for each in part.findings)
         if (rows := np.concatenate(part.rows)[np.isnan(time)]).size:
             message = (
                 f"{part.name}: {len(rows)} of its rows cannot be read as records. The first is row {rows[0]}."
@@ -239,7 +277,9 @@ def _role(name: str, campaign: Campaign) -> str:
     )
 
 
-def _unit(column: LoggerColumn, role: str) -> units.Unit:
+def _unit(column: LoggerColumn, role: str, values: Array) -> units.Unit:
+    if column.unit.casefold() == "a" and 2 * (values > 0.5).sum() > (values > 0).sum():
+        return units.Unit("")  # The letter is a name: no sensor gives half an ampere.
     unit = column.unit_as(_QUANTITIES[role])
     if (
         unit is None
@@ -264,7 +304,7 @@ def _trace(
     for part, time in zip(parts, times, strict=True):
         column, values = part.columns[place], np.concatenate([block[place] for block in part.values])
         try:
-            unit = _unit(column, role)
+            unit = _unit(column, role, values)
         except InputError as error:
             raise error.in_file(part.name) from None
         values[np.isin(values, (*CODES, *campaign.missing)) | ~np.isfinite(values)] = np.nan

@@ -123,7 +123,6 @@ def test_the_tunnels_mapping_names_columns_and_units():
         (OUTPUT, None, lambda row: 1e99, [5], "In step 5, the output of 1e.99 is not possible"),
         (TIME, None, lambda row: -row[TIME], [5], "In step 5: The time goes backwards"),
         (OUTPUT, None, lambda row: 1000 / row[OUTPUT], None, "does not rise with the wind"),
-        ("step", "block", lambda row: None, None, "“step”: This column is missing"),
         (HUMIDITY, "wet", lambda row: None, None, "“humidity”: This column is missing"),
     ],
 )

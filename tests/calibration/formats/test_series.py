@@ -59,7 +59,7 @@ def test_each_spelling_of_a_moment_is_the_same_one(stamp):
         ("2026-03-15 25:70,1", "not a time of day"),
         ("2026-03-15 0800,1", "not a time of day"),
         ("03/04/2026,1", "2026-03-04 or 2026-04-03"),
-        ("2026-03-15,9.9E+37", "not possible"),
+        ("2026-03-15,9.9E+37", "an overload"),
         ("2026-03-15,1.5-", "not a number"),
     ],
 )
