@@ -16,7 +16,7 @@ from django.shortcuts import get_object_or_404
 from calibration.proficiency.drift import Drift, drift
 from calibration.studies.catalogue import KINDS
 from calibration.studies.kinds import Kind
-from calibration.tunnel.facility import Facility
+from calibration.tunnel.facility import ColumnMap, Facility
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models import (
     AgentToken,
@@ -149,7 +149,9 @@ class Workspace:
 
     def mapping(self, tunnel: WindTunnel) -> dict[str, Any]:
         saved = ColumnMapping.objects.filter(tunnel=tunnel, tunnel__institution=self.institution).first()
-        return {"columns": saved.columns if saved else {}, "units": saved.units if saved else {}}
+        saved = saved or ColumnMapping()
+        further = tuple(ColumnMap(**each) for each in saved.column_map)
+        return {"columns": saved.columns, "units": saved.units, "column_map": further}
 
     def facility(self, settings: TunnelSettings) -> Facility:
         """As `measnet-cal tunnel` takes it."""

@@ -198,7 +198,7 @@ class Columns(WorkspaceEndpoint):
     serializer_class = s.MappingSerializer
 
     def get(self, request: Request, pk: int) -> Response:
-        return Response(self.workspace.mapping(self.workspace.tunnel(pk)))
+        return Response(s.MappingSerializer(self.workspace.mapping(self.workspace.tunnel(pk))).data)
 
     def put(self, request: Request, pk: int) -> Response:
         self.workspace.tunnel(pk)

@@ -5,6 +5,7 @@ from rest_framework import serializers
 
 from calibration.formats.documents import to_document
 from calibration.formats.tunnel_documents import calibration_document
+from calibration.tunnel.facility import ColumnMap
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.api.base import UploadField
 from measnet_pt.laboratory.dossier import Dossier
@@ -123,9 +124,24 @@ class NewSettingsSerializer(Plain):
     preview = serializers.BooleanField(default=False, help_text=PREVIEW)
 
 
-class MappingSerializer(Plain):
+class _ColumnsSerializer(Plain):
     columns = serializers.DictField(child=serializers.CharField(), default=dict)
     units = serializers.DictField(child=serializers.CharField(max_length=20), default=dict)
+
+
+class ColumnMapSerializer(_ColumnsSerializer):
+    name = serializers.CharField()
+
+
+class MappingSerializer(_ColumnsSerializer):
+    column_map = ColumnMapSerializer(
+        many=True,
+        required=False,
+        help_text="Further maps. A run is read by the one whose headings it has. Left out, they stay as they are.",
+    )
+
+    def validate_column_map(self, maps: list[dict[str, Any]]) -> list[ColumnMap]:
+        return [ColumnMap(**each) for each in maps]
 
 
 class FilterSerializer(SearchSerializer):

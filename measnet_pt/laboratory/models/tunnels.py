@@ -40,6 +40,9 @@ class ColumnMapping(models.Model):
     tunnel = models.OneToOneField(WindTunnel, models.PROTECT, related_name="+")
     columns = models.JSONField(default=dict)
     units = models.JSONField(default=dict)
+    column_map = models.JSONField(
+        default=list, help_text="Further maps, each with its name, columns and units."
+    )
 
     def __str__(self) -> str:
         return f"Columns of {self.tunnel}"

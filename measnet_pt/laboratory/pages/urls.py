@@ -4,6 +4,7 @@ from django.views.decorators.http import require_safe
 from measnet_pt.laboratory.pages import (
     agents,
     calibration,
+    column_maps,
     field,
     lists,
     quality,
@@ -63,8 +64,8 @@ _workspace = [
     path("tunnels/<int:pk>/settings/<int:version>/", tunnels.show, name="lab-version"),
     path("tunnels/<int:pk>/settings/edit/", settings_versions.edit, name="lab-edit-settings"),
     path("tunnels/<int:pk>/settings/upload/", settings_versions.upload, name="lab-upload-settings"),
-    path("tunnels/<int:pk>/columns/", tunnels.columns, name="lab-columns"),
-    path("tunnels/<int:pk>/columns/sample/", tunnels.sample, name="lab-sample"),
+    path("tunnels/<int:pk>/columns/", column_maps.columns, name="lab-columns"),
+    path("tunnels/<int:pk>/columns/sample/", column_maps.sample, name="lab-sample"),
     path("tunnels/<int:pk>/tests/", quality.tests, name="lab-tests"),
     path("tunnels/<int:pk>/modify/", quality.modify, name="lab-modify"),
     path("tunnels/<int:pk>/control/", quality.control, name="lab-control"),

@@ -100,7 +100,7 @@ def upload(
         institution=workspace.institution,
         tunnel=tunnel,
         original_name=file.name,
-        mapping=workspace.mapping(tunnel),
+        mapping={"columns": reading.column_map.columns, "units": reading.column_map.units},
         settings=settings,
         exclusions=dict.fromkeys(exclude, _reason_to_exclude(reason) if exclude else ""),
         performed_by=user,

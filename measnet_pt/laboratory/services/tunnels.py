@@ -1,13 +1,14 @@
 """A tunnel's settings and the columns of its runs."""
 
 import datetime
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 
 from django.db import transaction
 
 from calibration.formats.run_columns import check_mapping
 from calibration.formats.settings_files import settings_document
-from calibration.tunnel.facility import Facility, Tunnel
+from calibration.tunnel.facility import ColumnMap, Facility, Tunnel
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import ColumnMapping, TunnelSettings
 from measnet_pt.laboratory.services.base import about, lock, record
@@ -36,27 +37,64 @@ def add_settings(
         version=number + 1,
         valid_from=valid_from or workspace.today,
         document=settings_document(
-            replace(facility, tunnel=replace(facility.tunnel, name=""), columns={}, units={})
+            replace(facility, tunnel=replace(facility.tunnel, name=""), columns={}, units={}, column_map=())
         ),
         reason=require_reason(reason, "Say what changed, and why.") if latest else reason,
         made_by=user,
     )
     summary = f"Added version {settings.version} of the settings of {tunnel.name}, from {settings.valid_from}. {reason}"
     record(workspace, "settings.added", summary.strip())
-    if facility.columns or facility.units:
-        map_columns(user=user, pk=pk, columns=facility.columns, units=facility.units)
+    if facility.columns or facility.units or facility.column_map:
+        further = facility.column_map or None
+        map_columns(user=user, pk=pk, columns=facility.columns, units=facility.units, column_map=further)
     return settings
 
 
 @transaction.atomic
-def map_columns(*, user: User, pk: int, columns: dict[str, str], units: dict[str, str]) -> None:
+def map_columns(
+    *,
+    user: User,
+    pk: int,
+    columns: dict[str, str],
+    units: dict[str, str],
+    column_map: Sequence[ColumnMap] | None = None,
+) -> None:
+    """Set the tunnel's main column map. Its further maps are replaced by `column_map`, or stay if that is None."""
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
     latest = workspace.versions(tunnel).first()
+    further = tuple(workspace.mapping(tunnel)["column_map"] if column_map is None else column_map)
+    facility = latest.facility if latest else Facility(tunnel=Tunnel())
     with about():
-        check_mapping(
-            replace(latest.facility if latest else Facility(tunnel=Tunnel()), columns=columns, units=units)
-        )
-    ColumnMapping.objects.update_or_create(tunnel=tunnel, defaults={"columns": columns, "units": units})
-    told = "; ".join(f"{name}: {text}" for name, text in (*columns.items(), *units.items())) or "none"
-    record(workspace, "columns.mapped", f"Set the columns of {tunnel.name} ({told}).")
+        check_mapping(replace(facility, columns=columns, units=units, column_map=further))
+    stored = {"columns": columns, "units": units, "column_map": list(map(asdict, further))}
+    ColumnMapping.objects.update_or_create(tunnel=tunnel, defaults=stored)
+    others = "".join(f" Map “{each.name}” ({_told(each.columns, each.units)})." for each in further)
+    record(
+        workspace, "columns.mapped", f"Set the columns of {tunnel.name} ({_told(columns, units)}).{others}"
+    )
+
+
+@transaction.atomic
+def change_column_map(*, user: User, pk: int, name: str, new: ColumnMap | None) -> None:
+    """Put `new` in the place of the further map with this name. Without a name it is added; None removes the map."""
+    workspace = lock(user)
+    saved = workspace.mapping(workspace.tunnel(pk))
+    if name and all(each.name != name for each in saved["column_map"]):
+        raise Conflict(f"The column map “{name}” was renamed or removed meanwhile.")
+    further = (
+        [new if each.name == name else each for each in saved["column_map"]]
+        if name
+        else [*saved["column_map"], new]
+    )
+    map_columns(
+        user=user,
+        pk=pk,
+        columns=saved["columns"],
+        units=saved["units"],
+        column_map=list(filter(None, further)),
+    )
+
+
+def _told(columns: dict[str, str], units: dict[str, str]) -> str:
+    return "; ".join(f"{name}: {text}" for name, text in (*columns.items(), *units.items())) or "none"
