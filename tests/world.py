@@ -68,9 +68,14 @@ class World:
         self.tunnels[name] = self.add_tunnel(name, "Tunnel 1", **tunnel)
 
     def add_person(self, name, institution, **options):
-        _, key = accounts.invite(
+        invitation, key = accounts.invite(
             user=self.administrator, institution=institution, email=f"{name}@example.org", **options
         )
+        if invitation.awaits:
+            asked = next(
+                each for each in User.objects.filter(is_active=True) if invitation.awaits_consent_of(each)
+            )
+            accounts.consent_to_invitation(user=asked, pk=invitation.pk)
         self.people[name] = accounts.accept_invitation(key=key, name=name.title(), password="a long password")
         return self.people[name]
 

@@ -113,6 +113,15 @@ class OneInvitation(Endpoint):
         return Response(status=204)
 
 
+class InvitationConsent(Endpoint):
+    @extend_schema(request=None, responses=s.InvitationSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Consent to an administrator's invitation. To refuse, delete it."""
+        return Response(
+            s.InvitationSerializer(services.consent_to_invitation(user=signed_in(request), pk=pk)).data
+        )
+
+
 class Join(Endpoint):
     authentication_classes = ()
     permission_classes = ()

@@ -134,6 +134,13 @@ class TokenTerms(models.Model):
         return self.get_scope_display() + ", read only" * self.read_only
 
 
+class Consent(models.TextChoices):
+    """Whose consent an invitation waits for."""
+
+    MANAGER = "manager", "a manager of the institution"
+    EXPERT = "expert", "an expert"
+
+
 class Invitation(PrivateRecord):
     email = models.EmailField(max_length=150)
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="invitations")
@@ -147,9 +154,30 @@ class Invitation(PrivateRecord):
     created_at = models.DateTimeField(default=clock.now)
     expires_at = models.DateTimeField()
     ended_at = models.DateTimeField(null=True, help_text="When it was used or withdrawn.")
+    consented_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         ordering = ["email"]
 
     def __str__(self) -> str:
         return self.email
+
+    @property
+    def awaits(self) -> Consent | None:
+        """Whose consent is missing, as things stand now.
+
+        An account reads all that its institution has, so an administrator from outside cannot add one alone. The
+        institution's first account is the exception: there is nobody to ask.
+        """
+        people = self.institution.people.all()
+        if self.invited_by.works_at(self.institution_id) or not people:
+            return None
+        if self.consented_by and self.consented_by.is_active:
+            return None
+        has_manager = any(each.is_active and each.manages_institution for each in people)
+        return Consent.MANAGER if has_manager else Consent.EXPERT
+
+    def awaits_consent_of(self, user: User) -> bool:
+        if self.awaits == Consent.MANAGER:
+            return user.manages_institution and user.works_at(self.institution_id)
+        return self.awaits == Consent.EXPERT and user.is_expert and user != self.invited_by

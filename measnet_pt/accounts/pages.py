@@ -39,7 +39,10 @@ def institution(request: HttpRequest, pk: int) -> HttpResponse:
         "institution": shown,
         "manages": user.may_manage(shown),
         "people": queries.people_for(user).filter(institution=shown),
-        "invitations": queries.invitations_for(user).filter(institution=shown),
+        "invitations": [
+            (each, each.awaits_consent_of(user))
+            for each in queries.invitations_for(user).filter(institution=shown)
+        ],
     }
     return render(request, "accounts/institution.html", context)
 
@@ -137,12 +140,19 @@ def withdraw_invitation(request: HttpRequest, pk: int) -> HttpResponse:
     return done(request, "The invitation is withdrawn.", "institution", invitation.institution_id)
 
 
+@require_POST
+def consent(request: HttpRequest, pk: int) -> HttpResponse:
+    invitation = services.consent_to_invitation(user=signed_in(request), pk=pk)
+    return done(request, f"{invitation} can now join.", "institution", invitation.institution_id)
+
+
 @login_not_required
 def join(request: HttpRequest, key: str) -> HttpResponse:
     try:
         invitation = queries.invitation_by_key(key)
     except Http404 as error:
         return render(request, "404.html", {"explanation": error}, status=404)
+    services.require_consent(invitation)
 
     def act(values: dict[str, Any]) -> HttpResponse:
         person = services.accept_invitation(key=key, name=values["name"], password=values["password"])

@@ -45,17 +45,25 @@ def people_for(user: User) -> QuerySet[User]:
 
 
 def open_invitations() -> QuerySet[Invitation]:
-    return Invitation.objects.filter(ended_at=None, expires_at__gt=clock.now()).select_related("institution")
+    found = Invitation.objects.filter(ended_at=None, expires_at__gt=clock.now())
+    return found.select_related("institution", "invited_by", "consented_by").prefetch_related(
+        "institution__people"
+    )
 
 
 def invitations_for(user: User) -> QuerySet[Invitation]:
+    """A manager sees those to their institution; an expert those to an institution that has lost its managers."""
     if user.is_superuser:
         return open_invitations()
-    return (
-        open_invitations().filter(institution=user.institution)
-        if user.manages_institution
-        else Invitation.objects.none()
-    )
+    seen = Q(institution=user.institution) if user.manages_institution else Q(pk__in=[])
+    if user.is_expert:
+        managers = User.objects.filter(is_active=True, manages_institution=True)
+        seen |= Q(institution__in=Institution.objects.exclude(people=None).exclude(people__in=managers))
+    return open_invitations().filter(seen)
+
+
+def invitations_awaiting(user: User) -> list[Invitation]:
+    return [each for each in invitations_for(user) if each.awaits_consent_of(user)]
 
 
 def key_digest(key: str) -> str:

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from measnet_pt.accounts import services
-from measnet_pt.accounts.models import Institution, Invitation, Scope, TokenTerms, User, WindTunnel
+from measnet_pt.accounts.models import Consent, Institution, Invitation, Scope, TokenTerms, User, WindTunnel
 from measnet_pt.web.api import ModelFields
 
 
@@ -38,9 +38,16 @@ class PersonSerializer(ModelFields):
 
 
 class InvitationSerializer(ModelFields):
+    awaits = serializers.ChoiceField(
+        Consent.choices,
+        read_only=True,
+        allow_null=True,
+        help_text="Whose consent it needs before it can be used.",
+    )
+
     class Meta:
         model = Invitation
-        fields = ["id", "email", "institution", "manages_institution", "expires_at"]
+        fields = ["id", "email", "institution", "manages_institution", "expires_at", "awaits"]
         read_only_fields = ["expires_at"]
 
 

@@ -20,6 +20,7 @@ from knox.models import AuthToken
 from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import (
     NETWORK,
+    Consent,
     Institution,
     Invitation,
     TokenTerms,
@@ -28,7 +29,7 @@ from measnet_pt.accounts.models import (
     access_ended,
 )
 from measnet_pt.records import audit, chain, clock, mail
-from measnet_pt.refusals import require, save_checked
+from measnet_pt.refusals import Conflict, require, save_checked
 
 INVITATION_LIFETIME = datetime.timedelta(days=14)
 INSTITUTION_FIELDS = ("name", "address")
@@ -132,6 +133,7 @@ def person_fields_for(user: User, person: User) -> Sequence[str]:
 @transaction.atomic
 def change_person(*, user: User, person: User, **values: Any) -> User:
     """Among other things, this is how an administrator appoints the expert group."""
+    chain.lock()  # Before any row, as for invitations, which depend on who manages.
     person = User.objects.select_for_update(no_key=True).get(pk=person.pk)
     allowed = person_fields_for(user, person)
     require(set(values) <= set(allowed), "You cannot change that of this person.")
@@ -139,10 +141,24 @@ def change_person(*, user: User, person: User, **values: Any) -> User:
     if changed := save_checked(person, values, allowed):
         if not person.is_active:
             _end_access(person)
-        _record(
-            user, "person.changed", f"Changed {before} ({_changes(person, changed)}).", person.institution
-        )
+        summary = f"Changed {before} ({_changes(person, changed)})."
+        _record(user, "person.changed", summary, person.institution)
+        from_outside = not user.works_at(person.institution_id)
+        if person.institution and from_outside and {"is_active", "manages_institution"} & set(changed):
+            text = f"{user.signature}, an administrator, made this change: {summary}"
+            _tell_people(person.institution, "an account has changed", text, also=person)
+            _ask_for_consents(person.institution)
     return person
+
+
+def _tell_people(institution: Institution, subject: str, text: str, *, also: User | None = None) -> None:
+    """Managers who may no longer sign in are told too: ending their access must not silence them."""
+    people = institution.people.filter(Q(is_active=True) | Q(manages_institution=True))
+    if not people:
+        people = institution.people.all()
+    addresses = [each.email for each in (*people, also) if each]
+    text += " If this is not as it should be, tell the expert group at once."
+    mail.send(addresses, f"{institution}: {subject}", text, reverse("institution", args=[institution.pk]))
 
 
 def _end_access(person: User) -> None:
@@ -161,12 +177,13 @@ def invite(
 ) -> tuple[Invitation, str]:
     """The invitation and its key, which is not stored. It replaces an earlier one to the same address."""
     require_manager(user, institution)
+    chain.lock()
     email = email.lower()
     _require_no_account(email)
     queries.open_invitations().filter(email=email, institution=institution).update(ended_at=clock.now())
     key = secrets.token_urlsafe(32)
     invitation = Invitation(
-        institution=institution,
+        institution_id=institution.pk,
         key_sha256=queries.key_digest(key),
         invited_by=user,
         expires_at=clock.now() + INVITATION_LIFETIME,
@@ -174,26 +191,85 @@ def invite(
     values = {"email": email, "manages_institution": manages_institution}
     save_checked(invitation, values, values)
     _record(user, "invitation.made", f"Invited {email} to {institution}.", institution)
-    mail.send(
-        [email],
-        f"Invitation to join {institution}",
-        f"{user.signature} invites you to the site for anemometer proficiency tests. The link works once, for 14 days.",
-        reverse("join", args=[key]),
-    )
+    text = f"{user.signature} invites you to the site for anemometer proficiency tests."
+    text += " The link works once, for 14 days."
+    if awaits := invitation.awaits:
+        text += f" First {awaits.label} has to consent. You will get a mail when that is done."
+    mail.send([email], f"Invitation to join {institution}", text, reverse("join", args=[key]))
+    _ask_for_consents(institution)
     return invitation, key
+
+
+def _ask_for_consents(institution: Institution) -> None:
+    """Mail those whom the institution's invitations wait for, once each."""
+    for invitation in queries.open_invitations().filter(institution=institution):
+        if (awaits := invitation.awaits) is None:
+            continue
+        occasion = f"consent:{invitation.pk}:{awaits.value}"
+        text = (
+            f"{invitation.invited_by.signature}, an administrator, has invited {invitation} to {institution}. The "
+            f"account would see the institution's results and workspace. It waits for the consent of {awaits.label}."
+        )
+        if awaits == Consent.MANAGER:
+            told = institution.people.filter(is_active=True, manages_institution=True)
+        else:  # Also those who may no longer sign in: an administrator could have ended their access for this.
+            told = User.objects.filter(Q(institution=institution) | Q(is_active=True, is_expert=True))
+            text += (
+                " The institution has no manager. If it should not get this account, tell the expert group."
+            )
+        subject, path = (
+            f"{institution}: an invitation waits for consent",
+            reverse("institution", args=[institution.pk]),
+        )
+        mail.send(told.values_list("email", flat=True), subject, text, path, occasion=occasion)
+
+
+@transaction.atomic
+def consent_to_invitation(*, user: User, pk: int) -> Invitation:
+    """Let an administrator's invitation be used."""
+    chain.lock()
+    invitation = get_object_or_404(queries.invitations_for(user), pk=pk)
+    institution, awaits = invitation.institution, invitation.awaits
+    if awaits is None:
+        raise Conflict("This invitation waits for no consent.")
+    require(
+        invitation.awaits_consent_of(user),
+        f"This needs the consent of {awaits.label}, who is not the one that made the invitation.",
+    )
+    invitation.consented_by = user
+    invitation.save(update_fields=["consented_by"])
+    _record(user, "invitation.consented", f"Consented to the invitation of {invitation}.", institution)
+    text = "You can now use the link in the invitation that you were sent."
+    mail.send([invitation.email], f"You can join {institution}", text, reverse("home"))
+    if awaits == Consent.EXPERT:
+        text = f"{user.signature}, an expert, has consented to the invitation of {invitation}."
+        _tell_people(institution, "an account is being added", text)
+    return invitation
 
 
 @transaction.atomic
 def withdraw_invitation(*, user: User, invitation: Invitation) -> None:
-    require_manager(user, invitation.institution)
+    """This is also how consent is refused."""
+    require(user.may_manage(invitation.institution) or invitation.awaits_consent_of(user), _MANAGERS_ONLY)
+    chain.lock()
     invitation.ended_at = clock.now()
-    invitation.save()
+    invitation.save(update_fields=["ended_at"])
     _record(user, "invitation.withdrawn", f"Withdrew the invitation of {invitation}.", invitation.institution)
+
+
+def require_consent(invitation: Invitation) -> None:
+    if awaits := invitation.awaits:
+        raise Conflict(
+            f"This invitation waits for the consent of {awaits.label}. You will get a mail when it is given."
+        )
 
 
 @transaction.atomic
 def accept_invitation(*, key: str, name: str, password: str) -> User:
-    invitation = queries.invitation_by_key(key)
+    pk = queries.invitation_by_key(key).pk
+    chain.lock()  # Of two first accounts, the second must see the first. So the invitation is read again.
+    invitation = Invitation.objects.get(pk=pk)
+    require_consent(invitation)
     # Of two requests with one key, only the one that ends the invitation goes on.
     if not queries.open_invitations().filter(pk=invitation.pk).update(ended_at=clock.now()):
         raise ValidationError("This invitation has just been used.")
@@ -215,6 +291,7 @@ def accept_invitation(*, key: str, name: str, password: str) -> User:
     _record(
         person, "invitation.accepted", f"Joined {person.institution} as {person.email}.", person.institution
     )
+    _ask_for_consents(invitation.institution)
     return person
 
 

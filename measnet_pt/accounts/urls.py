@@ -46,6 +46,7 @@ page_routes = [
     path("network/tunnels/<int:pk>/", pages.edit_tunnel, name="edit-tunnel"),
     path("network/people/<int:pk>/", pages.edit_person, name="edit-person"),
     path("network/invitations/<int:pk>/withdraw/", pages.withdraw_invitation, name="withdraw-invitation"),
+    path("network/invitations/<int:pk>/consent/", pages.consent, name="consent"),
 ]
 
 api_routes = [
@@ -59,6 +60,7 @@ api_routes = [
     path("invitations/", api.Invitations.as_view(), name="invitations"),
     path("invitations/accept/", api.Join.as_view(), name="join"),
     path("invitations/<int:pk>/", api.OneInvitation.as_view(), name="invitation"),
+    path("invitations/<int:pk>/consent/", api.InvitationConsent.as_view(), name="consent"),
     path("tokens/", api.Tokens.as_view(), name="tokens"),
     path("tokens/<slug:token_key>/", api.OneToken.as_view(), name="token"),
     path("events/", api.Events.as_view(), name="events"),

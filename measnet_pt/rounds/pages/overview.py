@@ -7,7 +7,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from measnet_pt.accounts.queries import people_for, signed_in
+from measnet_pt.accounts.queries import invitations_awaiting, people_for, signed_in
 from measnet_pt.records import clock
 from measnet_pt.rounds.access import may_start_round, require_may_start_round, rounds_for
 from measnet_pt.rounds.cases import cases_for, cases_in_motion, rounds_reopened
@@ -41,11 +41,16 @@ def home(request: HttpRequest) -> HttpResponse:
     waiting += [
         (round, steps) for round, steps in by_round.items() if steps
     ]  # Those that it stayed away from.
-    return render(
-        request,
-        "rounds/home.html",
-        {"rounds": rounds, "waiting": waiting, "may_start": may_start_round(user)},
-    )
+    consents = [
+        Step(
+            f"An administrator's invitation of {each} to {each.institution} waits for your consent.",
+            "See the invitation",
+            reverse("institution", args=[each.institution_id]),
+        )
+        for each in invitations_awaiting(user)
+    ]
+    context = {"rounds": rounds, "waiting": waiting, "consents": consents, "may_start": may_start_round(user)}
+    return render(request, "rounds/home.html", context)
 
 
 def start(request: HttpRequest) -> HttpResponse:
