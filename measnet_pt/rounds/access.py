@@ -16,7 +16,7 @@ from measnet_pt.rounds.models import Change, Participation, Round, RoundGroupGra
 Action = Literal[
     "nominate", "delete", "copy_plan", "edit_plan", "accept", "open", "send", "receive", "submit", "decide_late",
     "decide_integrity", "close", "publish", "see_integrity", "see_evaluation", "see_key",
-    "see_review", "check_data", "propose", "decide", "amend_report",
+    "see_review", "check_data", "propose", "decide", "amend_report", "preview_report", "withdraw_report",
 ]  # fmt: skip
 
 
@@ -117,6 +117,8 @@ _RULES: dict[Action, _Rule] = {
     ),
     "decide": _Rule(lambda a: a.user.is_expert, "Only an expert can do this.", (_CLOSED, _PUBLISHED)),
     "amend_report": _Rule(*_COORDINATOR, (_PUBLISHED,)),
+    "preview_report": _Rule(*_COORDINATOR, (_CLOSED, _PUBLISHED)),
+    "withdraw_report": _Rule(lambda a: a.user.is_expert, "Only an expert can do this.", (_PUBLISHED,)),
     "see_integrity": _Rule(
         lambda a: a.oversees or a.provides or a.round.state == _PUBLISHED,
         "Participants see step 1 once the round is published.",

@@ -201,10 +201,11 @@ def cases_in_motion() -> QuerySet[Any]:
 
 
 def rounds_reopened() -> set[int]:
-    """Published rounds with a change, or with a decision that no report has."""
+    """Published rounds with a change, a withdrawn report, or a decision that no report has."""
     changed = Change.objects.filter(round__state=State.PUBLISHED).values_list("round", flat=True)
     unpublished = Decision.objects.filter(case__round__state=State.PUBLISHED, reports=None)
-    return {*changed, *unpublished.values_list("case__round", flat=True)}
+    withdrawn = Report.objects.exclude(withdrawal=None).values_list("round", flat=True)
+    return {*changed, *withdrawn, *unpublished.values_list("case__round", flat=True)}
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ class Docket:
 
     @cached_property
     def reports(self) -> list[Report]:
-        return list(self.round.reports.select_related("made_by"))
+        return list(self.round.reports.select_related("made_by", "withdrawal__made_by"))
 
     @property
     def ahead_of_report(self) -> bool:

@@ -1,11 +1,10 @@
 """A round's PDFs, workbook and bundle. The writers are slow to import, so that waits until one is needed."""
 
-from typing import Any
+from dataclasses import replace
 
 from django.db import transaction
 from django.http import Http404
 from django.shortcuts import get_object_or_404
-from pydantic import TypeAdapter
 
 from calibration import display
 from calibration.formats.bundle import verify_bundle, write_bundle
@@ -19,17 +18,25 @@ from measnet_pt.rounds.docket import Docket
 from measnet_pt.rounds.ledger import Ledger
 from measnet_pt.rounds.models import Outcome, Report, ReportFile, Round, State, StoredEvaluation
 from measnet_pt.rounds.queries import RoundView
+from measnet_pt.rounds.report_facts import (
+    APPROVED_CHANGE,
+    facts_of,
+    facts_to_json,
+    in_neutral_order,
+    order_could_show,
+)
 from measnet_pt.rounds.review_queries import ReviewView
 
-_FACTS = TypeAdapter(ReportFacts)
-
-
-def facts_to_json(facts: ReportFacts) -> dict[str, Any]:
-    return {"format_version": 1, **_FACTS.dump_python(facts, mode="json")}
-
-
-def facts_of(report: Report) -> ReportFacts:
-    return _FACTS.validate_python(report.facts)
+__all__ = [
+    "draft_facts",
+    "facts_of",
+    "facts_to_json",
+    "plan_pdf",
+    "preview_pdf",
+    "public_summary",
+    "report_file",
+    "statement",
+]
 
 
 def _plan_items(round: Round, names: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -67,7 +74,7 @@ def draft_facts(ledger: Ledger, docket: Docket) -> ReportFacts:
                 output_unit=each.anemometer.output_unit,
             )
         )
-    return ReportFacts(
+    facts = ReportFacts(
         title=round.title,
         date=clock.today(),
         status="Draft, not authorised",
@@ -81,12 +88,12 @@ def draft_facts(ledger: Ledger, docket: Docket) -> ReportFacts:
         decisions={s.score.participant: str(s.decision) for s in docket.standings if s.score and s.decision},
         remarks=tuple(_remarks(docket)),
     )
+    return in_neutral_order(facts)
 
 
 def _remarks(docket: Docket) -> list[str]:
     remarks = [
-        f"{change.describe(change.participation.code if change.participation else '')}: made after the close, "
-        "with the approval of an uninvolved expert."
+        f"{change.describe(change.participation.code if change.participation else '')}: {APPROVED_CHANGE}"
         for change in docket.changes
         if change.approved
     ]
@@ -129,13 +136,18 @@ def _make(name: str, facts: ReportFacts, stored: StoredEvaluation, report: Repor
 
 
 def _issued(report: Report, name: str) -> bytes:
-    if kept := report.files.filter(name=name).first():
+    facts = facts_of(report)
+    # Such a PDF of the first release could give codes away. It stays on record under the plain name, and is not served.
+    kept_as = f"sorted-{name}" if name.endswith(".pdf") and order_could_show(facts) else name
+    if kept := report.files.filter(name=kept_as).first():
         return files.read(kept.file_id)
-    content = _make(name, facts_of(report), report.evaluation, report)
+    content = _make(name, facts, report.evaluation, report)
     with transaction.atomic():
         stored = files.store(files.Upload(name, content))
         return files.read(
-            ReportFile.objects.get_or_create(report=report, name=name, defaults={"file": stored})[0].file_id
+            ReportFile.objects.get_or_create(report=report, name=kept_as, defaults={"file": stored})[
+                0
+            ].file_id
         )
 
 
@@ -151,12 +163,21 @@ def report_file(
     return _make(name, draft_facts(Ledger(seen.round), docket), docket.stored, None), f"draft-{name}"
 
 
+def preview_pdf(seen: RoundView, facts: ReportFacts) -> bytes:
+    """Return a report that is about to be issued, marked so that nobody takes it for the issued one."""
+    seen.access.require("preview_report")
+    marked = replace(facts, status="Preview, not authorised", number="Not yet given", authorised_by="")
+    return _make("report.pdf", marked, Docket(seen.round).stored, None)
+
+
 def public_summary(round_id: int) -> tuple[bytes, str]:
     """For anyone, signed in or not, as far as the plan allows."""
     round = get_object_or_404(Round, pk=round_id, state=State.PUBLISHED)
     if round.public_summary == "none":
         raise Http404("No Round matches the given query.")
     report = round.reports.latest("revision")
+    if report.withdrawn:
+        raise Http404(f"Report {report} is withdrawn.")
     return _issued(report, "summary.pdf"), f"{report}-summary.pdf"
 
 

@@ -106,6 +106,13 @@ def published(report: Report) -> None:
     _tell(round, _at(round.cases.values_list("institution", flat=True)), what, text, reverse("standing"))
 
 
+def withdrawn(report: Report) -> None:
+    round = report.round
+    text = "An expert has withdrawn it. Please delete your copies, and do not pass it on. The site says why."
+    who = _participants(round) | Q(pk=round.coordinator_id)
+    _tell(round, who, f"report {report} is withdrawn", text, _page(round, "reports"))
+
+
 def remind_of_deadlines() -> None:
     """Once a week before a deadline with results missing, and once when it has passed."""
     for round in Round.objects.filter(state=State.OPEN):

@@ -23,6 +23,9 @@ SECTIONS = {
     "Results": ("returned", "disclosure", "public_summary"),
 }
 ROUND_FIELDS = ("title", *(name for names in SECTIONS.values() for name in names))
+FREE_TEXTS = ("title", "purpose", "procedures", "statistics", "returned", "disclosure")
+"""Those that have no need to name a laboratory, as the provider's name and the personnel have."""
+FREE_TEXTS_OF_AN_ANEMOMETER = ("mounting", "wiring")
 PARTICIPANT_FIELDS = ("calibrate_from", "deadline")
 FIXED_OUTPUTS = ("output_7", "output_10", "output_13")
 ANEMOMETER_FIELDS = (

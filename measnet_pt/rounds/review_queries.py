@@ -1,6 +1,7 @@
 """What one user may see of a round's review and diagnosis."""
 
-from dataclasses import dataclass
+import datetime
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -8,11 +9,20 @@ from django.http import Http404
 
 from calibration.formats.documents import RoundInputs, from_document
 from calibration.proficiency import Evaluation, diagnosis, firmness
+from calibration.reports.facts import ReportFacts
 from measnet_pt.rounds.docket import Docket, Standing
-from measnet_pt.rounds.models import Change, DataCheck, Participation, Report, StoredEvaluation
+from measnet_pt.rounds.models import (
+    Change,
+    DataCheck,
+    Participation,
+    Report,
+    ReportWithdrawal,
+    StoredEvaluation,
+)
 from measnet_pt.rounds.queries import RoundView
+from measnet_pt.rounds.report_facts import facts_of
 
-__all__ = ["ReviewView", "SeenChange", "Standing"]
+__all__ = ["ReviewView", "SeenChange", "SeenReport", "Standing"]
 
 
 @dataclass(frozen=True)
@@ -22,6 +32,20 @@ class SeenChange:
     may_withdraw: bool
     effect: firmness.Difference | None
     """Of an approved change, for coordinator and experts."""
+
+
+@dataclass(frozen=True)
+class SeenReport:
+    revision: int
+    number: str
+    made_at: datetime.datetime
+    facts: ReportFacts
+    withdrawal: ReportWithdrawal | None
+    readable: bool
+    """If not, `facts` is without its texts and decisions."""
+
+    def __str__(self) -> str:
+        return self.number
 
 
 class ReviewView:
@@ -93,18 +117,38 @@ class ReviewView:
             else []
         )
 
-    @property
-    def reports(self) -> list[Report]:
-        return self._docket.reports
+    @cached_property
+    def reports(self) -> list[SeenReport]:
+        return [self._seen_report(each) for each in self._docket.reports]
+
+    def _may_read(self, report: Report) -> bool:
+        return self.access.unsealed or not report.withdrawn
+
+    def _seen_report(self, report: Report) -> SeenReport:
+        facts, readable = facts_of(report), self._may_read(report)
+        if not readable:
+            facts = replace(
+                facts, comments="", why_amended="", what_changed=(), remarks=(), decisions={}, plan=()
+            )
+        withdrawal = report.withdrawal if report.withdrawn else None
+        return SeenReport(report.revision, report.number, report.made_at, facts, withdrawal, readable)
 
     def report(self, revision: int | None = None) -> Report | None:
         """The latest, or the one asked for. None before publication, when only a draft can be had."""
         self.access.require("see_evaluation")
-        if revision is None:
-            return self.reports[-1] if self.reports else None
-        if not 1 <= revision <= len(self.reports):
+        reports = self._docket.reports
+        if revision is None and not reports:
+            return None
+        if revision is not None and not 1 <= revision <= len(reports):
             raise Http404("There is no such report.")
-        return self.reports[revision - 1]
+        report = reports[(revision or len(reports)) - 1]
+        if not self._may_read(report):
+            raise Http404(f"Report {report} is withdrawn.")
+        return report
+
+    @property
+    def has_public_summary(self) -> bool:
+        return self.round.public_summary != "none" and bool(self.reports) and not self.reports[-1].withdrawal
 
     @cached_property
     def ahead_of_report(self) -> bool:
@@ -113,7 +157,7 @@ class ReviewView:
     def decisions_by_code(self) -> dict[str, str]:
         self.access.require("see_evaluation")
         if not self.access.unsealed:
-            return dict(self.reports[-1].facts["decisions"])
+            return facts_of(self._docket.reports[-1]).decisions
         return {
             each.score.participant: str(each.decision)
             for each in self.standings

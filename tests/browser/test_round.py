@@ -258,6 +258,7 @@ def appeal_and_amend(people):
 
     dogwood.home().click("Standing").sees("Corrective action open")
     coordinator.home().click("Amend the report").fill({"Why is it amended?": "An appeal was upheld."})
+    coordinator.click("Preview").sees("from fail to pass").looks_at("preview")
     coordinator.click("Issue the amended report").sees("Replaced", "from fail to pass").looks_at("reports")
     dogwood.click("Standing").sees("In good standing").looks_at("standing").home().click(
         "Trial round", "Reports"

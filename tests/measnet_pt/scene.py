@@ -75,7 +75,10 @@ class Scene:
         manual = planning.add_manual(
             **world.by_coordinator, pk=first.pk, file=Upload("manual.txt", b"Wiring")
         )
-        invitation, key = accounts.invite(user=lab, institution=lab.institution, email="new@example.org")
+        key = accounts.invite(user=lab, institution=lab.institution, email="new@example.org")[1]
+        invitation = accounts.invite(
+            user=world.administrator, institution=lab.institution, email="waits@example.org"
+        )[0]
         TOTP.activate(lab, "SYNTHETIC2345678")
         RecoveryCodes.activate(lab)
         self.ids = {
@@ -86,6 +89,7 @@ class Scene:
             "participant": world.participations["lab"].pk,
             "anemometer": first.pk,
             "stage": "first",
+            "revision": 1,
             "manual": manual.pk,
             "institution": lab.institution_id,
             "tunnel": world.tunnels["lab"].pk,
@@ -197,6 +201,7 @@ class Scene:
                 "reason": "Bent.",
                 **{name: result[name] for name in ("anemometer", "participant")},
             },
+            "POST withdraw-report": {"reason": "A comment says too much."},
             "POST decide-change": {"approve": True, "reason": "Fine."},
             "POST decide-appeal": {"uphold": True, "reason": "Fine."},
             "POST reevaluate": {"effective": False, "reason": "Not yet."},

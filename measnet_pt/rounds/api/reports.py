@@ -16,17 +16,35 @@ from measnet_pt.rounds.services import publishing
 from measnet_pt.web.api import PDF, XLSX, Endpoint, binary, download
 
 
-class ReportSerializer(serializers.Serializer[Any]):
-    revision = serializers.IntegerField()
-    number = serializers.CharField()
-    issued_at = serializers.DateTimeField(source="made_at")
-    authorised_by = serializers.CharField(source="facts.authorised_by")
+class ReportTextsSerializer(serializers.Serializer[Any]):
     comments = serializers.CharField(source="facts.comments")
     replaces = serializers.CharField(source="facts.replaces")
     why_amended = serializers.CharField(source="facts.why_amended")
     what_changed = serializers.ListField(child=serializers.CharField(), source="facts.what_changed")
+    remarks = serializers.ListField(child=serializers.CharField(), source="facts.remarks")
     decisions = serializers.DictField(
         child=serializers.CharField(), source="facts.decisions", help_text="By code."
+    )
+
+
+class WithdrawalSerializer(serializers.Serializer[Any]):
+    withdrawn_at = serializers.DateTimeField(source="made_at", read_only=True)
+    reason = serializers.CharField(max_length=2000)
+
+
+class ReportSerializer(ReportTextsSerializer):
+    revision = serializers.IntegerField()
+    number = serializers.CharField()
+    issued_at = serializers.DateTimeField(source="made_at")
+    authorised_by = serializers.CharField(source="facts.authorised_by")
+    withdrawal = WithdrawalSerializer(
+        allow_null=True, help_text="A participant gets a withdrawn report with empty texts and decisions."
+    )
+
+
+class ReportPreviewSerializer(ReportTextsSerializer):
+    warnings = serializers.ListField(
+        child=serializers.CharField(), help_text="Laboratories that the title or the plan names."
     )
 
 
@@ -35,6 +53,10 @@ class AmendReportSerializer(serializers.Serializer[Any]):
     comments = serializers.CharField(
         required=False, allow_blank=True, max_length=5000, help_text="By default, as before."
     )
+
+
+class PlannedReportSerializer(AmendReportSerializer):
+    reason = serializers.CharField(required=False, max_length=2000, help_text="Needed for an amended report.")
 
 
 class WhichReportSerializer(serializers.Serializer[Any]):
@@ -53,7 +75,26 @@ class Reports(RoundEndpoint):
     def post(self, request: Request, round_id: int) -> Response:
         """Issue an amended report."""
         report = publishing.amend_report(**self.acting("amend_report"), **self.parse(AmendReportSerializer))
-        return Response(ReportSerializer(report).data, 201)
+        return Response(ReportSerializer(ReviewView(self.look()).reports[report.revision - 1]).data, 201)
+
+
+class Preview(RoundEndpoint):
+    @extend_schema(request=PlannedReportSerializer, responses=ReportPreviewSerializer)
+    def post(self, request: Request, round_id: int) -> Response:
+        """What the participants would read in the next report. Nothing is stored."""
+        preview = publishing.preview_report(
+            **self.acting("preview_report"), **self.parse(PlannedReportSerializer)
+        )
+        return Response(ReportPreviewSerializer(preview).data)
+
+
+class Withdraw(RoundEndpoint):
+    @extend_schema(request=WithdrawalSerializer, responses=ReportSerializer)
+    def post(self, request: Request, round_id: int, revision: int) -> Response:
+        """Take a revision out of the view of participants and the public. For experts."""
+        acting = self.acting("withdraw_report")
+        publishing.withdraw_report(**acting, revision=revision, **self.parse(WithdrawalSerializer))
+        return Response(ReportSerializer(ReviewView(self.look()).reports[revision - 1]).data)
 
 
 def report_file(name: str, media_type: str) -> type[RoundEndpoint]:

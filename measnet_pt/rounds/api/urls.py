@@ -67,6 +67,8 @@ _in_a_round = [
         ("changes/<int:pk>/decide/", review.DecideChange, "decide-change"),
         ("decisions/", review.Decisions, "decisions"),
         ("reports/", reports.Reports, "reports"),
+        ("reports/preview/", reports.Preview, "preview-report"),
+        ("reports/<int:revision>/withdraw/", reports.Withdraw, "withdraw-report"),
         ("report.pdf", reports.ReportPdf, "report-pdf"),
         ("report.xlsx", reports.Workbook, "workbook"),
         ("bundle.zip", reports.Bundle, "bundle"),

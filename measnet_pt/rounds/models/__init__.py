@@ -33,6 +33,7 @@ from measnet_pt.rounds.models.review import (
     Remedy,
     Report,
     ReportFile,
+    ReportWithdrawal,
     StepKind,
 )
 
@@ -59,6 +60,7 @@ __all__ = [
     "Remedy",
     "Report",
     "ReportFile",
+    "ReportWithdrawal",
     "Round",
     "RoundGroupGrant",
     "RoundUserGrant",

@@ -119,6 +119,20 @@ class Report(_Signed):
     def __str__(self) -> str:
         return self.number
 
+    @property
+    def withdrawn(self) -> bool:
+        return hasattr(self, "withdrawal")
+
+
+class ReportWithdrawal(_Signed):
+    """An expert takes a report's texts and files out of the view of participants and the public."""
+
+    report = models.OneToOneField(Report, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Withdrawal of {self.report}"
+
 
 class ReportFile(Evidence):
     """Made at the first download, and the same bytes ever after."""

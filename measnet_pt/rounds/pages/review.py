@@ -1,4 +1,4 @@
-"""Between close and report: the data check, changes, decisions, and the reports."""
+"""Between close and report: the data check, changes and decisions."""
 
 from typing import Any
 
@@ -111,38 +111,3 @@ def decide(page: Page) -> HttpResponse:
         publishing.decide(**page.acting, rulings=rulings)
 
     return page.ask(form, act, "The decisions are recorded.", template="decide", title="Record decisions")
-
-
-@require_safe
-@round_page("reports", "see_evaluation")
-def reports(page: Page) -> HttpResponse:
-    own_cases = [each for each in cases_for(page.seen.user, round=page.round) if each.own]
-    return page.show("reports", review=ReviewView(page.seen), own_cases=own_cases)
-
-
-@round_page("reports", "publish")
-def publish(page: Page) -> HttpResponse:
-    return page.ask(
-        bind(page.request, forms.PublishForm),
-        lambda values: publishing.publish_round(**page.acting, **values),
-        "The report is published to the participants.",
-        template="transition",
-        title="Publish the results",
-        lead="You authorise the report. Every participant will see it, and learn its own code and the experts' "
-        "decision. It can be amended, but not withdrawn.",
-        button="Publish",
-    )
-
-
-@round_page("reports", "amend_report")
-def amend(page: Page) -> HttpResponse:
-    latest = ReviewView(page.seen).reports[-1]
-    return page.ask(
-        bind(page.request, forms.AmendForm, initial={"comments": latest.facts["comments"]}),
-        lambda values: publishing.amend_report(**page.acting, **values),
-        "The amended report is published.",
-        template="transition",
-        title=f"Amend report {latest}",
-        lead="The new report gets a new number, names this one, and lists what changed for whom.",
-        button="Issue the amended report",
-    )

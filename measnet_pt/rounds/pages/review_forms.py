@@ -110,6 +110,10 @@ class AmendForm(Form):
     comments = LongText(label="Comments for the report", required=False)
 
 
+class WithdrawalForm(Form):
+    reason = reason_field(help_text="Every participant will read this. Do not repeat what has to be hidden.")
+
+
 class AppealForm(Form):
     grounds = LongText(rows=6, help_text="What do you hold to be wrong, and what should be done about it?")
 

@@ -139,6 +139,8 @@ def _in_review(seen: RoundView) -> _Steps:
         )
     if seen.may["amend_report"] and review.ahead_of_report and not seen.obstacles:
         yield "The evaluation or a decision has changed since the report.", "Amend the report", "amend", False
+    elif seen.may["amend_report"] and review.reports[-1].withdrawal:
+        yield "An expert has withdrawn the latest report.", "Amend the report", "amend", False
 
 
 def case_steps(view: CaseView) -> list[Step]:

@@ -18,6 +18,7 @@ from measnet_pt.records import audit, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require, require_reason
 from measnet_pt.rounds import notices
+from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.cases import CaseView, case_view
 from measnet_pt.rounds.entries import Entry, Understanding, understand
 from measnet_pt.rounds.models import (
@@ -58,6 +59,11 @@ def _locked(user: User, case_id: int) -> CaseView:
     return case_view(user, case_id)
 
 
+def _reason_for_the_laboratory(view: CaseView, reason: str, if_empty: str) -> str:
+    NameGuard(view.case.round).require_fit_for(view.case.institution, {"reason": reason})
+    return require_reason(reason, if_empty)
+
+
 def _record(view: CaseView, action: str, summary: str, what: str) -> None:
     """The audit event, and mail to the other side."""
     case = view.case
@@ -96,7 +102,7 @@ def decide_appeal(*, user: User, case_id: int, uphold: bool, reason: str) -> App
     decision: AppealDecision = AppealDecision.objects.create(
         appeal=require_appeal_decision(view),
         upheld=uphold,
-        reason=require_reason(reason, "Say why."),
+        reason=_reason_for_the_laboratory(view, reason, "Say why."),
         made_by=user,
     )
     _record(view, "appeal.decided", f"The appeal of {view.case} is {decision}.", "your appeal")
@@ -167,7 +173,7 @@ def reevaluate(
     return _step(
         view,
         StepKind.EFFECTIVE if effective else StepKind.NOT_EFFECTIVE,
-        text=require_reason(reason, "Say why."),
+        text=_reason_for_the_laboratory(view, reason, "Say why."),
     )
 
 
@@ -197,7 +203,7 @@ def ask_for_follow_up(
     return _step(
         view,
         StepKind.FOLLOW_UP,
-        text=require_reason(reason, "Say what the laboratory is to do."),
+        text=_reason_for_the_laboratory(view, reason, "Say what the laboratory is to do."),
         follow_up={
             "blind": blind is not None,
             "anemometer": {name: getattr(anemometer, name) for name in _DESCRIPTION},

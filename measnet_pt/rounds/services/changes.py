@@ -14,6 +14,7 @@ from measnet_pt.records import audit
 from measnet_pt.refusals import Conflict, require, require_reason
 from measnet_pt.rounds import notices
 from measnet_pt.rounds.access import Access, lock
+from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.docket import Docket
 from measnet_pt.rounds.ledger import Ledger, Slot
 from measnet_pt.rounds.models import (
@@ -67,6 +68,8 @@ def record_proposal(
     reinstates: bool = False,
 ) -> Change:
     round, user = access.round, access.user
+    if participation and not access.owns(participation):
+        NameGuard(round).require_fit_for(participation.institution, {"reason": reason})
     insiders = User.objects.filter(
         Q(is_expert=True) | Q(pk=round.coordinator_id), institution=user.institution
     )
@@ -154,6 +157,8 @@ def decide_change(*, user: User, round_id: int, pk: int, approve: bool, reason: 
     change = get_object_or_404(round.changes, pk=pk)
     require_change_decision(access, change)
     reason = require_reason(reason, "Say why.")
+    if change.participation:
+        NameGuard(round).require_fit_for(change.participation.institution, {"reason": reason})
     _require_no_stake(access, change)
     decision = _decide(user, change, reason, approve=approve)
     summary = f"{str(decision).capitalize()}: {change}."

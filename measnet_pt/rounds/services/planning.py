@@ -19,6 +19,7 @@ from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, save_checked
 from measnet_pt.rounds import plan
 from measnet_pt.rounds.access import Access, Action, lock
+from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.ledger import Deadlines, Ledger
 from measnet_pt.rounds.models import Amendment, Anemometer, Manual, Participation, Round, State
 
@@ -87,6 +88,10 @@ def _record_change(access: Access, before: dict[str, str], after: dict[str, str]
             access.user, round.scope, "plan.changed", f"Changed the plan: {what}.", for_everyone=True
         )
         return
+    # Its changes name those whom it concerns anyway.
+    concerned = [change["item"] for change in changes]
+    concerned += [each["after"] for each in changes if each["item"] == "Coordinator"]
+    NameGuard(round).require_fit_for_all({"reason": reason}, allowed="; ".join(concerned))
     amendment = Amendment.objects.create(
         round=round,
         number=round.amendments.count() + 1,
@@ -105,9 +110,20 @@ def _refuse_frozen(round: Round, instance: Model, values: Mapping[str, Any]) -> 
         raise ValidationError(dict.fromkeys(frozen, "This was frozen when the round opened."))
 
 
+def _refuse_new_names(
+    round: Round, instance: Model, values: Mapping[str, Any], texts: Collection[str]
+) -> None:
+    """Once results come in, a name in the plan may say whose they are. A draft is written before there are any."""
+    if round.state != State.DRAFT:
+        guard = NameGuard(round)
+        for name in texts:
+            guard.require_fit_for_all({name: values.get(name) or ""}, allowed=getattr(instance, name))
+
+
 def change_plan(*, user: User, round_id: int, reason: str = "", **values: Any) -> Round:
     with changing_plan(user, round_id, reason) as round:
         _refuse_frozen(round, round, values)
+        _refuse_new_names(round, round, values, plan.FREE_TEXTS)
         provider = values.get("providing_laboratory")
         if provider and provider.round_id != round.pk:
             raise ValidationError({"providing_laboratory": "Choose one of this round's participants."})
@@ -182,6 +198,7 @@ def save_anemometer(
     with changing_plan(user, round_id, reason) as round:
         anemometer = Anemometer(round=round) if pk is None else get_object_or_404(round.anemometers, pk=pk)
         _refuse_frozen(round, anemometer, values)
+        _refuse_new_names(round, anemometer, values, plan.FREE_TEXTS_OF_AN_ANEMOMETER)
         if (
             values.get("output_unit", anemometer.output_unit) != anemometer.output_unit
             and pk

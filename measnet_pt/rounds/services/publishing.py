@@ -1,6 +1,5 @@
 """The experts' decisions, and the reports that publish them."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,10 +7,10 @@ from dataclasses import dataclass, replace
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 from guardian.shortcuts import assign_perm
 
 from calibration.errors import InputError
-from calibration.formats.source import tidy
 from calibration.proficiency.firmness import compare
 from calibration.reports.facts import ReportFacts
 from calibration.reports.pdf import require_printable
@@ -19,11 +18,12 @@ from calibration.reports.words import changes_in_words
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
 from measnet_pt.refusals import Conflict, require, require_reason
-from measnet_pt.rounds import documents, notices
-from measnet_pt.rounds.access import lock
+from measnet_pt.rounds import documents, notices, plan
+from measnet_pt.rounds.access import access_to, lock
+from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.docket import Docket, Standing
 from measnet_pt.rounds.ledger import Ledger
-from measnet_pt.rounds.models import Decision, Outcome, Report, Round, State
+from measnet_pt.rounds.models import Decision, Outcome, Report, ReportWithdrawal, Round, State
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,10 @@ def decide(*, user: User, round_id: int, rulings: Sequence[Ruling]) -> list[Deci
         f"case_{r.case_id}": fault for r in rulings if (fault := _fault(round, standings[r.case_id], r))
     }:
         raise ValidationError(faults)
+    guard = NameGuard(round)
+    for ruling in rulings:
+        if not _same((standing := standings[ruling.case_id]).decision, ruling):
+            guard.require_fit_for(standing.case.institution, {f"case_{ruling.case_id}": ruling.reason})
     decisions = [_record(user, round, standings[ruling.case_id], ruling) for ruling in rulings]
     was_waiting = any(each.decision is None for each in standings.values())
     if (was_waiting or round.state == State.PUBLISHED) and not any(Docket(round).obstacles()):
@@ -105,12 +109,39 @@ def _record(user: User, round: Round, standing: Standing, ruling: Ruling) -> Dec
     return decision
 
 
+@dataclass(frozen=True)
+class ReportPreview:
+    facts: ReportFacts
+    warnings: list[str]
+    """About names in the title and the plan, which cannot be changed after the close."""
+
+
+def preview_report(
+    *, user: User, round_id: int, comments: str | None = None, reason: str = ""
+) -> ReportPreview:
+    """Return the next report as it would be issued. Nothing is stored."""
+    access = access_to(user, round_id)
+    access.require("preview_report")
+    round = access.round
+    facts = _next_facts(user, Ledger(round), Docket(round), comments, reason)
+    texts = {"The title": round.title} | {
+        f"“{plan.label_of(Round, name)}”": getattr(round, name) for name in plan.FREE_TEXTS if name != "title"
+    }
+    guard = NameGuard(round)
+    warnings = [
+        f"{where} has “{each.words}”, which points to {each.laboratory}. The report will print it."
+        for where, text in texts.items()
+        for each in guard.mentions(text)
+    ]
+    return ReportPreview(facts, warnings)
+
+
 @transaction.atomic
 def publish_round(*, user: User, round_id: int, comments: str = "") -> Round:
     """Issue the first report, which the coordinator thereby authorises."""
     round = lock(user, round_id, "publish").round
     ledger = Ledger(round)
-    report = _issue(user, ledger, Docket(round), comments, "")
+    report = _issue(user, ledger, comments, "")
     if round.imported:  # Not before now: the experts have seen whose each row is said to be.
         for institution in {each.institution for each in ledger.participations if each.institution}:
             assign_perm("take_part", institution.group, round)
@@ -124,75 +155,78 @@ def publish_round(*, user: User, round_id: int, comments: str = "") -> Round:
 def amend_report(*, user: User, round_id: int, reason: str, comments: str | None = None) -> Report:
     """A new report with a new number, which says what changed and why. The earlier ones stay."""
     round = lock(user, round_id, "amend_report").round
-    docket = Docket(round)
-    earlier = docket.reports[-1]
-    comments = earlier.facts["comments"] if comments is None else comments
-    if not docket.ahead_of_report and _plain(comments) == earlier.facts["comments"]:
-        raise Conflict(f"Nothing has changed since report {earlier}.")
-    report = _issue(
-        user, Ledger(round), docket, comments, require_reason(reason, "Say why the report is amended.")
-    )
-    audit.record(
-        user,
-        round.scope,
-        "report.amended",
-        f"Issued report {report}, which replaces {earlier}.",
-        for_everyone=True,
-    )
+    report = _issue(user, Ledger(round), comments, reason)
+    summary = f"Issued report {report}, which replaces {report.facts['replaces']}."
+    audit.record(user, round.scope, "report.amended", summary, for_everyone=True)
     return report
+
+
+@transaction.atomic
+def withdraw_report(*, user: User, round_id: int, revision: int, reason: str) -> ReportWithdrawal:
+    """Take a report out of the view of participants and the public. Its results and decisions stand."""
+    round = lock(user, round_id, "withdraw_report").round
+    report = get_object_or_404(round.reports, revision=revision)
+    if report.withdrawn:
+        raise Conflict(f"Report {report} is withdrawn already.")
+    reason = require_reason(reason, "Say why the report is withdrawn.")
+    NameGuard(round).require_fit_for_all({"reason": reason})
+    withdrawal: ReportWithdrawal = ReportWithdrawal.objects.create(report=report, reason=reason, made_by=user)
+    audit.record(user, round.scope, "report.withdrawn", f"Withdrew report {report}.", for_everyone=True)
+    notices.withdrawn(report)
+    return withdrawal
 
 
 def _plain(text: str) -> str:
     return text.replace("\r\n", "\n").strip()
 
 
-def _issue(user: User, ledger: Ledger, docket: Docket, comments: str, why: str) -> Report:
-    round = ledger.round
-    if obstacles := [*ledger.obstacles(), *docket.obstacles()]:
-        raise Conflict(" ".join(["No report can be issued yet.", *obstacles]))
-    _require_nameless(docket, {"comments": comments, "reason": why})
-    revision = len(docket.reports) + 1
-    year = (
-        round.results_due if round.imported and round.results_due else round.closed_at or clock.now()
-    ).year
-    facts = replace(
-        documents.draft_facts(ledger, docket),
-        number=f"PT-{year}-{round.pk:03}-{revision}",
-        status="Final" if revision == 1 else "Final, amended",
-        authorised_by=user.signature,
-        comments=_plain(comments),
-    )
-    decisions = [each.decision for each in docket.standings if each.decision]
-    if docket.reports:
-        earlier = docket.reports[-1]
-        changed = _what_changed(earlier, docket, facts)
-        facts = replace(facts, replaces=earlier.number, why_amended=_plain(why), what_changed=changed)
+def _issue(user: User, ledger: Ledger, comments: str | None, why: str) -> Report:
+    docket = Docket(ledger.round)
+    facts = _next_facts(user, ledger, docket, comments, why)
     stored_facts = documents.facts_to_json(facts)
     try:
         require_printable([stored_facts, docket.stored.evaluation.anemometers])
     except InputError as error:
         raise ValidationError(str(error)) from None
     report: Report = Report.objects.create(
-        round=round,
-        revision=revision,
+        round=ledger.round,
+        revision=len(docket.reports) + 1,
         number=facts.number,
         evaluation=docket.stored,
         facts=stored_facts,
         made_by=user,
     )
-    report.decisions.set(decisions)
+    report.decisions.set([each.decision for each in docket.standings if each.decision])
     notices.published(report)
     return report
 
 
-def _require_nameless(docket: Docket, texts: dict[str, str]) -> None:
-    names = {str(each.case.institution or each.case) for each in docket.standings}
-    for field, text in texts.items():
-        for name in sorted(names):
-            if re.search(rf"(?<!\w){re.escape(tidy(name))}(?!\w)", tidy(text), re.IGNORECASE):
-                raise ValidationError(
-                    {field: f"Every participant will read this. Refer to {name} by its code."}
-                )
+def _next_facts(user: User, ledger: Ledger, docket: Docket, comments: str | None, why: str) -> ReportFacts:
+    """Without `comments`, it has those of the report before, unless that is withdrawn."""
+    round, earlier = ledger.round, docket.reports[-1] if docket.reports else None
+    standing_comments = earlier.facts["comments"] if earlier and not earlier.withdrawn else None
+    comments = _plain((standing_comments or "") if comments is None else comments)
+    if earlier:
+        if not docket.ahead_of_report and comments == standing_comments:
+            raise Conflict(f"Nothing has changed since report {earlier}.")
+        why = require_reason(why, "Say why the report is amended.")
+    if obstacles := [*ledger.obstacles(), *docket.obstacles()]:
+        raise Conflict(" ".join(["No report can be issued yet.", *obstacles]))
+    NameGuard(round).require_fit_for_all({"comments": comments, "reason": why})
+    year = (
+        round.results_due if round.imported and round.results_due else round.closed_at or clock.now()
+    ).year
+    facts = replace(
+        documents.draft_facts(ledger, docket),
+        number=f"PT-{year}-{round.pk:03}-{len(docket.reports) + 1}",
+        status="Final, amended" if earlier else "Final",
+        authorised_by=user.signature,
+        comments=comments,
+    )
+    if earlier is None:
+        return facts
+    changed = _what_changed(earlier, docket, facts)
+    return replace(facts, replaces=earlier.number, why_amended=_plain(why), what_changed=changed)
 
 
 def _what_changed(earlier: Report, docket: Docket, facts: ReportFacts) -> tuple[str, ...]:
