@@ -32,13 +32,18 @@ def uncertainty(value: float | None) -> str:
     return significant(value, 2)
 
 
+def decimals_for_uncertainty(u: float) -> int:
+    """Those that show two digits of it, once it is rounded. They are negative from 100 on."""
+    return 1 - int(f"{u:.1e}".partition("e")[2])
+
+
 def to_uncertainty(value: float | None, u: float | None) -> str:
     """A value to the place of its uncertainty's second digit. Without an uncertainty, with all its digits."""
     if value is None:
         return MISSING
     if not u:
         return f"{value:.15g}"
-    decimals = 1 - int(f"{u:.1e}".partition("e")[2])
+    decimals = decimals_for_uncertainty(u)
     if decimals > 12 and value:
         return f"{value:.{min(16, max(0, decimals + math.floor(math.log10(abs(value)))))}e}"
     return fixed(round(value, decimals), min(12, max(0, decimals)))

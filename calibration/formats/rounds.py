@@ -82,6 +82,7 @@ def round_choice(data: bytes | str) -> Choice | None:
         return error.choice
     except InputError:
         return None
+    table.doubtful = len(unread.unread_columns(table))
     choice = table.choice()
     return choice if choice and set(choice.headings).difference(choice.columns.values()) else None
 

@@ -18,6 +18,7 @@ _NUMBER = re.compile(
 _PLAIN = re.compile(
     r"-?(?:0(?P<mark>[.,])[0-9]{1,20}|[0-9]{1,15}(?:(?P<other>[.,])(?:[0-9]{1,2}|[0-9]{4,20}))?)"
 )
+_THREE_DECIMALS = re.compile(r"-?[0-9]{1,3}\.[0-9]{3}")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -37,6 +38,8 @@ def _match(text: str) -> re.Match[str] | None:
 def looks_like_number(text: str) -> bool:
     if text.isascii() and text.replace(".", "", 1).isdigit():
         return True
+    if not text or text[0].isalpha():
+        return False
     match = _match(text)
     return match is not None and len(match["rest"] or "") <= 10
 
@@ -55,6 +58,8 @@ class Notation:
         for text, largest in numbers:
             if plain := _PLAIN.fullmatch(text):
                 decimal.update(plain["mark"] or plain["other"] or "")
+            elif "." in decimal and _THREE_DECIMALS.fullmatch(text):
+                continue
             elif match := _match(text):
                 marks = re.findall("[.,]", match["digits"])
                 if len(marks) > 1:
@@ -66,6 +71,9 @@ class Notation:
         if not decimal and separator == ";" and "," not in grouping:
             decimal.add(",")  # Spreadsheets separate by semicolons where the comma is the decimal mark.
         return cls(frozenset(decimal), frozenset(grouping))
+
+
+_POINT_ONLY = (Notation(frozenset(".")), Notation())
 
 
 def _ambiguous(match: re.Match[str], largest: float) -> bool:
@@ -83,6 +91,8 @@ def parse_number(
     """The number that `text` starts with, and what follows it, which may be a unit."""
     if _PLAIN.fullmatch(text):
         return float(text.replace(",", ".")), ""
+    if notation in _POINT_ONLY and _THREE_DECIMALS.fullmatch(text):
+        return float(text), ""
     match = _match(text)
     if not match:
         raise InputError(f"“{text[:60]}” is not a number.")

@@ -192,7 +192,11 @@ def _read(
     if picks.columns:  # Among several sections, one may lack a picked column.
         layout = with_picks([layout], picks.columns)[0]
         layout = layout if is_alone else replace(layout, picked=())
-    prepared = [_prepared(grid, layout, picks, met) for grid in (section.grid, *others)]
+    own = find_header(section.grid, layout)
+    if own and not own.missing and section.grid.separator not in (None, " "):
+        others = ()  # No other way to split the text can be better.
+    prepared = [_prepared(section.grid, own, picks, met)]
+    prepared += [_prepared(grid, find_header(grid, layout), picks, met) for grid in others]
     table = read_grids([grid for grid, _, _ in prepared], [], [layout], labels)
     header = table.header
     if header is None:
@@ -206,10 +210,9 @@ def _read(
 
 
 def _prepared(
-    grid: Grid, layout: Layout, picks: Picks, met: set[str]
+    grid: Grid, header: Header | None, picks: Picks, met: set[str]
 ) -> tuple[Grid, dict[int, Heading], Header | None]:
     """Return the grid without unused columns and twins, the twins, and the header as it was if any were there."""
-    header = find_header(grid, layout)
     if header is None:
         return grid, {}, None
     if picks.columns or picks.unused:
@@ -219,11 +222,8 @@ def _prepared(
         if places := [p for p in range(len(header.line.cells)) if same(text_at(header.line, p), heading)]:
             met.add(name)
             unused.update(places)
-    exact = {
-        p: h.column.name
-        for p, h in header.headings.items()
-        if same(picks.columns.get(h.column.name, ""), h.text)
-    }
+    picked = ((p, h) for p, h in header.headings.items() if h.column.name in picks.columns)
+    exact = {p: h.column.name for p, h in picked if same(picks.columns[h.column.name], h.text)}
     twins, seen = {}, set()
     for place, found in header.headings.items():
         column = found.column

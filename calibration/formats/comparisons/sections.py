@@ -16,6 +16,7 @@ _TURNED_ROW = re.compile(r"(?:(?P<word>[Rr])ow |(?<=[A-Z], )|(?<=[0-9], ))(?P<nu
 _DIGITS = re.compile(
     r"[0-9]*(?:[.,][0-9]{3}(?=[.,]))*(?:[.,]([0-9]+)|[0-9])(?:[eE]([+-]?[0-9]{1,3}))?(?![0-9.,])"
 )
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:[.,][0-9]+)?")
 _DECIMALS = re.compile(r"[0-9][.,][0-9]*[1-9]|^[.,][0-9]|[0-9][eE]-[0-9]")
 
 
@@ -76,6 +77,8 @@ def figure_in(cell: Cell) -> float | None:
     """Return the number in a cell that is only compared, not used. A single comma or point is the decimal mark."""
     if not isinstance(cell, str):
         return cell if isinstance(cell, float) else None
+    if _PLAIN.fullmatch(cell):
+        return float(cell.replace(",", "."))
     try:
         return parse_number(cell, largest=0)[0] if cell else None
     except InputError:

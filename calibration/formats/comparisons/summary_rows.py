@@ -6,10 +6,12 @@ unlike the others' and chance can hardly explain its figures. Where it could, th
 
 import math
 import re
+from bisect import insort
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import takewhile
 from statistics import median
 
 from calibration.findings import Finding
@@ -191,7 +193,9 @@ class _Search:
             self.label_of(group[first - 1])
         ):
             first -= 1
-        start = next((at for at in range(first, len(group)) if self._starts_summaries(group, at)), len(group))
+        start = next(
+            (at for at in self._likely(group, first) if self._starts_summaries(group, at)), len(group)
+        )
         marked = [
             e for e in group[:start] if self.is_named_so(label := self.label_of(e)) or self.is_unlike(label)
         ]
@@ -206,9 +210,33 @@ class _Search:
             ):
                 self.matches[entry] = match
         self.matches |= dict.fromkeys(marked[_MOST_SUMMARIES:])
+        if start == len(group):
+            return []
         bodies = self._bodies([entry for entry in group[:start] if entry not in self.matches])
         self.matches |= {entry: _best(bodies, entry) for entry in group[start:]}
         return list(group[start:])
+
+    def _likely(self, group: Sequence[Entry], first: int) -> Iterator[int]:
+        """Yield the places from `first` on where summaries could start. This spares most rows the full test."""
+        name = self.measured[0]
+        figures = [figure_in(entry.cell(name)) for entry in group] if first < len(group) else []
+        above = sorted(figure for figure in figures[:first] if figure is not None)
+        for at in range(first, len(group)):
+            label, figure = self.label_of(group[at]), figures[at]
+            is_marked = self.is_unlike(label) or self.is_named_so(label)
+            # A weighted mean may lie anywhere, and would be the last row.
+            may_be_weighted = at == len(group) - 1 and "u" in group[at].part.places
+            digit = last_digit(group[at].cell(name))
+            if (
+                is_marked
+                or may_be_weighted
+                or figure is None
+                or not above
+                or _is_like_a_summary(figure, above, digit)
+            ):
+                yield at
+            if figure is not None:
+                insort(above, figure)
 
     def _starts_summaries(self, group: Sequence[Entry], at: int) -> bool:
         label = self.label_of(group[at])
@@ -220,8 +248,10 @@ class _Search:
             return False
         if self.is_unlike(label) and match.statistic not in ("minimum", "maximum"):
             return True
-        rest = [_best(bodies, entry) for entry in group[at + 1 :]]
-        if all(rest) and len({each.statistic for each in (match, *rest) if each}) > len(rest):
+        rest = list(takewhile(bool, (_best(bodies, entry) for entry in group[at + 1 :])))
+        if (
+            len({each.statistic for each in (match, *rest) if each}) == len(group) - at
+        ):  # Each is another one.
             return (
                 bool(rest) or match.statistic in _CENTRES or self.is_unlike(label) or match.chance < _CERTAIN
             )
@@ -327,6 +357,13 @@ class _Search:
             else:
                 message = f"“{label}” is named unlike the other participants. It was counted as one of them."
                 self.results.findings.append(Finding("possible_summary", message))
+
+
+def _is_like_a_summary(figure: float, above: Sequence[float], digit: float) -> bool:
+    """Whether a figure is near the centre of the sorted figures above it, at one of their ends, or far from them."""
+    middle = (above[len(above) // 2] + above[(len(above) - 1) // 2]) / 2
+    is_central = min(abs(figure - sum(above) / len(above)), abs(figure - middle)) <= digit
+    return is_central or figure in (above[0], above[-1]) or abs(figure - middle) > abs(middle) / 2
 
 
 def _best(bodies: Sequence[_Others], entry: Entry) -> _Match | None:

@@ -9,6 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from calibration import display
+from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
+from calibration.proficiency.scores import ParticipantScore
 from measnet_pt.accounts.queries import signed_in, tunnels
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.access import require_may_start_round
@@ -73,7 +76,24 @@ def confirm(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         )
         return done(request, "The round is imported, and closed.", draft.outcome)
 
-    rows = list(zip(preview.evaluation.participants, form, strict=True))
+    scores = preview.evaluation.participants
     return form_page(
-        request, form, act, "rounds/import.html", past=past, preview=preview, rows=rows, back=back
+        request,
+        form,
+        act,
+        "rounds/import.html",
+        past=past,
+        preview=preview,
+        rows=list(zip(scores, map(_uncertainties_in_percent, scores), form, strict=True)),
+        results=[(each, _uncertainties_by_speed(each)) for each in preview.results],
+        nominal_speeds=NOMINAL_SPEEDS,
+        back=back,
     )
+
+
+def _uncertainties_in_percent(score: ParticipantScore) -> str:
+    return display.uncertainty_range(display.percent_of(each.U, each.speed) for each in score.results)
+
+
+def _uncertainties_by_speed(result: Result) -> list[tuple[int, float | None]]:
+    return list(zip(NOMINAL_SPEEDS, (result.U7, result.U10, result.U13), strict=True))

@@ -9,6 +9,7 @@ from calibration.formats import read_round
 from calibration.formats.measurements import read_measurements
 from calibration.formats.picking import UnknownHeader
 from calibration.proficiency.consensus import Target, consensus
+from tests.calibration.formats.test_docs_examples import EXAMPLES
 from tests.support import DATA, run, saved, workbook
 
 WRITTEN = DATA / "as-people-write"
@@ -233,6 +234,7 @@ TABLE = "\n".join(["lab,value", *VALUES])
     [
         (f"Assigned value: 10.1\nU target (k=2),0.04\nsigma,0.2\n{TABLE}", Target(10.1, 0.02, 0.2)),
         (values_with("target", "10.1"), Target(10.1)),
+        (EXAMPLES["target"], Target(10.0, 0.01, 0.05)),
         (f"Round,2026\nTemperature,10.1\n{TABLE}", Target()),
     ],
 )

@@ -9,6 +9,7 @@ from calibration.formats import read_round
 from calibration.formats.picking import UnknownHeader
 from calibration.formats.rounds import round_choice
 from calibration.proficiency import evaluate
+from tests.calibration.formats.test_docs_examples import EXAMPLES
 from tests.support import DATA, saved, workbook
 
 WRITTEN = DATA / "as-people-write"
@@ -193,3 +194,10 @@ def test_a_picked_column_wins_over_a_recognised_one_and_over_the_arithmetic():
     assert lines(text, columns={"slope": "corrected"}) == {("L1", "A", 0.0461, 0.2), ("L2", "A", 0.0471, 0.2)}
     assert len(lines(REFUSALS["seem to be exchanged"], columns={"participant": "lab"})) == 4
     assert "No column has the heading “U”" in str(refusal(SHAPES["sheets"], columns={"U7": "U"}))
+
+
+def test_the_manuals_wide_round():
+    found = [
+        (r.participant, r.anemometer, r.slope, r.U10) for r in read_round(EXAMPLES["wide-round"]).results
+    ]
+    assert found[-1] == ("L02", "A2", 0.61808, pytest.approx(0.07))
