@@ -17,6 +17,7 @@ TUBE_TOLERANCE_MM = 1.0  # F.3
 NOMINAL_SLOPE_TOLERANCE = 0.05
 NOMINAL_OFFSET_TOLERANCE = 0.5  # m/s
 PLAUSIBLE_UNCERTAINTY = (0.005, 0.5)  # m/s at k = 2, from 4 to 16 m/s
+LARGEST_USUAL_PERCENT = 2.0  # of the speed, at k = 2
 NEGLIGIBLE_SPEED = 0.002  # m/s
 
 _LIKELY_FACTORS = {
@@ -178,10 +179,23 @@ def _uncertainties(certificate: Certificate) -> Iterator[Finding]:
             "F.6 asks for the test sensor's share too: add the uncertainty of the output or of the deviation.",
         )
     low, high = REGRESSION_RANGE
-    values = stated + [U for speed, U in certificate.uncertainty_table() if low < speed < high]
-    if odd := [U for U in values if not PLAUSIBLE_UNCERTAINTY[0] <= U <= PLAUSIBLE_UNCERTAINTY[1]]:
+    at_nominal = zip((7.0, 10.0, 13.0), (certificate.U7, certificate.U10, certificate.U13), strict=True)
+    values = [(speed, U) for speed, U in at_nominal if U is not None]
+    values += [(speed, U) for speed, U in certificate.uncertainty_table() if low < speed < high]
+    # Below 7 m/s, where no result is scored, sound tunnels have more than 2 %. There the limit is that at 7 m/s.
+    large = [(speed, U) for speed, U in values if exceeds(100 * U / max(speed, 7), LARGEST_USUAL_PERCENT)]
+    if large:
+        percent, speed, U = max((100 * U / speed, speed, U) for speed, U in large)
         yield Finding(
             "implausible_uncertainty",
-            f"An uncertainty of {odd[0]:.2g} m/s (k = 2) is unusual for a wind tunnel. "
-            "Is it in m/s, or in percent?",
+            f"An uncertainty of {U:.3g} m/s (k = 2) at {speed:.3g} m/s is "
+            f"{display.against_limit(percent, LARGEST_USUAL_PERCENT, 1)} % of the speed. More than "
+            f"{LARGEST_USUAL_PERCENT:g} % is unusual for a wind tunnel. Is it in m/s, or in percent? "
+            f"{U:.3g} % would be {U * speed / 100:.2g} m/s.",
+        )
+    elif small := [U for _, U in values if not reaches(U, PLAUSIBLE_UNCERTAINTY[0])]:
+        yield Finding(
+            "implausible_uncertainty",
+            f"An uncertainty of {small[0]:.2g} m/s (k = 2) is unusually small for a wind tunnel. "
+            "Is it in m/s, or a fraction of the speed?",
         )

@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from calibration.errors import InputError
 
@@ -40,15 +41,16 @@ def _spellings(*units: tuple[Unit, str]) -> dict[str, Unit]:
 
 _SPEED = _spellings(
     (Unit("m/s"), "m/s ms-1 m/sec m/seg m/sek mps ms metres/second meters/second metre/second meter/second"),
+    (Unit("m/s"), "м/с 米/秒"),
     (Unit("cm/s", 0.01), "cm/s"),
     (Unit("km/h", 1 / 3.6), "km/h kmh kph kmh-1 km/t km/std km/hr kilometers/hour kilometres/hour"),
     (Unit("knots", 1852 / 3600), "knots knot kn kt kts knoten nudos knob"),
     (Unit("mph", 0.44704), "mph mi/h mi/hr miles/hour miles/hr"),
     (Unit("ft/s", 0.3048), "ft/s fps feet/second"),
 )
-_PERCENT = _spellings((Unit("%"), "% percent pct prozent procent porciento %rh %ofreading %rdg"))
+_PERCENT = _spellings((Unit("%"), "% percent pct prozent procent porciento %rh %rf %hr %ofreading %rdg"))
 _OUTPUT = {spelling: Unit(unit.symbol) for spelling, unit in _SPEED.items()} | _spellings(
-    (Unit("Hz"), "hz hertz 1/s s-1 pulses/s pulse/s imp/s counts/s"),
+    (Unit("Hz"), "hz hertz 1/s s-1 pulses/s pulse/s imp/s counts/s гц"),
     (Unit("Hz", 1000), "khz"),
     (Unit("V"), "v volt volts vdc"),
     (Unit("V", 0.001), "mv"),
@@ -84,7 +86,7 @@ _DYNAMIC_PRESSURE = _spellings(
     (Unit("inH2O", 249.08891), "inh2o inwc"),
     (Unit("mmHg", 133.322387), "mmhg torr"),
 )
-_HUMIDITY = _PERCENT | _spellings((Unit("%"), "rh% %rf %hr"), (Unit("fraction", 100), "fraction 0-1 1 -"))
+_HUMIDITY = _PERCENT | _spellings((Unit("%"), "rh%"), (Unit("fraction", 100), "fraction 0-1 1 -"))
 _DURATION = _spellings(
     (Unit("s"), "s sec secs second seconds sek seg sekunden sekunder segundos"),
     (Unit("ms", 0.001), "ms"),
@@ -245,6 +247,24 @@ def percentage(text: str) -> Unit:
     return _look_up(text, _PERCENT, "a percentage")
 
 
+@lru_cache(maxsize=4096)
+def measures(quantity: Quantity, text: str) -> bool:
+    """Whether `text` is a unit of this quantity."""
+    try:
+        quantity(text)
+    except InputError:
+        return False
+    return True
+
+
+def are_same(first: str, second: str) -> bool:
+    """Whether two texts spell one unit."""
+    if measures(output, first) and measures(output, second):
+        return output(first) == output(second)
+    return _normal(first) == _normal(second)
+
+
+@lru_cache(maxsize=4096)
 def is_known(text: str) -> bool:
     """Whether it is a unit of any quantity here."""
     for quantity in (

@@ -11,9 +11,29 @@ import typer
 from calibration.errors import Fault, InputError
 from calibration.findings import Finding
 from calibration.formats.documents import Document
+from calibration.formats.picking import Choice, UnknownHeader
 from calibration.formats.source import MAX_FILE_BYTES
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, at full precision.")]
+
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="NAME=HEADING",
+        help="Say which column is which, whatever its heading. NAME=- says that there is none. May be repeated.",
+    ),
+]
+
+
+def picked_columns(options: Sequence[str] | None) -> dict[str, str]:
+    """Return the heading that each `--column` gives for a column's name."""
+    picked: dict[str, str] = {}
+    for option in options or ():
+        name, _, heading = (part.strip() for part in option.partition("="))
+        if not name or not heading or picked.setdefault(name, heading) != heading:
+            raise InputError(f'--column “{option}”: give each column once, as in --column "speed=Channel 1".')
+    return picked
 
 
 def read(file: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -44,6 +64,14 @@ def print_json(document: Document) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))
 
 
+def _how_to_pick(choice: Choice) -> str:
+    known = {name: heading for name, heading in choice.columns.items() if heading} | choice.suggested
+    names = dict.fromkeys((*choice.required, *choice.suggested))
+    example = " ".join(f'--column "{name}={known.get(name, "HEADING")}"' for name in names)
+    headings = ", ".join(f"“{heading}”" for heading in choice.headings)
+    return f"To pick the columns: {example}\nThe names are {', '.join(choice.columns)}. The headings are {headings}."
+
+
 def run_commands(app: typer.Typer, name: str) -> None:
     for stream in (sys.stdout, sys.stderr):
         # A Windows console's code page may lack σ, or a letter in a laboratory's name.
@@ -54,4 +82,10 @@ def run_commands(app: typer.Typer, name: str) -> None:
     except InputError as error:
         for fault in error.faults:
             print(f"error: {fault}", file=sys.stderr)
+        if (
+            isinstance(error, UnknownHeader)
+            and error.choice
+            and {"fit", "pt", "consensus"} & set(sys.argv[1:2])
+        ):
+            print(_how_to_pick(error.choice), file=sys.stderr)
         sys.exit(2)

@@ -10,7 +10,7 @@ import typer
 from calibration import __version__
 from calibration.checks import check_certificate
 from calibration.cli import tables
-from calibration.cli.common import AsJson, print_json, read, run_commands, warn
+from calibration.cli.common import AsJson, Columns, picked_columns, print_json, read, run_commands, warn
 from calibration.cli.consensus import consensus
 from calibration.cli.field_options import SeveralTests, field
 from calibration.cli.report_files import write_report
@@ -62,10 +62,11 @@ def pt(
             metavar="FILE", help="Write a report (.pdf), workbook (.xlsx) or bundle (.zip). May be repeated."
         ),
     ] = None,
+    column: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Evaluate a round by Annexes A and B."""
-    reading = read_round(read(file), str(file))
+    reading = read_round(read(file), str(file), columns=picked_columns(column))
     conventions = Conventions(
         u_pt_factor=2 if u_pt_factor == 2 else 1, e_rule="mean" if e_rule is ERule.mean else "max"
     )
@@ -86,15 +87,18 @@ def pt(
 @app.command()
 def fit(
     file: Annotated[
-        Path, typer.Argument(help="Table of speed, output and optionally U, or IEA Task 43 JSON.")
+        Path, typer.Argument(help="A PDF certificate, a table of speed, output and U, or IEA Task 43 JSON.")
     ],
     coverage_factor: Annotated[
         float | None, typer.Option(metavar="K", help="Of the uncertainties, where the file states none.")
     ] = None,
+    column: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Regress a certificate's speeds on its outputs."""
-    reading = read_certificate(read(file), str(file), coverage_factor=coverage_factor)
+    reading = read_certificate(
+        read(file), str(file), coverage_factor=coverage_factor, columns=picked_columns(column)
+    )
     if not reading.certificate.points:
         raise InputError(
             Fault("There is a slope and offset, but no table of speed and output to fit.", str(file))
@@ -102,8 +106,11 @@ def fit(
     findings = [*reading.findings, *check_certificate(reading.certificate)]
     warn(findings)
     if as_json:
-        print_json(fit_document(reading.certificate, findings))
+        columns = [asdict(use) for use in reading.columns]
+        print_json(fit_document(reading.certificate, findings) | {"columns": columns})
     else:
+        if any(use.source in ("numbers", "picked") for use in reading.columns):
+            tables.print_columns(reading.columns)
         tables.print_fit(reading.certificate)
 
 

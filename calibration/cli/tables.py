@@ -1,6 +1,7 @@
 """Results as tables for a terminal."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -12,6 +13,9 @@ from calibration.checks import MINIMUM_R
 from calibration.proficiency import Evaluation
 from calibration.proficiency.scores import COMPATIBILITY_LIMIT, COMPLIANCE_LIMIT
 from calibration.reports.words import conventions_in_words, verdict_in_words
+
+if TYPE_CHECKING:
+    from calibration.formats.points.roles import ColumnUse
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -94,6 +98,14 @@ def print_evaluation(evaluation: Evaluation) -> None:
         print(f"Discarded in step 1: {', '.join(evaluation.discarded_anemometers)}.")
 
 
+def print_columns(uses: Sequence["ColumnUse"]) -> None:
+    print_table(
+        "Columns",
+        ["Heading", "Read as", "Unit", "Known from"],
+        ([u.heading, u.meaning, u.unit or "", u.known_from] for u in uses),
+    )
+
+
 def print_fit(certificate: Certificate) -> None:
     fit = certificate.fit()
     unit = certificate.output_unit or "output"
@@ -124,6 +136,7 @@ def print_fit(certificate: Certificate) -> None:
             f">Output\n{certificate.output_unit or ''}",
             ">Deviation\nm/s",
             ">U (k = 2)\nm/s",
+            ">U (k = 2)\n%",
             "",
         ],
         (
@@ -132,6 +145,7 @@ def print_fit(certificate: Certificate) -> None:
                 display.fixed(point.output, 4),
                 display.fixed(point.speed - fit.at(point.output), 4, signed=True),
                 display.uncertainty(point.uncertainty(fit.slope)),
+                display.uncertainty(display.percent_of(point.uncertainty(fit.slope), point.speed)),
                 "" if point.in_range else "not in the regression",
             ]
             for point in certificate.points

@@ -1,36 +1,34 @@
-"""A calibration certificate from a table, or from IEA Task 43 JSON, which a PDF may carry."""
+"""A calibration certificate from a table, a PDF, or IEA Task 43 JSON."""
 
-from dataclasses import dataclass
-from statistics import fmean
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from calibration.certificate import CalibrationPoint, Certificate
-from calibration.checks import same_serial_number
-from calibration.errors import Fault, InputError
+from calibration.certificate import Certificate
+from calibration.errors import InputError
 from calibration.findings import Finding
-from calibration.formats import source
-from calibration.formats import vocabulary as v
-from calibration.formats.columns import Column, recognise
-from calibration.formats.coverage import Coverage, uneven_statements
-from calibration.formats.header import Layout
-from calibration.formats.iea43 import check_points, read_iea43
-from calibration.formats.pdf_attachments import attached_certificate
-from calibration.formats.picking import Choice, Picked
-from calibration.formats.table import Row, Table, choice_of, read_table
+from calibration.formats import certificate_tables, source
+from calibration.formats.certificate_tables import LABELS, SUMMARY
+from calibration.formats.coverage import Coverage
+from calibration.formats.grids import Grid
+from calibration.formats.iea43 import read_iea43
+from calibration.formats.picking import Choice, Picked, UnknownHeader
+from calibration.formats.table import choice_of, grids_of, read_grids
 
-TEMPLATE_VERSION = 1
+if TYPE_CHECKING:
+    from calibration.formats.points.roles import ColumnUse
+    from calibration.formats.points.shapes import Shaped
 
-_LINE = (v.SLOPE, v.OFFSET, v.U7, v.U10, v.U13)
-_POINT_COLUMNS = (v.SPEED, v.OUTPUT, v.DEVIATION, v.U_SPEED, v.U_OUTPUT, v.U_DEVIATION, v.COVERAGE_FACTOR)
-_POINTS = Layout((*_POINT_COLUMNS, v.SLOPE, v.OFFSET, *v.DETAILS), required=("speed", "output"))
-_SUMMARY = Layout((*_LINE, v.COVERAGE_FACTOR, v.ANEMOMETER, *v.DETAILS), required=("slope", "offset"))
-_LABELS = (*_LINE, v.COVERAGE_FACTOR, *v.DETAILS, Column("template_version"))
+TEMPLATE_VERSION = certificate_tables.TEMPLATE_VERSION
 
 
 @dataclass(frozen=True)
 class CertificateReading:
     certificate: Certificate
     findings: tuple[Finding, ...]
+    columns: tuple["ColumnUse", ...] = ()
+    """What each column of a table of points became."""
+    page: int | None = None
+    """In a PDF, the page on which the table starts."""
 
 
 def read_certificate(
@@ -45,132 +43,122 @@ def read_certificate(
 
     `coverage_factor` applies to uncertainties for which the file states none. `anemometer` holds the
     label and serial number by which to pick a row, where a table lists the lines of several.
-    `columns` gives the heading of each column that would not be recognised.
+    `columns` gives the heading of a column by its name, whatever the headings and the numbers say.
     """
     coverage = Coverage(coverage_factor)
     try:
         source.check_size(data)
         if isinstance(data, bytes) and source.is_pdf(data):
-            data = attached_certificate(data)
-        text, findings = (
-            ("", []) if isinstance(data, bytes) and source.is_workbook(data) else source.decode(data)
-        )
-        if text.lstrip().startswith("{") or name.lower().endswith(".json"):
-            certificate = read_iea43(text, coverage, findings)
+            reading = _from_pdf(data, coverage, anemometer, columns or {})
+        elif _is_json(data, name):
+            reading = _from_json(data, coverage)
         else:
-            table = read_table(data, [_POINTS, _SUMMARY], _LABELS, columns)
-            certificate, findings = _from_table(table, coverage, anemometer), table.findings
-        if certificate.points:
-            certificate.fit()
-        certificate.line()
+            reading = _from_grids(*grids_of(data), coverage, anemometer, columns or {})
+        if reading.certificate.points:
+            reading.certificate.fit()
+        reading.certificate.line()
     except InputError as error:
         raise error.in_file(name) from None
-    return CertificateReading(certificate, (*findings, *coverage.findings()))
+    return replace(reading, findings=(*reading.findings, *coverage.findings()))
 
 
 def certificate_choice(data: bytes | str) -> Choice | None:
-    return choice_of(data, [_POINTS, _SUMMARY])
+    """Return the columns that a person can pick from, or None if the file has none."""
+    from calibration.formats.points.reading import choice_for
+
+    try:
+        if isinstance(data, bytes) and source.is_pdf(data):
+            from calibration.formats.pdf.document import document_of
+            from calibration.formats.pdf.points import points_in
+
+            found = points_in(document_of(data).pages)
+            return choice_for(found.shaped, [], found.text)
+        grids = [] if _is_json(data, "") else grids_of(data)[0]
+        shaped = _points_among(grids, {})
+    except InputError:
+        return None
+    return choice_for(shaped, grids) if shaped else choice_of(data, [SUMMARY]) if grids else None
 
 
-def _from_table(table: Table, coverage: Coverage, anemometer: tuple[str, ...]) -> Certificate:
-    if (v.optional_number(table.labelled, "template_version") or 0) > TEMPLATE_VERSION:
-        raise InputError("This template comes from a newer version of measnet-pt.")
-    points: tuple[CalibrationPoint, ...] = ()
-    stated = dict(table.labelled)
-    if table.layout and table.layout.required == _POINTS.required:
-        check_points(len(table.rows))
-        points = tuple(_point(table, row, coverage) for row in table.rows)
-        stated |= _same_in_every_row(table)
-        table.faults += _if_swapped(table.faults)
-        if table.header_again:
-            message = (
-                f"Row {table.header_again} repeats the header. All points were taken as one calibration."
-            )
-            table.findings.append(Finding("repeated_header", message))
-    elif table.rows:
-        table.raise_faults()
-        stated |= _pick(table.rows, anemometer)
-        table.findings += uneven_statements(table)
-    U7, U10, U13 = (coverage.read(table, stated, f"U{speed}", of=speed) for speed in (7, 10, 13))
-    output_unit = _output_unit(table, stated)
-    table.raise_faults()
-
-    details: dict[str, Any] = {c.name: stated[c.name].content for c in v.DETAILS if c.name in stated}
-    for name in _AMBIENT:
-        if values := [v.number(row, name) for row in table.rows if points and name in row]:
-            details[name] = fmean(values)
-    if "anemometer" in stated and not _names(stated, anemometer):
-        details.setdefault("serial_number", stated["anemometer"].content)
-    return Certificate(
-        points=points,
-        slope=v.optional_number(stated, "slope"),
-        offset=v.optional_number(stated, "offset"),
-        U7=U7,
-        U10=U10,
-        U13=U13,
-        output_unit=output_unit,
-        **details,
+def _is_json(data: bytes | str, name: str) -> bool:
+    start = data[:200] if isinstance(data, str) else data[:200].decode("latin-1")
+    # Byte order marks, and the zeros of UTF-16.
+    return start.lstrip("\ufeff\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith("{") or name.lower().endswith(
+        ".json"
     )
 
 
-_AMBIENT = ("temperature_c", "pressure_hpa", "humidity_percent", "turbulence_percent")
+def _from_json(data: bytes | str, coverage: Coverage) -> CertificateReading:
+    text, findings = source.decode(data)
+    return CertificateReading(read_iea43(text, coverage, findings), tuple(findings))
 
 
-def _if_swapped(faults: list[Fault]) -> list[Fault]:
-    """Outputs in the column of speeds are mostly too large for it."""
-    beyond = [f for f in faults if recognise(f.column or "", [v.SPEED]) and "must be from" in f.cause]
-    return [Fault("Several speeds are not possible. Are speed and output swapped?")] if beyond[2:] else []
+def _points_among(grids: list[Grid], picked: Picked) -> "Shaped | None":
+    from calibration.formats.points.headings import BY_NAME  # JSON does without these.
+    from calibration.formats.points.shapes import table_of_points
+
+    if not BY_NAME.keys() >= picked.keys():
+        return None
+    return table_of_points(grids, any_block=bool(picked.keys() & {"speed", "output"}))
 
 
-def _point(table: Table, row: Row, coverage: Coverage) -> CalibrationPoint:
-    speed, output = v.number(row, "speed"), v.number(row, "output")
-    return CalibrationPoint(
-        speed=speed,
-        output=output,
-        U_speed=coverage.read(table, row, "U_speed", of=speed) or None,
-        U_output=coverage.read(table, row, "U_output", of=output),
-        U_deviation=coverage.read(table, row, "U_deviation", of=speed) or None,
-    )
+def _from_grids(
+    grids: list[Grid],
+    findings: list[Finding],
+    coverage: Coverage,
+    anemometer: tuple[str, ...],
+    picked: Picked,
+) -> CertificateReading:
+    from calibration.formats.points.reading import LAYOUT, read_points
+    from calibration.formats.points.shapes import table_of_points
+
+    if not (shaped := _points_among(grids, picked)):
+        try:
+            table = read_grids(grids, list(findings), [LAYOUT, SUMMARY], LABELS, picked)
+        except UnknownHeader as unknown:
+            is_summary = unknown.choice and "U7" in unknown.choice.columns
+            # A block of figures that is no calibration gets the cause, and its columns can still be picked.
+            if is_summary or picked or not (shaped := table_of_points(grids, any_block=True)):
+                raise
+        else:
+            certificate = certificate_tables.from_table(table, coverage, anemometer)
+            return CertificateReading(certificate, tuple(table.findings))
+    points = read_points(shaped, grids, certificate_tables.LABELS_OF_POINTS, picked)
+    certificate = certificate_tables.from_points(points, coverage, anemometer)
+    return CertificateReading(certificate, (*findings, *points.table.findings), tuple(points.roles.uses))
 
 
-def _same_in_every_row(table: Table) -> Row:
-    """What a flat export repeats beside each point. Two serial numbers or slopes are two calibrations."""
-    common: Row = {}
-    for name in ("slope", "offset", "serial_number", "number", "date", "tube_diameter_mm"):
-        values = [row[name] for row in table.rows if name in row]
-        other = next((value for value in values if value.content != values[0].content), None)
-        if values and other is None:
-            common[name] = values[0]
-        elif other and name in ("slope", "offset", "serial_number"):
-            table.refuse(other, f"Row {values[0].row} has another value. Give one calibration at a time.")
-    return common
+def _from_pdf(
+    pdf: bytes, coverage: Coverage, anemometer: tuple[str, ...], picked: Picked
+) -> CertificateReading:
+    from calibration.formats.pdf.details import details_in
+    from calibration.formats.pdf.document import UnreadPdf, document_of
+    from calibration.formats.pdf.points import points_in
+    from calibration.formats.points.reading import read_points
 
-
-def _names(row: Row, anemometer: tuple[str, ...]) -> bool:
-    stated = [str(row[column].content) for column in ("anemometer", "serial_number") if column in row]
-    return any(same_serial_number(text, name) for text in stated for name in anemometer)
-
-
-def _pick(rows: list[Row], anemometer: tuple[str, ...]) -> Row:
-    matching = rows if len(rows) == 1 else [row for row in rows if _names(row, anemometer)]
-    if len(matching) != 1:
-        which = f", {len(matching)} of them for {anemometer[0]}" if anemometer else ""
-        raise InputError(f"The table has {len(rows)} rows of slope and offset{which}. There must be one.")
-    return matching[0]
-
-
-def _output_unit(table: Table, stated: Row) -> str | None:
-    """The one unit that the outputs, their uncertainties and the slope agree on."""
-    found = [
-        (value.unit.symbol, value)
-        for row in table.rows
-        for name in ("output", "U_output")
-        if (value := row.get(name)) and value.unit and value.unit.symbol != "%"
-    ]
-    if (slope := stated.get("slope")) and slope.unit and slope.unit.per:
-        found.append((slope.unit.per, slope))
-    for symbol, value in found:
-        if symbol != found[0][0]:
-            table.refuse(value, f"This takes the output in {symbol}, but it is in {found[0][0]}.")
-            break
-    return found[0][0] if found else None
+    document = document_of(pdf)
+    if document.attached[1:]:
+        raise InputError("This PDF carries several certificates. Give one calibration at a time.")
+    if document.attached:
+        source.check_size(document.attached[0])
+        return replace(_from_json(document.attached[0], coverage), page=1)
+    try:
+        found = points_in(document.pages)
+        points = read_points(found.shaped, [], (), picked, found.text)
+        certificate = certificate_tables.from_points(points, coverage, anemometer)
+    except (UnknownHeader, UnreadPdf):
+        raise
+    except InputError as error:
+        raise UnreadPdf(error.faults) from None
+    if not points.roles.is_confirmed:
+        raise UnreadPdf(
+            f"The table on page {found.page} of this PDF cannot be confirmed: neither a column of deviations nor "
+            "a stated slope and offset agrees with the points that were read."
+        )
+    findings = list(points.table.findings)
+    if certificate.slope is None:
+        message = "No stated slope and offset were found in the PDF. If it has them, type them: they are what counts."
+        findings.append(Finding("no_stated_line", message))
+    details = details_in(found.around, document.pages, anemometer[1:])
+    certificate = replace(certificate, **details)
+    return CertificateReading(certificate, tuple(findings), tuple(points.roles.uses), found.page)

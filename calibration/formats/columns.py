@@ -105,7 +105,7 @@ def recognise(text: str, columns: Sequence[Column]) -> Heading | None:
         for column in sorted(named_so, key=lambda c: not (c.quantity and _is_unit(unit, c.quantity))):
             if column.quantity is None and (certain or not unit):
                 return Heading(column, text, tentative=tentative)
-            if column.quantity is units.slope and len(unit) == 1 and not certain:
+            if column.name == "slope" and len(unit) == 1 and not certain:
                 continue  # `Slope m` has a symbol, though a slope can be in metres.
             if column.quantity and (certain or not unit or _is_unit(unit, column.quantity)):
                 return Heading(column, text, unit or None, coverage_factor, tentative)

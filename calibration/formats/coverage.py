@@ -9,20 +9,25 @@ from calibration.formats.vocabulary import expanded, optional_number
 
 
 class Coverage:
-    """The file's own factor holds; then the one that the user gave; then k = 2, which is reported."""
+    """The file's own factor holds; then the one that the user gave; then one in its text; then k = 2.
+
+    The last two are reported.
+    """
 
     def __init__(self, given: float | None = None) -> None:
         low, high = COVERAGE_FACTOR_BOUNDS
         if given is not None and not low <= given <= high:
             raise InputError(f"The coverage factor must be from {low:g} to {high:g}, not {given:g}.")
         self.given = given
-        self._assumed = False
+        self.in_text: dict[float, str] = {}
+        """The factors that the text around the table states, each with its line."""
+        self._unstated = False
         self._overruled_by: float | None = None
 
-    def factor(self, stated: float | None, *, defined_as_two: bool = False) -> float:
+    def factor(self, stated: float | None) -> float:
         if stated is None:
-            self._assumed |= self.given is None and not defined_as_two
-            return self.given or 2.0
+            self._unstated = True
+            return self.given or (next(iter(self.in_text)) if len(self.in_text) == 1 else 2.0)
         if self.given not in (None, stated):
             self._overruled_by = stated
         return stated
@@ -32,21 +37,38 @@ class Coverage:
         value = row.get(name)
         if value is None:
             return None
-        factor = self.factor(stated_factor(table, row, value), defined_as_two=name in ("U7", "U10", "U13"))
+        factor = self.factor(stated_factor(table, row, value))
         return expanded(value, of=of, coverage_factor=factor)
 
     def findings(self) -> list[Finding]:
         findings = []
-        if self._assumed:
-            message = (
-                "No coverage factor is stated for the uncertainties, so k = 2 was assumed. "
-                "If they are standard uncertainties, give the coverage factor 1."
-            )
-            findings.append(Finding("coverage_factor", message))
+        if self._unstated:
+            findings += self._for_unstated()
         if self._overruled_by:
             message = f"The file states k = {self._overruled_by:g}, which was used, not the k = {self.given:g} given."
             findings.append(Finding("coverage_factor_conflict", message))
         return findings
+
+    def _for_unstated(self) -> list[Finding]:
+        stated = " and ".join(f"k = {factor:g}" for factor in self.in_text)
+        if self.given:
+            if not self.in_text or self.given in self.in_text:
+                return []
+            message = f"The k = {self.given:g} that you gave was used, though the certificate's text states {stated}."
+            return [Finding("coverage_factor_conflict", message)]
+        if len(self.in_text) == 1:
+            ((factor, line),) = self.in_text.items()
+            message = f"The uncertainties were taken to be at {stated}, as the text says: “{line}”."
+            return [Finding("coverage_factor_from_text", message, "note" if factor == 2 else "warning")]
+        cause = (
+            f"The text states {stated}, and the table neither"
+            if self.in_text
+            else "No coverage factor is stated for the uncertainties"
+        )
+        message = (
+            f"{cause}, so k = 2 was assumed. If they are standard uncertainties, give the coverage factor 1."
+        )
+        return [Finding("coverage_factor", message)]
 
 
 def uneven_statements(table: Table) -> list[Finding]:

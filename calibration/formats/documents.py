@@ -11,6 +11,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 from calibration.certificate import Certificate
+from calibration.display import percent_of
 from calibration.errors import InputError
 from calibration.findings import Finding
 from calibration.proficiency import Conventions, Evaluation, Result, evaluate
@@ -69,6 +70,7 @@ def fit_document(certificate: Certificate, findings: Sequence[Finding]) -> Docum
                 "output": point.output,
                 "deviation": point.speed - fit.at(point.output),
                 "U": point.uncertainty(fit.slope),
+                "U_percent": percent_of(point.uncertainty(fit.slope), point.speed),
             }
         )
     return {
@@ -76,6 +78,7 @@ def fit_document(certificate: Certificate, findings: Sequence[Finding]) -> Docum
         "stated_slope": certificate.slope,
         "stated_offset": certificate.offset,
         "output_unit": certificate.output_unit,
+        "serial_number": certificate.serial_number,
         "points": points[True],
         "points_outside_range": points[False],
         "findings": [asdict(finding) for finding in findings],

@@ -14,6 +14,7 @@ from calibration.findings import Finding
 from calibration.formats import vocabulary
 from calibration.formats.cells import MAX_TEXT, check_bounds
 from calibration.formats.coverage import Coverage
+from calibration.formats.line_units import StatedLine, as_written, with_stated_line
 from calibration.formats.nested import parse_json
 from calibration.formats.source import tidy
 from calibration.formats.table import MAX_FAULTS
@@ -40,18 +41,16 @@ def read_iea43(text: str, coverage: Coverage, findings: list[Finding]) -> Certif
 
     reader = _Reader(coverage, findings)
     points = [reader.point(row, number) for number, row in enumerate(rows, 1)]
-    slope = reader.quantity(document, "result.linear_regression.slope", units.slope, bounds.SLOPE_BOUNDS)
-    offset = reader.quantity(document, "result.linear_regression.offset", units.speed, bounds.OFFSET_BOUNDS)
-    if slope and slope[1].per:
-        reader.output_units.add(slope[1].per)
+    slope = reader.quantity(document, "result.linear_regression.slope", as_written, bounds.SLOPE_BOUNDS)
+    offset = reader.quantity(document, "result.linear_regression.offset", as_written, bounds.OFFSET_BOUNDS)
     if len(reader.output_units) > 1:
         found = " and ".join(sorted(reader.output_units))
-        reader.faults.append(Fault(f"The outputs and the slope do not agree on one unit: {found}."))
+        reader.faults.append(Fault(f"The outputs do not agree on one unit: {found}."))
     if reader.faults:
         raise InputError(reader.faults[:MAX_FAULTS])
 
     ambient = _at(document, "result.ambient_conditions")
-    return Certificate(
+    certificate = Certificate(
         points=tuple(point for point in points if point),
         slope=slope[0] if slope else None,
         offset=offset[0] if offset else None,
@@ -66,6 +65,11 @@ def read_iea43(text: str, coverage: Coverage, findings: list[Finding]) -> Certif
         or reader.ambient(ambient, "baro_pressure", "pressure_hpa"),
         humidity_percent=reader.ambient(ambient, "humidity", "humidity_percent"),
     )
+    if slope and offset:
+        line = StatedLine(slope[0], offset[0], slope[1].symbol, offset[1].symbol)
+        certificate, of_units = with_stated_line(certificate, line, *reader.first_units)
+        findings += of_units
+    return certificate
 
 
 def _at(node: Any, path: str) -> Any:
@@ -107,6 +111,8 @@ class _Reader:
         self.findings = findings
         self.faults: list[Fault] = []
         self.output_units: set[str] = set()
+        self.first_units: list[units.Unit] = []
+        """Those of the first point's speed and output."""
 
     def point(self, row: Any, number: int) -> CalibrationPoint | None:
         absent = [name for name in ("reference", "test_item") if _at(row, name) is None]
@@ -117,6 +123,7 @@ class _Reader:
         if speed is None or output is None:
             return None
         self.output_units.add(output[1].symbol)
+        self.first_units = self.first_units or [speed[1], output[1]]
         U_deviation = None
         if deviation:
             scale = speed[0] / 100 if deviation[1].symbol == "%" else deviation[1].factor

@@ -1,7 +1,7 @@
 """Columns that a person picks, where their headings are not recognised."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from calibration.errors import Fault, InputError
 from calibration.findings import Finding
@@ -12,6 +12,8 @@ from calibration.formats.header import HEADER_WITHIN_LINES, Header, Layout
 
 Picked = Mapping[str, str]
 """A heading for each column's name."""
+NO_COLUMN = "-"
+"""Picked in place of a heading, it says that the table has no such column."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class Choice:
     columns: dict[str, str]
     """Each name with the heading that it has so far, if any."""
     required: tuple[str, ...]
+    suggested: dict[str, str] = field(default_factory=dict)
+    """What the numbers speak for, where a person has to confirm it."""
+    first_cells: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """By heading, to recognise a column by."""
 
 
 class UnknownHeader(InputError):
@@ -37,7 +43,8 @@ class UnknownHeader(InputError):
 
 def with_picks(layouts: Sequence[Layout], picked: Picked) -> list[Layout]:
     """Only the layouts that have all the picked columns."""
-    if len({heading.casefold() for heading in picked.values()}) < len(picked):
+    headings = [heading.casefold() for heading in picked.values() if heading != NO_COLUMN]
+    if len(set(headings)) < len(headings):
         raise InputError("One heading is picked for two columns.")
     fitting = [each for each in layouts if {column.name for column in each.columns}.issuperset(picked)]
     if not fitting:
@@ -50,8 +57,9 @@ def with_picks(layouts: Sequence[Layout], picked: Picked) -> list[Layout]:
             columns=tuple(
                 replace(c, heading=picked[c.name], picked=True) if c.name in picked else c
                 for c in layout.columns
+                if picked.get(c.name) != NO_COLUMN
             ),
-            picked=tuple(picked),
+            picked=tuple(name for name in picked if picked[name] != NO_COLUMN),
         )
         for layout in fitting
     ]

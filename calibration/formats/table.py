@@ -98,13 +98,20 @@ def read_grids(
 ) -> Table:
     """Read a table as `read_table` does, from cells that a format may have rearranged."""
     table, body = locate(grids, findings, layouts, labels, picked, also=_read_other_columns)
-    if body:
-        for line in body.lines:
-            _read_row(table, body, line)
-        table.header_again = next(
-            (e.number for e in body.header.body if e.cells == body.header.line.cells), None
-        )
-        table.findings += _lone_units(table.rows)
+    return _with_rows(table, body) if body else table
+
+
+def read_under(header: Header, grids: Sequence[Grid], labels: Sequence[Column]) -> Table:
+    """Read a table as `read_table` does, where a format has worked out its header. `grids` are the whole file's."""
+    table = Table()
+    return _with_rows(table, _around(table, header, grids, [], labels, _read_other_columns))
+
+
+def _with_rows(table: Table, body: Body) -> Table:
+    for line in body.lines:
+        _read_row(table, body, line)
+    table.header_again = next((e.number for e in body.header.body if e.cells == body.header.line.cells), None)
+    table.findings += _lone_units(table.rows)
     return table
 
 
@@ -160,7 +167,17 @@ def locate(
     header = _choose([candidate for candidate in candidates if not candidate.missing])
     if header is None:
         return _labelled_only(table, grids, candidates, layouts, labels), None
+    return table, _around(table, header, grids, candidates, labels, also)
 
+
+def _around(
+    table: Table,
+    header: Header,
+    grids: Sequence[Grid],
+    candidates: Sequence[Header],
+    labels: Sequence[Column],
+    also: Callable[[Table, Header, Sequence[Column]], None] | None,
+) -> Body:
     table.layout, table.header = header.layout, header
     table.columns = frozenset(heading.column.name for heading in header.headings.values())
     table.faults += header.faults()
@@ -183,7 +200,7 @@ def locate(
     cells = chain(_cells(header, data_lines), ((pair.heading, pair.cell) for pair in pairs))
     notation = _notation(cells, header.grid)
     _read_labelled(table, pairs, notation)
-    return table, Body(header, data_lines, notation, used_rows)
+    return Body(header, data_lines, notation, used_rows)
 
 
 def choice_of(data: bytes | str, layouts: Sequence[Layout]) -> Choice | None:
@@ -214,7 +231,7 @@ def _from_other_sheets(
 ) -> Iterator[Labelled]:
     """A cover sheet's labelled values count. A sheet that looks like another such table is reported."""
     for grid in grids if header.grid.sheet is not None else ():
-        if grid is header.grid or not grid.lines:
+        if grid.sheet == header.grid.sheet or not grid.lines:
             continue
         lines = grid.lines[:HEADER_WITHIN_LINES]
         similar = any(

@@ -75,6 +75,7 @@ def crowd(inputs):
 
 def pdf_with(content):
     writer, out = pypdf.PdfWriter(), io.BytesIO()
+    writer.add_blank_page(100, 100)
     writer.add_attachment("certificate.json", content)
     writer.write(out)
     return out.getvalue()

@@ -127,8 +127,8 @@ def test_a_declared_line_needs_no_points(text):
     ("heading", "given", "U", "found"),
     [
         ("U deviation", None, 0.08, ["coverage_factor"]),
-        ("U deviation", 1, 0.16, []),
-        ("U deviation (k=1)", None, 0.16, []),
+        ("U deviation", 1, 0.16, ["implausible_uncertainty"]),
+        ("U deviation (k=1)", None, 0.16, ["implausible_uncertainty"]),
         ("U deviation (k=2)", 1, 0.08, ["coverage_factor_conflict"]),
     ],
 )
@@ -146,7 +146,7 @@ def test_a_coverage_factor_is_never_assumed_in_silence(heading, given, U, found)
         (table("speed,output", lambda v, f: (v, 400 - f)), "falls as the output rises"),
         ("speed,output\n4,80\n8,170", "at least 3 points"),
         (f"Slope: 0.046\n{points_csv()}", "a slope but no offset"),
-        (f"Slope [(m/s)/V],0.046\nOffset,0.24\n{points_csv()}", "output in V, but it is in Hz"),
+        (f"Slope [(m/s)/V],6.25\nOffset,0.24\n{points_csv()}", "output in V, but it is in Hz"),
         (f"{points_csv()}12.5", "row 15, column “Output .Hz.”: The cell is empty"),
         ("slope,offset\n1,0\n2,0", "2 rows of slope and offset"),
         (table("speed,output,serial", lambda v, f: (v, f, v > 8)), "one calibration at a time"),
@@ -186,7 +186,7 @@ def test_iea_task_43_json_is_read_as_notepad_saves_it(encoding):
         ("table.4.test_item.value", True, "not a number"),
         ("table.4.test_item.unit", "V", "one unit: Hz and V"),
         ("table.1", None, "row 2, column “reference”: The value is missing"),
-        ("linear_regression.slope.unit", "Hz/(m/s)", "output per speed"),
+        ("linear_regression.slope", {"value": 21.74, "unit": "Hz/(m/s)"}, "output per speed"),
     ],
 )
 def test_iea_task_43_values_that_the_schema_admits_are_refused(path, value, message):

@@ -1,0 +1,184 @@
+"""The table of points in a PDF, which may run over several pages, and the text around it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from calibration.errors import InputError
+from calibration.findings import Finding
+from calibration.formats.grids import Grid, Line
+from calibration.formats.pdf.document import UnreadPdf
+from calibration.formats.pdf.pages import Page, Text
+from calibration.formats.pdf.tables import PageTable, Row, Span, tables_on
+from calibration.formats.points import stated_line
+from calibration.formats.points.blocks import Block, is_number
+from calibration.formats.points.figures import Pair
+from calibration.formats.points.shapes import Shaped, best_line, require_one_line, stacked, transposed_in
+from calibration.formats.points.text import TextLine, numbers_in
+
+_MOST_TABLES = 30
+
+
+@dataclass(frozen=True)
+class PdfPoints:
+    shaped: Shaped
+    page: int
+    """On which the table starts."""
+    around: list[Page]
+    """The pages without the table."""
+    text: list[TextLine]
+
+
+Part = tuple[PageTable, Sequence[Span]]
+"""A piece of the table, and where its columns stand."""
+
+
+def points_in(pages: Sequence[Page]) -> PdfPoints:
+    """Find the table whose columns lie on a line, or raise `UnreadPdf`."""
+    if sum(len(page.phrases) for page in pages) < 5:
+        raise UnreadPdf("This PDF has no text that can be read. It may be a scan.")
+    tables = [table for page in pages for table in tables_on(page)]
+    longest = sorted(tables, key=lambda table: -len(table.rows) * len(table.columns))[:_MOST_TABLES]
+    for main in longest:
+        is_upright = len(main.rows) >= max(3, len(main.columns) / 2)
+        if is_upright and (pair := best_line(_block([(main, main.columns)]).columns)):
+            parts = [part for table in tables if (part := _as_part(table, main, pair))]
+            around = _without(pages, parts)
+            text = _text(around)
+            _require_one_calibration(parts, pair, text)
+            shaped = stacked(Shaped(_block(parts), tuple(_findings(parts))))
+            return PdfPoints(shaped, parts[0][0].page.number, around, text)
+    for table in longest:
+        rows = [Line(n, _labelled_figures(row, table)) for n, row in enumerate(table.rows, 1)]
+        for shaped in transposed_in(Grid(tuple(rows))):
+            if best_line(shaped.block.columns):
+                around = _without(pages, [(table, table.columns)])
+                shaped = replace(shaped, block=replace(shaped.block, above=()))
+                return PdfPoints(shaped, table.page.number, around, _text(around))
+    raise UnreadPdf("This PDF has no table in which wind speeds and an anemometer's outputs lie on a line.")
+
+
+def _labelled_figures(row: Row, table: PageTable) -> tuple[str, ...]:
+    cells = table.cells(row)
+    first = next((cell.left for cell in cells if cell and is_number(cell.text)), 0.0)
+    label = " ".join(cell.text for cell in row if cell.right <= first)
+    return (label, *(cell.text if cell else "" for cell in cells if cell is None or cell.right > first))
+
+
+def _block(parts: Sequence[Part]) -> Block:
+    cells = [
+        [c.text if c else "" for c in table.cells(row, spans)] for table, spans in parts for row in table.rows
+    ]
+    rows = tuple(Line(number, tuple(each)) for number, each in enumerate(cells, 1))
+    width = len(parts[0][1])
+    numeric = tuple(p for p in range(width) if 2 * sum(is_number(row.at(p)) for row in rows) >= len(rows))
+    first = parts[0][0]
+    # The first piece may be too short to show where its columns are.
+    headings = replace(first, known_columns=tuple(parts[0][1])).headings
+    if not any(headings):
+        headings = next(
+            (t.headings for t, spans in parts if t.columns == spans and any(t.headings)), headings
+        )
+    return Block(Grid(rows), (), (), tuple(headings), rows, numeric or (0,))
+
+
+def _as_part(table: PageTable, main: PageTable, pair: Pair) -> Part | None:
+    """Take a table as a piece of the main one if it has the same columns, and points near the same line."""
+    if table is main:
+        return table, table.columns
+    for spans in (table.columns, main.columns):
+        if len(spans) == len(main.columns):
+            block = _block([(table, spans)])
+            filled = [sum(cell != "" for cell in row.cells) >= len(spans) / 2 for row in block.body]
+            points = [
+                (block.number(row.at(pair.speed.place)), block.number(row.at(pair.output.place)))
+                for row in block.body
+            ]
+            near = [
+                speed and output and abs(pair.fit.at(output) / (speed * pair.speed.speed_factor) - 1) < 0.04
+                for speed, output in points
+            ]
+            other = _pair_in(block, pair) if len(block.rows) >= 5 else None
+            if all(filled) and (
+                2 * sum(map(bool, near)) >= len(near) or (other and other.speed.may_be_speed)
+            ):
+                return table, spans
+    return None
+
+
+def _pair_in(block: Block, like: Pair) -> Pair | None:
+    """The same two columns in another piece, if they lie on a line there."""
+    speed, output = (replace(block.columns[c.place], heading=c.heading) for c in (like.speed, like.output))
+    return pair if (pair := Pair(speed, output)).is_on_a_line else None
+
+
+def _require_one_calibration(parts: Sequence[Part], like: Pair, text: Sequence[TextLine]) -> None:
+    pieces = [
+        (table.page.number, pair)
+        for table, spans in parts
+        if (pair := _pair_in(_block([(table, spans)]), like))
+    ]
+    for page, pair in pieces[1:]:
+        require_one_line(pieces[0][1], pair, f"The rows on page {page}")
+    if len(pieces) > 1:
+        numbers = numbers_in(text)
+        lines = {
+            (line.slope, line.offset)
+            for _, pair in pieces
+            if len(pair.speed.given) >= 6 and (line := stated_line.agreeing_in(numbers, pair))
+        }
+        if len(lines) > 1:
+            raise InputError(
+                "This PDF holds several tables, each with its own line. Give one calibration at a time."
+            )
+
+
+def _findings(parts: Sequence[Part]) -> list[Finding]:
+    findings = []
+    pages = list(dict.fromkeys(str(table.page.number) for table, _ in parts))
+    count = sum(len(table.rows) for table, _ in parts)
+    where = f"page {pages[0]}" if len(pages) == 1 else f"pages {', '.join(pages[:-1])} and {pages[-1]}"
+    findings.append(
+        Finding("read_from_pdf", f"A table of {count} rows was read from {where} of the PDF.", "note")
+    )
+    if any(table.page.is_recognised for table, _ in parts):
+        message = "The PDF is a scan whose text was recognised by a program. Compare every uncertainty with the page."
+        findings.append(Finding("recognised_text", message))
+    return findings
+
+
+def _without(pages: Sequence[Page], parts: Sequence[Part]) -> list[Page]:
+    """Return the pages without the table's rows and headings."""
+    boxes = [
+        (table.page.number, row[0].baseline, spans[0][0], spans[-1][1])
+        for table, spans in parts
+        for row in table.rows
+    ]
+    headings = {
+        id(phrase)
+        for table, spans in parts
+        if table.columns == spans
+        for line in table.head
+        for phrase in line
+    }
+
+    def is_outside(page: Page, phrase: Text) -> bool:
+        return id(phrase) not in headings and not any(
+            number == page.number
+            and abs(phrase.baseline - baseline) < 0.4 * phrase.size
+            and phrase.overlap(left, right) > 0
+            for number, baseline, left, right in boxes
+        )
+
+    return [
+        replace(
+            page,
+            lines=tuple(
+                kept for line in page.lines if (kept := tuple(p for p in line if is_outside(page, p)))
+            ),
+        )
+        for page in pages
+    ]
+
+
+def _text(pages: Sequence[Page]) -> list[TextLine]:
+    return [TextLine(0, " | ".join(phrase.text for phrase in line)) for page in pages for line in page.lines]

@@ -1,0 +1,137 @@
+"""Which lines under the headings are points, and which are summaries, notes or a second calibration."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import fmean, median, pstdev, stdev
+
+from calibration.findings import Finding
+from calibration.formats.cells import as_text, damage_of
+from calibration.formats.grids import Line
+from calibration.formats.points.blocks import Block, is_number
+from calibration.formats.points.figures import Figures, Pair
+from calibration.formats.points.shapes import require_one_line
+from calibration.formats.surroundings import quoted
+
+_STATISTICS: dict[str, Callable[[list[float]], float]] = {
+    "mean": fmean,
+    "median": median,
+    "least value": min,
+    "greatest value": max,
+    "sum": sum,
+    "standard deviation": stdev,
+    "population standard deviation": pstdev,
+}
+
+
+@dataclass
+class SortedLines:
+    points: list[Line] = field(default_factory=list)
+    """With the lines that may be damaged points, so that they get their faults."""
+    notes: list[Line] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+
+def sorted_lines(block: Block, pair: Pair) -> SortedLines:
+    """Sort a block's body. No row of figures is left out without a finding."""
+    found, sure = SortedLines(), {id(line) for line in block.rows}
+    head = {line.cells for line in block.head}
+    sets: list[list[Line]] = [[]]
+    for line in block.body:
+        if id(line) in sure:
+            found.points.append(line)
+            sets[-1].append(line)
+        elif line.cells in head:
+            if any(sets):
+                sets.append([])
+                message = f"Row {line.number} repeats the header. All points were taken as one calibration."
+                found.findings.append(Finding("repeated_header", message))
+        elif pair.over_all and (statistic := _statistic_in(line, block, pair, block.rows)):
+            label = next((as_text(cell) for cell in line.filled if not is_number(cell)), "")
+            name = f"The row “{label}”" if label else f"Row {line.number}"
+            message = f"{name} is the {statistic} of the points above it, and was not taken as a point."
+            found.findings.append(Finding("summary_row", message, "note"))
+        elif _may_be_a_point(line, block, pair):
+            found.points.append(line)
+        else:
+            found.notes.append(line)
+            if sets[-1]:
+                sets.append([])
+    if pair.over_all:
+        _check_one_calibration(block, pair, sets)
+        found.findings += _last_point_like_a_mean(block, pair)
+    return found
+
+
+def _statistic_in(line: Line, block: Block, pair: Pair, rows: Sequence[Line]) -> str | None:
+    """Name the statistic of `rows` that a line holds in the columns of speed and output."""
+    stated = {
+        c: value for c in (pair.speed, pair.output) if (value := block.number(line.at(c.place))) is not None
+    }
+    for name, statistic in _STATISTICS.items() if stated and len(rows) >= 3 else ():
+        for column, value in stated.items():
+            values = [each for row in rows if (each := block.number(row.at(column.place))) is not None]
+            decimals = len(re.split(r"[.,]", as_text(line.at(column.place)) + ".")[1])
+            if len(values) < 3 or abs(statistic(values) - value) > column.rounding + 0.51 * 10.0**-decimals:
+                break
+        else:
+            return name
+    return None
+
+
+def _last_point_like_a_mean(block: Block, pair: Pair) -> Iterator[Finding]:
+    last, others = block.rows[-1], block.rows[:-1]
+    is_labelled = (
+        any(cell != "" for cell in last.cells[: block.numeric[0]]) or block.columns[block.numeric[0]].is_index
+    )
+    if not is_labelled and not pair.speed.is_round and _statistic_in(last, block, pair, others) == "mean":
+        message = (
+            f"The last row, “{quoted(last)}”, equals the mean of the rows above it. It has no label, so it was "
+            "taken as a point. Remove it if it is a summary."
+        )
+        yield Finding("summary_row", message)
+
+
+def _may_be_a_point(line: Line, block: Block, pair: Pair) -> bool:
+    """A line is a note only if it has neither a speed nor an output of a usual size."""
+    cells = [line.at(column.place) for column in (pair.speed, pair.output)]
+    if any(map(damage_of, cells)) or not pair.over_all or is_number(line.filled[0]):
+        return True
+    usual = [
+        _is_usual(block.number(cell), column)
+        for cell, column in zip(cells, (pair.speed, pair.output), strict=True)
+    ]
+    if all(usual):
+        speed, output = (block.number(cell) or 0.0 for cell in cells)
+        return abs(speed * pair.speed.speed_factor / pair.fit.at(output) - 1) < 0.1 or len(
+            line.filled
+        ) >= len(block.numeric)
+    first = as_text(line.filled[0])
+    if re.match(r"[^\W\d_]{4}|[^\W\x00-\x7f]{2}|.*[:=]", first):
+        return False
+    return any(usual) or (first[0].isdigit() and len(line.filled) > 1)
+
+
+def _is_usual(value: float | None, column: Figures) -> bool:
+    return value is not None and 0.5 * min(column.given) <= value <= 2 * max(column.given)
+
+
+def _check_one_calibration(block: Block, pair: Pair, sets: Sequence[Sequence[Line]]) -> None:
+    def part(rows: Sequence[Line]) -> Pair:
+        def values(column: Figures) -> Figures:
+            return replace(column, values=tuple(block.number(row.at(column.place)) for row in rows))
+
+        return Pair(values(pair.speed), values(pair.output))
+
+    parts = [(rows[0].number, each) for rows in sets if len(rows) >= 3 and (each := part(rows)).is_on_a_line]
+    for number, other in parts[1:]:
+        require_one_line(parts[0][1], other, f"The rows from {number} on")
+
+
+def marks_some_rows(column: Figures, block: Block) -> bool:
+    """Whether a column sets a few rows apart from the rest, as “valid” or “status” would."""
+    cells = Counter(as_text(line.at(column.place)).casefold() for line in block.rows)
+    if len(cells) != 2 or any(is_number(cell) and cell not in ("0", "1") for cell in cells):
+        return False
+    return min(cells.values()) <= len(block.rows) / 3 and bool(column.heading.text)
