@@ -9,12 +9,15 @@ from django.core.exceptions import ValidationError
 
 from calibration.certificate import Certificate
 from calibration.checks import check_certificate
-from calibration.errors import InputError
+from calibration.errors import Fault, InputError
 from calibration.findings import Finding
 from calibration.formats import read_certificate
 from calibration.formats import vocabulary as v
 from calibration.formats.cells import check_bounds
-from calibration.formats.picking import Picked
+from calibration.formats.certificates import CertificateReading
+from calibration.formats.picking import Picked, UnknownHeader
+from calibration.formats.points.roles import ColumnUse
+from calibration.formats.source import is_pdf
 from calibration.proficiency import Result
 from calibration.proficiency.inputs import NOMINAL_SPEEDS
 from measnet_pt.records import clock
@@ -52,6 +55,8 @@ class Entry:
     pasted: str = ""
     typed: dict[str, Any] = field(default_factory=dict)
     columns: Picked | None = None
+    attachment: Upload | None = None
+    """A PDF that was given as the file, but is only kept: the figures are those pasted or typed."""
 
     @classmethod
     def of(cls, values: dict[str, Any], file: Upload | None) -> "Entry":
@@ -72,6 +77,16 @@ class Entry:
 class Understanding:
     certificate: Certificate
     findings: tuple[Finding, ...]
+    entry: Entry
+    """As it was taken: a PDF that was not read has become its attachment."""
+    columns: tuple[ColumnUse, ...]
+    page: int | None
+    """Of a PDF, on which its table starts."""
+
+    @property
+    def pdf(self) -> Upload | None:
+        file = self.entry.file
+        return file if file and is_pdf(file.content) else self.entry.attachment
 
     @property
     def warnings(self) -> list[Finding]:
@@ -87,31 +102,55 @@ class Understanding:
 
 
 def understand(entry: Entry, round: Round, anemometer: Anemometer) -> Understanding:
-    if entry.file and entry.pasted:
-        raise ValidationError({"pasted": "Give a file or pasted text, not both."})
+    """Read what was entered, and check it against the round. Raises `ValidationError` or `InputError`."""
     _check_typed(entry.typed)
     typed = dict(entry.typed)
     coverage_factor = typed.pop("coverage_factor", None)
     for name in {"U7", "U10", "U13"} & set(typed):
         typed[name] *= 2 / (coverage_factor or 2)
 
-    certificate = Certificate()
-    findings: tuple[Finding, ...] = ()
-    if entry.original:
-        reading = read_certificate(
+    entry, reading = _read(entry, coverage_factor, anemometer)
+    findings = list(reading.findings)
+    if entry.attachment:
+        message = (
+            f"“{entry.attachment.name}” is kept as the attachment. Its figures were not read: compare them."
+        )
+        findings.append(Finding("pdf_attached", message, "note"))
+    certificate = _completed(reading.certificate, typed, from_pdf=reading.page is not None)
+    findings += check_certificate(certificate, anemometer.expected())
+    findings += _for_this_round(certificate, round)
+    in_order = tuple(sorted(findings, key=lambda finding: finding.severity != "warning"))
+    return Understanding(certificate, in_order, entry, reading.columns, reading.page)
+
+
+def _read(
+    entry: Entry, coverage_factor: float | None, anemometer: Anemometer
+) -> tuple[Entry, CertificateReading]:
+    """A PDF is set aside where a table is pasted with it, or where it cannot be read and the line is typed."""
+    pdf = entry.file if entry.file and is_pdf(entry.file.content) else None
+    if pdf and entry.pasted:
+        return _read(replace(entry, file=None, attachment=pdf), coverage_factor, anemometer)
+    if entry.file and entry.pasted:
+        raise ValidationError({"pasted": "Give a file or pasted text, not both."})
+    if not entry.original:
+        return entry, CertificateReading(Certificate(), ())
+    try:
+        return entry, read_certificate(
             entry.file.content if entry.file else entry.pasted,
             entry.file.name if entry.file else "Pasted text",
             coverage_factor=coverage_factor,
             anemometer=(anemometer.label, anemometer.serial_number),
             columns=entry.columns,
         )
-        certificate, findings = reading.certificate, reading.findings
-    certificate = _completed(certificate, typed)
-    findings += check_certificate(certificate, anemometer.expected())
-    findings += tuple(_for_this_round(certificate, round))
-    return Understanding(
-        certificate, tuple(sorted(findings, key=lambda finding: finding.severity != "warning"))
-    )
+    except InputError as error:
+        if pdf and entry.typed.keys() & {"slope", "offset"} and not entry.columns:
+            return _read(replace(entry, file=None, attachment=pdf), coverage_factor, anemometer)
+        if pdf and not isinstance(error, UnknownHeader):
+            advice = Fault(
+                "Paste its table or type its result below. The PDF is then kept as the attachment."
+            )
+            raise InputError([*error.faults, advice]) from None
+        raise
 
 
 def uncertainties_at_nominal_speeds(certificate: Certificate) -> dict[int, float | None]:
@@ -132,11 +171,17 @@ def _check_typed(typed: dict[str, Any]) -> None:
         raise ValidationError(errors)
 
 
-def _completed(certificate: Certificate, typed: dict[str, Any]) -> Certificate:
+def _completed(certificate: Certificate, typed: dict[str, Any], *, from_pdf: bool) -> Certificate:
+    """A PDF cannot be corrected, so a typed detail replaces the one that was read from it."""
+    refusal = (
+        "The PDF says {}. Leave this empty."
+        if from_pdf
+        else "The table says {}. Leave this empty, or correct the table."
+    )
     errors = {
-        name: f"The table says {stated}. Leave this empty, or correct the table."
+        name: refusal.format(stated)
         for name, value in typed.items()
-        if (stated := getattr(certificate, name)) not in (None, value)
+        if (stated := getattr(certificate, name)) not in (None, value) and not (from_pdf and name in DETAILS)
     }
     certificate = replace(certificate, **typed)
     missing = [name for name in ("slope", "offset") if getattr(certificate, name) is None]

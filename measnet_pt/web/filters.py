@@ -1,13 +1,14 @@
 """Template filters: figures and dates as the site shows them."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from django import template
 from django.utils import timezone
 
 from calibration import display, limits
 from calibration.checks import MINIMUM_R
+from calibration.findings import Finding
 from calibration.reports import words
 
 register = template.Library()
@@ -73,6 +74,16 @@ def moment(value: datetime.datetime) -> str:
 @register.filter
 def in_words(code: str) -> str:
     return code.replace("_", " ").capitalize()
+
+
+@register.filter
+def notes(findings: Iterable[Finding | Mapping[str, str]] | None) -> list[Finding | Mapping[str, str]]:
+    """The findings that only inform, whether fresh or stored."""
+    return [
+        each
+        for each in findings or ()
+        if (each.severity if isinstance(each, Finding) else each["severity"]) != "warning"
+    ]
 
 
 @register.filter

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from rest_framework import serializers
 
-from calibration.formats.picking import Choice
+from calibration.formats.picking import NO_COLUMN, Choice
 
 PREFIX = "column."
 _TITLES = {
@@ -15,6 +15,7 @@ _TITLES = {
     "U_output": "Uncertainty of the output",
     "U_deviation": "Uncertainty of the deviation from the line",
     "k": "Coverage factor k",
+    "include": "Yes or no: whether it counts",
     **{f"U{speed}": f"Uncertainty at {speed} m/s" for speed in (7, 10, 13)},
 }
 
@@ -37,11 +38,18 @@ class _Picks(forms.Widget):
         picked = value if isinstance(value, dict) else {}
         if self.choice is None:
             return {"picked": picked}
+        choice = self.choice
+        chosen = choice.suggested | picked
         columns = [
-            (column, _title(column), known, picked.get(column), column in self.choice.required)
-            for column, known in self.choice.columns.items()
+            (column, _title(column), known, chosen.get(column), column in choice.required)
+            for column, known in choice.columns.items()
         ]
-        return {"columns": columns, "headings": self.choice.headings}
+        return {
+            "columns": columns,
+            "headings": choice.headings,
+            "first_rows": list(zip(*choice.first_cells.values(), strict=True)),
+            "no_column": NO_COLUMN,
+        }
 
 
 class PickerField(forms.Field):
@@ -59,7 +67,7 @@ class PickedColumns(serializers.JSONField):
 
     def __init__(self) -> None:
         help_text = (
-            "For a table whose headings are not recognised: a JSON object, column's name → its heading."
+            "To say which column is which: a JSON object, column's name → its heading, or “-” for none."
         )
         super().__init__(required=False, help_text=help_text)
 

@@ -9,7 +9,17 @@ import openpyxl
 from playwright.sync_api import expect
 
 from tests.browser.visitor import PASSWORD, Visitor
-from tests.support import command, environment, iea43, pdf_text, planted_points, points_csv, run, serving
+from tests.support import (
+    DATA,
+    command,
+    environment,
+    iea43,
+    pdf_text,
+    planted_points,
+    points_csv,
+    run,
+    serving,
+)
 
 LABORATORIES = (
     "Alder",
@@ -272,7 +282,7 @@ def appeal_and_amend(people):
         download.value.save_as(f"{folder}/amended.pdf")
 
 
-def test_the_demo_takes_the_iea_task_43_sample_to_a_verdict_and_a_failure_to_its_remedy(
+def test_the_demo_takes_a_real_pdf_certificate_to_a_verdict_and_a_failure_to_its_remedy(
     chromium, certificates, demo_home, passwords
 ):
     with serving(command("measnet-pt"), "demo", env=environment(demo_home)) as (site, _):
@@ -281,10 +291,13 @@ def test_the_demo_takes_the_iea_task_43_sample_to_a_verdict_and_a_failure_to_its
             Visitor(chromium, site).sign_in(n, passwords[n]) for n in names
         )
 
-        alder.click("Submit results", "Submit A1").fill({"File": certificates / "iea43-sample.json"}).click(
-            "Check"
-        )
-        alder.sees("0.04587", "0.24453", "nothing to warn of").looks_at("sample").click("Confirm and submit")
+        alder.click("Submit results", "Submit A1").fill({"File": DATA / "pdf-certificates" / "scan.pdf"})
+        alder.click("Check").sees("It may be a scan").looks_at("scan")
+        alder.fill({"File": certificates / "windguard-specimen.pdf"}).click("Check")
+        alder.sees("0.04587", "0.24453", "Page 3 of your PDF").looks_at("pdf-preview")
+        alder.click("Pick other columns").sees("3.936").looks_at("pdf-picker").click("Check")
+        alder.fill({"I have checked the warnings above, and the result is as we mean it.": True})
+        alder.click("Confirm and submit").sees("windguard-specimen.pdf", "2110000")
         birch.click("Decide", "Decide on A1").fill({"Keep it": True, "What you found": "Sound."}).click(
             "Record the decision"
         )

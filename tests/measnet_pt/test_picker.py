@@ -11,9 +11,10 @@ from tests.support import DATA, planted_points
 from tests.workshop import posted
 from tests.world import day
 
-ROWS = "".join(f"{n};{output};{3.6 * speed};0.03\n" for n, (speed, output) in enumerate(planted_points()))
-TABLE = f"Messung 7\nNr;Kanal 2;Kanal 1 [km/h];MU (k=1)\n{ROWS}"
-PICKS = {"speed": "Kanal 1 [km/h]", "output": "Kanal 2", "U_speed": "MU (k=1)"}
+# Two channels lie on a line with the speed, so that only a person can say which is the anemometer.
+ROWS = "".join(f"{n};{f};{3.6 * speed};0.03;{7 * f:.2f}\n" for n, (speed, f) in enumerate(planted_points()))
+TABLE = f"Messung 7\nNr;Kanal 2;Kanal 1 [km/h];MU [m/s] (k=1);Kanal 3\n{ROWS}"
+PICKS = {"speed": "Kanal 1 [km/h]", "output": "Kanal 2", "U_speed": "MU [m/s] (k=1)"}
 
 
 def picks(refused, **chosen):
@@ -40,22 +41,28 @@ def test_a_certificate_with_the_unit_and_the_coverage_factor_of_its_headings(run
 
 def test_an_optional_column_can_be_picked_after_the_table_was_read(running):
     url = running.url(f"submit/{running.participations['lab'].pk}/{running.anemometers[0].pk}/first/")
-    browser, table = running.browser("lab"), TABLE.replace("Kanal 2;Kanal 1", "Output;Speed")
+    table = TABLE.replace("Kanal 2;Kanal 1", "Output;Speed").replace("MU [m/s] (k=1)", "MU [m/s]")
+    browser = running.browser("lab")
     preview = browser.post(url, {"file": posted(table.encode())}, follow=True)
+    assert "may be uncertainties, but were not used: “MU [m/s]”" in preview.text
     assert f'href="{preview.context["back"]}#picker"' in preview.text
     back = browser.get(preview.context["back"])
     assert '<option value="">Speed [km/h]</option>' in back.text
-    assert '<option value="MU (k=1)">' in back.text
-    picked = {"held": back.context["held"].pk, "column.U_speed": "MU (k=1)"}
+    assert '<option value="MU [m/s]">' in back.text
+    picked = {"held": back.context["held"].pk, "column.U_speed": "MU [m/s]", "coverage_factor": "1"}
     preview = browser.post(url, picked, follow=True)
     assert preview.context["preview"].certificate.points[0].U_speed == approx(0.06)
 
 
-def test_figures_without_a_header_get_no_picker(running):
+def test_a_pasted_table_without_a_header_is_not_split_at_its_decimal_commas(running):
     url = running.url(f"submit/{running.participations['lab'].pk}/{running.anemometers[0].pk}/first/")
-    page = running.browser("lab").post(url, {"pasted": ROWS}).text
-    assert "No header row was found" in page
-    assert "Which column is which?" not in page
+    rows = "".join(f"{v:.3f}\t{f:.2f}\t{7 * f:.1f}\n" for v, f in planted_points())
+    browser, typed = running.browser("lab"), {"pasted": rows.replace(".", ",")}
+    refused = browser.post(url, typed)
+    assert '<td class="num">81,74</td>' in refused.text
+    assert '<option value="column 1" selected>' in refused.text
+    preview = browser.post(url, typed | picks(refused, speed="column 1", output="column 2"), follow=True)
+    assert preview.context["preview"].certificate.line() == approx((0.046, 0.24), abs=1e-3)
 
 
 def test_the_api_takes_the_same_picks_and_refuses_an_unknown_unit(running):

@@ -13,9 +13,13 @@ from measnet_pt.web.picker import PickedColumns
 
 
 class TypedEntrySerializer(serializers.Serializer[Any]):
-    """Give `file`, `pasted`, or `slope` and `offset`. Values beside a table fill in what it does not say."""
+    """Give `file`, `pasted`, or `slope` and `offset`. Values beside a table fill in what it does not say.
 
-    file = serializers.FileField(required=False, help_text="CSV, xlsx, xls, ods or IEA Task 43 JSON.")
+    A PDF as `file` is kept as the attachment where `pasted` is given too, or where it cannot be read and
+    `slope` and `offset` are given.
+    """
+
+    file = serializers.FileField(required=False, help_text="PDF, CSV, xlsx, xls, ods or IEA Task 43 JSON.")
     columns = PickedColumns()
     pasted = serializers.CharField(
         required=False, trim_whitespace=False, help_text="The text of such a file."
@@ -94,7 +98,16 @@ class FiguresSerializer(serializers.Serializer[Any]):
     findings = FindingSerializer(many=True, required=False)
 
 
+class ColumnUseSerializer(serializers.Serializer[Any]):
+    heading = serializers.CharField()
+    meaning = serializers.CharField()
+    name = serializers.CharField(allow_null=True, help_text="As in `columns`. Null if it is not used.")
+    unit = serializers.CharField(allow_null=True)
+    known_from = serializers.CharField()
+
+
 class PreviewSerializer(FiguresSerializer):
+    columns = ColumnUseSerializer(many=True, help_text="What each column of the table became.")
     late = serializers.BooleanField()
     revision = serializers.IntegerField()
 

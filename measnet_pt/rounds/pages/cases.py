@@ -16,7 +16,7 @@ from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.pages import review_forms as forms
 from measnet_pt.rounds.pages.forms import EntryForm
 from measnet_pt.rounds.pages.holding import draft_values, drafting_page
-from measnet_pt.rounds.pages.understood import inline_plot, understood
+from measnet_pt.rounds.pages.understood import previewed
 from measnet_pt.rounds.services import actions, drafts
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
@@ -150,9 +150,6 @@ def confirm_follow_up(request: HttpRequest, case_id: int, draft_id: UUID) -> Htt
         act,
         "rounds/follow_up.html",
         anemometer=actions.follow_up_anemometer(view),
-        preview=preview,
-        findings=preview.findings,
-        plot=inline_plot(preview.certificate),
         back=f"{draft.subject}?held={draft.pk}",
-        **understood(preview.certificate),
+        **previewed(preview),
     )

@@ -151,11 +151,15 @@ class LateForm(Form):
 
 
 class EntryForm(Form):
-    file = UploadField(f"{TABLE_FILES},.json", required=False, help_text="CSV, Excel or IEA Task 43 JSON.")
+    file = UploadField(
+        f".pdf,{TABLE_FILES},.json",
+        required=False,
+        help_text="Your certificate as it is: PDF, Excel, CSV or IEA Task 43 JSON.",
+    )
     pasted = LongText(
         rows=5,
         label="Or paste from a spreadsheet",
-        help_text="Copy the table with its header: speed, output and uncertainty.",
+        help_text="Copy the table of speed, output and uncertainty, with its headings if it has any.",
         required=False,
         strip=False,
         max_length=500_000,

@@ -8,9 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 
+from calibration.formats.source import is_pdf
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.models import Draft
+from measnet_pt.rounds.pages.understood import pdf_pages
 from measnet_pt.rounds.services import drafts
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, form_page
@@ -37,15 +39,22 @@ def holding_page(
     template: str,
     **context: Any,
 ) -> HttpResponse:
-    """As `form_page`. A file is held unless it is at fault itself, beyond headings that can be picked."""
+    """As `form_page`. A file is held unless it is at fault itself, beyond headings that can be picked.
+
+    A certificate's PDF is always held, to be kept as the attachment of what is then pasted or typed.
+    """
     held = held_for(request, request.path)
     file = drafts.file_of(held) if held else None
     if form.is_bound and "file" not in form.errors:
         file = form.cleaned_data["file"] or file
     response = form_page(request, form, lambda values: act(values | {"file": file}), template, **context)
-    usable = file and ("file" not in form.errors or form.picking or form.cleaned_data.get("columns"))
+    is_certificate = file and "pasted" in form.fields and is_pdf(file.content)
+    usable = file and (
+        is_certificate or "file" not in form.errors or form.picking or form.cleaned_data.get("columns")
+    )
     if usable and isinstance(response, TemplateResponse) and response.context_data:
         response.context_data["held"] = _keep(request, form, file) if form.is_bound else held
+        response.context_data["pdf_pages"] = pdf_pages(file)
     return response
 
 
@@ -63,7 +72,7 @@ def drafting_page(
     picker = form.fields.get("columns")
     if held and not form.is_bound and isinstance(picker, PickerField):
         file = drafts.file_of(held)
-        picker.offer(picker.choice_of(file.content if file else held.values.get("pasted", "")))
+        picker.offer(picker.choice_of(held.values.get("pasted") or (file.content if file else "")))
 
     def act(values: dict[str, Any]) -> HttpResponse:
         file = values["file"]

@@ -14,7 +14,7 @@ from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.pages import forms
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.pages.holding import draft_values, drafting_page
-from measnet_pt.rounds.pages.understood import inline_plot, understood
+from measnet_pt.rounds.pages.understood import previewed, understood
 from measnet_pt.rounds.queries import SeenSlot
 from measnet_pt.rounds.services import drafts, submitting
 from measnet_pt.web.pages import bind
@@ -69,7 +69,7 @@ def confirm(page: Page, way: submitting.Way, draft_id: UUID, **which: Any) -> Ht
 
     form = bind(page.request, forms.ConfirmForm)
     asked = {
-        "certificate_pdf": True,
+        "certificate_pdf": preview.pdf is None,
         "accept_findings": bool(preview.warnings),
         "reason": preview.revision > 1,
     }
@@ -89,11 +89,8 @@ def confirm(page: Page, way: submitting.Way, draft_id: UUID, **which: Any) -> Ht
         template="confirm",
         slot=slot,
         anemometer=slot.anemometer,
-        preview=preview,
-        findings=preview.findings,
-        plot=inline_plot(preview.certificate),
         back=f"{entry_url}?held={draft.pk}",
-        **understood(preview.certificate),
+        **previewed(preview),
     )
 
 

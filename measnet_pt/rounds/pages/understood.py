@@ -2,10 +2,17 @@
 
 import base64
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from calibration.certificate import Certificate
+from calibration.display import percent_of
+from calibration.formats.source import is_pdf
+from measnet_pt.records.files import Upload
 from measnet_pt.rounds import entries
+
+PAGES_DRAWN = 6
 
 
 def inline_plot(certificate: Certificate) -> Callable[[], str]:
@@ -19,6 +26,48 @@ def inline_plot(certificate: Certificate) -> Callable[[], str]:
     return draw
 
 
+@dataclass(frozen=True)
+class PdfPage:
+    number: int
+    picture: str
+    """As a data address: a draft has no route of its own."""
+    is_shown: bool
+    """The others are folded."""
+
+
+def pdf_pages(pdf: Upload | None, shown: int | None = None) -> Callable[[], list[PdfPage]]:
+    """The first pages of a PDF as pictures. They are drawn only if the page is shown."""
+
+    @cache
+    def draw() -> list[PdfPage]:
+        from calibration.formats.pdf.document import UnreadPdf, pictures_of
+
+        try:
+            pictures = (
+                pictures_of(pdf.content, max(PAGES_DRAWN, shown or 1)) if pdf and is_pdf(pdf.content) else []
+            )
+        except UnreadPdf:
+            return []
+        return [
+            PdfPage(
+                number, f"data:image/png;base64,{base64.b64encode(picture).decode()}", number == (shown or 1)
+            )
+            for number, picture in enumerate(pictures, 1)
+        ]
+
+    return draw
+
+
+def previewed(preview: entries.Understanding) -> dict[str, Any]:
+    """All that a page shows of an entry before it is submitted."""
+    return understood(preview.certificate) | {
+        "preview": preview,
+        "findings": preview.findings,
+        "plot": inline_plot(preview.certificate),
+        "pdf_pages": pdf_pages(preview.pdf, preview.page),
+    }
+
+
 def understood(certificate: Certificate) -> dict[str, Any]:
     slope, offset = certificate.line()
     details = ((entries.TYPED[name], getattr(certificate, name)) for name in entries.DETAILS)
@@ -27,9 +76,13 @@ def understood(certificate: Certificate) -> dict[str, Any]:
         "slope": slope,
         "offset": offset,
         "fit": certificate.fit() if certificate.points else None,
-        "uncertainties": entries.uncertainties_at_nominal_speeds(certificate),
+        "uncertainties": [
+            (speed, U, percent_of(U, speed))
+            for speed, U in entries.uncertainties_at_nominal_speeds(certificate).items()
+        ],
         "points": [
-            (p, p.speed - slope * p.output - offset, p.uncertainty(slope)) for p in certificate.points
+            (p, p.speed - slope * p.output - offset, U := p.uncertainty(slope), percent_of(U, p.speed))
+            for p in certificate.points
         ],
         "details": [
             (label, f"{v:.6g}" if isinstance(v, float) else str(v)) for label, v in details if v is not None

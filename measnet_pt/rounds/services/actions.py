@@ -273,11 +273,18 @@ def preview_follow_up(*, user: User, case_id: int, entry: Entry) -> Understandin
     return understand(entry, view.case.round, follow_up_anemometer(view))
 
 
-@transaction.atomic
 def submit_follow_up(
     *, user: User, case_id: int, entry: Entry, raw_data: Upload | None = None, accept_findings: bool = False
 ) -> ActionStep:
     """It is scored at once, and cannot be revised."""
+    preview_follow_up(user=user, case_id=case_id, entry=entry)  # A PDF's words are taken out before the lock.
+    return _score_follow_up(user, case_id, entry, raw_data, accept_findings)
+
+
+@transaction.atomic
+def _score_follow_up(
+    user: User, case_id: int, entry: Entry, raw_data: Upload | None, accept_findings: bool
+) -> ActionStep:
     view = _locked(user, case_id)
     anemometer, asked = follow_up_anemometer(view), view.steps[-1]
     understanding = understand(entry, view.case.round, anemometer)
@@ -300,13 +307,14 @@ def submit_follow_up(
         "score": asdict(score),
         "uncertainty_capped": capped,
     }
+    original = understanding.pdf or entry.original
     return _step(
         view,
         StepKind.RESULT,
         raw_data,
         follow_up=asked.follow_up | outcome,
-        original=files.store(entry.original) if entry.original else None,
-        original_name=entry.original.name if entry.original else "",
+        original=files.store(original) if original else None,
+        original_name=original.name if original else "",
     )
 
 

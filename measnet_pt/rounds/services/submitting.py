@@ -3,7 +3,7 @@
 import json
 import secrets
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
@@ -65,9 +65,10 @@ def submit(
     certificate_pdf: Upload | None = None,
 ) -> tuple[Submission, bool]:
     """The submission, and whether it is new: sending the latest revision again changes nothing."""
-    # A large workbook is read before the round is locked, so that it keeps nobody waiting.
+    # A large workbook or a PDF is read before the round is locked, so that it keeps nobody waiting.
     _require_in_round(round_id, target.anemometer)
     understanding = understand(entry, target.anemometer.round, target.anemometer)
+    entry = understanding.entry
     if certificate_pdf:
         _require_pdf(certificate_pdf, "certificate_pdf")
 
@@ -88,8 +89,8 @@ def submit(
             changes.record_proposal(
                 access, slot.anemometer, slot.participation, submission.reason, submission
             )
-        if certificate_pdf:
-            _attach(access, submission, certificate_pdf)
+        for pdf in filter(None, (entry.attachment, certificate_pdf)):
+            _attach(access, submission, pdf)
         return submission, same is None
 
 
@@ -130,8 +131,7 @@ def _preview(slot: Slot, others: Sequence[Slot], understanding: Understanding, w
     # A refusal is final: a later deadline does not let the result back in without a decision.
     past_deadline = slot.deadline is not None and clock.today() > slot.deadline
     return Preview(
-        certificate=understanding.certificate,
-        findings=(*repeats[:1], *understanding.findings),
+        **vars(replace(understanding, findings=(*repeats[:1], *understanding.findings))),
         late=way == "submit" and slot.scored and (past_deadline or slot.has_refusal),
         revision=len(slot.revisions) + 1,
     )
