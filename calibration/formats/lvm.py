@@ -54,7 +54,8 @@ class _Segment:
 
 def lvm_grid(text: str) -> Grid:
     """Return the file's samples under one header, with its date and its notes above."""
-    separator = "," if re.search(r"(?m)^Separator,Comma", text[:5000]) else "\t"
+    headings = re.search(rf"(?m)^{_X}([\t,;])", text)
+    separator = headings[1] if headings else "\t"
     if text.count("\n") > MAX_ROWS or text.count(separator) > MAX_CELLS:
         raise too_large()
     above: list[_Row] = []

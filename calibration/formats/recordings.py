@@ -20,6 +20,7 @@ from calibration.formats.table import grids_of
 MARK = "row mark"
 """The start of the names of columns that mark rows."""
 _MOST_MARKS = 64
+_MOST_ROWS_ABOVE = 25  # of figures, in a table that stands above the header
 _CLOCK = re.compile(
     r"(?i)(?:x_value|(?:unix|epoch|posix)[ _]?(?:time)?(?:[ _]?stamp)?|time[ _](?:unix|epoch))(?![a-z])"
 )
@@ -40,10 +41,14 @@ def grids_of_recording(data: bytes | str) -> Recording:
 
 def heading_lines(grid: Grid) -> Iterator[tuple[int, list[str]]]:
     """Yield the lines that may be a header, each with its place in the grid: most of their cells have a letter."""
+    records = 0
     for place, line in enumerate(grid.lines[:HEADER_WITHIN_LINES]):
         words = [cell for cell in line.cells if isinstance(cell, str) and cell and not _ends_in_figures(cell)]
         if len(words) > 1 and 2 * len(words) >= len(line.filled):
+            records = 0
             yield place, list(map(as_text, line.cells))
+        elif len(line.cells) > 3 and (records := records + 1) > _MOST_ROWS_ABOVE:
+            return
 
 
 def _ends_in_figures(cell: str) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.formats.values import is_flag, parse_flag
 
@@ -20,6 +21,7 @@ _HEADINGS: dict[Sense, str] = {
     "state": "status|state|flag|flags|quality|qc|zustand|estado|état|stato",
 }
 _FILLER = "data|record|row|sample|is|code|flag|quality|qc"
+_FIGURE = re.compile(r"[-+]?[0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]+)?")
 _GOOD = re.compile(
     r"ok|okay|good|valid|pass(?:ed)?|accepted|normal|stable|steady|gut|gültig|i\.? ?o\.?|válido|meas\w*"
 )
@@ -49,6 +51,8 @@ class MarkColumn:
 
         Raises `InputError` where the cells differ and nothing shows which are the good ones.
         """
+        if _are_measured(counts):
+            return set()
         meanings = {cell: self._is_good(_plain(cell)) for cell in counts if cell.strip()}
         if self.sense == "good" and meanings and all(meanings.values()):
             return {cell for cell in counts if not cell.strip()}  # Only the good rows are ticked.
@@ -82,6 +86,14 @@ class MarkColumn:
         return True if cell == "-1" else None  # Campbell and Visual Basic write true as -1.
 
 
+def _are_measured(counts: Counter[str]) -> bool:
+    """`Error` may head a deviation. Codes are whole numbers, and few of them fill most of the rows."""
+    figures = [cell for cell in map(_plain, counts) if _FIGURE.fullmatch(cell)]
+    if any(not cell.lstrip("+-").isdigit() for cell in figures):
+        return True
+    return len(figures) > 3 and 2 * max(counts.values()) < counts.total()
+
+
 def _plain(cell: str) -> str:
     return re.sub(r"^(-?[0-9]+)[.,]0*$", r"\1", cell.strip().casefold())
 
@@ -89,7 +101,9 @@ def _plain(cell: str) -> str:
 @lru_cache(maxsize=4096)
 def mark_column(heading: str) -> MarkColumn | None:
     """Return what a heading marks, if it is that of such a column."""
-    name = re.sub(r" ?(?:\([^()]*\)|\[[^\[\]]*\]|\?)$", "", heading[:100]) if "%" not in heading else ""
+    name = re.sub(r" ?(?:\([^()]*\)|\[[^\[\]]*\]|\?)$", "", heading[:100])
+    if "%" in heading or (name != heading and units.is_known(heading[len(name) :])):
+        return None  # It holds a quantity.
     words = re.split(r"[ _.-]+", name)
     for sense, pattern in _HEADINGS.items():
         for word, rest in ((words[0], words[1:]), (words[-1], words[:-1])):

@@ -26,6 +26,7 @@ DAY = 86_400.0  # s
 LARGEST, LONGEST = 1e100, 1e18  # Of any figure, and of a time in s. Beyond them, the arithmetic overflows.
 OVERLOAD = (9.89e37, 9.92e37)  # What a SCPI instrument sends for a reading beyond its range, or for none.
 _PLAIN = {mark: re.compile(rf"-?[0-9]{{1,15}}(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?") for mark in ".,"}
+_PLAIN_COLUMN = {mark: re.compile(rf"(?:{one.pattern} )*+{one.pattern}") for mark, one in _PLAIN.items()}
 _CLOCK = re.compile(
     r"(?<![0-9])([0-9]{1,2}):([0-5][0-9]):([0-6][0-9](?:[.,][0-9]+)?) ?(?:([ap])\.? ?m)?", re.IGNORECASE
 )
@@ -81,7 +82,8 @@ class Series:
         """The first moment of each column that counts from an epoch, as Unix time does."""
         for name in () if keep_marked else self.mark_columns:
             table.faults += (
-                replace(f, cause=f"{f.cause} Remove the row.") for f in self.marked(name).values()
+                replace(f, cause=f"{f.cause} Remove the row, or rename the column if the row counts.")
+                for f in self.marked(name).values()
             )
         table.raise_faults()
         ending = data[-4:].encode(errors="replace") if isinstance(data, str) else data[-4:]
@@ -209,6 +211,12 @@ class Series:
         heading, epoch = self.heading(name), dates.epoch_of(float(first.replace(",", ".")))
         if epoch is None or dates.are_packed_dates([as_text(cell) for cell in cells if cell != ""]):
             return None
+        if (
+            heading.unit
+            and heading.column.quantity
+            and heading.column.quantity(heading.unit).factor != epoch[1]
+        ):
+            return None  # Such as the milliseconds since a logger was switched on.
         bare = Heading(Column(name), heading.text)  # The size of the figures shows their unit.
         counts = self._numbers(name, cells, heading=bare)
         seconds, faults = counts.values * epoch[1] + epoch[2], dict(counts.faults)
@@ -255,7 +263,10 @@ class Series:
         unmixed = len(notation.decimal_marks) < 2 and mark not in notation.grouping_marks
         plain = _PLAIN[mark].fullmatch if unmixed else lambda cell: None
         values, faults, units, with_unit = np.full(len(cells), np.nan), {}, {unit}, 0
-        for place, cell in enumerate([*cells[:-1], CUT_OFF] if self._cut_off else cells):
+        cells = [*cells[:-1], CUT_OFF] if self._cut_off else cells
+        if (figures := _all_plain(cells, mark if unmixed else None)) is not None:
+            values, cells = figures * factor + shift, []
+        for place, cell in enumerate(cells):
             if isinstance(cell, float):
                 values[place] = cell * factor + shift
             elif isinstance(cell, str) and plain(cell):
@@ -297,6 +308,17 @@ class Series:
 
         usual = {extent(line.cells) for line in before}
         return extent(last.cells)[0] < min(usual)[0] or (len(usual) == 1 and extent(last.cells) < min(usual))
+
+
+def _all_plain(cells: list[Cell], mark: str | None) -> NDArray[np.float64] | None:
+    """A column at once, if it has nothing but plain figures. `mark` is the decimal mark, if there is but one."""
+    kinds = set(map(type, cells))
+    if kinds == {float}:
+        return np.array(cells, dtype=float)
+    if kinds != {str} or mark is None or not _PLAIN_COLUMN[mark].fullmatch(text := " ".join(map(str, cells))):
+        return None
+    figures = text.replace(",", ".").split(" ")
+    return np.array(list(map(float, figures))) if len(figures) == len(cells) else None
 
 
 def _days_since_1970(date: datetime.date) -> int:

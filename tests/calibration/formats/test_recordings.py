@@ -113,6 +113,7 @@ def lvm(*, x="One", segments=True, restart=True, mark=".", separator="\t", names
         {},
         {"restart": False, "mark": ","},
         {"separator": ","},
+        {"separator": ";", "mark": ","},
         {"slow": (TEMPERATURE, PRESSURE)},
         {"names": list(CHANNELS)[1:]},
     ],
@@ -322,6 +323,19 @@ def test_marks_of_unknown_meaning_are_refused_unless_they_never_change():
 def test_a_studys_row_that_is_marked_as_bad_is_refused():
     with pytest.raises(InputError, match="row 3, column “valid”: “no” marks the row as bad"):
         Data(KINDS["drift"], "time,reading,valid\n2026-03-14,0.1,yes\n2026-03-15,9,no\n2026-03-16,0.1,yes\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells"),
+    [("Error [Pa]", "0 1 0 0 0"), ("Error", "0.02 -0.01 0 0 0"), ("Error", "1 -2 3 0 2")],
+)
+def test_a_column_of_deviations_marks_no_rows(heading, cells):
+    rows = "".join(f"2026-03-1{day},0.1,{cell}\n" for day, cell in enumerate(cells.split()))
+    assert len(Data(KINDS["drift"], f"time,reading,{heading}\n{rows}")) == 5
+
+
+def test_milliseconds_since_a_logger_was_switched_on_are_no_unix_time():
+    assert_planted(changed(ROWS, TIME, "time [ms]", lambda row: 1_500_000_000 + round(1000 * row[TIME])))
 
 
 def test_a_second_output_is_warned_of_until_one_is_picked():
