@@ -101,6 +101,7 @@ _SIGNAL |= _spellings(
 )
 
 
+@lru_cache(maxsize=1024)
 def _normal(text: str) -> str:
     text = unicodedata.normalize("NFKC", text[:100]).casefold().replace("−", "-")
     return re.sub(r"[\s^·*_.()\[\]]", "", re.sub(r"\bper\b", "/", text))

@@ -12,6 +12,7 @@ from calibration.formats.values import Notation, looks_like_number, parse_date, 
 from calibration.units import Unit
 
 MAX_TEXT = 200
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _NOT_GIVEN = {"", "-", "–", "—", "n/a", "n.a.", "na", "nan", "none", "null"}
 # In English, German, Spanish and Danish Excel, and in LibreOffice. Hashes stand for a figure too wide to show.
 _SPREADSHEET_ERROR = re.compile(
@@ -79,6 +80,8 @@ def _number(cell: Cell, heading: Heading, row: int, notation: Notation) -> Value
         )
     if isinstance(cell, float):
         number, suffix = cell, ""
+    elif "," not in notation.decimal_marks and not notation.grouping_marks and _PLAIN.fullmatch(str(cell)):
+        number, suffix = float(cell), ""
     else:
         number, suffix = parse_number(str(cell), largest=column.largest, notation=notation)
     unit = column.quantity(heading.unit) if column.quantity and heading.unit else None

@@ -282,8 +282,11 @@ def _notation(cells: Iterable[tuple[Heading, Cell]], grid: Grid) -> Notation:
     numbers = (
         (cell, h.column.largest) for h, cell in cells if h.column.kind == "number" and isinstance(cell, str)
     )
-    # Without an upper bound only a number's shape counts, and a long table has few shapes.
-    shapes = {(cell.translate(_SHAPE) if largest == math.inf else cell, largest) for cell, largest in numbers}
+    # Only where three digits follow its mark does a number's size count. A long table has few shapes.
+    shapes = {
+        (cell if largest < math.inf and cell[-4:-3] in ",." else cell.translate(_SHAPE), largest)
+        for cell, largest in numbers
+    }
     return Notation.of(shapes, grid.separator)
 
 

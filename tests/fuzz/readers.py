@@ -35,6 +35,8 @@ from calibration.tunnel import calibrate
 from instruments.configuration import read_rig
 from tests import boom, rig
 from tests.calibration.formats.support import ods, tdms
+from tests.calibration.formats.test_any_certificate import written
+from tests.calibration.formats.test_pdf_certificates import plain_pdf
 from tests.support import DATA, ROOT, convert, iea43, points_csv, saved, workbook
 
 ROUND = (DATA / "small.csv").read_text(encoding="utf-8")
@@ -90,6 +92,11 @@ def certificates():
 
 def iea_task_43():
     yield certificate, json.dumps(iea43(), indent=1).encode()
+    for name in ("french.csv", "no_header.txt", "transposed.csv", "rising_falling.csv", "two_U.csv"):
+        yield certificate, (DATA / "as-people-write" / name).read_bytes()
+    for seed in range(30):
+        if isinstance(content := written(seed).content, str):
+            yield certificate, content.encode()
 
 
 def pdfs():
@@ -100,6 +107,7 @@ def pdfs():
     writer.add_attachment("certificate.json", json.dumps(points).encode())
     writer.write(out)
     yield certificate, out.getvalue()
+    yield certificate, plain_pdf("Slope 0.04603", "Offset 0.235", "Serial number: 17", pageCompression=0)
 
 
 def workbooks():

@@ -1,5 +1,6 @@
 """Finding a block of figures in a grid, with the lines of headings over it."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -23,6 +24,9 @@ MOST_ROWS = 1100
 """That the arithmetic looks at. It is more than a certificate may have."""
 _LABELS = (v.SLOPE, v.OFFSET, v.COVERAGE_FACTOR, *v.DETAILS)
 _PLAIN = re.compile(r"-?[0-9]+(?:[.,][0-9]+)?")
+_DIGITS = re.compile(r"[0-9](?:[.,]([0-9]+))?(?:[eE]([-+]?[0-9]+))?(?![0-9.,])")
+_SHAPE = str.maketrans("23456789", "11111111")
+_LABEL = re.compile(r"(?!.*\d[.,]\d)(?:[^\W\d_]{4}|[^\W\d\x00-\x7f]{2}).*|.*[:=].*")
 _RULE = re.compile(r"[-=_+| ]{3,}")
 _ENDS_IN_BRACKETS = re.compile(r"[^\[\]()]+?(?: ?(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\)))+")
 
@@ -74,7 +78,9 @@ class Block:
 
     def unlike_label(self, line: Line, others: Sequence[Line]) -> str | None:
         """Return the label of a line where it is of another kind than those of the other lines."""
-        for place in range(self.numeric[0] + 1):
+        first = self.numeric[0]
+        counts_rows = all(as_text(other.at(first)) in ("0", "1", "2", "3") for other in others[:3])
+        for place in range(first + counts_rows):
             kinds = Counter(_kind(other.at(place)) for other in others[:50])
             usual = sum(count for count in kinds.values() if count > 1) >= 0.6 * min(len(others), 50)
             if usual and _kind(line.at(place)) not in kinds:
@@ -84,13 +90,16 @@ class Block:
     @cached_property
     def notation(self) -> Notation:
         cells = {cell for line in self.rows[:200] for cell in line.cells if isinstance(cell, str)}
-        return Notation.of(((cell, 1e7) for cell in cells), self.grid.separator)
+        shapes = {cell.translate(_SHAPE) for cell in cells}
+        return Notation.of(((cell, math.inf) for cell in shapes), self.grid.separator)
 
     def number(self, cell: Cell) -> float | None:
         if isinstance(cell, float):
             return cell if abs(cell) < 1e12 else None
         if not is_number(cell):
             return None
+        if "," not in str(cell) and "," not in self.notation.decimal_marks and _PLAIN.fullmatch(str(cell)):
+            return value if abs(value := float(str(cell))) < 1e12 else None
         try:
             value = parse_number(str(cell), notation=self.notation)[0]
         except InputError:  # Only a column's size can settle 4,039, and here the column is not known yet.
@@ -132,12 +141,8 @@ def _unit_in_cells(cells: Sequence[Cell]) -> str | None:
 
 def _rounding(cells: Sequence[Cell]) -> float:
     """Half a unit of the last digit. A spreadsheet drops trailing zeros, so the longest figure counts."""
-    decimals = [
-        len(match[1] or "") - int(match[2] or 0)
-        for cell in cells
-        if is_number(cell)
-        and (match := re.search(r"[0-9](?:[.,]([0-9]+))?(?:[eE]([-+]?[0-9]+))?(?![0-9.,])", as_text(cell)))
-    ]
+    found = (_DIGITS.search(as_text(cell)) for cell in cells[:200] if is_number(cell))
+    decimals = [len(match[1] or "") - int(match[2] or 0) for match in found if match]
     return 0.5 * 10.0 ** -max(-9, min(max(decimals, default=0), 9))
 
 
@@ -202,9 +207,14 @@ def _is_damaged_row(line: Line, numeric: Sequence[int]) -> bool:
     cells = [line.at(place) for place in numeric]
     if any(map(damage_of, cells)):
         return True
-    first = as_text(line.filled[0])
-    is_label = first.endswith((":", "=")) or bool(re.match(r"[^\W\d_]{4}", first) and not line.filled[3:])
-    return any(map(is_number, cells)) and not is_label and not any(labelled_cells([line], _LABELS, None))
+    if not any(map(is_number, cells)) or any(labelled_cells([line], _LABELS, None)):
+        return False
+    return not is_label(line.filled[0]) or bool(line.filled[3:])
+
+
+def is_label(cell: Cell) -> bool:
+    """Whether a cell is words that name a value, such as “Slope”, and not a spoilt figure, such as “about 4.0”."""
+    return bool(_LABEL.fullmatch(as_text(cell)[:300]))
 
 
 def _is_subheading(lines: Sequence[Line], place: int) -> bool:

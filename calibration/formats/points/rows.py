@@ -9,7 +9,7 @@ from statistics import fmean, median, pstdev, stdev
 from calibration.findings import Finding
 from calibration.formats.cells import as_text, damage_of
 from calibration.formats.grids import Line
-from calibration.formats.points.blocks import Block, is_number
+from calibration.formats.points.blocks import Block, is_label, is_number
 from calibration.formats.points.figures import Figures, Pair
 from calibration.formats.points.shapes import require_one_line
 from calibration.formats.surroundings import quoted
@@ -47,7 +47,7 @@ def sorted_lines(block: Block, pair: Pair) -> SortedLines:
                 sets.append([])
                 message = f"Row {line.number} repeats the header. All points were taken as one calibration."
                 found.findings.append(Finding("repeated_header", message))
-        elif pair.over_all and (statistic := _statistic_in(line, block, pair, block.rows)):
+        elif pair.over_all and (statistic := _statistic_in(line, block, pair)):
             label = next((as_text(cell) for cell in line.filled if not is_number(cell)), "")
             name = f"The row “{label}”" if label else f"Row {line.number}"
             message = f"{name} is the {statistic} of the points above it, and was not taken as a point."
@@ -59,33 +59,36 @@ def sorted_lines(block: Block, pair: Pair) -> SortedLines:
             if sets[-1]:
                 sets.append([])
     if pair.over_all:
-        _check_one_calibration(block, pair, sets)
+        if sum(map(bool, sets)) > 1:
+            _check_one_calibration(block, pair, sets)
         found.findings += _last_point_like_a_mean(block, pair)
     return found
 
 
-def _statistic_in(line: Line, block: Block, pair: Pair, rows: Sequence[Line]) -> str | None:
-    """Name the statistic of `rows` that a line holds in the columns of speed and output."""
-    stated = {
-        c: value for c in (pair.speed, pair.output) if (value := block.number(line.at(c.place))) is not None
-    }
-    for name, statistic in _STATISTICS.items() if stated and len(rows) >= 3 else ():
-        for column, value in stated.items():
-            values = [each for row in rows if (each := block.number(row.at(column.place))) is not None]
-            decimals = len(re.split(r"[.,]", as_text(line.at(column.place)) + ".")[1])
-            if len(values) < 3 or abs(statistic(values) - value) > column.rounding + 0.51 * 10.0**-decimals:
-                break
-        else:
+def _statistic_in(line: Line, block: Block, pair: Pair) -> str | None:
+    """Name the statistic of the points that a line holds in the columns of speed and output."""
+    stated = [
+        column for column in (pair.speed, pair.output) if block.number(line.at(column.place)) is not None
+    ]
+    for name, statistic in _STATISTICS.items() if stated else ():
+        if all(_holds(line, block, column, statistic(column.given)) for column in stated):
             return name
     return None
 
 
+def _holds(line: Line, block: Block, column: Figures, value: float) -> bool:
+    cell = line.at(column.place)
+    decimals = len(re.split(r"[.,]", f"{as_text(cell)}.")[1])
+    stated = block.number(cell)
+    return stated is not None and bool(abs(stated - value) <= column.rounding + 0.51 * 10.0**-decimals)
+
+
 def _last_point_like_a_mean(block: Block, pair: Pair) -> Iterator[Finding]:
-    last, others = block.rows[-1], block.rows[:-1]
-    is_labelled = (
-        any(cell != "" for cell in last.cells[: block.numeric[0]]) or block.columns[block.numeric[0]].is_index
-    )
-    if not is_labelled and not pair.speed.is_round and _statistic_in(last, block, pair, others) == "mean":
+    last, first_column = block.rows[-1], block.columns[block.numeric[0]]
+    is_labelled = first_column.is_index or any(cell != "" for cell in last.cells[: first_column.place])
+    if is_labelled or pair.speed.is_round:
+        return
+    if all(_holds(last, block, column, fmean(column.given[:-1])) for column in (pair.speed, pair.output)):
         message = (
             f"The last row, “{quoted(last)}”, equals the mean of the rows above it. It has no label, so it was "
             "taken as a point. Remove it if it is a summary."
@@ -108,8 +111,9 @@ def _may_be_a_point(line: Line, block: Block, pair: Pair) -> bool:
             line.filled
         ) >= len(block.numeric)
     first = as_text(line.filled[0])
-    if re.match(r"[^\W\d_]{4}|[^\W\x00-\x7f]{2}|.*[:=]", first):
-        return False
+    if is_label(first):
+        # Among the points, a line as wide as theirs has a word in place of a figure.
+        return any(usual) and len(line.filled) >= len(block.numeric) and line.number < block.rows[-1].number
     return any(usual) or (first[0].isdigit() and len(line.filled) > 1)
 
 

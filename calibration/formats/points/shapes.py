@@ -12,7 +12,7 @@ from calibration.findings import Finding
 from calibration.formats.cells import as_text
 from calibration.formats.grids import Cell, Grid, Line
 from calibration.formats.header import HEADER_WITHIN_LINES
-from calibration.formats.points.blocks import Block, blocks_in, is_number
+from calibration.formats.points.blocks import Block, blocks_in, is_label, is_number
 from calibration.formats.points.figures import Figures, Pair, line_through, paired
 
 ONE_CALIBRATION = 0.005
@@ -183,19 +183,18 @@ def stacked(shaped: Shaped) -> Shaped:
     where = [f"“{group[0].label}” to “{group[-1].label}”" for group in groups]
     starts = [group[0].place for group in groups]
     shared, width = starts[0], groups[0][-1].place + 1 - starts[0]
-    rows = {
-        id(line) for line in block.body if any(is_number(line.at(c.place)) for g in groups[1:] for c in g)
-    }
-    rows |= {id(line) for line in block.rows}
+
+    def is_point(line: Line) -> bool:
+        figures = [sum(is_number(line.at(column.place)) for column in group) for group in groups]
+        is_stated_value = not any(figures[1:]) and is_label(line.filled[0])
+        return any(figures) and not is_stated_value and block.unlike_label(line, block.rows) is None
 
     def part(line: Line, start: int) -> Line | None:
         cells = [line.at(start + place) for place in range(width)]
         is_empty = not any(cell != "" and cell not in ("-", "–", "—") for cell in cells)
         return None if is_empty else Line(line.number, _trimmed([*line.cells[:shared], *cells]))
 
-    points = [
-        line for line in block.body if id(line) in rows and block.unlike_label(line, block.rows) is None
-    ]
+    points = list(filter(is_point, block.body))
     body = [new for start in starts for line in points if (new := part(line, start))]
     taken = {id(line) for line in points}
     end = groups[-1][-1].place + 1

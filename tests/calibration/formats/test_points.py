@@ -330,6 +330,14 @@ def test_a_second_calibration_is_refused(text):
         read_certificate(text)
 
 
+@pytest.mark.parametrize("spoilt", ["about 4.0", "NaN", "#DIV/0!", "4.O39", "?"])
+@pytest.mark.parametrize("name", ["two_U.csv", "rising_falling.csv", "transposed.csv"])
+@pytest.mark.parametrize("figure", ["4.039", "9.969", "16.0", "5.007", "103.83"])
+def test_a_spoilt_figure_never_drops_its_point(name, figure, spoilt):
+    with pytest.raises(InputError):
+        read_certificate((FILES / name).read_text().replace(figure, spoilt))
+
+
 def test_a_second_column_of_outputs_is_never_passed_over_in_a_note():
     assert "may be a second set of outputs" in str(question(table("v;f;f falling", V, F, F + 0.3)))
 
