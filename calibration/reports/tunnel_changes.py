@@ -33,6 +33,7 @@ _CHOICES = {
     "maskell": "Maskell's",
     "in_k_f": "part of k_f",
 }
+_FREE_TEXTS = ("description", "report", "maskell_source")
 _STATED_AS = {"standard": "standard uncertainty", "half_width": "half-width", "expanded": "expanded"}
 
 
@@ -52,7 +53,7 @@ def differences(before: Facility, after: Facility) -> list[str]:
 
 def _in_words(facility: Facility) -> dict[str, str]:
     words = {
-        _LABELS.get(name) or name.replace("_", " ").capitalize(): _value(value)
+        _LABELS.get(name) or name.replace("_", " ").capitalize(): _setting(name, value)
         for name, value in vars(facility.tunnel).items()
         if name != "name"  # It belongs to the tunnel, not to a version.
     }
@@ -61,6 +62,10 @@ def _in_words(facility: Facility) -> dict[str, str]:
         names = " and ".join(f"“{name}”" for name in sorted(each.between))
         words[f"The correlation of {names}"] = _value(each.coefficient)
     return words | {f"The channel “{MAPPABLE[each.column]}”": _channel(each) for each in facility.transducer}
+
+
+def _setting(name: str, value: Any) -> str:
+    return f"“{value}”" if value and name in _FREE_TEXTS else _value(value)
 
 
 def _value(value: Any) -> str:

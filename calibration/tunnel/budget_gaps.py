@@ -25,7 +25,11 @@ _OF_A_LASER: dict[Quantity, str] = {"k_c": "the calibration factor", "speed": "t
 
 def budget_gaps(measurement: Measurement) -> tuple[str, ...]:
     """Return the sources of error that version 1, section 8, asks for and that have no term, in words."""
-    return (*_missing_type_b(measurement.facility), *_missing_type_a(measurement))
+    return (
+        *_missing_type_b(measurement.facility),
+        *_missing_for_this_run(measurement),
+        *_missing_type_a(measurement),
+    )
 
 
 def _missing_type_b(facility: Facility) -> Iterator[str]:
@@ -39,6 +43,15 @@ def _missing_type_b(facility: Facility) -> Iterator[str]:
             yield "the flow correction"
         if tunnel.blockage_correction == "none" and tunnel.section is None:
             yield "the blockage"
+
+
+def _missing_for_this_run(measurement: Measurement) -> Iterator[str]:
+    """Yield the terms that this tunnel's other runs have."""
+    if measurement.zeroed.readings and not measurement.zeroed.bracketed:
+        yield "the drift of the zero"
+    units = {term.output_unit for term in measurement.facility.uncertainty if term.applies_to == "output"}
+    if units and units.isdisjoint((None, measurement.reading_unit)):
+        yield f"reading an output in {measurement.reading_unit}"
 
 
 def _missing_type_a(measurement: Measurement) -> Iterator[str]:

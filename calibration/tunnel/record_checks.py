@@ -12,6 +12,7 @@ _DIRECTIONAL = re.compile(
     r"s[oó]ni[ckq]|ultra-?(s|l[yj])|ultradźw|υπερηχ|acoustic|propell|vane|hot.?(wire|film)"
 )
 _CUP = re.compile(r"cup|schale|coupelle|cazolet|\bcop[aop]|\bkop|skål|czasz|κυπελλ")
+_STATED = "on the certificate"
 _UNKNOWN = "The anemometer's kind does not tell whether it needs one."
 
 
@@ -38,7 +39,7 @@ def _gives_speed(record: CalibrationRecord) -> bool:
 
 
 def _orientation(record: CalibrationRecord) -> Check:
-    check = Check(code="orientation", title="Reference orientation", limit="stated", clause="v3, F.3")
+    check = Check(code="orientation", title="Reference orientation", limit=_STATED, clause="v3, F.3")
     principle = _principle(record)
     if record.particulars.orientation.strip():
         return check.judged(True, "stated")
@@ -50,9 +51,7 @@ def _orientation(record: CalibrationRecord) -> Check:
 
 
 def _configuration(record: CalibrationRecord) -> Check:
-    check = Check(
-        code="configuration", title="Anemometer's configuration", limit="stated", clause="v3, F.4.1"
-    )
+    check = Check(code="configuration", title="Anemometer's configuration", limit=_STATED, clause="v3, F.4.1")
     principle = _principle(record)
     if record.particulars.configuration.strip():
         return check.judged(True, "stated")

@@ -58,7 +58,7 @@ class SettingsChange:
         later = filter(None, (settings_among(self.versions, day) for day in days))
         return [
             f"Version {each.version} holds from {day_in_words(each.valid_from)} and does not get these changes. "
-            "To keep them beyond that day, make them again from that day."
+            "If they should last, make them again in a version from that day."
             for each in later
         ]
 

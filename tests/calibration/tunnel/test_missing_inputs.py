@@ -52,6 +52,8 @@ OPEN = "section = 'open'\n"
         (f"{OPEN}k_f = 1.01", "", STEADY, "the flow correction"),
         ("blockage_correction = 'in_k_f'", "", STEADY, "the flow correction"),
         ("", "", STEADY, "the blockage"),
+        (OPEN, "", [*rig.stretch("zero", 0, 10, 0.1), *STEADY], "the drift of the zero"),
+        (OPEN + rig.term("output", standard=0.01, output_unit="V"), "", STEADY, "reading an output in Hz"),
         (OPEN, "", STEADY[::30], "the scatter of the samples (type A)"),
     ],
 )
