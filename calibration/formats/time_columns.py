@@ -39,7 +39,7 @@ def places_in(headings: Sequence[str], row: Sequence[str], *, packed: bool = Fal
     With `packed`, a whole number under `Time` is a time of day, as 1350. Without, it is an elapsed time.
     """
     found: Places = {}
-    for place, (heading, cell) in enumerate(zip(headings, map(str.strip, row), strict=False)):
+    for place, (heading, cell) in enumerate(zip(headings, map(_as_whole, row), strict=False)):
         part = part_named(heading)
         if part == "month" and heading.casefold() == "mm" and found.keys() & {"month", "hour"}:
             part = "minute"
@@ -75,6 +75,10 @@ def _coherent(found: Places) -> Places:
 def joined(parts: Mapping[str, Sequence[str]]) -> list[str]:
     """Return each row's time as one text, from the cells of each part."""
     count = len(next(iter(parts.values())))
+    parts = {
+        part: cells if part in ("date", "time") else list(map(_as_whole, cells))
+        for part, cells in parts.items()
+    }
     times = _times(parts)
     if times is None and "half" in parts:
         times = [dates.split(text)[1] for text in parts["date"]]
@@ -86,6 +90,12 @@ def joined(parts: Mapping[str, Sequence[str]]) -> list[str]:
         # Without its half of the day, a time is unreadable rather than twelve hours off.
         times = [f"{t} {half or '?'}" for t, half in zip(times, parts["half"], strict=True)]
     return [f"{day} {time}".strip() for day, time in zip(_days(parts, count), times, strict=True)]
+
+
+def _as_whole(cell: str) -> str:
+    """Some programs write every figure with decimals, even a year."""
+    whole, _, decimals = cell.strip().replace(",", ".").partition(".")
+    return whole if whole.isdigit() and not decimals.strip("0") else cell.strip()
 
 
 def _days(parts: Mapping[str, Sequence[str]], count: int) -> list[str]:

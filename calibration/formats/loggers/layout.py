@@ -240,7 +240,7 @@ def _time_places(header: Row, row: Row, place: int) -> time_columns.Places:
 def _first_record_in_parts(rows: Sequence[Row], separator: str | None) -> LoggerFile | None:
     """Its year, month and day have a column each."""
     for top, header in enumerate(rows):
-        words = (cell for cell in header[:8] if not cell[:1].isdigit())
+        words = (cell for cell in header[:100] if not cell[:1].isdigit())
         if len(header) >= 5 and "year" in map(time_columns.part_named, words):
             for start, row in enumerate(rows[top + 1 : top + 5], top + 1):
                 whole = len(row) == len(header) or not splitting.hides_empty_cells(separator)

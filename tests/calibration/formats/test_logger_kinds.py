@@ -98,6 +98,10 @@ FORMS = {
     .replace("PM", "下午")
     .encode("gbk"),
     "German parts": stamped("Tag;Monat;Jahr;Stunde;Minute", "%d;%m;%y;%H;%M", ";"),
+    "parts with decimals": stamped("Year,Month,Day,Hour,Minute", "%Y.0,%m.0,%d.0,%H.0,%M.0"),
+    "parts far to the right": stamped(
+        "c1,c2,c3,c4,c5,c6,c7,c8,Minute,Hour,Day,Month,Year", "1,1,1,1,1,1,1,1,%M,%H,%d,%m,%Y"
+    ),
     "as a buoy": stamped("#YY MM DD hh mm", "%Y %m %d %H %M", " "),
     "day of the year": stamped("Year,DOY,HHMM", "%Y,%j,%H%M"),
     "date, hour and minute": stamped("Date,Hour,Min", "%Y-%m-%d,%H,%M"),
