@@ -189,7 +189,7 @@ def case_view(user: User, pk: int) -> CaseView:
 def cases_for(user: User, **filters: Any) -> list[CaseView]:
     """Oldest round first."""
     return _views(
-        user, list(_visible(user).filter(**filters).order_by("round__results_due", "round", "sequence"))
+        user, list(_visible(user).filter(**filters).order_by("round__results_due", "round_id", "sequence"))
     )
 
 

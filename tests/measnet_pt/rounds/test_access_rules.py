@@ -2,7 +2,10 @@
 
 from dataclasses import replace
 
+from django.core.exceptions import PermissionDenied
+
 from measnet_pt.records.files import Upload
+from measnet_pt.refusals import Conflict
 from measnet_pt.rounds import cases
 from measnet_pt.rounds.access import access_to, may_start_round
 from measnet_pt.rounds.entries import Entry
@@ -51,21 +54,33 @@ MAY = {
 }
 
 
-def who_may(world, action, state):
+def who_may(accesses, action, state):
     found = ""
-    for letter, name in ROLES.items():
-        access = access_to(**world.by(name))
-        access.round.state = state
-        assert access.may[action] == (outcome(replace(access).require, action) == OK)
+    for letter, stale in accesses.items():
+        stale.round.state = state
+        access = replace(stale)  # It works out its answers anew.
+        assert access.may[action] == allows(access, action)
         found += letter if access.may[action] else ""
     return found
 
 
+def allows(access, action):
+    try:
+        access.require(action)
+    except (PermissionDenied, Conflict):
+        return False
+    return True
+
+
 def test_each_action_is_for_its_roles_in_its_states(draft):
-    assert {action: tuple(who_may(draft, action, state) for state in STATES) for action in MAY} == MAY
+    accesses = {letter: access_to(**draft.by(name)) for letter, name in ROLES.items()}
+    assert {action: tuple(who_may(accesses, action, state) for state in STATES) for action in MAY} == MAY
     for days, roles in ((60, "P"), (61, "EP")):  # The results are due on day 60.
         with days_later(days):
-            assert who_may(draft, "decide_integrity", "open") == roles
+            assert who_may(accesses, "decide_integrity", "open") == roles
+    with days_later(61):
+        assert who_may(accesses, "decide_integrity", "closed") == ""
+    assert [outcome(access_to, **draft.by(name)) for name in ("outsider", "administrator")] == [MISSING] * 2
 
 
 def test_a_round_is_started_or_imported_by_an_expert_or_by_someone_whom_they_have_nominated(draft):

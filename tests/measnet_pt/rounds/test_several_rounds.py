@@ -1,0 +1,95 @@
+"""With several rounds and cases on the site, each query takes those that it should."""
+
+from measnet_pt.rounds import cases
+from measnet_pt.rounds.queries import view_of
+from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.services import actions, changes, planning, starting
+from tests.measnet_pt.outcomes import MISSING, OK, outcome
+from tests.world import ANEMOMETER, day
+
+
+def closed(world, title, failing=()):
+    world.plan(title, anemometers=1).open().submit_all()
+    for name in failing:
+        world.submit(name, slope=0.047)
+    return world.judge().close()
+
+
+def test_a_short_history_has_the_latest_rounds_and_every_failure_or_appeal_but_nothing_unpublished(world):
+    closed(world, "First", failing=["lab"]).publish()
+    actions.appeal(**world.on_case("rival"), grounds="Unfair.")
+    first = world.round.pk
+    closed(world, "Second").publish()
+    second = world.round.pk
+    closed(world, "Third").rule("rival", "pass")
+    changes.propose_exclusion(
+        **world.by_coordinator, anemometer=world.anemometers[0], participation=None, reason="Bent."
+    )
+    expert = world.people["expert"]
+    assert outcome(cases.case_view, expert, world.case("lab").pk) == MISSING
+    histories = {
+        each.institution.name: [view.case.round_id for view in each.history]
+        for each in cases.standings_for(expert, latest=1)
+        if each.history
+    }
+    assert histories == {
+        "Lab Institute": [first, second],
+        "Rival Institute": [first, second],
+        "Provider Institute": [second],
+    }
+    assert cases.rounds_reopened() == set()
+
+
+def test_a_blind_anemometer_is_one_that_the_laboratory_cannot_know_from_any_round(world):
+    closed(world, "Round", failing=["lab"]).publish()
+    actions.respond(
+        **world.on_case("lab"), cause="A leak.", remedy="equipment", measures="Sealed.", evidence="Tight."
+    )
+    for serial_number, coordinator, participant in (
+        ("T-1", "outsider", "lab"),
+        ("C-1", "lab", "rival"),
+        ("U-1", "outsider", "rival"),
+    ):
+        other = starting.start_round(
+            user=world.people["expert"], title=serial_number, coordinator=world.people[coordinator]
+        )
+        by = {"user": world.people[coordinator], "round_id": other.pk}
+        planning.add_participants(**by, tunnels=[world.tunnels[participant]], deadline=day(30))
+        planning.save_anemometer(**by, label="A1", serial_number=serial_number, **ANEMOMETER)
+
+    def ask(serial_number):
+        blind = actions.BlindAnemometer(
+            type="Cup", serial_number=serial_number, slope=0.05, offset=0.2, U=0.02
+        )
+        return actions.ask_for_follow_up(**world.on_case("lab", "expert"), reason="Again.", blind=blind)
+
+    assert [outcome(ask, each) for each in ("T-1", "C-1", "U-1")] == ["serial_number", "serial_number", OK]
+    ask("U-1")
+    assert outcome(ask, "U-1") == OK  # It has sent no result, and so has learnt nothing.
+    world.appoint("lab")  # An expert reads every round.
+    assert outcome(ask, "U-1") == "serial_number"
+
+
+def test_a_proposal_is_blind_unless_a_colleague_sees_the_evaluation_and_an_expert_decides_on_others_alone(
+    world,
+):
+    closed(world, "Round")
+    institution = world.people["rival"].institution
+    world.add_person("judge", institution)
+    world.appoint("judge")
+    assert [world.correct(name, slope=0.0461).blind for name in ("lab", "rival")] == [True, False]
+    assert not world.correct("provider", by="coordinator", slope=0.0461).blind
+    review = ReviewView(view_of(**world.by("judge")))
+    assert {each.case for each in review.for_my_decision} == {world.case("lab"), world.case("provider")}
+    assert review.decisions_by_code() == {}
+
+
+def test_a_laboratory_sees_where_an_anemometer_is_only_while_it_holds_or_awaits_it(running):
+    running.send("provider", "lab")
+    views = [view_of(**running.by(name)) for name in ("provider", "lab", "rival")]
+    assert [[each.anemometer.label for each in view.whereabouts] for view in views] == [
+        ["A1", "A2"],
+        ["A1"],
+        [],
+    ]
+    assert [[each.anemometer.label for each in view.sendable] for view in views] == [["A2"], [], []]
