@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: install run test check wheel bench fuzz lock
+.PHONY: install run test check wheel bench fuzz mutation lock
 
 install: .venv/installed
 
@@ -33,6 +33,10 @@ wheel: install
 fuzz: install
 	$(BIN)/python -m tests.fuzz 120
 	$(BIN)/python -m tests.api_fuzz
+
+# Takes hours for all of the code. PATHS=calibration/air.py narrows it: see docs/mutation.md.
+mutation: install
+	$(BIN)/python -m tests.mutation $(PATHS) $(OPTIONS)
 
 # brightwind has many dependencies, so it gets an environment of its own.
 .venv/brightwind/installed:
