@@ -47,8 +47,12 @@ class SettingsChange:
     def changes(self) -> list[str]:
         found = differences(self.base.facility, self.facility) if self.base else []
         mapped = (*self.facility.columns.items(), *self.facility.units.items())
-        if listed := "; ".join(f"{MAPPABLE.get(name, name)}: {text}" for name, text in mapped):
-            found.append(f"The columns of the run files are set, for every day: {listed}")
+        listed = "; ".join(f"{MAPPABLE.get(name, name)}: {text}" for name, text in mapped)
+        further = ", ".join(f"“{each.name}”" for each in self.facility.column_map)
+        if listed or further:
+            found.append(f"The columns of the run files are set, for every day: {listed or 'the usual ones'}")
+        if further:
+            found.append(f"The further column maps are replaced, for every day, by: {further}")
         return found
 
     @cached_property

@@ -141,6 +141,13 @@ def test_a_file_is_compared_before_it_is_saved(shop):
     assert (newest().facility.tunnel.k_f, columns["columns"]) == (1.005, {"dp": "PDT-101"})
 
 
+def test_a_preview_tells_that_a_files_column_maps_replace_the_tunnels(shop):
+    facility = newest().document | {"column_map": [{"name": "Old rig", "columns": {"dp": "PDT-7"}}]}
+    url = f"/api/v1/laboratory/tunnels/{shop.tunnel.pk}/settings/"
+    shown = shop.world.api("lab").post(url, {"facility": facility, "preview": True}, format="json").json()
+    assert shown["changes"][-1] == "The further column maps are replaced, for every day, by: “Old rig”"
+
+
 def test_the_api_marks_the_version_in_force_and_previews_a_new_one(shop):
     api, url = shop.world.api("lab"), f"/api/v1/laboratory/tunnels/{shop.tunnel.pk}/settings/"
     body = {"facility": newest().document, "valid_from": day(-10), "reason": "Back.", "preview": True}
