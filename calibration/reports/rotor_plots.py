@@ -116,7 +116,18 @@ def dynamics_plot(found: Characterisation) -> Figure:
     panels = iter(figure.subplots(1, bool(found.overspeeding) + bool(steps), squeeze=False)[0])
     if gusts := found.overspeeding:
         axes = next(panels)
-        axes.plot([each.frequency_hz for each in gusts], [each.percent for each in gusts], "o", color=BLUE)
+        axes.plot(
+            [each.frequency_hz for each in gusts],
+            [each.percent for each in gusts],
+            "o",
+            color=BLUE,
+            label="Measured",
+        )
+        if simulated := [
+            (e.frequency_hz, e.simulated_percent) for e in gusts if e.simulated_percent is not None
+        ]:
+            axes.plot(*zip(*simulated, strict=True), "+", color=RED, markersize=11, label="Simulated")
+            axes.legend(loc="lower right")
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set(xlabel="Gust frequency, Hz", ylabel="Overspeeding, %", xlim=(0, None))
     if steps:

@@ -209,6 +209,7 @@ def of_characterisation(found: Characterisation) -> list[Section]:
                 f"{e.curve.angle_deg:g}",
                 f"{e.curve.equilibrium:.4f}",
                 f"{e.curve.speed_ratio[0]:.2f} to {e.curve.speed_ratio[-1]:.2f}",
+                display.fixed(e.u_overspeeding_percent, 3),
             ]
             for e in found.torque
         ]
@@ -216,14 +217,27 @@ def of_characterisation(found: Characterisation) -> list[Section]:
             Section(
                 "Torque",
                 "torque_plot",
-                tables=[Rows(["From", ">Angle, °", ">Equilibrium", ">Speed ratios"], rows)],
+                tables=[
+                    Rows(
+                        ["From", ">Angle, °", ">Equilibrium", ">Speed ratios", ">u of the\noverspeeding, %"],
+                        rows,
+                    )
+                ],
+                note="u comes from the scatter of the points, and is for the strongest gusts of class A.",
             )
         )
     sections += [_friction(found)] if found.friction else []
     if found.steps or found.overspeeding:
         steps, columns = (
             found.steps,
-            ["Gust run", ">Speed, m/s", ">Intensity, %", ">Frequency, Hz", ">Overspeeding, %"],
+            [
+                "Gust run",
+                ">Speed, m/s",
+                ">Intensity, %",
+                ">Frequency, Hz",
+                ">Overspeeding,\nmeasured, %",
+                ">Overspeeding,\nsimulated, %",
+            ],
         )
         rows = [
             [
@@ -232,6 +246,7 @@ def of_characterisation(found: Characterisation) -> list[Section]:
                 f"{100 * e.turbulence:.0f}",
                 f"{e.frequency_hz:.2f}",
                 f"{e.percent:z.2f}",
+                display.fixed(e.simulated_percent, 2),
             ]
             for e in found.overspeeding
         ]
@@ -247,7 +262,7 @@ def of_characterisation(found: Characterisation) -> list[Section]:
             else []
         )
         sections.append(
-            Section("Dynamic response", "dynamics_plot", facts, [Rows(columns, rows)] * bool(rows))
+            Section("Dynamic response", "dynamics_plot", facts, [Rows(columns, rows)] if rows else [])
         )
     if gaps:
         spread = f"{100 * (max(gaps) - min(gaps)):.1f} % between the narrowest and the widest"

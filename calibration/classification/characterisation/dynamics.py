@@ -1,5 +1,6 @@
-"""Overspeeding in gusts, and the distance constant from step responses: sections 3.10 and 3.11."""
+"""Overspeeding in gusts, and the distance constant from step responses: sections 3.10, 3.11 and 6.4.3."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,8 +8,12 @@ import numpy as np
 from scipy import integrate, optimize
 
 from calibration.classification.characterisation.pulses import PulseRun, angles
-from calibration.classification.rotor import Body
+from calibration.classification.fitting import Fit, curve_of
+from calibration.classification.rotor import Body, Rotor
 from calibration.errors import InputError
+
+STEP = 0.05  # of the rotor's time constant in the strongest wind of a run
+MOST_STEPS = 300_000  # in one run; a longer one is not simulated
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,8 @@ class Overspeeding:
     turbulence: float
     frequency_hz: float
     percent: float
+    simulated_percent: float | None = None
+    """Of the fitted rotor in the wind that was measured."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +41,48 @@ class StepTests:
     sd_m: float | None
 
 
+class LevelRotor:
+    """The model of section 4.3 in a measured level wind. It runs without the extra that classification needs."""
+
+    def __init__(self, rotor: Rotor, fit: Fit, friction: np.ndarray, density: float) -> None:
+        self._rotor, self._fit, self._friction = rotor, fit, (friction / rotor.inertia_kg_m2).tolist()
+        self._highest = rotor.torque.speed_ratio[-1]
+        coefficients = curve_of(rotor.torque, fit.torque_correction)(np.linspace(0, self._highest, 2001))
+        self._table = (coefficients * rotor.torque_scale(density) / rotor.inertia_kg_m2).tolist()
+
+    def _acceleration(self, omega: float, wind: float) -> float:
+        threshold, last = self._fit.threshold_speed, len(self._table) - 1
+        # As in the classification, a lull below the table brakes as the lowest wind in it does.
+        wind = max(wind, threshold + omega * self._rotor.radius_m / self._highest + 1e-9)
+        place = max(omega, 0) * self._rotor.radius_m / (wind - threshold) * last / self._highest
+        left = min(int(place), last - 1)
+        driving = self._table[left] + (place - left) * (self._table[left + 1] - self._table[left])
+        f0, f1, f2 = self._friction
+        return float(driving * wind * wind - f0 - omega * (f1 + omega * f2))
+
+    def mean_omega(self, time: np.ndarray, wind: np.ndarray, omega: float) -> float | None:
+        """Return the mean angular speed from `omega` on, by the midpoint method. None if the run is too long."""
+        duration = float(time[-1] - time[0])
+        steps = math.ceil(duration * float(wind.max()) / (STEP * self._fit.distance_constant_m))
+        if steps > MOST_STEPS:
+            return None
+        steps = max(steps, len(time))
+        dt, total = duration / steps, 0.0
+        for speed in np.interp(time[0] + dt * (np.arange(steps) + 0.5), time, wind).tolist():
+            middle = omega + dt / 2 * self._acceleration(omega, speed)
+            omega = max(omega + dt * self._acceleration(middle, speed), 0)
+            total += middle
+        return total / steps
+
+
 def overspeeding(
-    run: PulseRun, wind: tuple[np.ndarray, np.ndarray], body: Body, signature: Sequence[float]
+    run: PulseRun,
+    wind: tuple[np.ndarray, np.ndarray],
+    body: Body,
+    signature: Sequence[float],
+    model: LevelRotor | None = None,
 ) -> Overspeeding | None:
-    """Over whole gusts. None where the run has none."""
+    """Return the overspeeding over the whole gusts of a run, or None where it has none."""
     rows = (wind[0] >= run.time[0]) & (wind[0] <= run.time[-1])
     time, speed = wind[0][rows], wind[1][rows]
     # A gust begins as the wind rises through its mean, after it has been well below that.
@@ -48,13 +93,21 @@ def overspeeding(
         return None
     time, speed = time[starts[0] : starts[-1] + 1], speed[starts[0] : starts[-1] + 1]
     duration, turned = float(time[-1] - time[0]), angles(run.time, body.pulses_per_revolution, signature)
-    indicated = (
-        body.per_radian * float(np.ptp(np.interp(time[[0, -1]], run.time, turned))) / duration
-        + body.calibration.offset
-    )
     mean = float(integrate.trapezoid(speed, time)) / duration
+
+    def percent(omega: float) -> float:
+        return 100 * ((body.per_radian * omega + body.calibration.offset) / mean - 1)
+
+    measured = float(np.ptp(np.interp(time[[0, -1]], run.time, turned))) / duration
+    at_first = float(np.interp(time[0], run.time, np.gradient(turned, run.time)))
+    simulated = model.mean_omega(time, speed, at_first) if model else None
     return Overspeeding(
-        run.name, mean, float(speed.std()) / mean, (len(starts) - 1) / duration, 100 * (indicated / mean - 1)
+        run.name,
+        mean,
+        float(speed.std()) / mean,
+        (len(starts) - 1) / duration,
+        percent(measured),
+        None if simulated is None else percent(simulated),
     )
 
 

@@ -13,11 +13,13 @@ from calibration.classification.characterisation.pulses import PulseRun
 from calibration.classification.characterisation.series import InTheTunnel, Series
 from calibration.classification.characterisation.tilt import tilt_response
 from calibration.classification.characterisation.torque import Motion, TorqueTest
-from calibration.classification.rotor import Body, Rotor, Tilt, friction_at
+from calibration.classification.rotor import Body, Rotor, Tilt, Torque, friction_at
 from calibration.errors import InputError
 from calibration.findings import Finding
 
 SENSITIVITY_AT = (4.0, 10.0, 16.0)
+OVERSPEEDING_WITHIN = (0.3, 0.1)  # percentage points, or this share of the measured one if that is more
+LARGEST_U_OVERSPEEDING = 0.05  # %; twice that is 0.06 in the class index at 4 m/s
 LEVEL = 1.0  # degrees, as the tilt response's level bin
 
 
@@ -106,16 +108,10 @@ def characterise(series: Series, data: RawData) -> Characterisation:
             motions.setdefault(("gusts", 0.0 if abs(run.setting) <= LEVEL else run.setting), []).append(
                 motion
             )
-        level = (
-            dynamics.overspeeding(run, data.winds[run.name], body, gaps)
-            for run in data.gusts
-            if abs(run.setting) <= LEVEL
-        )
-        overspeeding = tuple(filter(None, level))
     if data.balance:
         speed, frequency, net = data.balance
         motions["balance", 0.0] = [
-            Motion(omega=2 * np.pi * frequency / count, wind=speed, torque=net, unsteadiness=0 * speed)
+            Motion(omega=2 * np.pi * frequency[:, None] / count, wind=speed[:, None], torque=net)
         ]
     found = Characterisation(
         body=body,
@@ -124,63 +120,115 @@ def characterise(series: Series, data: RawData) -> Characterisation:
         tilt=tilt,
         friction=tuple(friction),
         steps=steps,
-        overspeeding=overspeeding,
+        overspeeding=(),
     )
-    # The speed ratio needs the threshold speed, which is known only once there is a torque curve to fit.
-    for _ in range(3):
-        found = _with_torque(
-            found, series, motions, found.fit.threshold_speed if found.fit else body.calibration.offset
-        )
+    # The speed ratio needs the threshold speed, which is known only once there is a level curve to fit.
+    level, fit = {key: own for key, own in motions.items() if key == (_level_method(series), 0)}, None
+    for _ in range(2):
+        _, fit = _in_level_flow(_with_torque(found, series, level, fit), series)
+    found = _with_rotor(_with_torque(found, series, motions, fit), series)
+    found = replace(found, overspeeding=tuple(_overspeeding(found, series, data)))
     return replace(
         found, temperature_sensitivity=tuple(_sensitivity(found)), findings=tuple(_doubts(found, data))
     )
+
+
+def _level_method(series: Series) -> str:
+    return series.torque_from or ("balance" if series.balance else "gusts")
+
+
+def _level_curve(found: Characterisation, series: Series) -> Torque | None:
+    wanted = (_level_method(series), 0)
+    return next((each.curve for each in found.torque if (each.method, each.curve.angle_deg) == wanted), None)
+
+
+def _air_of(found: Characterisation, series: Series, method: str) -> tuple[np.ndarray, float]:
+    """Return the friction's coefficients and the air density during a test."""
+    air: InTheTunnel = getattr(series, method)
+    celsius = series.calibration.temperature_C if air.temperature_C is None else air.temperature_C
+    friction = friction_at([each.friction for each in found.friction], celsius)
+    return friction, air.density_kg_m3 or series.calibration.density_kg_m3
 
 
 def _with_torque(
     found: Characterisation,
     series: Series,
     motions: Mapping[tuple[str, float], Sequence[Motion]],
-    threshold: float,
+    fit: fitting.Fit | None,
 ) -> Characterisation:
-    curves, line, tests = tuple(each.friction for each in found.friction), series.calibration, {}
-    for method, angle in sorted(motions):
-        air: InTheTunnel = getattr(series, method)
+    """Add a curve for each method and angle. Until there is a `fit`, the calibration line stands in for it."""
+    body, tests = found.body, dict[tuple[str, float], TorqueTest]()
+    on_line = fit.speed_ratio if fit else body.radius_m / body.per_radian
+    for method, angle in sorted(motions, key=lambda key: abs(key[1])):
+        friction, density = _air_of(found, series, method)
         tests[method, angle] = torque.torque_curve(
             method,
             motions[method, angle],
-            found.body,
+            body,
             angle=angle,
-            threshold=threshold,
-            friction=friction_at(
-                curves, line.temperature_C if air.temperature_C is None else air.temperature_C
-            ),
-            density=air.density_kg_m3 or line.density_kg_m3,
+            threshold=fit.threshold_speed if fit else body.calibration.offset,
+            friction=friction,
+            density=density,
+            equilibrium=None if angle else on_line,
+            stretch=tests[method, 0].stretch if (method, 0) in tests else 1,
         )
-    level = tests.get((series.torque_from or ("balance" if series.balance else "gusts"), 0.0))
-    inclined = [test.curve for (method, _), test in tests.items() if method == "gusts"]
+    return replace(found, torque=tuple(tests[key] for key in sorted(tests)))
+
+
+def _in_level_flow(found: Characterisation, series: Series) -> tuple[Rotor | None, fitting.Fit | None]:
+    """Return the rotor as far as level flow needs it, which is without a tilt response, and its fit to the line."""
+    level = _level_curve(found, series)
+    if level is None or not found.inertia_kg_m2:
+        return None, None
+    rotor = Rotor(
+        **vars(found.body),
+        inertia_kg_m2=found.inertia_kg_m2,
+        torque=level,
+        tilt=Tilt(angle_deg=(-LEVEL, LEVEL), response=(1, 1)),
+        friction=tuple(each.friction for each in found.friction),
+    )
+    try:
+        return rotor, fitting.fit_to_line(rotor)
+    except InputError:
+        return rotor, None
+
+
+def _with_rotor(found: Characterisation, series: Series) -> Characterisation:
+    level = _level_curve(found, series)
+    inclined = [test.curve for test in found.torque if test.method == "gusts"]
     inclined = inclined if any(each.angle_deg for each in inclined) else []
     needs = {
         "the inertia": found.inertia_kg_m2,
         "the torque in level flow": level,
         "the tilt response": found.tilt or inclined,
     }
-    found = replace(
-        found, torque=tuple(tests.values()), missing=tuple(name for name, there in needs.items() if not there)
-    )
+    found = replace(found, missing=tuple(name for name, there in needs.items() if not there))
     if found.missing or not level or not found.inertia_kg_m2:
         return found
     rotor = Rotor(
         **vars(found.body),
         inertia_kg_m2=found.inertia_kg_m2,
-        torque=level.curve,
+        torque=level,
         tilt=found.tilt,
-        friction=curves,
+        friction=tuple(each.friction for each in found.friction),
         inclined_torque=tuple(inclined),
     )
     try:
-        return replace(found, rotor=rotor, fit=fitting.fit_to_line(rotor), findings=())
+        return replace(found, rotor=rotor, fit=fitting.fit_to_line(rotor))
     except InputError as error:
-        return replace(found, rotor=rotor, fit=None, findings=(Finding("no_fit", str(error)),))
+        return replace(found, rotor=rotor, findings=(Finding("no_fit", str(error)),))
+
+
+def _overspeeding(found: Characterisation, series: Series, data: RawData) -> Iterator[dynamics.Overspeeding]:
+    """Yield each level gust run's measured overspeeding, with that of the fitted rotor in the same wind (6.4.3)."""
+    if not data.gusts:
+        return
+    rotor, fit = _in_level_flow(found, series)
+    model = dynamics.LevelRotor(rotor, fit, *_air_of(found, series, "gusts")) if rotor and fit else None
+    gaps = found.signature.combined or found.signature.wheel
+    for run in (each for each in data.gusts if abs(each.setting) <= LEVEL):
+        if each := dynamics.overspeeding(run, data.winds[run.name], found.body, gaps, model):
+            yield each
 
 
 def _sensitivity(found: Characterisation) -> Iterator[AtTemperature]:
@@ -196,6 +244,41 @@ def _sensitivity(found: Characterisation) -> Iterator[AtTemperature]:
             yield AtTemperature(each.temperature_C, tuple((100 * (reading / usual - 1)).tolist()))
 
 
+def _of_the_shape(found: Characterisation) -> Iterator[Finding]:
+    """Tell what casts doubt on the torque curve at the equilibrium, and so on the class index."""
+    for test in (each for each in found.torque if each.curve.angle_deg == 0):
+        if test.stretch != 1:
+            off = 100 * (1 / test.stretch - 1)
+            message = (
+                f"The torque from the {test.method} bends at its zero, which lies {off:+.2f} % "
+                "from the calibration's speed ratio. Its speed ratios are scaled to agree."
+            )
+            yield Finding("stretched", message, "note")
+        u = test.u_overspeeding_percent or 0
+        if u > LARGEST_U_OVERSPEEDING and (found.rotor is None or test.curve == found.rotor.torque):
+            message = (
+                f"The torque from the {test.method} leaves the curve's shape at the equilibrium uncertain: by "
+                f"±{2 * u:.2f} % of the speed in strong gusts, or about ±{2 * u * 4 / 7:.2f} in the index of class A. "
+                "Measure more points near the equilibrium, or average each for longer."
+            )
+            yield Finding("uncertain_shape", message)
+    least, share = OVERSPEEDING_WITHIN
+    apart = [
+        (each.run, each.percent, each.simulated_percent)
+        for each in found.overspeeding
+        if each.simulated_percent is not None
+        and abs(each.simulated_percent - each.percent) > max(least, share * abs(each.percent))
+    ]
+    if apart:
+        run, measured, simulated = max(apart, key=lambda each: abs(each[1] - each[2]))
+        message = (
+            f"The simulated overspeeding misses the measured one in {len(apart)} of {len(found.overspeeding)} "
+            f"gust runs. In run {run} it is {simulated:.2f} %, against {measured:.2f} %. Check the torque near the "
+            "equilibrium, the inertia and the wind's calibration before you trust a class index."
+        )
+        yield Finding("overspeeding_disagrees", message)
+
+
 def _doubts(found: Characterisation, data: RawData) -> Iterator[Finding]:
     yield from found.findings
     if sparse := [run.name for run in data.gusts if np.diff(run.time).mean() > 2 * torque.HALF_WINDOW]:
@@ -207,6 +290,7 @@ def _doubts(found: Characterisation, data: RawData) -> Iterator[Finding]:
             f"{found.fit.distance_constant_m:.3g} m. Check both."
         )
         yield Finding("distance_constants_disagree", message)
+    yield from _of_the_shape(found)
     level = [each.curve for each in found.torque if each.curve.angle_deg == 0]
     if level[1:]:
         slopes = [
