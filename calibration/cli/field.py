@@ -79,6 +79,7 @@ def _campaign(
     reference: str,
     test: list[str] | None,
     sector: str | None,
+    speed_range: str,
     boom: Path | None,
     certificate: Path | None,
     reference_line: str | None,
@@ -102,6 +103,7 @@ def _campaign(
             reference=first,
             test=tuple(others),
             sector=_pair("--sector", sector, "240:300"),
+            speed_range=_pair("--speed-range", speed_range, "4:12") or Campaign.speed_range,
             missing=tuple(code for code in missing or () if abs(code) < 1e300),
             standard=Standard.of(reading.certificate, reference_uncertainty)
             if reading
@@ -141,7 +143,10 @@ def _write(
 
 def _print(result: FieldCalibration) -> None:
     print_table("Field calibration", ["", ""], tables.campaign_facts(result))
-    shown = {"Records dropped": tables.dropped_rows(result.results), "Results": tables.summary_rows(result)}
+    shown = {
+        "Records dropped": tables.dropped_rows(result.results, result.campaign.speed_range),
+        "Results": tables.summary_rows(result),
+    }
     if result.comparison:
         shown["Before and after"] = tables.comparison_rows(result)
     for title, rows in shown.items():
@@ -149,3 +154,5 @@ def _print(result: FieldCalibration) -> None:
     for each in result.results:
         for remark in each.remarks:
             print(f"{each.name}: {remark}")
+    for remark in tables.comparison_remarks(result):
+        print(remark)

@@ -41,6 +41,9 @@ def field(
     sector: Annotated[str | None, _option("The wind directions that count, clockwise.", "FROM:TO")] = None,
     bearing: Annotated[float | None, _option("Or that of the boom. The sector then lies across it.")] = None,
     width: Annotated[float, typer.Option(help="Of that sector, in degrees.")] = 30,
+    speed_range: Annotated[
+        str, typer.Option(help="The reference's speeds that count, in m/s.", metavar="FROM:TO")
+    ] = "4:16",
     vane_offset: Annotated[float, _option("Is added to the direction.")] = 0,
     temperature: Annotated[str, _option("Its column, to tell ice by.", "COL")] = "",
     certificate: Annotated[Path | None, _option("The reference's, as for the command fit.", "FILE")] = None,

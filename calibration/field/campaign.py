@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.certificate import SLOPE_BOUNDS, Certificate
+from calibration.limits import exceeds
 from calibration.settings import Settings
 
 MAX_TESTS = 30
+NARROWEST_RANGE = 4.0  # m/s
+SpeedRange = tuple[float, float]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 
 
@@ -97,6 +100,8 @@ class Campaign(Settings):
     band: float = 0.1
     acceptance: float = 95.0
     drop_outliers: bool = False
+    speed_range: SpeedRange = (4.0, 16.0)
+    """Of the reference, in m/s. Only records within it count, and the result holds only there."""
 
     BOUNDS = {
         "sector": (0, 360),
@@ -105,11 +110,17 @@ class Campaign(Settings):
         "vane_offset": (-360, 360),
         "band": (0.01, 1),
         "acceptance": (50, 100),
+        "speed_range": (3, 40),  # Below 3 m/s, screening cannot tell a calm from a fault.
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
         if (self.sector is None) == (self.bearing is None):
             yield "sector", "Give either the sector or the boom's bearing."
+        if exceeds(NARROWEST_RANGE, self.speed_range[1] - self.speed_range[0]):
+            yield (
+                "speed_range",
+                f"Give the lower speed first, and a range of {NARROWEST_RANGE:g} m/s or more.",
+            )
         if not 1 <= len(self.test) <= MAX_TESTS:
             yield "test", f"Give from 1 to {MAX_TESTS} anemometers to calibrate."
         if twice := [name for name, count in Counter(self.columns).items() if count > 1]:

@@ -7,20 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from calibration import display
-from calibration.field import orthogonal
-from calibration.field.campaign import Campaign, Standard
+from calibration.field import orthogonal, speed_range
+from calibration.field.campaign import Campaign, SpeedRange, Standard
 from calibration.field.orthogonal import OrthogonalFit
 from calibration.field.records import Array, Mask, Period, Records, moment
 from calibration.field.result import AtSpeed, Drawing, FieldCalibration, Result, Scatter
-from calibration.field.selection import REASONS, SPEEDS, Selection
+from calibration.field.selection import REASONS, Selection
 from calibration.field.signals import Signal, about_the_reference, to_speed
+from calibration.field.slow_errors import SlowErrors, days_with_records
 from calibration.findings import Finding
 from calibration.limits import TOLERANCE, exceeds, reaches
 
-FEWEST_RECORDS = 10
-"""For a fit at all, and in each 2 m/s for the range to be covered."""
-BINS = np.arange(SPEEDS[0], SPEEDS[1] + 1, 2)
-STATED_AT = (4.0, 7.0, 10.0, 13.0, 16.0)
+FEWEST_RECORDS = 10  # for a fit
 MOST_FAULTY = 0.05  # of the records that would otherwise count
 _FAULTS = ("own_missing", "dead", "stuck", "iced", "reference_iced")
 _TIMES_DRAWN, _POINTS_DRAWN = 500, 800
@@ -145,9 +143,13 @@ class _Transfer:
         speeds, line = self._factor * self._y + self._shift, (fit.gain, fit.intercept)
         # The share is of all records, so that dropping those outside the band cannot buy an acceptance.
         deviations, share = self._deviations(line), 100 * float(self._within(line).mean())
-        counts = np.histogram(speeds[used].clip(*SPEEDS), BINS)[0].tolist()
-        uncertainties = tuple(self._at(fit, speed) for speed in STATED_AT)
-        gaps, unsettled = _gaps(counts), self._unsettled(uncertainties, used)
+        wanted, slow = (
+            self._campaign.speed_range,
+            SlowErrors(self._time[used], speeds[used], deviations[used]),
+        )
+        counts = speed_range.count_by_speed(speeds[used], wanted)
+        uncertainties = tuple(self._at(fit, slow, speed) for speed in speed_range.stated_speeds(wanted))
+        gaps, unsettled = speed_range.gaps_in_words(counts, wanted), self._unsettled(uncertainties, used)
         accepted = reaches(share, self._campaign.acceptance)
         shortfall = (
             f"Only {display.against_minimum(share, self._campaign.acceptance, 1)} % of its records lie within "
@@ -155,6 +157,8 @@ class _Transfer:
         )
         remarks = tuple(filter(None, ["" if accepted else shortfall, gaps, unsettled, *self._faulty()]))
         per_output, at_rest = self._test.line or (1.0, 0.0)
+        slope = self._factor * fit.gain * per_output
+        offset = self._factor * (fit.gain * at_rest + fit.intercept) + self._shift
         self.result = replace(
             self.result,
             **vars(fit),
@@ -162,17 +166,21 @@ class _Transfer:
             verdict="rejected" if not accepted else "provisional" if remarks else "accepted",
             accepted=accepted,
             remarks=remarks,
-            slope=self._factor * fit.gain * per_output,
-            offset=self._factor * (fit.gain * at_rest + fit.intercept) + self._shift,
+            slope=slope,
+            offset=offset,
             output_unit=self._output_unit(self._factor * fit.gain),
-            u_slope=self._factor * fit.u_gain * per_output,
-            u_offset=self._factor * fit.u_at(at_rest),
+            u_slope=math.hypot(
+                self._factor * fit.u_gain * per_output, slope * slow.relative_U_of_slope() / 2
+            ),
+            u_offset=math.hypot(self._factor * fit.u_at(at_rest), slow.U_at(offset) / 2),
             uncertainties=uncertainties,
             within_band_percent=share,
             deviation_sd=float(deviations.std()),
-            records_by_speed=tuple(counts),
+            records_by_speed=counts,
             covers_range=not gaps,
             settled=not unsettled,
+            range_covered=_within_records(speed_range.covered(counts, wanted), speeds[used]),
+            days=days_with_records(self._time[used]),
         )
         self.scatter = _scatter((self._x - at_rest) / per_output, speeds, deviations, band)
 
@@ -182,28 +190,27 @@ class _Transfer:
         near_one = orthogonal.EQUAL_SCALES[0] <= slope <= orthogonal.EQUAL_SCALES[1]
         return self._test.unit or ("m/s" if near_one else "raw")
 
-    def _at(self, fit: OrthogonalFit, speed: float) -> AtSpeed:
+    def _at(self, fit: OrthogonalFit, slow: SlowErrors, speed: float) -> AtSpeed:
         x = ((speed - self._shift) / self._factor - fit.intercept) / fit.gain
-        U_fit, U_reference = 2 * self._factor * fit.u_at(x), _reference_U(self._campaign.standard, speed)
-        return AtSpeed(speed, U_fit, U_reference, math.hypot(U_fit, U_reference or 0))
+        U_slow, U_reference = slow.U_at(speed), _reference_U(self._campaign.standard, speed)
+        U_fit = math.hypot(2 * self._factor * fit.u_at(x), U_slow)
+        return AtSpeed(speed, U_fit, U_reference, math.hypot(U_fit, U_reference or 0), U_slow)
 
     def _unsettled(self, uncertainties: Sequence[AtSpeed], used: Mask) -> str:
         allowed, worst = self._campaign.band / 2, max(uncertainties, key=lambda each: each.U_fit)
-        if exceeds(worst.U_fit, allowed):
-            found = display.against_limit(worst.U_fit, allowed, 3)
-            return (
-                f"The fit has not settled: at {worst.speed:g} m/s its own U is {found} m/s, over {allowed:g}."
-            )
         x, y = self._x[used], self._y[used]
         first, second = map(orthogonal.line, np.array_split(x, 2), np.array_split(y, 2))
         apart = self._factor * float(
             abs((second[0] - first[0]) * np.percentile(x, [10, 90]) + second[1] - first[1]).max()
         )
-        found = display.against_limit(apart, allowed, 3)
-        message = (
-            f"The fit has not settled: the lines of its two halves differ by {found} m/s, over {allowed:g}."
-        )
-        return message if exceeds(apart, allowed) else ""
+        for what, size in (
+            ("the lines of its two halves differ by", apart),
+            (f"at {worst.speed:g} m/s its own U is", worst.U_fit),
+        ):
+            if exceeds(size, allowed):
+                found = display.against_limit(size, allowed, 3)
+                return f"The fit has not settled: {what} {found} m/s, over {allowed:g}."
+        return ""
 
     def _faulty(self) -> Iterator[str]:
         """Screening must not hide a bad anemometer. One that reads high looks like a reference that is iced."""
@@ -228,14 +235,11 @@ def _reference_U(standard: Standard, speed: float) -> float | None:
     return float(np.interp(speed, speeds, values)) * max(1.0, speed / max(speeds[-1], 1))
 
 
-def _gaps(counts: Sequence[int]) -> str:
-    thin = [
-        f"{low:g} to {low + 2:g}" for low, count in zip(BINS, counts, strict=False) if count < FEWEST_RECORDS
-    ]
-    message = (
-        f"The data do not cover the range yet: {FEWEST_RECORDS} records are needed at {', '.join(thin)} m/s."
-    )
-    return message if thin else ""
+def _within_records(bins: SpeedRange | None, speeds: Array) -> SpeedRange | None:
+    """Return a range of bins, cut to the slowest and the fastest record, to 0.1 m/s."""
+    if bins is None:
+        return None
+    return max(bins[0], round(float(speeds.min()), 1)), min(bins[1], round(float(speeds.max()), 1))
 
 
 def _scatter(outputs: Array, speeds: Array, deviations: Array, band: float) -> Scatter:

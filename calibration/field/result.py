@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from calibration.field.campaign import Campaign
+from calibration.field.campaign import Campaign, SpeedRange
 from calibration.field.selection import SensorFault
 from calibration.findings import Finding
 
@@ -16,6 +16,8 @@ class AtSpeed:
     U_fit: float
     U_reference: float | None
     U: float
+    U_slow: float | None = None
+    """The part of `U_fit` that is for errors that vary over days or weeks."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +53,10 @@ class Result:
     records_by_speed: tuple[int, ...] = ()
     covers_range: bool = False
     settled: bool = False
+    range_covered: SpeedRange | None = None
+    """In m/s: where each bin has enough records, and no further than the slowest and the fastest record."""
+    days: int | None = None
+    """On which it has records."""
 
     @property
     def name(self) -> str:
@@ -84,8 +90,12 @@ class Change:
     before: Result
     after: Result
     percent: dict[str, float] = field(default_factory=dict)
-    """In the speed for one output, at 4, 10 and 16 m/s."""
+    """In the speed for one output, at 10 m/s and at both ends of the range."""
     significant: bool | None = None
+    """None where that cannot be told."""
+    limit_percent: dict[str, float] = field(default_factory=dict)
+    """The change that the two campaigns' errors can explain, at the same speeds."""
+    remark: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

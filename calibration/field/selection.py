@@ -7,13 +7,12 @@ import numpy as np
 
 from calibration import display
 from calibration.errors import InputError
-from calibration.field import screening
-from calibration.field.campaign import Campaign
+from calibration.field import screening, speed_range
+from calibration.field.campaign import Campaign, SpeedRange
 from calibration.field.records import Array, Mask, Period, Records, moment
 from calibration.field.signals import Signal
 from calibration.limits import TOLERANCE
 
-SPEEDS = (4.0, 16.0)
 REASONS = {
     "unreadable": "Row that cannot be read",
     "repeated": "Copy of another record",
@@ -26,7 +25,7 @@ REASONS = {
     "reference_dead": "Reference dead",
     "reference_stuck": "Reference stuck",
     "reference_iced": "Reference iced",
-    "speed": "Outside 4 to 16 m/s",
+    "speed": "Outside the speed range",
     "own_missing": "Its own value missing",
     "dead": "Dead",
     "stuck": "Stuck",
@@ -34,6 +33,10 @@ REASONS = {
     "outside_band": "Outside the band, on request",
 }
 """A record counts under the first that holds."""
+
+
+def reason_in_words(reason: str, speeds: SpeedRange) -> str:
+    return f"Outside {speed_range.in_words(speeds)}" if reason == "speed" else REASONS[reason]
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ class Selection:
         self.direction = (self._vane.values + campaign.vane_offset) % 360
         self._temperature = records.traces[campaign.temperature].values if campaign.temperature else None
         self.faults: list[SensorFault] = []
+        self._range = lowest, highest = campaign.speed_range
 
         copies, conflicts = screening.repeats(self.time, [each.values for each in records.traces.values()])
         self._distinct = ~copies
@@ -81,7 +85,7 @@ class Selection:
             "repeated": copies,
             "left_out": self._left_out(self._reference.heading) | self._left_out(self._vane.heading),
             "missing": np.isnan(speed) | np.isnan(self.direction),
-            "speed": ~((speed >= SPEEDS[0] - TOLERANCE) & (speed <= SPEEDS[1] + TOLERANCE)),
+            "speed": ~((speed >= lowest - TOLERANCE) & (speed <= highest + TOLERANCE)),
         }
         if self._screen:
             slower = (
@@ -194,9 +198,14 @@ class Selection:
                 middles,
                 key=lambda m: in_sector(self.direction[usable], ((m - 15) % 360, (m + 15) % 360)).sum(),
             )
-            cause = f"The sector from {sector} is empty from 4 to 16 m/s. Most of that wind came from about {best}°."
+            speeds = speed_range.in_words(self._range)
+            cause = (
+                f"The sector from {sector} is empty from {speeds}. Most of that wind came from about {best}°."
+            )
         else:
-            reasons = "; ".join(f"{REASONS[reason].lower()}: {count}" for reason, count in counts.items())
+            reasons = "; ".join(
+                f"{reason_in_words(reason, self._range).lower()}: {count}" for reason, count in counts.items()
+            )
             cause = f"No record is left in the sector from {sector}. Dropped: {reasons}."
             if not np.isnan(self._speed).all() and self._common["speed"].all():
                 cause += f" The reference reads from {np.nanmin(self._speed):.3g} to {np.nanmax(self._speed):.3g} m/s."

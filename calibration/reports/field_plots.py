@@ -65,7 +65,7 @@ def fit_plot(calibration: FieldCalibration, place: int) -> Figure:
     middle.set(
         xlabel="Reference speed, m/s",
         ylabel=f"Reference minus line, m/s (±{limit:g} drawn)",
-        xlim=(3.5, 16.5),
+        xlim=np.add(calibration.campaign.speed_range, (-0.5, 0.5)),
     )
     if scatter.counts:
         right.stairs(scatter.counts, scatter.edges, orientation="horizontal", fill=True, color=BLUE)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from calibration import __version__
 from calibration.field.result import FieldCalibration
-from calibration.field.selection import REASONS
+from calibration.field.selection import reason_in_words
 from calibration.reports import field_plots, pdf, sheets
 from calibration.reports import field_tables as tables
 from calibration.reports.tunnel_tables import Rows
@@ -15,8 +15,9 @@ _NOTICE = (
     "Field calibration of cup anemometers (2007). It is no wind tunnel calibration and no MEASNET certificate."
 )
 _UNCERTAINTY = (
-    "u is the fit's own standard uncertainty, which allows for the correlation between records. U does not cover "
-    "a difference in the wind between the two places on the boom, or in the two anemometers' response to turbulence."
+    "u is the fit's own standard uncertainty, which allows for the correlation between records. The line holds in the "
+    "range covered. U does not cover a constant difference in the wind between the two places on the boom, or in the "
+    "two anemometers' response to turbulence."
 )
 _ON_EACH_SHEET = ("Reference", "Its calibration", "Period", "Sector")
 _IN_ONE_TABLE = 6  # anemometers
@@ -32,6 +33,7 @@ def _table(rows: Rows, *, small: bool = False) -> pdf.Block:
 
 def _sheet(calibration: FieldCalibration, place: int) -> Iterator[pdf.Block]:
     result = calibration.results[place]
+    dropped = tables.dropped_rows((result,), calibration.campaign.speed_range)
     lines = [] if result.slope is None else [tables.equation(result)]
     yield pdf.box(tables.VERDICTS[result.verdict], "\n".join([*lines, *result.remarks]))
     if result.slope is not None:
@@ -42,16 +44,16 @@ def _sheet(calibration: FieldCalibration, place: int) -> Iterator[pdf.Block]:
     yield pdf.facts([*tables.result_facts(result, calibration), *campaign])
     if result.uncertainties:
         yield pdf.beside(
-            [_table(tables.dropped_rows((result,)), small=True)],
+            [_table(dropped, small=True)],
             [_table(tables.uncertainty_rows(result), small=True)],
-            85,
+            70,
         )
         yield pdf.note(
             _UNCERTAINTY
             + " Nor does it cover the reference's." * (result.uncertainties[0].U_reference is None)
         )
     else:
-        yield _table(tables.dropped_rows((result,)), small=True)
+        yield _table(dropped, small=True)
 
 
 def _warnings(calibration: FieldCalibration, but: Sequence[str] = ()) -> Iterator[pdf.Block]:
@@ -99,9 +101,13 @@ def summary_pdf(calibration: FieldCalibration, about: tables.Facts, date: dateti
     ]
     if calibration.comparison:
         blocks += [pdf.heading("Before and after"), _table(tables.comparison_rows(calibration), small=True)]
+        blocks += map(pdf.note, tables.comparison_remarks(calibration))
     blocks += [pdf.heading("The records"), pdf.plot(field_plots.traces_plot(calibration), "Time traces")]
     for start in range(0, len(results), _IN_ONE_TABLE):
-        blocks.append(_table(tables.dropped_rows(results[start : start + _IN_ONE_TABLE]), small=True))
+        dropped = tables.dropped_rows(
+            results[start : start + _IN_ONE_TABLE], calibration.campaign.speed_range
+        )
+        blocks.append(_table(dropped, small=True))
     for place, each in enumerate(results):
         blocks += [
             pdf.heading(f"Field calibration of {each.name}", new_page=True),
@@ -113,13 +119,28 @@ def summary_pdf(calibration: FieldCalibration, about: tables.Facts, date: dateti
 def field_workbook(calibration: FieldCalibration) -> bytes:
     """At full precision."""
     book, results = sheets.new_workbook(), calibration.results
-    names = [name for name, value in vars(results[0]).items() if not isinstance(value, tuple | dict)]
-    rows = ([*(getattr(each, name) for name in names), " ".join(each.remarks)] for each in results)
-    sheets.add_list(book, "Field calibration", [*names, "remarks"], rows)
+    last = ("days", "range_covered")
+    names = [
+        n for n, value in vars(results[0]).items() if not isinstance(value, tuple | dict) and n not in last
+    ]
+    rows = (
+        [
+            *(getattr(each, n) for n in names),
+            " ".join(each.remarks),
+            each.days,
+            tables.range_covered(each, calibration),
+        ]
+        for each in results
+    )
+    sheets.add_list(book, "Field calibration", [*names, "remarks", *last], rows)
     stated = ([each.name, *vars(at).values()] for each in results for at in each.uncertainties)
-    sheets.add_list(book, "Uncertainty", ["anemometer", "speed", "U_fit", "U_reference", "U"], stated)
+    sheets.add_list(
+        book, "Uncertainty", ["anemometer", "speed", "U_fit", "U_reference", "U", "U_slow"], stated
+    )
     dropped = (
-        (each.name, REASONS[reason], count) for each in results for reason, count in each.dropped.items()
+        (each.name, reason_in_words(reason, calibration.campaign.speed_range), count)
+        for each in results
+        for reason, count in each.dropped.items()
     )
     sheets.add_list(book, "Dropped", ["anemometer", "reason", "records"], dropped)
     sheets.add_list(book, "Campaign", ["Name", "Value"], tables.campaign_facts(calibration))

@@ -1,10 +1,10 @@
 """A field calibration in words and rows, for the terminal, the pages and the PDFs."""
 
 from calibration import display
-from calibration.field.comparison import SPEEDS
-from calibration.field.evaluation import BINS
-from calibration.field.result import FieldCalibration, Result
-from calibration.field.selection import REASONS
+from calibration.field import speed_range
+from calibration.field.campaign import Campaign, SpeedRange
+from calibration.field.result import Change, FieldCalibration, Result
+from calibration.field.selection import REASONS, reason_in_words
 from calibration.reports.tunnel_tables import Rows, per
 
 VERDICTS = {
@@ -50,6 +50,7 @@ def campaign_facts(calibration: FieldCalibration) -> Facts:
         "Period": f"{calibration.first} to {calibration.last}, by the logger's clock",
         "Records": f"{calibration.records}, one every {calibration.interval_seconds / 60:g} min",
         "Sector": f"{calibration.sector[0]:g}° to {calibration.sector[1]:g}° by {campaign.direction}{turned}{across}",
+        "Speed range": speed_range.in_words(campaign.speed_range),
         "Acceptance": f"{campaign.acceptance:g} % of the deviations within ±{campaign.band:g} m/s",
         "Screening": screening if campaign.screen else "Off",
         "Left out": "\n".join(calibration.periods[:30]) + "\n…" * (len(calibration.periods) > 30),
@@ -63,8 +64,16 @@ def _share(result: Result, calibration: FieldCalibration) -> str:
     return "–" if share is None else display.against_minimum(share, calibration.campaign.acceptance, 1)
 
 
-def _U_at_ten(result: Result) -> str:
-    return display.uncertainty(next((each.U for each in result.uncertainties if each.speed == 10), None))
+def _U_at(result: Result, speed: float) -> str:
+    return display.uncertainty(next((each.U for each in result.uncertainties if each.speed == speed), None))
+
+
+def range_covered(result: Result, calibration: FieldCalibration) -> str:
+    """Return it in words. A stored result may have its counts by speed alone."""
+    found = result.range_covered or speed_range.covered(
+        result.records_by_speed, calibration.campaign.speed_range
+    )
+    return speed_range.in_words(found) if found else display.MISSING
 
 
 def _slope_unit(result: Result) -> str:
@@ -73,14 +82,16 @@ def _slope_unit(result: Result) -> str:
 
 def summary_rows(calibration: FieldCalibration) -> Rows:
     partial = any(at.U_reference is None for each in calibration.results for at in each.uncertainties)
+    speed = min(speed_range.stated_speeds(calibration.campaign.speed_range), key=lambda each: abs(each - 10))
     columns = [
         "*Anemometer",
         ">Records",
+        ">Covered,\nm/s",
         ">Slope",
         "per",
         ">Offset,\nm/s",
         ">r",
-        ">U of the fit alone\nat 10 m/s, m/s" if partial else ">U at 10 m/s,\nm/s",
+        f">U of the fit alone\nat {speed:g} m/s, m/s" if partial else f">U at {speed:g} m/s,\nm/s",
         ">In the\nband, %",
         "Verdict",
     ]
@@ -90,11 +101,12 @@ def summary_rows(calibration: FieldCalibration) -> Rows:
             [
                 each.name,
                 str(each.n),
+                range_covered(each, calibration).removesuffix(" m/s").replace(" to ", "–"),
                 display.significant(each.slope, 5),
                 _slope_unit(each),
                 display.fixed(each.offset, 3),
                 display.fixed(each.r, 5),
-                _U_at_ten(each),
+                _U_at(each, speed),
                 _share(each, calibration),
                 VERDICTS[each.verdict],
             ]
@@ -103,9 +115,12 @@ def summary_rows(calibration: FieldCalibration) -> Rows:
     )
 
 
-def dropped_rows(results: tuple[Result, ...]) -> Rows:
+def dropped_rows(results: tuple[Result, ...], speeds: SpeedRange = Campaign.speed_range) -> Rows:
     reasons = [reason for reason in REASONS if any(reason in each.dropped for each in results)]
-    rows = [[REASONS[reason], *(str(each.dropped.get(reason, 0)) for each in results)] for reason in reasons]
+    rows = [
+        [reason_in_words(reason, speeds), *(str(each.dropped.get(reason, 0)) for each in results)]
+        for reason in reasons
+    ]
     names = [f">{each.name}" for each in results] if results[1:] else [">Number"]
     return Rows(["*Records", *names], [*rows, ["Used", *(str(each.n) for each in results)]])
 
@@ -121,7 +136,7 @@ def result_facts(result: Result, calibration: FieldCalibration) -> Facts:
         else [("Position on the boom", f"{result.position:g}".replace("-", "−"))]
     )
     if result.slope is not None:
-        by_speed = zip(BINS, result.records_by_speed, strict=False)
+        by_speed, speeds = ", ".join(map(str, result.records_by_speed)), calibration.campaign.speed_range
         facts += [
             ("Slope", with_u(display.significant(result.slope, 5), result.u_slope)),
             ("Offset, m/s", with_u(display.fixed(result.offset, 3), result.u_offset)),
@@ -133,49 +148,68 @@ def result_facts(result: Result, calibration: FieldCalibration) -> Facts:
                 "Deviations",
                 f"{_share(result, calibration)} % in the band; s = {display.uncertainty(result.deviation_sd)} m/s",
             ),
-            ("Records in each 2 m/s", f"{', '.join(str(count) for _, count in by_speed)}, from 4 to 16 m/s"),
+            ("Records in each 2 m/s", f"{by_speed}, from {speed_range.in_words(speeds)}"),
+            ("Range covered", range_covered(result, calibration)),
+            ("Days with records", str(result.days or "")),
         ]
     return [(label, text) for label, text in facts if text]
 
 
 def uncertainty_rows(result: Result) -> Rows:
     return Rows(
-        [">Speed, m/s", ">U of the fit", ">U of the reference", ">U (k = 2), m/s"],
+        [">Speed, m/s", ">U of the fit", ">Of that,\nslow errors", ">U of the\nreference", ">U (k = 2), m/s"],
         [
-            [f"{e.speed:g}", *map(display.uncertainty, (e.U_fit, e.U_reference, e.U))]
+            [f"{e.speed:g}", *map(display.uncertainty, (e.U_fit, e.U_slow, e.U_reference, e.U))]
             for e in result.uncertainties
         ],
     )
 
 
 def comparison_rows(calibration: FieldCalibration) -> Rows:
-    rows = []
+    """Return two rows for each anemometer, and a third with the change that the campaigns' errors can explain."""
+    speeds, rows = sorted({key for change in calibration.comparison for key in change.percent}, key=float), []
+
+    def line(result: Result) -> list[str]:
+        slope, offset = display.significant(result.slope, 5), display.fixed(result.offset, 3)
+        return [slope, offset, _share(result, calibration), VERDICTS[result.verdict]]
+
     for change in calibration.comparison:
-        for when, each in (("Before", change.before), ("After", change.after)):
-            changes = [display.fixed(change.percent.get(f"{v}"), 2, signed=True) for v in SPEEDS]
-            beyond = {True: "Yes", False: "No", None: "–"}[change.significant]
-            rows.append(
-                [
-                    each.name if when == "Before" else "",
-                    when,
-                    display.significant(each.slope, 5),
-                    display.fixed(each.offset, 3),
-                    _share(each, calibration),
-                    VERDICTS[each.verdict],
-                    *([*changes, beyond] if when == "After" else [""] * 4),
-                ]
-            )
-    changes = [f">At {speed} m/s,\n%" for speed in SPEEDS]
-    return Rows(
-        [
-            "*Anemometer",
-            "",
-            ">Slope",
-            ">Offset,\nm/s",
-            ">In the\nband, %",
-            "Verdict",
-            *changes,
-            "Beyond\nits U",
-        ],
-        rows,
-    )
+        percents, limits = (
+            zip(*(_change_at(change, key) for key in speeds), strict=True) if speeds else ((), ())
+        )
+        rows.append([change.before.name, "Before", *line(change.before), *[""] * (len(speeds) + 1)])
+        rows.append(["", "After", *line(change.after), *percents, _has_changed(change)])
+        if change.limit_percent:
+            rows.append(["", "Limit", "", "", "", "", *limits, ""])
+    changes = [f">At {speed} m/s,\n%" for speed in speeds]
+    columns = [
+        "*Anemometer",
+        "",
+        ">Slope",
+        ">Offset,\nm/s",
+        ">In the\nband, %",
+        "Verdict",
+        *changes,
+        "Changed",
+    ]
+    return Rows(columns, rows)
+
+
+def _change_at(change: Change, speed: str) -> tuple[str, str]:
+    """Return the change and its limit, with enough digits to show which is larger."""
+    percent, limit, decimals = change.percent.get(speed), change.limit_percent.get(speed), 2
+    if percent is None or limit is None:
+        return display.fixed(percent, decimals, signed=True), display.MISSING
+    while decimals < 6 and round(abs(percent), decimals) == round(limit, decimals):
+        decimals += 1
+    return display.fixed(percent, decimals, signed=True), f"±{display.fixed(limit, decimals)}"
+
+
+def _has_changed(change: Change) -> str:
+    if change.significant is None:
+        return "Cannot tell" if change.percent else display.MISSING
+    return "Yes" if change.significant else "Not seen"
+
+
+def comparison_remarks(calibration: FieldCalibration) -> list[str]:
+    return [f"{change.after.name}: {change.remark}" for change in calibration.comparison if change.remark]

@@ -61,7 +61,8 @@ def nodes_around(equilibrium: float, lowest: float, highest: float) -> np.ndarra
 def bend(ratios: np.ndarray, place: float, width: float) -> np.ndarray:
     """Return a curve whose slope rises by 1 at `place`: at once, or as a tanh of that `width`."""
     apart = ratios - place
-    return np.asarray(width * np.logaddexp(apart / width, -apart / width) if width else abs(apart)) / 2
+    twice = width * np.logaddexp(apart / width, -apart / width) if width else abs(apart)
+    return np.asarray(twice / 2)
 
 
 def smooth(measured: Measurements, own_zero: float, calibration: float | None) -> Smoothed:

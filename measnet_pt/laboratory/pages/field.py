@@ -76,6 +76,7 @@ def show(page: Page, pk: int) -> HttpResponse:
         sheets=sheets,
         summary=tables.summary_rows(result),
         comparison=tables.comparison_rows(result),
-        dropped=tables.dropped_rows(result.results),
+        comparison_remarks=tables.comparison_remarks(result),
+        dropped=tables.dropped_rows(result.results, result.campaign.speed_range),
         facts=tables.campaign_facts(result),
     )

@@ -43,7 +43,15 @@ class CampaignForm(Form):
 
     sections = {
         "The reference": ("reference", "certificate", "slope", "offset", "U_percent", "signal"),
-        "The wind": ("direction", "sector_from", "sector_to", "bearing", "temperature"),
+        "The wind": (
+            "direction",
+            "sector_from",
+            "sector_to",
+            "bearing",
+            "speed_from",
+            "speed_to",
+            "temperature",
+        ),
         "Acceptance and screening": ("band", "acceptance", "drop_outliers", "screen", "before"),
         "Seldom needed": ("width", "vane_offset", "dates", "code"),
     }
@@ -73,6 +81,10 @@ class CampaignForm(Form):
     sector_to = _number("Sector to, °", 360, "Clockwise.")
     bearing = _number(
         "Or the boom's bearing, °", 360, "The sector then lies across it, on the side with more wind."
+    )
+    speed_from = _number("Speeds from, m/s", 100, "4 unless you give another.")
+    speed_to = _number(
+        "Speeds to, m/s", 100, "16 unless you give another. The result holds only in this range."
     )
     temperature = forms.ChoiceField(label="Temperature", required=False, help_text="To tell ice by.")
     band = _number("Band, ± m/s", 1, initial=Campaign.band)
@@ -145,6 +157,7 @@ class CampaignForm(Form):
             "before": analysis.before_id,
             "code": next(iter(options["missing"]), None),
         }
+        initial["speed_from"], initial["speed_to"] = options.get("speed_range", Campaign.speed_range)
         if standard["certificate"]:
             issued = self.fields["certificate"].queryset.filter(institution=analysis.institution_id)  # type: ignore[attr-defined]
             initial["certificate"] = next(
@@ -179,11 +192,16 @@ class CampaignForm(Form):
         if sector.count(None) == 1:
             raise ValidationError({"sector_to": "Give both ends of the sector."})
         reference, *others = map(self._sensor, (values["reference"], *tests))
+        lowest, highest = (
+            usual if values[name] is None else values[name]
+            for name, usual in zip(("speed_from", "speed_to"), Campaign.speed_range, strict=True)
+        )
         with _beside():
             return Campaign(
                 reference=reference,
                 test=tuple(others),
                 sector=None if None in sector else sector,
+                speed_range=(lowest, highest),
                 missing=() if values["code"] is None else (values["code"],),
                 standard=Standard(**{name: values[name] for name in ("slope", "offset", "U_percent")}),
                 **{name: values[name] for name in _PLAIN if values[name] not in (None, "")},
@@ -203,7 +221,8 @@ def _beside(prefix: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        names = (prefix + {"sector": "sector_from"}.get(f.column or "", f.column or "") for f in error.faults)
+        fields = {"sector": "sector_from", "speed_range": "speed_to"}
+        names = (prefix + fields.get(f.column or "", f.column or "") for f in error.faults)
         raise ValidationError(
             dict(zip(names, (fault.cause for fault in error.faults), strict=True))
         ) from None

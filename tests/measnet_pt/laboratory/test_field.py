@@ -88,3 +88,28 @@ def test_a_task_whose_worker_was_killed_is_run_again_but_not_for_ever(shop):
         Analysis.objects.update(stage="running", attempts=attempts)
         analysing.requeue_stranded()
         assert Analysis.objects.get(pk=pk).stage == stage
+
+
+def test_the_speed_range_is_set_on_the_form_and_by_the_api(shop):
+    first, browser, api = shop.campaign(), shop.world.browser("lab"), shop.world.api("lab")
+    url = f"/laboratory/campaigns/{first.pk}/columns/"
+    form = browser.get(url).context["form"]
+    typed = {each.name: each.value() for each in form if each.value() not in (None, False)}
+    typed |= {"reference": "Ref [Hz]", "c1_test": True}
+    assert "Give the lower speed first" in browser.post(url, typed | {"speed_to": "5"}).text
+    browser.post(url, typed | {"speed_from": "", "speed_to": "12,5"})
+    second = Analysis.objects.first()
+    analysing.work_on.call(second.pk)
+    assert "Outside 4 to 12.5 m/s" in browser.get(f"/laboratory/campaigns/{second.pk}/").text
+    assert (
+        browser.get(f"/laboratory/campaigns/{second.pk}/columns/").context["form"]["speed_to"].value()
+        == "12.5"
+    )
+
+    campaign = second.options | {"speed_range": [6, 11]}
+    started = api.post(
+        f"/api/v1/laboratory/campaigns/{first.pk}/start/", {"campaign": campaign}, format="json"
+    )
+    analysing.work_on.call(started.json()["id"])
+    found = api.get(f"/api/v1/laboratory/campaigns/{started.json()['id']}/").json()["result"]
+    assert found["results"][0]["range_covered"] == [6, 11]
