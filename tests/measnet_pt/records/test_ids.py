@@ -59,7 +59,7 @@ def test_no_private_record_is_ordered_by_its_id():
         path.name
         for path in sorted((ROOT / "measnet_pt").rglob("*.py"))
         for line in path.read_text().splitlines()
-        if by_id.search(line) and "Round.objects" not in line
+        if by_id.search(line.replace('"round_id"', "")) and "Round.objects" not in line  # Rounds are counted.
     ]
     assert found == ["tables.py", "chain.py"]  # These need any order that is always the same.
 

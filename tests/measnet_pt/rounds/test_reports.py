@@ -1,5 +1,6 @@
-"""Previewing a report, withdrawing one, and serving those that the first release stored."""
+"""Previewing a report, withdrawing one, serving those that the first release stored, and the digits beside E."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -100,3 +101,15 @@ def test_a_report_that_was_stored_in_the_order_of_names_is_served_without_it(db,
         assert "expert group: 2 fail, 2 pass." in pdf_text(served)
         assert api.get(world.api_url(name)).content == served
     assert report.files.filter(name__endswith=".pdf").count() == 4
+
+
+def test_a_verdicts_page_has_the_digits_to_compute_each_e(running):
+    running.submit_all().submit("lab", slope=0.046412, U7=0.03449, U10=0.05549, U13=0.06449)
+    code = running.judge().close().participations["lab"].code
+    page = running.browser("expert").get(running.url(f"results/{code}/")).text
+    rows = re.findall(r'nowrap">A1, \d+ m/s</th>(.*?)</tr>', page, re.DOTALL)
+    assert len(rows) == 3
+    for row in rows:
+        _, V, V_PT, _, U, U_PT, E = re.findall(r'<td class="num[^>]*>([^<]+)', row)
+        again = abs(float(V) - float(V_PT)) / math.hypot(float(U), float(U_PT))
+        assert f"{again:.{len(E) - 2}f}" == E
