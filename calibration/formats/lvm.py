@@ -130,7 +130,7 @@ def _tables(segments: Sequence[_Segment]) -> Iterator[dict[str, list[str]]]:
             heading = _heading(segment, place)
             while heading in table:  # Kept apart, so that the table reader refuses the two.
                 heading += " "
-            table[heading] = _plain_figures(cells)
+            table[heading] = [cell.replace(",", ".") for cell in cells]
         if _COMMENT in segment.headings and any(comments := segment.column(segment.headings.index(_COMMENT))):
             table[_COMMENT] = list(map(_unescaped, comments))
         yield table
@@ -191,14 +191,6 @@ def _at_their_times(
         if cell and target < len(moved):
             moved[target] = cell
     return moved
-
-
-def _plain_figures(cells: list[str]) -> list[str]:
-    """With decimal points. A column of whole numbers, such as the step's, loses its six zeros."""
-    text = "\n".join(cells).replace(",", ".")
-    return (text if re.search(r"\.0*[1-9]|[eE]", text) else re.sub(r"(?m)(?<=[0-9])\.0*$", "", text)).split(
-        "\n"
-    )
 
 
 def _figure(text: str) -> float | None:

@@ -209,7 +209,7 @@ class _Reader:
             if len(spans) > 3 * MAX_STEPS:
                 raise InputError(f"The step changes over {3 * MAX_STEPS} times. Are the rows in their order?")
             spans.append(_Span(_STEP_WORD.sub("", label)[:40], self._phase(label, phase, part), part))
-        idle = [span for span in spans if span.phase == "measure" and span.label in ("0", "-1")]
+        idle = [span for span in spans if span.phase == "measure" and _whole(span.label) in ("0", "-1")]
         if len(idle) > 2:
             spans = [replace(span, phase="settle") if span in idle else span for span in spans]
             message = f"Step {idle[0].label} keeps coming back, so it is read as the settling between steps."
@@ -278,7 +278,7 @@ class _Reader:
         if not label and phase in (None, "measure"):
             raise InputError(Fault("The cell is empty.", row=row, column="step"))
         at_rest = abs(self.references[0].values[rows]).max() < 1
-        if phase is None and (self._first("set_point", rows) == 0 or (label == "0" and at_rest)):
+        if phase is None and (self._first("set_point", rows) == 0 or (_whole(label) == "0" and at_rest)):
             return "zero"
         return phase or "measure"
 
@@ -482,6 +482,11 @@ def _refuse_foreign_units(bare: list[Numbers]) -> None:
                 "a transducer for it. If the label is wrong, state the true unit in the tunnel's columns."
             )
             raise InputError(Fault(cause, column=column.heading.text))
+
+
+def _whole(label: str) -> str:
+    """LabVIEW writes step 0 as 0.000000. The label stays as it is, since stored exclusions name it."""
+    return re.sub(r"[.,]0+$", "", label)
 
 
 def _unit_of(column: Numbers, facility: Facility) -> str:

@@ -48,7 +48,7 @@ def test_a_labview_file_has_its_own_units_and_time_axis():
     data, settings = (WRITTEN / "run.lvm").read_bytes(), rig.read_facility(rig.EXAMPLE)
     reading, result = read_run(data, settings), calibrated(data, settings)
     assert (reading.findings, reading.date, result.output_unit) == ((), datetime.date(2026, 3, 14), "Hz")
-    assert (result.fit.slope, result.points[0].step) == (approx(0.0461517, abs=5e-8), "1")
+    assert (result.fit.slope, result.points[0].step) == (approx(0.0461517, abs=5e-8), "1.000000")
     assert rig.check(result, "sampling_rate").found == "2.0 Hz"
     assert headings_in(data, "pitot")["dp [Pa]"] == "dp"
 
@@ -133,6 +133,11 @@ def test_a_slow_labview_channel_is_read_at_its_own_times(x, monkeypatch):
     monkeypatch.setitem(globals(), "ROWS", rows)
     steps = read_run(lvm(x=x, segments=False, slow=(TEMPERATURE,)), facility()).run.steps
     assert [step.temperature_k.mean() for step in steps] == approx([284.15 + n for n in range(13)])
+
+
+def test_step_0_with_decimals_is_a_zero_reading():
+    rows = [*rig.stretch("0.000000", 0, 20, 0.0), *ROWS]
+    assert read_run(as_csv(rows), facility()).run.steps[0].phase == "zero"
 
 
 def test_a_labview_file_in_volts_or_without_samples_is_refused():
