@@ -15,6 +15,7 @@ from calibration.formats.comparisons.contributors import contributors
 from calibration.formats.comparisons.picks import Picks
 from calibration.formats.comparisons.results import Entry, Results, read_sections
 from calibration.formats.comparisons.sections import Section, last_digit
+from calibration.formats.comparisons.statements import check_statements
 from calibration.formats.comparisons.summary_rows import leave_out_summaries
 from calibration.formats.comparisons.transposed import transposed
 from calibration.formats.comparisons.twins import PERCENT, Settled, settle_twins
@@ -77,8 +78,9 @@ def read_measurements(
         _check_unread_figures(
             table, values, unread.ask_about_states(table, others, "include", "who is included")
         )
-        unread.check_divisions(table, "include")
-        unread.use_statements(part)
+        check_statements(
+            table, "include", [g for g in grids if g.sheet not in (None, part.header.grid.sheet)]
+        )
         target = targets.target_of(table, values)
         settled = settle_twins(table, part, "u", values, _is_standard)
         included = contributors(table, "include", "included")

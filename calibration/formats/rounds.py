@@ -19,6 +19,7 @@ from calibration.formats.comparisons.round_checks import (
 )
 from calibration.formats.comparisons.round_shapes import Shape, shape_of
 from calibration.formats.comparisons.sections import Section
+from calibration.formats.comparisons.statements import check_statements
 from calibration.formats.comparisons.summary_rows import leave_out_summaries
 from calibration.formats.comparisons.twins import Settled, settle_twins
 from calibration.formats.coverage import Coverage, uneven_statements
@@ -108,10 +109,9 @@ def _examined(
     check_names(table)
     check_other_sheets(table, shape.other_sheets)
     check_unread_figures(table, unread.ask_about_states(table, columns, "reference", "who contributes"))
-    unread.check_divisions(table, "reference")
+    check_statements(table, "reference", shape.other_sheets)
     settled: dict[tuple[Entry, int], Settled] = {}
     for part in table.parts:
-        unread.use_statements(part)
         for speed in NOMINAL_SPEEDS if part.twins else ():
             found = settle_twins(table, part, f"U{speed}", speed)
             settled |= {(entry, speed): each for entry, each in found.items()}

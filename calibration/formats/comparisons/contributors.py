@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 
 from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import as_text
+from calibration.formats.cells import as_text, damage_of
 from calibration.formats.columns import key
 from calibration.formats.comparisons.picks import entry_picks, same
 from calibration.formats.comparisons.results import Entry, Results
@@ -67,6 +67,10 @@ def contributors(results: Results, column: str, verb: str) -> dict[str, bool]:
         return everyone
     heading = part.heading_of(column)
     filled = [(entry, as_text(cell)) for entry in results.entries if (cell := entry.cell(column)) != ""]
+    damaged = {
+        text for text in {text for _, text in filled} if damage_of(text)
+    }  # The table reader has said so.
+    filled = [(entry, text) for entry, text in filled if text not in damaged]
     written = {mark_of(text): text for text in dict.fromkeys(text for _, text in filled)}
     yes = results.picks.yes
     meaning = meanings(written) if yes is None else {mark: same(mark, mark_of(yes)) for mark in written}

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 from calibration.errors import Fault, InputError
 from calibration.findings import Finding
-from calibration.formats.cells import as_text, is_figure
+from calibration.formats.cells import as_text, damage_of, is_figure
 from calibration.formats.columns import Column, Heading, recognise
 from calibration.formats.comparisons import wide
 from calibration.formats.comparisons.sections import (
@@ -34,6 +34,8 @@ from calibration.formats.picking import UnknownHeader
 KEYS = ("participant", "anemometer")
 MAX_SECTIONS = 1000
 _MAX_WIDE_LINES = 1000
+_MAX_MISSES = 10
+"""Lines that speak of slope and offset and are no header. Each takes long to examine."""
 _DITTO = ("", '"', "''", "〃", "„", "”", '-"-')
 _NO_RESULT = ("", "-", "–", "—", "n/a", "n.a.", "na")
 _DEFAULT_SHEET_NAME = re.compile(r"(?i)(?:sheet|tabelle|hoja|ark|feuil(?:le)?) ?[0-9]+")
@@ -117,6 +119,7 @@ def _headings(line: Line, columns: Sequence[Column]) -> dict[int, Heading]:
 def _header_positions(lines: Sequence[Line], columns: Sequence[Column]) -> list[int]:
     slope, offset = _named(columns, "slope", "offset")
     positions: list[int] = []
+    misses = 0
     for position, line in enumerate(lines):
         if position >= HEADER_WITHIN_LINES and not positions:
             break
@@ -130,6 +133,8 @@ def _header_positions(lines: Sequence[Line], columns: Sequence[Column]) -> list[
         names = {heading.column.name for heading in _headings(line, columns).values()}
         if names >= {"slope", "offset"} or wide.groups_in_headings(line, columns):
             positions.append(position)
+        elif (misses := misses + 1) > _MAX_MISSES:
+            break
     return positions
 
 
@@ -276,7 +281,8 @@ def _those_with_results(blocks: list[_Block]) -> list[_Block]:
 
     def has_figures(block: _Block) -> bool:
         places = [place for place, heading in block.headings.items() if heading.column.quantity]
-        return any(is_figure(line.at(place)) for line in block.body for place in places)
+        cells = (line.at(place) for line in block.body for place in places)
+        return any(is_figure(cell) or damage_of(cell) for cell in cells)
 
     if len(blocks) < 2:
         return blocks
@@ -320,7 +326,14 @@ def _given_names(
         given[id(block)] = {block.lacks[0]: name}
         origins.setdefault(f"{block.lacks[0]}s are named by {origin}", []).append(name)
     for origin, names in origins.items():
-        shape.findings.append(Finding("shape", f"The {origin}: {quoted_list(dict.fromkeys(names))}.", "note"))
+        message = f"The {origin}: {quoted_list(dict.fromkeys(names))}."
+        if origin.startswith("anemometer") and not any(map(str.isdigit, "".join(names))):  # As found, as left
+            message += (
+                " If these are two sets of results for one anemometer, remove the set that does not count."
+            )
+            shape.findings.append(Finding("shape", message))
+        else:
+            shape.findings.append(Finding("shape", message, "note"))
     return [given.get(id(block), {}) for block in blocks]
 
 

@@ -205,6 +205,8 @@ class _Search:
             bodies = self._bodies([each for each in group[:start] if each is not entry])
             bodies += self._bodies([each for each in group[:start] if each not in marked])
             match = _best(bodies, entry)
+            if match and start <= _FEWEST_OTHERS and match.chance > _SUSPICIOUS:
+                match = None
             if self.is_named_so(self.label_of(entry)) or (
                 match and match.statistic not in ("minimum", "maximum")
             ):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from statistics import fmean, median
 
 from calibration import units
@@ -12,7 +13,7 @@ from calibration.formats.cells import Value, as_text, is_figure
 from calibration.formats.columns import Column, recognise
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import figure_in, last_digit
-from calibration.formats.comparisons.unread import lines_around
+from calibration.formats.comparisons.statements import lines_around
 from calibration.formats.grids import Cell, Line
 from calibration.proficiency.consensus import Target
 
@@ -118,7 +119,12 @@ def _check_rest_of_lines(part: Part, stated: Mapping[str, Value]) -> None:
 
 
 def _check_lines(part: Part, values: Collection[float]) -> None:
-    lines = [(line, figures[0]) for line in lines_around(part) if (figures := _figures(line))]
+    header = part.header.line
+    # A label and its figure may also stand in the header's row, beside the table.
+    beside = [
+        Line(header.number, pair) for pair in pairwise(header.cells) if is_figure(pair[1]) and pair[0] != ""
+    ]
+    lines = [(line, figures[0]) for line in (*lines_around(part), *beside) if (figures := _figures(line))]
     if not lines or not values:
         return
     centre = median(values)
@@ -135,6 +141,6 @@ def _check_lines(part: Part, values: Collection[float]) -> None:
         else:
             cause = (
                 f"“{label[:60]}” has a figure among the values, {as_text(cell)}, so it could be a target. "
-                "If the scores are to be against it, call it “Target”. If not, remove the line."
+                "If the scores are to be against it, write it in a line “Target” above the header. If not, remove it."
             )
             part.table.faults.append(Fault(cause, row=line.number))

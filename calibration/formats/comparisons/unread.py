@@ -1,30 +1,25 @@
-"""Columns and lines that were not recognised, and whose entries show that they could decide the result.
+"""Columns that were not recognised, and whose entries show that they could decide the result.
 
 Each is used where it says what it means, and otherwise the table is refused with a question.
 """
 
-import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
-from calibration import units
-from calibration.errors import Fault, InputError
 from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import Value, as_text
-from calibration.formats.columns import Heading, recognise
+from calibration.formats.cells import as_text
+from calibration.formats.columns import key, recognise
 from calibration.formats.comparisons.contributors import is_mark, mark_of, meanings, names_a_contributor
 from calibration.formats.comparisons.picks import Picks, entry_picks
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import figure_in, quoted_list, stand_in_heading, text_at
-from calibration.formats.grids import Cell, Line
+from calibration.formats.grids import Cell
 
-_FACTOR = re.compile(r"(?<![^\W_])k ?= ?([1-3](?:[.,][0-9]+)?)(?![0-9])")
-_BARE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )%")
-_LONGEST_STATE = 3
+LONGEST_STATE = 3
 """In words. A longer entry is a remark."""
 
 
@@ -132,14 +127,18 @@ def _could_be_states(column: UnreadColumn, entries: Sequence[str], flag: str | N
         return flag is None or len(pairs) > len(entries) or len({own for _, own in pairs}) < len(entries)
     if flag:
         return False
-    if any(map(names_a_contributor, marks)):
+    if any(map(names_a_contributor, marks)) or key(column.heading) == "status":
         return True
     by_participant: dict[str, set[str]] = {}
     for entry, cell in column.cells.items():
         by_participant.setdefault(entry.participant, set()).add(mark_of(as_text(cell)))
+    if len(marks) > 2:  # Members are the most, whatever the others are called.
+        counts = Counter(frozenset(own - {""}) for own in by_participant.values())
+        is_constant = all(len(own) == 1 for own in counts)
+        return not column.figures and is_constant and 2 * max(counts.values()) > len(by_participant)
     if len(marks) == 2:  # Each may be written in its participant's first row only.
         states = [own - {""} for own in by_participant.values()]
-    elif len(marks) == 1 and len(marks[0].split()) <= _LONGEST_STATE:
+    elif len(marks) == 1 and len(marks[0].split()) <= LONGEST_STATE:
         states = list(by_participant.values())
     else:
         return False
@@ -165,108 +164,3 @@ def ask_to_pick(results: Results, column: UnreadColumn, what: str, name: str) ->
         "If not, pick it as unused, or remove it."
     )
     results.ask(column.part, column.heading, cause)
-
-
-def lines_around(part: Part) -> list[Line]:
-    """Return the titles and notes of a part that gave no labelled value."""
-    header = part.header
-    used = {value.row for value in part.table.labelled.values()}
-    around = list(header.grid.lines[: header.position])
-    if len(header.body) > len(part.table.lines):
-        used |= {line.number for line in part.table.lines}
-        around += [line for line in header.body if line.cells != header.line.cells]
-    return [line for line in around if line.number not in used]
-
-
-def check_divisions(results: Results, flag: str) -> None:
-    """Refuse a title or a sheet that puts some participants apart from the others, as `Applicants` would."""
-    if any(flag in part.places for part in results.parts):
-        return
-    titles = {part: _titles(part, results.parts) for part in results.parts}
-    if len(results.parts) == 1 and len(titles[results.parts[0]]) < 2:
-        return
-    divisions: dict[str, dict[str, Entry]] = {}
-    for entry in results.entries:
-        title = next(text for row, text in reversed(titles[entry.part]) if row < entry.line.number)
-        divisions.setdefault(title, {}).setdefault(entry.participant, entry)
-    if len(divisions) != 2:
-        return
-    first, (title, second) = next(iter(divisions.values())), list(divisions.items())[1]
-    if first.keys().isdisjoint(second) and len(first) + len(second) > 2:
-        cause = (
-            f"“{title}” puts {quoted_list(second)} apart from the other participants. "
-            f"Add a column “{flag}” that says with yes or no who counts, or make one plain table."
-        )
-        next(iter(second.values())).refuse(None, cause)
-
-
-def _titles(part: Part, parts: Sequence[Part]) -> list[tuple[int, str]]:
-    """Return (row, text) of what the part is called, and of each short title among its rows."""
-    lines = [line for line in lines_around(part) if len(line.filled) == 1]
-    short = [(line.number, as_text(line.filled[0])) for line in lines]
-    short = [(row, text) for row, text in short if len(text.split()) <= _LONGEST_STATE and text[0].isalpha()]
-    above = [text for row, text in short if row < part.header.line.number]
-    sheets = {each.header.grid.sheet for each in parts}
-    name = ""
-    if len(sheets) > 1 and part.header.grid.sheet not in part.section.given.values():
-        name = part.header.grid.sheet or ""
-    elif len(parts) > 1 and not part.section.given:
-        name = "".join(above[-1:])
-    return [(0, name), *((row, text) for row, text in short[:100] if row > part.header.line.number)]
-
-
-def use_statements(part: Part) -> None:
-    """Use a title or a note such as `All at k = 1`, and refuse one that gives the table another unit."""
-    headings = part.header.headings.values()
-    uncertainties = [heading for heading in headings if heading.column.uncertainty]
-    lines = {line.number: " ".join(map(as_text, line.filled))[:400] for line in lines_around(part)}
-    factors = {float(k.replace(",", ".")): row for row, text in lines.items() for k in _FACTOR.findall(text)}
-    is_open = "k" not in part.places and "k" not in part.table.labelled
-    if (
-        factors
-        and is_open
-        and uncertainties
-        and not any(heading.coverage_factor for heading in uncertainties)
-    ):
-        (k, row), *others = factors.items()
-        if others:
-            cause = "The lines around the table state several coverage factors. State each in its column's heading."
-            part.table.faults.append(Fault(cause, row=row))
-        else:
-            part.table.labelled["k"] = Value(k, Heading(v.COVERAGE_FACTOR, "k"), row)
-            unused = f"Row {row} was not used"
-            part.table.findings = [
-                each for each in part.table.findings if not each.message.startswith(unused)
-            ]
-            message = f"Row {row} says k = {k:g}, which was used for the uncertainties."
-            part.table.findings.append(Finding("coverage_factor", message, "note" if k == 2 else "warning"))
-    for row, text in lines.items():
-        if (unit := _unit_in(text)) and (bare := _without_unit(part, unit)):
-            cause = (
-                f"“{text[:80]}” speaks of {unit}, but the column “{part.as_written(bare)}” states no unit. "
-                f"Write its unit in its heading: “{bare} [{unit}]”, if that is meant."
-            )
-            part.table.faults.append(Fault(cause, row=row))
-
-
-def _unit_in(text: str) -> str | None:
-    """Return a unit that a sentence names without a figure before it, unless it is m/s."""
-    if _BARE_PERCENT.search(text) and not re.search(r"%\W*[0-9]", text):
-        return "%"
-    for word in re.findall(r"(?<![0-9] )\b(?:[a-z]+/[a-z]+|mph|knots)\b", text):
-        with suppress(InputError):
-            if (unit := units.speed(word)).factor != 1:
-                return unit.symbol
-    return None
-
-
-def _without_unit(part: Part, unit: str) -> str | None:
-    """Return a heading that could be in `unit` and says nothing of its own, nor do its cells."""
-    for heading in part.header.headings.values():
-        column = heading.column
-        fits = (
-            column.uncertainty if unit == "%" else column.quantity in (units.speed, units.speed_uncertainty)
-        )
-        if fits and any(column.name in row and row[column.name].unit is None for row in part.table.rows):
-            return heading.text
-    return None

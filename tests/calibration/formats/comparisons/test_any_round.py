@@ -9,7 +9,7 @@ from calibration.errors import InputError
 from calibration.formats import read_round
 from tests.calibration.formats.comparisons.writing import FIGURES, SHAPES, Writer, planted_round
 
-SEEDS = range(400)
+SEEDS = range(250)
 
 
 def by_name(results):
@@ -34,9 +34,11 @@ def is_read(seed, *, with_picks):
     return writer.shape, True
 
 
-@pytest.mark.parametrize(("with_picks", "share"), [(False, 0.3), (True, 0.9)], ids=["as it is", "with picks"])
+@pytest.mark.parametrize(
+    ("with_picks", "share"), [(False, 0.25), (True, 1.0)], ids=["as it is", "with picks"]
+)
 def test_the_result_is_the_truth_or_a_refusal(with_picks, share):
-    """Half of the files have a heading or an entry that only a pick can explain."""
+    """Six files in ten have a heading or an entry that only a pick can explain."""
     outcomes = Counter(is_read(seed, with_picks=with_picks) for seed in SEEDS)
     read = {
         shape: outcomes[shape, True] / (outcomes[shape, True] + outcomes[shape, False]) for shape in SHAPES

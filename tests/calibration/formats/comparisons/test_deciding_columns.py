@@ -134,6 +134,13 @@ def test_columns_that_cannot_decide_are_left_with_a_note(heading, cells):
     [
         (round_with("Pente 2", "0.0461", "0.0462", "0.0458", "0.0462"), "a second set of slopes"),
         (round_with("U10", "0.1").replace("L4", "\nApplicants\nL4"), "“Applicants” puts “L4” apart"),
+        (round_with("U10", "0.1") + "\n\nNot contributing: L4", "is about “L4”"),
+        (round_with("U10", "0.1").replace("L4", "L4*") + "\n* no member", "is about “L4\\*”"),
+        (round_with("U10", "0.1") + "\nStandard uncertainties", "add a line “k = 1”"),
+        (
+            round_with("Art", "Mitglied", "Mitglied", "Gast", "Neu") + "\nL5,A,0.0462,0.2,Mitglied",
+            "who contributes",
+        ),
         (round_with("Incertitude 10", "0.08"), "pick it as U10"),
         (round_with("U [%]", "0.8"), "copy it into three columns"),
         (round_with("U10,Facteur", "0.04,1"), "coverage factors"),
@@ -149,6 +156,10 @@ def test_columns_that_cannot_decide_are_left_with_a_note(heading, cells):
 def test_figures_and_statements_that_could_change_a_round_are_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         read_round(text)
+
+
+def test_any_other_note_about_a_participant_gets_a_warning():
+    assert "Row 7 is about “L4”" in warnings(read_round(round_with("U10", "0.1") + "\n\nHors concours : L4"))
 
 
 def test_a_coverage_factor_in_a_note_is_used():
@@ -253,6 +264,8 @@ def test_a_target_may_have_an_uncertainty_and_a_sigma(text, target):
         (f"Target SD,0.1\n{TABLE}", "“SD” is not the unit"),
         (TABLE.replace("L4", "Not included\nL4"), "“Not included” puts “L4” apart"),
         (values_with("Corrected", "10.20", "10.24", "10.18", "10.60"), "a second set of values"),
+        (TABLE.replace("value", "value,,Cible,10.1"), "could be a target"),
+        (f"{TABLE}\n\nExcluded: L4", "is about “L4”"),
         (values_with("Cible", "10.1"), "pick it as target"),
         (values_with("target", "10.1", "10.1", "10.2", "10.1"), "another target"),
         (values_with("Repeat", "10.01", "10.02", "9.99", "10.38"), "a second set of values"),

@@ -129,6 +129,11 @@ def test_in_a_wide_table_a_missed_anemometer_is_empty_and_a_line_k_holds_for_all
     assert found == [("L1", "A1", 0.08), ("L2", "A2", 0.1)]
 
 
+def test_groups_that_may_be_two_sets_of_results_get_a_warning():
+    (finding,) = read_round(f",As found,,As left\nlab,slope,offset,slope,offset\n{WIDE}").findings
+    assert (finding.severity, "two sets of results" in finding.message) == ("warning", True)
+
+
 def test_a_coverage_factor_in_a_participants_first_row_holds_for_its_others():
     text = "lab,k,sensor,slope,offset,U10\nL1,1,A1,0.046,0.24,0.04\n,,A2,0.62,0.2,0.04"
     assert [result.U10 for result in read_round(text).results] == [0.08, 0.08]
@@ -148,6 +153,12 @@ REFUSALS = {
     "“Guests” puts “L3” apart": book(
         Members=[["Anemometer: A1"], *A1], Guests=[["Anemometer: A1"], A1[0], ["L3", 0.0462, 0.2]]
     ),
+    "sheet “Labs”, row 1: This sheet has “member”": book(
+        A1=A1, A2=A2, Labs=[["lab", "member"], ["L1", "no"]]
+    ),
+    "sheet “A2”, row 2, column “slope”: The formula": book(A1=A1, A2=[A2[0], ["L1", "=1/2", "=1/5"]]),
+    "no coverage factor for another": "A1\nlab,slope,offset,U10\nL1,0.046,0.2,0.04\n"
+    "A2\nlab,slope,offset,U10\nL1,0.62,0.2,0.04\nAll at k=1",
     "Nothing says which anemometer": "lab,slope,offset\nL1,0.046,0.24\nlab,slope,offset\nL1,0.62,0.2",
     "A round needs a row for each participant and anemometer": book(Data=A1),
     "It means the same as “slope”": ",,found,,left\nlab,sensor,slope,offset,slope,offset\nL1,A,0.046,0.2,0.047,0.2",
