@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calibration import display
-from calibration.cli.common import AsJson, print_json, read, warn
+from calibration.cli.common import AsJson, Columns, picked_columns, print_json, read, warn
 from calibration.cli.tables import print_table
 from calibration.errors import InputError
 from calibration.findings import Finding
@@ -20,13 +20,14 @@ if TYPE_CHECKING:
 
 def consensus(
     file: Annotated[Path, typer.Argument(help="Table of participant, value and optionally u and include.")],
+    column: Columns = None,
     as_json: AsJson = False,
 ) -> None:
     """Estimate a consensus value in several ways, and score each participant against Algorithm A or a target."""
     from calibration.formats.measurements import read_measurements  # These load NumPy, which pt does without.
     from calibration.proficiency import consensus as estimators
 
-    reading = read_measurements(read(file), str(file))
+    reading = read_measurements(read(file), str(file), columns=picked_columns(column))
     try:
         estimates = estimators.consensus(reading.measurements)
     except InputError as error:

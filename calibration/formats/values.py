@@ -19,6 +19,7 @@ _PLAIN = re.compile(
     r"-?(?:0(?P<mark>[.,])[0-9]{1,20}|[0-9]{1,15}(?:(?P<other>[.,])(?:[0-9]{1,2}|[0-9]{4,20}))?)"
 )
 _THREE_DECIMALS = re.compile(r"-?[0-9]{1,3}\.[0-9]{3}")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _COULD_BE_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -29,7 +30,7 @@ _NO = {"no", "n", "false", "0", "nein", "nej", "non", "falsch", "falso", "falsk"
 
 def _match(text: str) -> re.Match[str] | None:
     if not text.isascii():
-        text = re.sub("[−–‑‒‐]", "-", text)
+        text = re.sub("[−–‑‒‐]", "-", text.translate(_FULL_WIDTH))
         text = re.sub("(?<=10)[⁺⁻]?[⁰¹²³⁴-⁹]+", lambda power: "^" + power[0].translate(_RAISED), text)
     match = _NUMBER.fullmatch(" ".join(text.split()).removeprefix("'"))
     return match if match and re.search("[0-9]", match["digits"]) else None

@@ -16,7 +16,7 @@ from calibration.formats.comparisons.sections import has_measurements, stand_in_
 from calibration.formats.comparisons.stacked_headings import joined
 from calibration.formats.grids import Grid, Line
 from calibration.formats.header import HEADER_WITHIN_LINES, Layout
-from calibration.formats.picking import Choice, Picked
+from calibration.formats.picking import NO_COLUMN, Choice, Picked
 
 EMPTY = "(empty)"
 _UNUSED = re.compile(r"unused(?:_[0-9]{1,3})?")
@@ -36,6 +36,9 @@ class Picks:
             return cls()
         unused = {name: heading for name, heading in picked.items() if _UNUSED.fullmatch(name)}
         columns = {name: heading for name, heading in picked.items() if name not in unused}
+        unused = {name: heading for name, heading in unused.items() if heading != NO_COLUMN}
+        if needed := [name for name in ("slope", "offset", "value") if columns.get(name) == NO_COLUMN]:
+            raise InputError(f"The column {needed[0]} is needed. Pick its heading.")
         heading, sign, yes = (part.strip() for part in columns.get(flag, "").rpartition("="))
         cells = (cell for grid in grids for line in grid.lines[:HEADER_WITHIN_LINES] for cell in line.cells)
         names_an_entry = bool(heading and sign) and not any(same(as_text(c), columns[flag]) for c in cells)
@@ -44,6 +47,10 @@ class Picks:
         if any(same(one, other) for one in unused.values() for other in columns.values()):
             raise InputError("One heading is picked both as a column and as unused.")
         return cls(columns, unused, ("" if yes == EMPTY else yes) if names_an_entry else None)
+
+    def rules_out(self, name: str) -> bool:
+        """Whether the person has said that there is no column `name`, so that none needs to be asked about."""
+        return self.columns.get(name) == NO_COLUMN
 
 
 def same(one: str, other: str) -> bool:

@@ -80,6 +80,10 @@ class Results:
     """How many columns the picker must settle."""
     further_picks: list[str] = field(default_factory=list)
 
+    def is_settled(self, name: str) -> bool:
+        """Whether the column `name` is there, or was picked as not being there."""
+        return self.picks.rules_out(name) or any(name in part.places for part in self.parts)
+
     def ask(self, part: Part, heading: str, cause: str, offer: Iterable[str] = ()) -> None:
         """Refuse the file with a question about one column, which a pick answers."""
         part.table.faults.append(Fault(cause, row=part.header.line.number, column=heading))
@@ -165,7 +169,7 @@ def read_sections(
         results.parts.append(part)
         results.entries += _entries(part)
     for name, heading in (picks.columns | picks.unused).items():
-        if name not in met:
+        if name not in met and not picks.rules_out(name):
             results.faults.append(
                 Fault(f"No column has the heading “{heading}”, which was picked as {name}.")
             )

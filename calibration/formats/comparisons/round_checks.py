@@ -5,7 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from statistics import median
 
 from calibration import display, units
-from calibration.checks import NOMINAL_OFFSET_TOLERANCE, PLAUSIBLE_UNCERTAINTY, explain_slope
+from calibration.checks import (
+    LARGEST_USUAL_PERCENT,
+    NOMINAL_OFFSET_TOLERANCE,
+    PLAUSIBLE_UNCERTAINTY,
+    explain_slope,
+)
 from calibration.errors import Fault
 from calibration.findings import Finding
 from calibration.formats import vocabulary as v
@@ -19,8 +24,6 @@ from calibration.formats.header import HEADER_WITHIN_LINES
 from calibration.limits import exceeds
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
 
-LARGEST_USUAL_PERCENT = 2.0
-"""Of an uncertainty at k = 2, as a share of the speed."""
 _OTHER_TYPE = 0.1
 """No two laboratories differ by this share in one anemometer's slope, but two types of anemometer do."""
 _BARE_UNCERTAINTY = Column("U", quantity=units.speed_uncertainty, uncertainty=True)

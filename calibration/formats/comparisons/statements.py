@@ -33,7 +33,7 @@ def check_statements(results: Results, flag: str, other_sheets: Sequence[Grid]) 
         _use_statements(part)
     _check_common_factor(results.parts)
     _check_lists(results, other_sheets)
-    if not any(flag in part.places for part in results.parts):
+    if not results.is_settled(flag):
         _check_divisions(results, flag)
         _check_mentions(results, flag)
 

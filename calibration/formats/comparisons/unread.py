@@ -72,7 +72,7 @@ def _unread_places(part: Part) -> Iterator[tuple[int, str]]:
 
 def column_of_states(results: Results, columns: Sequence[UnreadColumn], flag: str) -> str | None:
     """Return the heading of the one column that says who contributes by its entries, such as member and applicant."""
-    if any(flag in part.places for part in results.parts):
+    if results.is_settled(flag):
         return None
     found = []
     for column in columns:
@@ -100,6 +100,8 @@ def ask_about_states(
     results: Results, columns: Sequence[UnreadColumn], flag: str, question: str
 ) -> list[UnreadColumn]:
     """Ask about each column that could say who contributes, and return the others."""
+    if results.picks.rules_out(flag):
+        return list(columns)
     has_flag = any(flag in part.places for part in results.parts)
     rest = []
     for column in columns:
@@ -159,6 +161,8 @@ def ask_about_coverage(results: Results, column: UnreadColumn) -> bool:
 
 
 def ask_to_pick(results: Results, column: UnreadColumn, what: str, name: str) -> None:
+    if results.picks.rules_out(name.partition(",")[0]):
+        return
     cause = (
         f"This column is not known, and its figures could be {what}. If they count, pick it as {name}. "
         "If not, pick it as unused, or remove it."

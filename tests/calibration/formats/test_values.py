@@ -71,3 +71,7 @@ def test_dates_are_read_where_their_order_is_clear(text):
 def test_a_doubtful_date_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
         parse_date(text)
+
+
+def test_full_width_digits_are_digits():
+    assert parse_number("－０．０４５９３") == (-0.04593, "")

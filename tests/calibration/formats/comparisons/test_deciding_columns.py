@@ -85,7 +85,7 @@ def test_entries_that_nothing_settles_are_asked_about_and_the_answer_is_used(hea
     text, answer = round_with(heading, yes, yes, no, yes), f"{heading} = {yes or '(empty)'}"
     assert answer in question(read_round, text).choice.headings
     assert outsiders(text, reference=answer) == {"L3"}
-    assert outsiders(text, unused=heading) == set()
+    assert outsiders(text, unused=heading) == outsiders(text, reference="-") == set()
 
 
 def test_marks_without_a_heading_are_asked_about():
@@ -228,6 +228,19 @@ def test_a_column_that_excludes_is_asked_about():
     assert "exclude = no" in question(read_measurements, text).choice.headings
     found = read_measurements(text, columns={"include": "exclude = no"}).measurements
     assert [each.included for each in found] == [True, True, True, False]
+
+
+def test_the_command_line_takes_the_answer(tmp_path):
+    (file := tmp_path / "values.csv").write_text(values_with("exclude", "no", "no", "no", "yes"))
+    done = run("measnet-cal", "consensus", file, "--column", "include=exclude = no", "--json")
+    assert json.loads(done.stdout)["n"] == 3
+
+
+def test_a_column_that_is_said_not_to_be_there_is_not_asked_about():
+    text = round_with("Abw. 10,U7", "0.08,0.06")
+    assert read_round(text, columns={"U10": "-", "unused": "-"}).results[0].U10 is None
+    with pytest.raises(InputError, match="The column slope is needed"):
+        read_round(text, columns={"slope": "-"})
 
 
 def test_the_scores_are_against_a_target_above_the_table():
