@@ -132,7 +132,12 @@ def control_runs_workbook(chart: Chart, since: datetime.date | None = None) -> b
         name: lambda row, name=name: getattr(row[0], name.split()[0])
         for name in ("date", "slope", "offset [m/s]", "operator")
     }
-    outcomes = {"deviation [%]": lambda row: row[1].deviation_percent, "outcome": lambda row: row[1].status}
+    outcomes = {
+        "deviation [%]": lambda row: row[1].deviation_percent,
+        "outcome": lambda row: row[1].status,
+        "deviation at 4 m/s [%]": lambda row: row[1].deviation_at_4_percent,
+        "deviation at 16 m/s [%]": lambda row: row[1].deviation_at_16_percent,
+    }
     rows = (row for row in reversed(chart.rows) if row[1] and (since is None or row[0].date > since))
     return _list("Control runs", columns if since else columns | outcomes, rows)
 

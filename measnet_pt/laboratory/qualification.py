@@ -52,7 +52,9 @@ class Chart:
         self.series = series
         self.records = list(series.runs.all())
         counted = [each for each in self.records if not each.set_aside]
-        self.runs = [ControlRun(each.date, each.slope, each.offset, each.operator) for each in counted]
+        self.runs = [
+            ControlRun(each.date, each.slope, each.offset, each.operator, each.only_at_10) for each in counted
+        ]
         self.result: ControlChart = control_chart(self.runs, series.limits)
         self._points = {each.pk: point for each, point in zip(counted, self.result.points, strict=True)}
 

@@ -117,12 +117,16 @@ class SeriesChoiceSerializer(Plain):
 class ControlRecordSerializer(ModelFields):
     class Meta:
         model = ControlRecord
-        fields = ["id", "series", "date", "slope", "offset", "operator", "remarks", "set_aside"]
+        fields = ["id", "series", "date", "slope", "offset", "operator", "remarks", "set_aside", "only_at_10"]
 
 
 class JudgedRunSerializer(Plain):
     run = ControlRecordSerializer()
-    deviation_percent = serializers.FloatField(source="point.deviation_percent", allow_null=True)
+    deviation_percent = serializers.FloatField(
+        source="point.deviation_percent", allow_null=True, help_text="At 10 m/s."
+    )
+    deviation_at_4_percent = serializers.FloatField(source="point.deviation_at_4_percent", allow_null=True)
+    deviation_at_16_percent = serializers.FloatField(source="point.deviation_at_16_percent", allow_null=True)
     status = serializers.CharField(
         source="point.status", allow_null=True, help_text="pass, fail or not_enough_data."
     )

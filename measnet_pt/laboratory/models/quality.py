@@ -122,6 +122,10 @@ class ControlRecord(_Made):
     original_name = models.CharField(max_length=200)
     settings = models.ForeignKey(TunnelSettings, models.PROTECT, null=True, related_name="+")
     remarks = models.TextField(blank=True, help_text="The run's failed checks.")
+    only_at_10 = models.BooleanField(
+        default=False,
+        help_text="It was recorded under a rule that looked at 10 m/s alone, and keeps that outcome.",
+    )
     set_aside = models.TextField(max_length=1000, blank=True, help_text="Why it no longer counts.")
 
     class Meta:

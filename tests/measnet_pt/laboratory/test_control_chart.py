@@ -1,7 +1,10 @@
 """The site judges control runs at 4, 10 and 16 m/s."""
 
+import pytest
+from django.core.management import call_command
 from pytest import approx  # noqa: PT013
 
+from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.services import controlling
 from measnet_pt.records.files import Upload
 from tests.support import DATA
@@ -25,6 +28,22 @@ def test_a_zero_error_fails_on_the_page_and_in_the_api(shop):
         approx(1.68, abs=0.01),
     )
     assert [(end["speed"], end["limit_percent"]) for end in chart["ends"]] == [(4, 0.6), (16, 0.6)]
-    assert api.get(f"{at}runs/").json()["results"][0]["status"] == "fail"
+    latest = api.get(f"{at}runs/").json()["results"][0]
+    assert (latest["status"], latest["deviation_at_4_percent"]) == ("fail", approx(1.68, abs=0.01))
     page = shop.world.browser("lab").get(f"/laboratory/tunnels/{shop.tunnel.pk}/control/").text
     assert all(text in page for text in ("Limit at 4 m/s", "Latest run at 16 m/s", ">+1.68<"))
+
+
+@pytest.mark.tampers
+def test_a_run_from_before_the_upgrade_keeps_its_outcome(shop):
+    at = import_zero_error(shop)
+    ControlRecord.objects.update(only_at_10=True)
+    assert shop.world.api("lab").get(at).json()["verdict"] == "pass"
+    page = shop.world.browser("lab").get(f"/laboratory/tunnels/{shop.tunnel.pk}/control/").text
+    assert ("Judged at 10 m/s alone" in page, ">+1.68<" in page) == (True, True)
+
+
+def test_the_upgrade_marks_the_runs_on_record_and_leaves_their_seals_whole(transactional_db):
+    call_command("restore", DATA / "format-1" / "backup.zip", "--replace")
+    assert set(ControlRecord.objects.values_list("only_at_10", flat=True)) == {True}
+    call_command("audit")
