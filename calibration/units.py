@@ -43,12 +43,14 @@ _SPEED = _spellings(
     (Unit("m/s"), "m/s ms-1 m/sec m/seg m/sek mps ms metres/second meters/second metre/second meter/second"),
     (Unit("m/s"), "м/с 米/秒"),
     (Unit("cm/s", 0.01), "cm/s"),
+    (Unit("mm/s", 0.001), "mm/s"),
     (Unit("km/h", 1 / 3.6), "km/h kmh kph kmh-1 km/t km/std km/hr kilometers/hour kilometres/hour"),
     (Unit("knots", 1852 / 3600), "knots knot kn kt kts knoten nudos knob"),
     (Unit("mph", 0.44704), "mph mi/h mi/hr miles/hour miles/hr"),
     (Unit("ft/s", 0.3048), "ft/s fps feet/second"),
 )
 _PERCENT = _spellings((Unit("%"), "% percent pct prozent procent porciento %rh %rf %hr %ofreading %rdg"))
+_RELATIVE = _PERCENT | _spellings((Unit("%", 100), "fraction"))
 _OUTPUT = {spelling: Unit(unit.symbol) for spelling, unit in _SPEED.items()} | _spellings(
     (Unit("Hz"), "hz hertz 1/s s-1 pulses/s pulse/s imp/s counts/s гц"),
     (Unit("Hz", 1000), "khz"),
@@ -121,7 +123,7 @@ def speed(text: str) -> Unit:
 
 def speed_uncertainty(text: str) -> Unit:
     """To m/s; a percentage stays one."""
-    return _look_up(text, _SPEED | _PERCENT, "a speed's uncertainty")
+    return _look_up(text, _SPEED | _RELATIVE, "a speed's uncertainty")
 
 
 def output(text: str) -> Unit:
@@ -139,7 +141,7 @@ def pulses(text: str) -> Unit:
 
 
 def output_uncertainty(text: str) -> Unit:
-    return _look_up(text, _OUTPUT | _PERCENT, "an output's uncertainty")
+    return _look_up(text, _OUTPUT | _RELATIVE, "an output's uncertainty")
 
 
 def slope(text: str) -> Unit:

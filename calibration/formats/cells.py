@@ -88,6 +88,10 @@ def _number(cell: Cell, heading: Heading, row: int, notation: Notation) -> Value
     if suffix:
         if column.quantity is None or suffix == "-":  # That may be a minus sign behind the number.
             raise InputError(f"“{as_text(cell)[:60]}” is not a number.")
+        if not re.search(r"[^\W\d]|[%°/]", suffix):
+            raise InputError(
+                f"“{as_text(cell)[:60]}” has a mark after it. Remove the mark, or the row if it does not count."
+            )
         try:
             own = column.quantity(suffix)
         except InputError as error:

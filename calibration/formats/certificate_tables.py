@@ -80,6 +80,13 @@ def from_points(reading: "PointsReading", coverage: Coverage, anemometer: tuple[
     used_rows = {each.row for each in factors.values()} | (line.rows if line else set())
     starts = tuple(f"Row {row} was not used" for row in used_rows)
     table.findings[:] = [finding for finding in table.findings if not finding.message.startswith(starts)]
+    if line and _is_inverse(line, certificate):
+        message = (
+            f"The stated slope {line.slope:g} and offset {line.offset:g} give the output from the speed. They were "
+            "not used: the line that counts is the fit of the speed on the output."
+        )
+        table.findings.append(Finding("inverse_line", message))
+        return replace(certificate, slope=None, offset=None)
     if line is None:
         return certificate
     speed_unit, output_unit = (table.rows[0][name].unit for name in ("speed", "output"))
@@ -129,6 +136,15 @@ def _stated_line(reading: "PointsReading", certificate: Certificate) -> StatedLi
         )
         table.findings.append(Finding("inferred_line", message, "note"))
     return line
+
+
+def _is_inverse(line: StatedLine, certificate: Certificate) -> bool:
+    """A sonic's slope is near 1 either way round, so that the wrong way would pass for a poor line."""
+    fit = certificate.fit()
+    ends = [(fit.at(x), x) for x in (f(point.output for point in certificate.points) for f in (min, max))]
+    direct = max(abs(line.slope * output + line.offset - speed) for speed, output in ends)
+    inverse = max(abs(line.slope * speed + line.offset - output) for speed, output in ends)
+    return abs(fit.slope - 1) < 0.2 and inverse < 0.005 and direct > 0.015
 
 
 def _included(table: Table) -> list[Row]:

@@ -15,6 +15,9 @@ from calibration.units import Quantity
 _COVERAGE = re.compile(r"(?<![^\W_])k ?[=:_]? ?([0-9](?:[.,][0-9]+)?)(?![0-9])", re.IGNORECASE)
 _STANDARD = re.compile(r"\b(?:standard|std|estándar|típica)\.? ?(?=u|messu|måleu|$|[(\[])", re.IGNORECASE)
 _NINETY_FIVE = re.compile(r"(?<![0-9.,])95 ?%|(?<=\bU)_?95\b")
+_SIGMAS = re.compile(
+    r"(?<![\w.,])(?:([123]) ?-?(?:σ|sigma)(?!\w)|68(?:[.,]\d+)? ?%(?= ?[)\]]| conf))", re.IGNORECASE
+)
 _SET_POINT = re.compile(r"[(\[](?:nominal|set|set.?point|target|soll)[)\]]", re.IGNORECASE)
 _SYMBOL = re.compile(r"(?:,? [vfab]\.?| ?\((?:[ABab]|mean|avg|average|measured)\)) ?$")
 # A letter of the writer's choice after a name. U, s, σ and Δ are left out: they make it another quantity.
@@ -154,11 +157,13 @@ def coverage_in(text: str) -> tuple[str, float | None]:
         return text, None
     if stated := _COVERAGE.search(text):
         factor = float(stated[1].replace(",", "."))
+    elif sigmas := _SIGMAS.search(text):
+        factor = float(sigmas[1] or 1)
     elif _NINETY_FIVE.search(text):
         factor = 2.0
     elif _STANDARD.search(text) and "expanded" not in text.casefold():
         factor = 1.0
-    rest = _NINETY_FIVE.sub("", _STANDARD.sub("", _COVERAGE.sub("", text)))
+    rest = _NINETY_FIVE.sub("", _STANDARD.sub("", _SIGMAS.sub("", _COVERAGE.sub("", text))))
     rest = re.sub(r"[(\[][ ,;]*[)\]]", "", rest)
     return re.sub(r"[ ,;]+(?=[)\]])|(?<=[(\[])[ ,;]+", "", rest).strip(" ,;:*#"), factor
 

@@ -1,11 +1,16 @@
 """Which coverage factor an uncertainty is stated at."""
 
+import re
+
 from calibration.certificate import COVERAGE_FACTOR_BOUNDS
 from calibration.errors import InputError
 from calibration.findings import Finding
 from calibration.formats.cells import Value
 from calibration.formats.table import Row, Table
 from calibration.formats.vocabulary import expanded, optional_number
+
+_SMALL_U = re.compile(r"(?<!\w)u(?:_?c)?(?!\w)")
+"""By convention, it is a standard uncertainty."""
 
 
 class Coverage:
@@ -21,7 +26,7 @@ class Coverage:
         self.given = given
         self.in_text: dict[float, str] = {}
         """The factors that the text around the table states, each with its line."""
-        self._unstated = False
+        self._unstated = self._looks_standard = False
         self._overruled_by: float | None = None
 
     def factor(self, stated: float | None) -> float:
@@ -37,7 +42,9 @@ class Coverage:
         value = row.get(name)
         if value is None:
             return None
-        factor = self.factor(stated_factor(table, row, value))
+        stated = stated_factor(table, row, value)
+        self._looks_standard |= stated is None and bool(_SMALL_U.search(value.heading.text))
+        factor = self.factor(stated)
         return expanded(value, of=of, coverage_factor=factor)
 
     def findings(self) -> list[Finding]:
@@ -59,7 +66,13 @@ class Coverage:
         if len(self.in_text) == 1:
             ((factor, line),) = self.in_text.items()
             message = f"The uncertainties were taken to be at {stated}, as the text says: “{line}”."
-            return [Finding("coverage_factor_from_text", message, "note" if factor == 2 else "warning")]
+            return [
+                Finding(
+                    "coverage_factor_from_text",
+                    message,
+                    "note" if factor == 2 and not self._looks_standard else "warning",
+                )
+            ]
         cause = (
             f"The text states {stated}, and the table neither"
             if self.in_text

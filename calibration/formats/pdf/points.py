@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 from calibration.errors import InputError
 from calibration.findings import Finding
@@ -12,8 +13,15 @@ from calibration.formats.pdf.tables import PageTable, Row, Span, tables_on
 from calibration.formats.points import stated_line
 from calibration.formats.points.blocks import Block, is_number
 from calibration.formats.points.figures import Pair
-from calibration.formats.points.shapes import Shaped, best_line, require_one_line, stacked, transposed_in
-from calibration.formats.points.text import TextLine, numbers_in
+from calibration.formats.points.shapes import (
+    Shaped,
+    best_line,
+    lines_in,
+    require_one_line,
+    stacked,
+    transposed_in,
+)
+from calibration.formats.points.text import Number, TextLine, numbers_in
 
 _MOST_TABLES = 30
 
@@ -38,15 +46,23 @@ def points_in(pages: Sequence[Page]) -> PdfPoints:
         raise UnreadPdf("This PDF has no text that can be read. It may be a scan.")
     tables = [table for page in pages for table in tables_on(page)]
     longest = sorted(tables, key=lambda table: -len(table.rows) * len(table.columns))[:_MOST_TABLES]
+    candidates: list[tuple[list[Part], Pair]] = []
     for main in longest:
         is_upright = len(main.rows) >= max(3, len(main.columns) / 2)
-        if is_upright and (pair := best_line(_block([(main, main.columns)]).columns)):
-            parts = [part for table in tables if (part := _as_part(table, main, pair))]
-            around = _without(pages, parts)
-            text = _text(around)
-            _require_one_calibration(parts, pair, text)
-            shaped = stacked(Shaped(_block(parts), tuple(_findings(parts))))
-            return PdfPoints(shaped, parts[0][0].page.number, around, text)
+        is_taken = any(table is main for parts, _ in candidates for table, _ in parts)
+        if is_upright and not is_taken and (pair := best_line(_block([(main, main.columns)]).columns)):
+            candidates.append(([part for table in tables if (part := _as_part(table, main, pair))], pair))
+    if candidates:
+        around = _without(pages, [part for parts, _ in candidates for part in parts])
+        numbers = numbers_in(_text(around))
+        parts, pair = max(
+            candidates, key=lambda each: _merit(_block(each[0]), numbers) if candidates[1:] else ()
+        )
+        parts = _without_repeats(parts)
+        _require_one_calibration(parts, pair, numbers)
+        others = [each[0][0].page.number for each, its in candidates if its is not pair]
+        shaped = stacked(Shaped(_block(parts), tuple(_findings(parts, others))))
+        return PdfPoints(shaped, parts[0][0].page.number, around, _text(around))
     for table in longest:
         rows = [Line(n, _labelled_figures(row, table)) for n, row in enumerate(table.rows, 1)]
         for shaped in transposed_in(Grid(tuple(rows))):
@@ -54,7 +70,29 @@ def points_in(pages: Sequence[Page]) -> PdfPoints:
                 around = _without(pages, [(table, table.columns)])
                 shaped = replace(shaped, block=replace(shaped.block, above=()))
                 return PdfPoints(shaped, table.page.number, around, _text(around))
-    raise UnreadPdf("This PDF has no table in which wind speeds and an anemometer's outputs lie on a line.")
+    raise UnreadPdf(
+        "This PDF has no table in which wind speeds and an anemometer's outputs lie on a line. A figure may be "
+        "misprinted, or the speeds may be in a unit that their heading does not state."
+    )
+
+
+def _merit(block: Block, numbers: Sequence[Number]) -> tuple[bool, ...]:
+    """The table of results has the stated line, uncertainties and deviations. One of raw data has not."""
+    pairs = list(islice(lines_in(block.columns), 20))
+    figures = [column for column in block.columns if column.is_numeric]
+    return (
+        any(stated_line.agreeing_in(numbers, pair) for pair in pairs),
+        any(column.heading.uncertainty for column in figures),
+        any(min(column.given) < 0 and pair.sign_of_deviation(column) for column in figures for pair in pairs),
+    )
+
+
+def _without_repeats(parts: Sequence[Part]) -> list[Part]:
+    """A translation prints the same table again, perhaps with another decimal mark."""
+    once: dict[str, Part] = {}
+    for part in parts:
+        once.setdefault(str([line.cells for line in _block([part]).body]).replace(",", "."), part)
+    return list(once.values())
 
 
 def _labelled_figures(row: Row, table: PageTable) -> tuple[str, ...]:
@@ -85,7 +123,9 @@ def _as_part(table: PageTable, main: PageTable, pair: Pair) -> Part | None:
     """Take a table as a piece of the main one if it has the same columns, and points near the same line."""
     if table is main:
         return table, table.columns
-    for spans in (table.columns, main.columns):
+    # A piece of a row or two cannot show where its columns are, nor can one with many empty cells.
+    is_sparse = len(table.rows) < 3 or len(table.columns) < len(main.columns)
+    for spans in (table.columns, main.columns) if is_sparse else (table.columns,):
         if len(spans) == len(main.columns):
             block = _block([(table, spans)])
             filled = [sum(cell != "" for cell in row.cells) >= len(spans) / 2 for row in block.body]
@@ -111,7 +151,7 @@ def _pair_in(block: Block, like: Pair) -> Pair | None:
     return pair if (pair := Pair(speed, output)).is_on_a_line else None
 
 
-def _require_one_calibration(parts: Sequence[Part], like: Pair, text: Sequence[TextLine]) -> None:
+def _require_one_calibration(parts: Sequence[Part], like: Pair, numbers: Sequence[Number]) -> None:
     pieces = [
         (table.page.number, pair)
         for table, spans in parts
@@ -120,7 +160,6 @@ def _require_one_calibration(parts: Sequence[Part], like: Pair, text: Sequence[T
     for page, pair in pieces[1:]:
         require_one_line(pieces[0][1], pair, f"The rows on page {page}")
     if len(pieces) > 1:
-        numbers = numbers_in(text)
         lines = {
             (line.slope, line.offset)
             for _, pair in pieces
@@ -132,7 +171,7 @@ def _require_one_calibration(parts: Sequence[Part], like: Pair, text: Sequence[T
             )
 
 
-def _findings(parts: Sequence[Part]) -> list[Finding]:
+def _findings(parts: Sequence[Part], pages_of_others: Sequence[int]) -> list[Finding]:
     findings = []
     pages = list(dict.fromkeys(str(table.page.number) for table, _ in parts))
     count = sum(len(table.rows) for table, _ in parts)
@@ -140,6 +179,12 @@ def _findings(parts: Sequence[Part]) -> list[Finding]:
     findings.append(
         Finding("read_from_pdf", f"A table of {count} rows was read from {where} of the PDF.", "note")
     )
+    if pages_of_others:
+        where = " and ".join(map(str, dict.fromkeys(pages_of_others)))
+        message = (
+            f"Page {where} has another table of speeds and outputs, which was not used. Is that the result?"
+        )
+        findings.append(Finding("other_table", message))
     if any(table.page.is_recognised for table, _ in parts):
         message = "The PDF is a scan whose text was recognised by a program. Compare every uncertainty with the page."
         findings.append(Finding("recognised_text", message))

@@ -9,11 +9,15 @@ from statistics import median
 
 from calibration import units
 from calibration.formats.pdf.pages import Page, Text, joined
-from calibration.formats.points.blocks import MOST_COLUMNS, MOST_HEADING_LINES, is_number
+from calibration.formats.points.blocks import MOST_COLUMNS, MOST_HEADING_LINES, is_marked_number, is_number
 
 Row = tuple[Text, ...]
 Span = tuple[float, float]
 _FOOTNOTE = re.compile(r"(?<!10)\^\S{1,3}$|\*+$")
+
+
+def _is_figure(text: str) -> bool:
+    return is_number(text) or is_marked_number(text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class PageTable:
         cells = sorted((cell for row in self.rows for cell in row), key=lambda cell: cell.right - cell.left)
         groups: list[list[Text]] = []
         for cell in cells:
-            if is_number(cell.text) or len(cell.text) < 12:
+            if _is_figure(cell.text) or len(cell.text) < 12:
                 meeting = [g for g in groups if cell.overlap(g[-1].left, g[-1].right) > 0]
                 if not meeting:
                     groups.append([cell])
@@ -95,7 +99,7 @@ class PageTable:
 
 def _are_headings(phrases: Sequence[Text], spans: Sequence[Span], size: float) -> bool:
     """A title is larger, or stands alone and reaches over several columns. Prose is long."""
-    if any(is_number(p.text) and p.text != "1" for p in phrases) or any(
+    if any(_is_figure(p.text) and p.text != "1" for p in phrases) or any(
         p.size > 1.45 * size for p in phrases
     ):
         return False
@@ -157,7 +161,7 @@ def tables_on(page: Page) -> list[PageTable]:
     open_runs: list[list[Row]] = []
     for line in page.lines:
         row = _cells(line)
-        figures = [cell for cell in row if is_number(cell.text)]
+        figures = [cell for cell in row if _is_figure(cell.text)]
         open_runs = [run for run in open_runs if row[0].baseline - run[-1][0].baseline < _widest_gap(run)]
         continued = next((run for run in open_runs if _continues(run, figures)), None)
         open_runs = [run for run in open_runs if run is continued or not _is_crossed(run, row)]
@@ -180,11 +184,13 @@ def _widest_gap(run: Sequence[Row]) -> float:
 
 def _figures_of(run: Sequence[Row]) -> list[Text]:
     """Those of the last row that stand under one of the row before."""
-    last = [cell for cell in run[-1] if is_number(cell.text)]
+    last = [cell for cell in run[-1] if _is_figure(cell.text)]
     if len(run) < 2:
         return last
     return [
-        cell for cell in last if any(is_number(c.text) and cell.overlap(c.left, c.right) > 0 for c in run[-2])
+        cell
+        for cell in last
+        if any(_is_figure(c.text) and cell.overlap(c.left, c.right) > 0 for c in run[-2])
     ]
 
 
@@ -209,13 +215,14 @@ def _cells(line: Sequence[Text]) -> Row:
     cells: list[Text] = []
     for phrase in line:
         words = [replace(word, text=_FOOTNOTE.sub("", word.text) or word.text) for word in phrase.words]
+        words = [word for word in words if word.text.strip("*")] or words
         pieces: list[Text] = []
         for word in words:
-            is_unit = pieces and is_number(pieces[-1].text) and units.is_known(word.text)
-            if is_unit or (pieces and pieces[-1].text in ("±", "-", "−", "+") and is_number(word.text)):
+            is_unit = pieces and _is_figure(pieces[-1].text) and units.is_known(word.text)
+            if is_unit or (pieces and pieces[-1].text in ("±", "-", "−", "+") and _is_figure(word.text)):
                 pieces[-1] = joined([pieces[-1], word])
             else:
                 pieces.append(word)
-        is_figures = 2 * sum(is_number(piece.text) for piece in pieces) > len(pieces)
+        is_figures = 2 * sum(_is_figure(piece.text) for piece in pieces) > len(pieces)
         cells += pieces if is_figures else [phrase]
     return tuple(cells)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from statistics import fmean, median, pstdev, stdev
 
 from calibration import units
 from calibration.errors import InputError
@@ -45,6 +46,11 @@ def is_number(cell: Cell) -> bool:
     return not rest or units.is_known(rest)
 
 
+def is_marked_number(cell: Cell) -> bool:
+    """Whether a cell is a figure in brackets, as a point that does not count may be."""
+    return isinstance(cell, str) and bool(re.fullmatch(r"[(\[][-+−]?\d+[.,]\d+[)\]]", cell))
+
+
 def _places(line: Line) -> set[int]:
     return {place for place, cell in enumerate(line.cells[:MOST_COLUMNS]) if is_number(cell)}
 
@@ -67,9 +73,28 @@ class Block:
     def rows(self) -> list[Line]:
         """The lines that surely are points. Arithmetic must not be thrown by a note or a row of means."""
         rows = [line for line in self.body[:MOST_ROWS] if self._has_figures_only(line)]
-        while len(rows) > 3 and self.unlike_label(rows[-1], rows[:-1]) is not None:
-            rows.pop()
-        return rows
+        end = len(rows)
+        while end > 3 and self.unlike_label(rows[end - 1], rows[: end - 1]) is not None:
+            end -= 1
+        return rows[:end] + [line for line in rows[end:] if self._is_one_more(line, rows[:end])]
+
+    def _is_one_more(self, line: Line, rows: Sequence[Line]) -> bool:
+        """Whether a line has figures like those of the rows, and they are no statistic of them."""
+        is_statistic = []
+        for place in self.numeric:
+            values = [_roughly(row.at(place)) for row in rows if is_number(row.at(place))]
+            if len(values) < 3 or (spread := max(values) - min(values)) == 0:
+                continue
+            if (
+                not is_number(line.at(place))
+                or abs((value := _roughly(line.at(place))) - fmean(values)) > 2 * spread
+            ):
+                return False
+            usual = (fmean(values), median(values), min(values), max(values), stdev(values), pstdev(values))
+            is_statistic.append(
+                any(abs(value - each) <= 2.01 * _rounding([line.at(place)]) for each in usual)
+            )
+        return not all(is_statistic)
 
     def _has_figures_only(self, line: Line) -> bool:
         cells = [line.at(place) for place in self.numeric]
@@ -78,9 +103,7 @@ class Block:
 
     def unlike_label(self, line: Line, others: Sequence[Line]) -> str | None:
         """Return the label of a line where it is of another kind than those of the other lines."""
-        first = self.numeric[0]
-        counts_rows = all(as_text(other.at(first)) in ("0", "1", "2", "3") for other in others[:3])
-        for place in range(first + counts_rows):
+        for place in range(self.numeric[0]):
             kinds = Counter(_kind(other.at(place)) for other in others[:50])
             usual = sum(count for count in kinds.values() if count > 1) >= 0.6 * min(len(others), 50)
             if usual and _kind(line.at(place)) not in kinds:
@@ -130,6 +153,12 @@ class Block:
         return [*self.above, *(line for line in beside if line.filled), *below]
 
 
+def _roughly(cell: Cell) -> float:
+    """A number before the table's notation is known: a single mark is taken for the decimal one."""
+    value = cell if isinstance(cell, float) else parse_number(str(cell), largest=0)[0]
+    return max(-1e12, min(value, 1e12))
+
+
 def _kind(cell: Cell) -> str:
     return "0" if is_number(cell) else re.sub(r"\d+", "0", as_text(cell))
 
@@ -157,11 +186,19 @@ def blocks_in(grid: Grid) -> Iterator[Block]:
             end += 1
         counts = Counter(place for each in places[start:end] for place in each)
         numeric = tuple(sorted(place for place, n in counts.items() if n >= max(3, (end - start) / 2 - 1)))
+        # A running number is a label, and may have words in it, as in “1-first”.
+        if len(numeric) > 2 and _counts_rows([line.at(numeric[0]) for line in lines[start:end]]):
+            numeric = numeric[1:]
         if len(numeric) < 2 or _starts_with_a_word(lines[start], numeric):
             start += 1
             continue
         yield _block(grid, start, end, numeric)
         start = end
+
+
+def _counts_rows(cells: Sequence[Cell]) -> bool:
+    counted = [re.sub(r"\W*[^\W\d_]+$|\.0*$", "", as_text(cell)[:40]) for cell in cells[:3]]
+    return counted in (["0", "1", "2"], ["1", "2", "3"])
 
 
 def _starts_with_a_word(line: Line, numeric: Sequence[int]) -> bool:
@@ -205,7 +242,7 @@ def _is_rule(line: Line) -> bool:
 
 def _is_damaged_row(line: Line, numeric: Sequence[int]) -> bool:
     cells = [line.at(place) for place in numeric]
-    if any(map(damage_of, cells)):
+    if any(map(damage_of, cells)) or sum(map(is_marked_number, cells)) > 1:
         return True
     if not any(map(is_number, cells)) or any(labelled_cells([line], _LABELS, None)):
         return False

@@ -70,7 +70,9 @@ class Figures:
     def is_index(self) -> bool:
         """Whether it counts the rows. Whole speeds from 4 on are set points."""
         first = self.given[0]
-        return first in (0, 1) and all(value == first + count for count, value in enumerate(self.given))
+        return first in (0, 1, 2 if self.values[0] is None else 1) and all(
+            value == first + count for count, value in enumerate(self.given)
+        )
 
     @cached_property
     def is_round(self) -> bool:

@@ -17,7 +17,9 @@ COLUMNS = (
 )
 BY_NAME = {column.name: column for column in COLUMNS}
 
-_UNCERTAINTY_MARK = re.compile(r"(?<![^\W_])[Uu](?:_\w+|[A-Zcvf]|rel|ref|tot|exp|std)?(?![^\W\d])(?!/min)|±")
+_UNCERTAINTY_MARK = re.compile(
+    r"(?<![^\W_])[Uu](?:_\w+|[A-Zcvf]|rel|ref|tot|exp|std)?(?![^\W\d])(?!/min)|^±(?: |$)"
+)
 _SCATTER = re.compile(
     r"(?i)\bσ(?![^\W\d_]{2})|\bs\(|\bsd\b|\bst(?:d|dev|andard)?\.? ?(?:dev|abw|afv)|\bstd\b|\brms\b"
 )
@@ -50,6 +52,10 @@ class Proposal:
         return bool(_SCATTER.search(self.text))
 
     @property
+    def is_relative(self) -> bool:
+        return bool(re.search(r"(?i)(?:\b|u_?)rel(?:ati\w+)?\b", self.text))
+
+    @property
     def is_set_point(self) -> bool:
         return bool(_SET_POINT.search(self.text))
 
@@ -65,13 +71,18 @@ class Proposal:
 def proposal(parts: tuple[str, ...]) -> Proposal:
     """Read the heading of one column. `parts` are its lines, from the top down."""
     text = " ".join(parts)
-    found = [heading for part in dict.fromkeys((text, *reversed(parts))) if (heading := _named(part))]
+    # A line such as “speed (m/s)” only goes on from the one above it.
+    own = [part for place, part in enumerate(parts) if not (place and re.match(r"[a-z]{4}", part))]
+    found = [heading for part in dict.fromkeys((text, *reversed(own))) if (heading := _named(part))]
     stated = [coverage_in(plain(part))[1] for part in (*reversed(parts), text)]
     factor = next((each for each in stated if each), None)
     unit = _unit(parts, found)
     unit = unit and re.sub(r"^(?:in|en|i) (?=\S)", "", unit)
     marked = factor is not None or any(heading.column.uncertainty for heading in found)
     marked = marked or any(_is_marked(part) for part in parts)
+    marked = marked or (unit == "%" and bool(re.match(r"[Ww]\b", plain(text))))  # A relative one, in EA-4/02.
+    if _SCATTER.search(text) and text.startswith("±"):
+        return Proposal(text, None, unit)
     names = {heading.column.name for heading in found}
     if marked and not names & {"k", "slope", "offset"}:
         specific = [h.column.name for h in found if h.column.uncertainty and key(_name_in(h)) != "u"]
@@ -82,7 +93,7 @@ def proposal(parts: tuple[str, ...]) -> Proposal:
     quantity = BY_NAME[name].quantity if name else None
     if name in ("speed", "output") and quantity and unit and units.is_known(unit):
         name = name if units.measures(quantity, unit) else None  # “Wind speed” in Hz is an output.
-    return Proposal(text, name, unit)
+    return Proposal(text, name if whole or not _SCATTER.search(text) else None, unit)
 
 
 def _named(text: str) -> Heading | None:
@@ -134,7 +145,7 @@ def _known_unit_in(text: str) -> str | None:
         ending
         for gap in re.finditer(r" ?/ ?|,? |_", text[-60:])
         if len(ending := text[-60:][gap.end() :].replace("_", "/")) > 1 or ending == "%" or gap[0] == " / "
-        if not re.match(r"[^\W\d_] (?!s)", ending) and not re.search(r"[(\[]", ending)
+        if not re.match(r"[^\W\d_] (?!s)", ending) and not re.search(r"[()\[\]]", ending)
     ]
     within = [word for each in bracketed for word in re.split(r"[,;] ?", each)[:3]]
     return next((each for each in (*reversed(bracketed), *endings, *within) if _is_plain_unit(each)), None)

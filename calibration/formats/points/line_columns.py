@@ -1,7 +1,7 @@
 """Which column is the reference speed and which the output: the two that lie on a line."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product, starmap
 
 from calibration import units
@@ -24,7 +24,7 @@ class LineColumns:
     deviation: Figures | None = None
     """The column that holds this line's residuals, if there is one."""
     by_sign: bool = False
-    """Whether only the sign of the deviations told the reference from the anemometer's reading."""
+    """Whether it took the sign of the deviations to tell the reference from a sonic's reading."""
 
 
 def line_columns(
@@ -47,7 +47,6 @@ def line_columns(
     on_a_line = _on_a_line(numeric, named, speed, output)
     pairs = _measured(on_a_line, keep=(speed, output))
     pairs = _preferring(pairs, is_stated) if len(pairs) > 1 else pairs
-    undecided = pairs
     pairs = _by_deviation(pairs, numeric)
 
     agreeing = [
@@ -68,16 +67,25 @@ def line_columns(
     pair = likeliest[0]
     _check_not_swapped(pair, pairs, is_stated, picked=bool(speed or output))
     _check_range(pair, numeric, is_stated, trusted=pair.speed in named["speed"])
-    by_sign = not (named["speed"] or named["output"]) and any(
-        (other.speed, other.output) == (pair.output, pair.speed) and abs(pair.fit.slope - 1) < 0.1
-        for other in undecided
+    line = _with_deviation(pair, numeric)
+    is_reversible = abs(pair.fit.slope - 1) < 0.1 and any(p.speed is pair.output for p in on_a_line)
+    if not is_reversible or speed or named["output"] or "ref" in pair.speed.heading.text.casefold():
+        return line
+    # Either of two speeds can be headed “Wind speed”, and a line can be stated either way round.
+    if line.deviation and pair.sign_of_deviation(line.deviation) == 1:
+        return replace(line, by_sign=True)
+    if named["speed"] and is_stated(pair):
+        return line
+    raise Unsettled(
+        f"{_quoted([pair.speed, pair.output], 'and')} are both speeds. No heading or deviation says which is the "
+        "reference and which the anemometer's reading.",
+        _roles(pair),
     )
-    return _with_deviation(pair, numeric, by_sign=by_sign)
 
 
-def _with_deviation(pair: Pair, numeric: Sequence[Figures], *, by_sign: bool = False) -> LineColumns:
+def _with_deviation(pair: Pair, numeric: Sequence[Figures]) -> LineColumns:
     found = (c for c in _small(numeric, pair) if pair.over_all and pair.sign_of_deviation(c))
-    return LineColumns(pair, next(found, None), by_sign)
+    return LineColumns(pair, next(found, None))
 
 
 def _small(columns: Sequence[Figures], pair: Pair) -> list[Figures]:
@@ -146,7 +154,7 @@ def _is_set_point(column: Figures, pairs: Sequence[Pair]) -> bool:
         column not in (pair.speed, pair.output)
         and all(abs(a - b) < 0.1 * a + 0.3 for a, b in paired(column.speeds, pair.speed.speeds))
         and not agree(pair.speed.speeds, pair.output.speeds, pair.rounding)
-        and not _is_computed(pair)
+        and not _is_computed(pair, own)
         and any(
             mine.output is pair.output and (column.heading.name is None or pair.fit.rsd < 0.7 * mine.fit.rsd)
             for mine in own
@@ -155,9 +163,14 @@ def _is_set_point(column: Figures, pairs: Sequence[Pair]) -> bool:
     )
 
 
-def _is_computed(pair: Pair) -> bool:
-    """Whether the speed has no scatter beyond its rounding, while the set points do."""
-    return pair.speed.heading.name is None and pair.fit.rsd < 0.4 * pair.rounding and pair.rounding < 0.003
+def _is_computed(pair: Pair, own: Sequence[Pair]) -> bool:
+    """Whether the speed of `pair` is only the line through the round speeds, which then are the reference."""
+    tolerance = 1.5 * pair.rounding + 0.002
+    return any(
+        mine.output is pair.output
+        and any(agree(pair.speed.speeds, fitted, tolerance) for fitted in mine.fitted)
+        for mine in own
+    )
 
 
 def _preferring(pairs: Sequence[Pair], test: Confirms) -> list[Pair]:

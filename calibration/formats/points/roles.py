@@ -84,8 +84,11 @@ def roles_of(block: Block, picked: Mapping[str, Figures | None], is_stated: Conf
     explained |= {c: f"the same uncertainty as “{same.label}”" for c, same in uncertainties.repeats.items()}
     left = [c for c in free if c not in used.values() and c not in explained]
 
-    roles = Roles(pair, line.deviation is not None or is_stated(pair), used)
-    roles.findings += _second_sets_and_marks(left, block, roles, may_ask=not picked)
+    has_line = is_stated(pair)
+    has_differences = any(c.is_numeric and pair.over_all and pair.has_as_difference(c) for c in explained)
+    roles = Roles(pair, line.deviation is not None or has_differences or has_line, used)
+    if not has_line or any(marks_some_rows(column, block) for column in left):
+        roles.findings += _second_sets_and_marks(left, block, roles, may_ask=not picked and not has_line)
     _describe(roles, block, picked, explained, uncertainties)
     roles.findings += _inference_findings(roles, line, uncertainties)
     roles.findings += _deviation_findings(line, explained, block)
@@ -148,9 +151,11 @@ def _second_sets_and_marks(
             cause = f"“{column.label}” sets some rows apart from the others. It may say which points count."
         elif pair.over_all and column.is_numeric and _is_second_output(column, pair):
             cause = f"“{column.label}” may be a second set of outputs, beside “{pair.output.label}”."
+        elif pair.over_all and column.is_numeric and _is_second_speed(column, pair):
+            cause = f"“{column.label}” may be the reference speed too, beside “{pair.speed.label}”."
         else:
             continue
-        if may_ask and not roles.is_confirmed:
+        if may_ask and not _is_a_component(column, pair):
             raise Unsettled(cause, suggested)
         yield Finding("unknown_columns", f"{cause} It was not used.")
 
@@ -159,6 +164,18 @@ def _is_second_output(column: Figures, pair: Pair) -> bool:
     rows = paired(column.values, pair.output.values)
     is_sonic = abs(pair.fit.slope - 1) < 0.1
     return not is_sonic and len(rows) >= 3 and all(abs(a - b) <= 0.1 * abs(b) for a, b in rows)
+
+
+def _is_second_speed(column: Figures, pair: Pair) -> bool:
+    """Such as the speed with and without a correction. One that is computed from the output is none."""
+    rows = paired(column.speeds, pair.speed.speeds)
+    is_near = column.may_be_speed and len(rows) >= 3 and all(abs(a - b) <= 0.1 * b for a, b in rows)
+    own = Pair(column, pair.output)
+    return is_near and own.is_on_a_line and (own.fit.rsd > 0.6 * own.rounding or pair.fit.rsd < pair.rounding)
+
+
+def _is_a_component(column: Figures, pair: Pair) -> bool:
+    return abs(pair.fit.slope - 1) < 0.1 and len(column.heading.words) == 1
 
 
 def _describe(
@@ -217,6 +234,11 @@ def _heading(
         unit = None
     if column in uncertainties.percent:
         unit = "%"
+    elif expected.uncertainty and unit in (None, "-", "1") and column.heading.is_relative and column.given:
+        unit = "%" if max(column.given) > 0.05 else "fraction"
+        reading = "in percent" if unit == "%" else "as a fraction"
+        message = f"“{column.label}” is relative but has no unit. By its size, it was read {reading}."
+        roles.findings.append(Finding("assumed_unit", message))
     owner = roles.pair.output if name == "U_output" else roles.pair.speed
     owners_unit = owner.heading.unit or ""
     is_converted = (
@@ -243,7 +265,10 @@ def _inference_findings(
         has_units = speed.heading.is_in(units.speed) and not roles.pair.output.may_be_speed
         message = f"{_listed(of_line)}, because speed and output lie on a line."
         if line.by_sign:
-            message += " Both are speeds, and they were told apart by a deviation being reference minus fitted speed."
+            message += (
+                " Both are speeds. They are the other way round if the certificate's deviation is not reference "
+                "minus fitted speed."
+            )
         if not speed.heading.unit:
             message += " The speed has no unit, and was read in m/s."
         is_sure = (roles.is_confirmed and not line.by_sign) or has_units
@@ -253,7 +278,7 @@ def _inference_findings(
         guessed = [column for column in columns if not column.heading.uncertainty]
         message = f"{_listed(of_uncertainty)}."
         if guessed:
-            message += " No heading that we know says so: check it."
+            message += " No heading that we know says so: check that, and its coverage factor."
         yield Finding("inferred_columns", message, "warning" if guessed else "note")
     for column, same in uncertainties.repeats.items():
         message = (

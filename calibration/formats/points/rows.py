@@ -9,7 +9,7 @@ from statistics import fmean, median, pstdev, stdev
 from calibration.findings import Finding
 from calibration.formats.cells import as_text, damage_of
 from calibration.formats.grids import Line
-from calibration.formats.points.blocks import Block, is_label, is_number
+from calibration.formats.points.blocks import Block, is_label, is_marked_number, is_number
 from calibration.formats.points.figures import Figures, Pair
 from calibration.formats.points.shapes import require_one_line
 from calibration.formats.surroundings import quoted
@@ -39,7 +39,11 @@ def sorted_lines(block: Block, pair: Pair) -> SortedLines:
     head = {line.cells for line in block.head}
     sets: list[list[Line]] = [[]]
     for line in block.body:
-        if id(line) in sure:
+        if id(line) in sure and all(block.number(line.at(c.place)) == 0 for c in (pair.speed, pair.output)):
+            found.findings.append(
+                Finding("standstill", f"Row {line.number} is at standstill, and is no point.", "note")
+            )
+        elif id(line) in sure:
             found.points.append(line)
             sets[-1].append(line)
         elif line.cells in head:
@@ -85,7 +89,7 @@ def _holds(line: Line, block: Block, column: Figures, value: float) -> bool:
 
 def _last_point_like_a_mean(block: Block, pair: Pair) -> Iterator[Finding]:
     last, first_column = block.rows[-1], block.columns[block.numeric[0]]
-    is_labelled = first_column.is_index or any(cell != "" for cell in last.cells[: first_column.place])
+    is_labelled = any(cell != "" for cell in last.cells[: first_column.place])
     if is_labelled or pair.speed.is_round:
         return
     if all(_holds(last, block, column, fmean(column.given[:-1])) for column in (pair.speed, pair.output)):
@@ -99,7 +103,12 @@ def _last_point_like_a_mean(block: Block, pair: Pair) -> Iterator[Finding]:
 def _may_be_a_point(line: Line, block: Block, pair: Pair) -> bool:
     """A line is a note only if it has neither a speed nor an output of a usual size."""
     cells = [line.at(column.place) for column in (pair.speed, pair.output)]
-    if any(map(damage_of, cells)) or not pair.over_all or is_number(line.filled[0]):
+    if (
+        any(map(damage_of, cells))
+        or any(map(is_marked_number, cells))
+        or not pair.over_all
+        or is_number(line.filled[0])
+    ):
         return True
     usual = [
         _is_usual(block.number(cell), column)

@@ -31,6 +31,7 @@ class Shaped:
 
 def table_of_points(grids: Sequence[Grid], *, any_block: bool = False) -> Shaped | None:
     """Return the block that looks most like a calibration. `any_block` takes one that does not look like one."""
+    grids = [_in_rows(grid) for grid in grids]
     found = [
         Shaped(block) for grid in grids for block in islice(blocks_in(_plus_minus_apart(grid)), _MOST_BLOCKS)
     ]
@@ -65,6 +66,21 @@ def _is_wide(block: Block) -> bool:
     return len(block.numeric) > len(block.rows) and (is_numbered or not has_headings)
 
 
+def _in_rows(grid: Grid) -> Grid:
+    """Pasted from a word processor, a table may have each cell in a line of its own, the headings first."""
+    if any(len(line.cells) > 1 for line in grid.lines):
+        return grid
+    cells = [line.cells[0] for line in grid.lines]
+    width = next((place for place, cell in enumerate(cells) if is_number(cell)), 0)
+    if width < 2 or len(cells) % width or not all(map(is_number, cells[width:])):
+        return grid
+    rows = (
+        Line(grid.lines[start].number, tuple(cells[start : start + width]))
+        for start in range(0, len(cells), width)
+    )
+    return replace(grid, lines=tuple(rows), separator="\t")
+
+
 def _plus_minus_apart(grid: Grid) -> Grid:
     """Give the uncertainty in cells such as `4.039 ± 0.046` a column of its own."""
     lines = grid.lines[:HEADER_WITHIN_LINES]
@@ -78,7 +94,9 @@ def _plus_minus_apart(grid: Grid) -> Grid:
     def apart(line: Line) -> Line:
         is_row = any(_both(line.at(place)) for place in places)
         if not is_row and (
-            len(line.cells) <= max(places) or any(map(is_number, line.cells)) or "±" in str(line.cells)
+            len(line.cells) <= max(places)
+            or any(map(is_number, line.cells))
+            or re.search(r"\d ?±", str(line.cells))
         ):
             return line
         cells: list[Cell] = []

@@ -14,7 +14,8 @@ from calibration.formats.points.text import Number
 
 _NEARBY_LINES = 6
 _OF_THE_FIT = re.compile(
-    r"(?i)±|\+/-|\berr|\bunc|unsich|\bstd|standard|\bu ?[(_]|\bσ(?![^\W\d_]{2})|nominal|covar|corr|\br[²2]? ?[=:|]"
+    r"(?i)±|\+/-|\berr|\bunc|unsich|\bstd|standard|\bu ?[(_]|\bσ(?![^\W\d_]{2})|"
+    r"nominal|logger|default|covar|corr|\br[²2]? ?[=:|]"
 )
 _TIMES_SYMBOL = re.compile(r"(?: ?[(\[]?[^\s\d=+|-]{1,12}[)\]]?){0,4} ?")
 

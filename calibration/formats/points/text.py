@@ -19,6 +19,13 @@ _K = re.compile(
     re.IGNORECASE,
 )
 
+# Before a factor: an instrument's own uncertainty, or the advice to expand the table's.
+_NOT_THE_TABLES = re.compile(
+    r"(?i)(?:\d ?(?:[hk]?Pa|mbar|K|°C|mm|% ?r\.?h\.?|m?V)[ ,(|]*|\bmultiply (?:it |them |these )?by[^.]{0,30})$"
+)
+_STANDARD = re.compile(r"(?i)standard uncertaint(?:y|ies)")
+_OF_MORE = re.compile(r"(?i)expanded|multipl|\bk ?=|slope|offset|regress|type [AB]")
+
 
 @dataclass(frozen=True)
 class TextLine:
@@ -56,7 +63,7 @@ def numbers_in(lines: Sequence[TextLine]) -> list[Number]:
 
 
 def _numbers(line: TextLine, place: int) -> Iterator[Number]:
-    text = normal(line.text)
+    text = re.sub(r"(?<![\d.,])0, (?=\d{3})", "0,", normal(line.text))  # A formula spaces its commas.
     # The -1 of m s-1 is part of a unit.
     matches = [
         m for m in _NUMBER.finditer(text) if len(m[0]) < 25 and not text[: m.start()].endswith(("s-", "z-"))
@@ -77,12 +84,21 @@ def _numbers(line: TextLine, place: int) -> Iterator[Number]:
 
 
 def coverage_factors(lines: Sequence[TextLine]) -> dict[float, TextLine]:
-    """Return each coverage factor that the text states, with the first line that does."""
+    """Return each coverage factor that the text states for the table, with the first line that does."""
     found: dict[float, TextLine] = {}
     texts = [normal(line.text) for line in lines]
-    for line, text, following in zip(lines, texts, [*texts[1:], ""], strict=False):
-        # A sentence may break between “k” and “= 1”.
-        for match in _K.finditer(f"{text} {following[:40]}"):
-            if match.start() < len(text):
+    for line, earlier, text, following in zip(lines, ["", *texts], texts, [*texts[1:], ""], strict=False):
+        # A sentence may break anywhere, even between “k” and “= 1”.
+        start, passage = len(earlier[-200:]) + 1, f"{earlier[-200:]} {text} {following[:200]}"
+        for match in _K.finditer(passage, start):
+            if match.start() < start + len(text) and not _NOT_THE_TABLES.search(passage[: match.start()]):
                 found.setdefault(float(match[1].replace(",", ".")), line)
+        for match in _STANDARD.finditer(text):
+            before = passage[0 if text[0].islower() else start : start + match.start()]
+            after = f"{passage[start + match.end() :]} "
+            sentence = f"{before.rpartition('. ')[2]} {after.partition('. ')[0]}"
+            if re.search(r"(?i)\b(?:are|is|lists?|gives?|states?)\b", sentence) and not _OF_MORE.search(
+                sentence
+            ):
+                found.setdefault(1.0, line)
     return found

@@ -8,7 +8,9 @@ from itertools import combinations, permutations
 from statistics import median
 
 from calibration import units
+from calibration.formats.columns import recognise
 from calibration.formats.points.figures import Figures, Pair, paired
+from calibration.formats.points.headings import UNCERTAINTIES
 from calibration.formats.points.line_columns import Unsettled
 
 USUAL = (0.005, 0.25)
@@ -78,8 +80,10 @@ def uncertainty_columns(
         else:
             found.doubtful += [column] if role else []
     for role, rivals in claims.items():
-        named = [column for column in rivals if column.heading.owner] or rivals
-        if len(named) == 1 and all(not other.heading.uncertainty for other in rivals if other not in named):
+        # Beside its parts, such as types A and B, the uncertainty itself has the plain name.
+        named = [column for column in rivals if recognise(column.heading.text, UNCERTAINTIES)]
+        named = named or [column for column in rivals if column.heading.uncertainty] or rivals
+        if len(named) == 1:
             found.roles[role] = named[0]
             found.doubtful += [other for other in rivals if other not in named]
         elif may_ask:
@@ -113,8 +117,8 @@ def _place_the_unsure(
         if may_ask:
             labels = " or ".join(f"“{column.label}”" for column in unsure)
             raise Unsettled(
-                f"{labels} may be an uncertainty, but neither a heading nor the numbers say of what, or in which unit.",
-                {"speed": pair.speed, "output": pair.output},
+                f"{labels} may be an uncertainty, but neither a heading nor the numbers say so.",
+                {"speed": pair.speed, "output": pair.output} | ({} if unsure[1:] else {"U_speed": unsure[0]}),
             )
     if is_wanted:
         found.doubtful += unsure
@@ -138,7 +142,7 @@ def _could_be_one(column: Figures, pair: Pair) -> bool:
         or min(column.given) <= 0
     ):
         return False
-    if len(heading.words) == 1:  # A symbol of its own, such as W or ρ.
+    if len(heading.words) == 1 and heading.unit != "%":  # A symbol of its own, such as W or ρ.
         return False
     if heading.is_in(units.percentage):
         return _USUAL_PERCENT[0] <= median(column.given) <= _USUAL_PERCENT[1]
@@ -160,8 +164,6 @@ def _is_small_beside_output(column: Figures, pair: Pair) -> bool:
 
 
 def _has_usual_size(column: Figures, pair: Pair) -> bool:
-    if column.heading.is_in(units.percentage):
-        return True
     factor = column.speed_factor if column.heading.unit else pair.speed.speed_factor
     is_speed = not column.heading.unit or column.heading.is_in(units.speed)
     return is_speed and USUAL[0] <= min(column.given) * factor and max(column.given) * factor <= USUAL[1]

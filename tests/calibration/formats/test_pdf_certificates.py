@@ -108,6 +108,10 @@ def test_each_layout_gives_its_planted_calibration(name):
             "no table in which",
         ),
         (plain_pdf("Slope 0.04603", "Offset 0.235", pages=21), "21 pages, and the limit is 20"),
+        (
+            plain_pdf("Slope 0.04603", "Offset 0.235", points=[("(4.039)", "(82.87)"), *POINTS[1:]]),
+            "is not a number",
+        ),
         (plain_pdf(encrypt="secret"), "needs a password"),
         (plain_pdf()[:300], "damaged"),
     ],
@@ -123,6 +127,17 @@ def test_the_same_table_is_read_once_its_line_is_stated_even_if_copying_is_forbi
     writer.encrypt("", "owner", permissions_flag=pypdf.constants.UserAccessPermissions.PRINT)
     writer.write(out)
     assert read_certificate(out.getvalue()).certificate.line() == (0.04603, 0.235)
+
+
+@pytest.mark.parametrize(("scale", "warnings"), [(1, []), (0.992, ["other_table"])])
+def test_a_translation_is_read_once_and_an_annex_of_raw_data_not_at_all(scale, warnings):
+    annex = POINTS if scale == 1 else [(round(scale * v, 3), f, 21.5, 1003.2) for v, f in POINTS]
+    writer, out = pypdf.PdfWriter(io.BytesIO(plain_pdf("Slope 0.04603", "Offset 0.235"))), io.BytesIO()
+    writer.append(io.BytesIO(plain_pdf(points=annex)))
+    writer.write(out)
+    reading = read_certificate(out.getvalue())
+    assert [(point.speed, point.output) for point in reading.certificate.points] == POINTS
+    assert [each.code for each in reading.findings if each.severity == "warning"] == warnings
 
 
 def test_the_time_is_limited(monkeypatch):

@@ -145,11 +145,67 @@ def test_the_sign_of_the_deviation_tells_a_sonic_from_its_reference(order):
     assert "reference minus fitted speed" in messages(reading, "warning")
 
 
-def test_two_speeds_and_nothing_else_are_a_question_that_the_stated_line_answers():
-    text = table("α [m/s];β [m/s]", SONIC, V)
-    assert question(text).choice.headings == ("α [m/s]", "β [m/s]")
-    stated = f"y = {SONIC_LINE[0]:.5f} x + {SONIC_LINE[1]:.4f}\n{text}"
-    assert read_certificate(stated).certificate.fit().slope == approx(SONIC_LINE[0])
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("α [m/s];β [m/s]", SONIC, V),
+        table("Pitot [m/s];Wind speed [m/s]", V, SONIC),
+        f"y = {SONIC_LINE[0]:.5f} x + {SONIC_LINE[1]:.4f}\n{table('α [m/s];β [m/s]', SONIC, V)}",
+    ],
+)
+def test_two_speeds_without_deviations_are_a_question(text):
+    assert "which" in str(question(text))
+
+
+def test_a_sonics_line_that_is_stated_the_other_way_round_is_not_scored():
+    inverse = np.polyfit(V, SONIC, 1)
+    text = f"Slope;{inverse[0]:.5f}\nOffset;{inverse[1]:.4f}\n{table('Reference;Output', V, SONIC)}"
+    reading = read_certificate(text, columns={"speed": "Reference", "output": "Output"})
+    assert (reading.certificate.line(), "give the output from the speed" in messages(reading, "warning")) == (
+        approx(SONIC_LINE),
+        True,
+    )
+
+
+def test_a_corrected_speed_beside_the_named_one_is_a_question():
+    text = table("Wind speed [m/s];Corrected wind speed [m/s];Output", V / 1.008, V, F)
+    assert "may be the reference speed too" in str(question(text))
+
+
+def test_round_reference_speeds_are_no_set_points_beside_their_own_fit():
+    fitted = np.polyval(line := np.polyfit(F, np.round(V), 1), F)
+    reading = read_certificate(table("Reference speed;Output;Calculated [m/s]", np.round(V), F, fitted))
+    assert reading.certificate.line() == approx(tuple(line))
+
+
+@pytest.mark.parametrize(
+    ("headings", "columns", "expected"),
+    [
+        ("Tolerance ± [m/s]", [U + 0.03], None),
+        ("Urel (k=2)", [[f"{each:.5f}" for each in U / V]], 0.046),
+        ("Rel. uncertainty (k=2)", [100 * U / V], 0.046),
+        ("W [%]", [100 * U / V], 0.046),
+        ("Uncertainty (1σ) [m/s]", [U / 2], 0.046),
+        ("Uncertainty (68 %) [m/s]", [U / 2], 0.046),
+        ("U (k=2) [mm/s]", [1000 * U], 0.046),
+        ("Type A uncertainty;Type B uncertainty;Expanded uncertainty (k=2)", [0.3 * U, 0.4 * U, U], 0.046),
+        ("CMC (k=2) [m/s];U (k=2) [m/s]", [U / 2, U], 0.046),
+    ],
+)
+def test_which_small_column_is_the_uncertainty(headings, columns, expected):
+    reading = read_certificate(table(f"Reference speed [m/s];Output [Hz];{headings}", V, F, *columns))
+    assert first_uncertainty(reading) == approx(expected, abs=1e-4)
+
+
+def test_a_running_number_may_have_words_in_it():
+    numbers = ["1-first", *map(str, range(2, 13)), "13-last"]
+    text = table("", numbers, V, F, V - FITTED).replace(";", " ")
+    assert [point.speed for point in read_certificate(text).certificate.points] == list(V)
+
+
+def test_a_table_may_be_pasted_with_a_line_for_each_cell():
+    text = table("Reference speed [m/s];Output [Hz]", V, F).replace(";", "\n")
+    assert read_certificate(text).certificate.line() == approx(LINE, rel=2e-4)
 
 
 @pytest.mark.parametrize(
@@ -305,6 +361,13 @@ def test_an_equation_that_is_not_the_points_line_counts_and_gets_a_warning():
     ("text", "given", "factor", "warning"),
     [
         ("Uncertainties have a coverage factor of 2.", None, 1, ""),
+        (
+            "The table lists standard uncertainties. Multiply by k = 2 for 95 %.",
+            None,
+            2,
+            "taken to be at k = 1",
+        ),
+        ("Barometer: 0.15 hPa (k=2)", None, 1, "No coverage factor is stated"),
         ("Les incertitudes sont données avec k = 1.", None, 2, "taken to be at k = 1"),
         ("The table has k = 2, and the slope's uncertainty k = 1.", None, 1, "states k = 2 and k = 1"),
         ("Uncertainties have a coverage factor of 2.", 1, 2, "The k = 1 that you gave was used"),
@@ -330,7 +393,7 @@ def test_a_second_calibration_is_refused(text):
         read_certificate(text)
 
 
-@pytest.mark.parametrize("spoilt", ["about 4.0", "NaN", "#DIV/0!", "4.O39", "?"])
+@pytest.mark.parametrize("spoilt", ["about 4.0", "NaN", "#DIV/0!", "4.O39", "?", "(4.0)", "4.0*"])
 @pytest.mark.parametrize("name", ["two_U.csv", "rising_falling.csv", "transposed.csv"])
 @pytest.mark.parametrize("figure", ["4.039", "9.969", "16.0", "5.007", "103.83"])
 def test_a_spoilt_figure_never_drops_its_point(name, figure, spoilt):
