@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from calibration.limits import exceeds, reaches
+from calibration.limit_comparison import exceeds, reaches
 
 MISSING = "–"
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from calibration import __version__
 from calibration.cli.tunnel import SetupFile
 from calibration.errors import InputError
-from calibration.formats.settings_files import settings_document, settings_from, settings_toml
+from calibration.formats.stored.settings_files import settings_document, settings_from, settings_toml
 from calibration.tunnel.record import Particulars
 from instruments import guard as guarding
 from instruments.clock import Clock, EmulatorClock

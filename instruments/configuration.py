@@ -9,7 +9,7 @@ from pathlib import Path
 
 from calibration.cli.common import read
 from calibration.errors import Fault, InputError
-from calibration.formats.settings_files import read_facility, read_settings
+from calibration.formats.stored.settings_files import read_facility, read_settings
 from calibration.tunnel.facility import Facility
 from instruments import ports
 from instruments.drivers.abb import AbbDrive

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 from urllib.parse import urlsplit
 
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 from calibration.tunnel.setup import OutputUnit, Setup
 
 TUBES = ("dp", *(f"dp{number}" for number in range(2, 9)))

@@ -4,8 +4,8 @@ import csv
 import io
 from collections.abc import Iterator
 
-from calibration.formats.run_columns import LONGEST_NOTE
-from calibration.formats.runs import AGENT, RUN_FORMAT
+from calibration.formats.runs.columns import LONGEST_NOTE
+from calibration.formats.runs.reader import AGENT, RUN_FORMAT
 from instruments.journal import History, Stretch
 
 

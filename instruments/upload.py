@@ -8,7 +8,7 @@ from typing import Any
 import httpx
 
 from calibration.errors import Fault, InputError
-from calibration.formats.settings_files import settings_from
+from calibration.formats.stored.settings_files import settings_from
 from instruments.folders import RunFolder, write_whole
 from instruments.journal import Event, read_start
 from instruments.rig import Anemometer

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core.management.base import CommandError
 from waitress.server import create_server
 
-from calibration.formats.source import MAX_FILE_BYTES
+from calibration.formats.files.source import MAX_FILE_BYTES
 from measnet_pt import worker
 from measnet_pt.installation import at_work
 from measnet_pt.web.gateway import site_application

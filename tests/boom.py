@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from calibration.field.campaign import Campaign, Sensor, Standard
-from calibration.formats.loggers.campaigns import run_campaign
+from calibration.formats.field_campaigns import run_campaign
 
 START = datetime.datetime(2026, 3, 1)  # noqa: DTZ001
 LINES = {"Ref": (0.62, 0.2), "A": (0.63, 0.25), "B": (0.046, 0.3)}

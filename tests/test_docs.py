@@ -8,7 +8,7 @@ import shutil
 import pytest
 import typer
 
-from calibration.checks import check_certificate
+from calibration.certificate_checks import check_certificate
 from calibration.cli.main import app
 from calibration.formats import read_certificate, read_round
 from tests import boom

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.channels.limits import against
-from calibration.requirements import Check
+from calibration.channels.user_limits import against
+from calibration.procedure_requirements import Check
 
 EPOCH = datetime.datetime(1970, 1, 1)  # noqa: DTZ001 (a logger's clock has no zone)
 

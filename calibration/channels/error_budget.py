@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calibration.channels.limits import against
-from calibration.requirements import Check
+from calibration.channels.user_limits import against
+from calibration.procedure_requirements import Check
 
 
 @dataclass(frozen=True)

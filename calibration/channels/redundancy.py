@@ -6,8 +6,8 @@ import numpy as np
 
 from calibration.channels.drift import Array
 from calibration.errors import InputError
-from calibration.limits import exceeds
-from calibration.requirements import Check
+from calibration.limit_comparison import exceeds
+from calibration.procedure_requirements import Check
 
 STRETCHES, FEWEST_SAMPLES = 20, 20
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.channels.drift import APART, Array, Drift, drift, moment
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 
 BINS = 36
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.channels.drift import Array
-from calibration.channels.limits import against
+from calibration.channels.user_limits import against
 from calibration.polynomial import PolynomialFit, fit_polynomial
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 
 FEWEST_POINTS, NARROWEST_SPAN = 10, 5.0  # K
 _POINTS_KEPT = 500

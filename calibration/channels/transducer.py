@@ -11,8 +11,8 @@ from numpy.polynomial import Polynomial
 from calibration import display
 from calibration.errors import InputError
 from calibration.polynomial import fit_polynomial
+from calibration.procedure_requirements import Check
 from calibration.regression import LineFit, fit_line
-from calibration.requirements import Check
 
 
 @dataclass(frozen=True)

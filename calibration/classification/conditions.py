@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from calibration.errors import InputError
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 
 Range = tuple[float, float]
 

@@ -14,7 +14,7 @@ from calibration.classification.result import AtSpeed, Case, Classification, Ind
 from calibration.classification.rotor import Rotor
 from calibration.classification.simulation import Simulator
 from calibration.errors import InputError
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 
 TURBULENCE_LEVELS = 4
 INCLINATION_STEPS = 5  # on each side of level, and none under 1°

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from calibration.classification.conditions import Conditions
 from calibration.classification.fitting import Fit
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 
 
 @dataclass(frozen=True)

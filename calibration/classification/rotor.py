@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 
 MAX_POINTS = 2000
 Faults = Iterator[tuple[str, str]]

@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
-from calibration.formats.documents import Document
-from calibration.formats.picking import Choice, UnknownHeader
-from calibration.formats.source import MAX_FILE_BYTES
+from calibration.formats.files.source import MAX_FILE_BYTES
+from calibration.formats.stored.documents import Document
+from calibration.formats.tables.picking import Choice, UnknownHeader
+from calibration.input_findings import Finding
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object, at full precision.")]
 

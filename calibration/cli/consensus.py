@@ -11,10 +11,10 @@ from calibration import display
 from calibration.cli.common import AsJson, Columns, picked_columns, print_json, read, warn
 from calibration.cli.tables import print_table
 from calibration.errors import InputError
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 
 if TYPE_CHECKING:
-    from calibration.formats.measurements import MeasurementsReading
+    from calibration.formats.comparisons.measurements import MeasurementsReading
     from calibration.proficiency.consensus import Assigned, Consensus, Scores
 
 
@@ -24,7 +24,9 @@ def consensus(
     as_json: AsJson = False,
 ) -> None:
     """Estimate a consensus value in several ways, and score each participant against Algorithm A or a target."""
-    from calibration.formats.measurements import read_measurements  # These load NumPy, which pt does without.
+    from calibration.formats.comparisons.measurements import (
+        read_measurements,  # These load NumPy, which pt does without.
+    )
     from calibration.proficiency import consensus as estimators
 
     reading = read_measurements(read(file), str(file), columns=picked_columns(column))

@@ -15,13 +15,13 @@ from calibration.errors import Fault, InputError
 from calibration.field.campaign import Campaign, Sensor, Standard
 from calibration.field.comparison import compared
 from calibration.field.result import FieldCalibration
-from calibration.findings import Finding
 from calibration.formats import read_certificate
-from calibration.formats.loggers.campaigns import field_document, read_result, run_campaign
+from calibration.formats.field_campaigns import field_document, read_result, run_campaign
 from calibration.formats.loggers.layout import MAX_BYTES
 from calibration.formats.loggers.tables import read_boom
-from calibration.formats.values import parse_number
-from calibration.reports import field_tables as tables
+from calibration.formats.tables.values import parse_number
+from calibration.input_findings import Finding
+from calibration.reports.field import tables
 
 LARGE = 8 * 2**20  # bytes from which progress is shown
 
@@ -121,7 +121,7 @@ def _campaign(
 def _write(
     result: FieldCalibration, reports: Sequence[Path], sheets: Path | None, sources: Sequence[Path]
 ) -> None:
-    from calibration.reports import field_report  # Slow to import.
+    from calibration.reports.field import report as field_report  # Slow to import.
 
     today = datetime.datetime.now().astimezone().date()
     for path in reports:

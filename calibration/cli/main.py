@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from calibration import __version__
-from calibration.checks import check_certificate
+from calibration.certificate_checks import check_certificate
 from calibration.cli import tables
 from calibration.cli.common import AsJson, Columns, picked_columns, print_json, read, run_commands, warn
 from calibration.cli.consensus import consensus
@@ -17,10 +17,10 @@ from calibration.cli.report_files import write_report
 from calibration.cli.rotors import add_rotor_commands
 from calibration.cli.studies import add_commands
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
 from calibration.formats import read_certificate, read_round
-from calibration.formats.bundle import verify_bundle
-from calibration.formats.documents import RoundInputs, fit_document, to_document
+from calibration.formats.stored.bundle import verify_bundle
+from calibration.formats.stored.documents import RoundInputs, fit_document, to_document
+from calibration.input_findings import Finding
 from calibration.proficiency import Conventions
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -140,7 +140,7 @@ def tunnel(
 ) -> None:
     """Calibrate an anemometer from a run in the wind tunnel."""
     from calibration.cli import tunnel as command
-    from calibration.formats.tunnel_documents import calibration_document
+    from calibration.formats.stored.tunnel_documents import calibration_document
 
     record, findings = command.evaluate(run, facility, setup, exclude or [], trials, seed)
     for path in report or ():

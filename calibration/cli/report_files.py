@@ -6,10 +6,10 @@ from pathlib import Path
 from calibration import __version__
 from calibration.cli.common import write
 from calibration.errors import InputError
-from calibration.formats.bundle import write_bundle
-from calibration.formats.documents import RoundInputs
+from calibration.formats.stored.bundle import write_bundle
+from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Evaluation
-from calibration.reports.facts import ReportFacts
+from calibration.reports.rounds.facts import ReportFacts
 
 
 def write_report(path: Path, source: Path, inputs: RoundInputs, evaluation: Evaluation) -> None:
@@ -20,11 +20,11 @@ def _content(extension: str, title: str, inputs: RoundInputs, evaluation: Evalua
     if extension == ".zip":
         return write_bundle(inputs, evaluation)[0]
     if extension == ".xlsx":
-        from calibration.reports.workbook import round_workbook
+        from calibration.reports.rounds.workbook import round_workbook
 
         return round_workbook(inputs, evaluation)
     if extension == ".pdf":
-        from calibration.reports.round_report import report_pdf
+        from calibration.reports.rounds.report import report_pdf
 
         today = datetime.datetime.now().astimezone().date()
         status = "Computed from a table; not reviewed or authorised"

@@ -46,7 +46,7 @@ def characterise(
     as_json: AsJson = False,
 ) -> None:
     """Find a cup anemometer's characteristics from its raw tests."""
-    from calibration.formats.settings_files import settings_toml
+    from calibration.formats.stored.settings_files import settings_toml
 
     study, sources = _read(series, report)
     if study.characterisation is None:
@@ -77,7 +77,7 @@ def classify(
     from calibration.classification import index, simulation
     from calibration.classification.conditions import Conditions, conditions_of
     from calibration.cli.progress import progress
-    from calibration.formats.settings_files import read_settings
+    from calibration.formats.stored.settings_files import read_settings
 
     simulation.require_numba()
     own, class_name = (
@@ -118,7 +118,7 @@ def _read(path: Path, report: Path | None) -> tuple["RotorStudy", list[Path]]:
 
 
 def _show(study: "RotorStudy", report: Path | None, sources: list[Path], *, as_json: bool) -> None:
-    from calibration.reports.rotor_tables import headline
+    from calibration.reports.rotors.tables import headline
     from calibration.studies import rotor_report
 
     if report:

@@ -95,7 +95,7 @@ def _run(
     *,
     as_json: bool,
 ) -> None:
-    from calibration.reports.tunnel_tables import check_rows  # These load NumPy, which pt does without.
+    from calibration.reports.kit.rows import check_rows  # These load NumPy, which pt does without.
     from calibration.studies.describing import describe
     from calibration.studies.study import run_study
 

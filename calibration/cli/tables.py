@@ -9,13 +9,13 @@ from rich.table import Table
 
 from calibration import display
 from calibration.certificate import Certificate
-from calibration.checks import MINIMUM_R
+from calibration.certificate_checks import MINIMUM_R
 from calibration.proficiency import Evaluation
 from calibration.proficiency.scores import COMPATIBILITY_LIMIT, COMPLIANCE_LIMIT
-from calibration.reports.words import conventions_in_words, verdict_in_words
+from calibration.reports.rounds.wording import conventions_in_words, verdict_in_words
 
 if TYPE_CHECKING:
-    from calibration.formats.points.roles import ColumnUse
+    from calibration.formats.certificates.points.roles import ColumnUse
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

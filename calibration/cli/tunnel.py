@@ -10,11 +10,12 @@ from calibration import __version__
 from calibration.cli import common
 from calibration.cli.tables import print_table
 from calibration.errors import InputError
-from calibration.findings import Finding
-from calibration.formats.runs import read_run
-from calibration.formats.settings_files import read_facility, read_settings
-from calibration.reports import tunnel_tables as tables
-from calibration.settings import Settings
+from calibration.formats.runs.reader import read_run
+from calibration.formats.stored.settings_files import read_facility, read_settings
+from calibration.input_findings import Finding
+from calibration.reports.kit.rows import Rows, check_rows
+from calibration.reports.tunnel import tables
+from calibration.settings_model import Settings
 from calibration.tunnel import Setup, TunnelCalibration, calibrate
 from calibration.tunnel.record import CalibrationRecord, Particulars
 
@@ -64,11 +65,11 @@ def evaluate(
 
 def write_report(path: Path, record: CalibrationRecord, sources: list[Path]) -> None:
     if path.suffix.lower() == ".xlsx":
-        from calibration.reports.tunnel_workbook import calibration_workbook
+        from calibration.reports.tunnel.workbook import calibration_workbook
 
         common.write(path, partial(calibration_workbook, record), sources)
     elif path.suffix.lower() == ".pdf":
-        from calibration.reports.certificate import Pictures, certificate_pdf, extended_range_pdf
+        from calibration.reports.tunnel.certificate import Pictures, certificate_pdf, extended_range_pdf
 
         today = datetime.datetime.now().astimezone().date()
         common.write(path, partial(certificate_pdf, record, Pictures(), today), sources)
@@ -90,10 +91,10 @@ def print_calibration(result: TunnelCalibration, budget_steps: list[str]) -> Non
         shown["Points outside 4 to 16 m/s"] = tables.point_rows(outside, result.fit, unit)
         fits["Regression over the extended range"] = result.extended_fit
     for title, fit in fits.items():
-        shown[title] = tables.Rows(["", ""], list(map(list, tables.regression_facts(fit, unit))))
+        shown[title] = Rows(["", ""], list(map(list, tables.regression_facts(fit, unit))))
     if result.curve:
         shown[f"Curve of degree {result.curve.degree}"] = tables.curve_rows(result.curve, unit)
-    shown["Checks"] = tables.check_rows(result.checks)
+    shown["Checks"] = check_rows(result.checks)
     for title, rows in shown.items():
         print_table(title, rows.columns, rows.rows)
     for place in [steps.index(step) for step in budget_steps] or [result.nearest(10)]:

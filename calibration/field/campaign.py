@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.certificate import SLOPE_BOUNDS, Certificate
-from calibration.limits import exceeds
-from calibration.settings import Settings
+from calibration.limit_comparison import exceeds
+from calibration.settings_model import Settings
 
 MAX_TESTS = 30
 NARROWEST_RANGE = 4.0  # m/s

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from calibration.checks import same_serial_number
+from calibration.certificate_checks import same_serial_number
 from calibration.errors import InputError
 from calibration.field.result import AtSpeed, Change, FieldCalibration, Result
 

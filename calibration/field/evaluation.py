@@ -15,8 +15,8 @@ from calibration.field.result import AtSpeed, Drawing, FieldCalibration, Result,
 from calibration.field.selection import REASONS, Selection
 from calibration.field.signals import Signal, about_the_reference, to_speed
 from calibration.field.slow_errors import SlowErrors, days_with_records
-from calibration.findings import Finding
-from calibration.limits import TOLERANCE, exceeds, reaches
+from calibration.input_findings import Finding
+from calibration.limit_comparison import TOLERANCE, exceeds, reaches
 
 FEWEST_RECORDS = 10  # for a fit
 MOST_FAULTY = 0.05  # of the records that would otherwise count

@@ -5,7 +5,7 @@ from typing import Literal
 
 from calibration.field.campaign import Campaign, SpeedRange
 from calibration.field.selection import SensorFault
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 
 
 @dataclass(frozen=True)

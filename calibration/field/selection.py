@@ -11,7 +11,7 @@ from calibration.field import screening, speed_range
 from calibration.field.campaign import Campaign, SpeedRange
 from calibration.field.records import Array, Mask, Period, Records, moment
 from calibration.field.signals import Signal
-from calibration.limits import TOLERANCE
+from calibration.limit_comparison import TOLERANCE
 
 REASONS = {
     "unreadable": "Row that cannot be read",

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from calibration.checks import same_serial_number
+from calibration.certificate_checks import same_serial_number
 from calibration.errors import Fault, InputError
 from calibration.field.campaign import Campaign, Sensor
 from calibration.field.records import Array, Trace
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

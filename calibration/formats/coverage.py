@@ -4,10 +4,10 @@ import re
 
 from calibration.certificate import COVERAGE_FACTOR_BOUNDS
 from calibration.errors import InputError
-from calibration.findings import Finding
-from calibration.formats.cells import Value
-from calibration.formats.table import Row, Table
+from calibration.formats.tables.cells import Value
+from calibration.formats.tables.reader import Row, Table
 from calibration.formats.vocabulary import expanded, optional_number
+from calibration.input_findings import Finding
 
 _SMALL_U = re.compile(r"(?<!\w)u(?:_?c)?(?!\w)")
 """By convention, it is a standard uncertainty."""

@@ -3,9 +3,9 @@
 from itertools import product
 
 from calibration import certificate, units
-from calibration.formats.cells import Value
-from calibration.formats.columns import Column
-from calibration.formats.table import Row
+from calibration.formats.tables.cells import Value
+from calibration.formats.tables.columns import Column
+from calibration.formats.tables.reader import Row
 
 _SPEED = (
     "speed, wind speed, reference speed, reference wind speed, ref speed, ref wind speed, reference, ref, v, "

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from calibration import display
-from calibration.limits import exceeds
+from calibration.limit_comparison import exceeds
 from calibration.proficiency.inputs import NOMINAL_SPEEDS
 
 DEFAULT_DRIFT_LIMIT = 0.3  # percent; the procedure gives none

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from calibration.limits import exceeds
+from calibration.limit_comparison import exceeds
 from calibration.proficiency.evaluation import Evaluation, evaluate
 from calibration.proficiency.inputs import Conventions, Result
 from calibration.proficiency.scores import ParticipantScore, Verdict

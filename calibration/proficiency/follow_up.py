@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from calibration.limits import exceeds
+from calibration.limit_comparison import exceeds
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
 from calibration.proficiency.reference import ReferencePoint
 from calibration.proficiency.scores import ParticipantScore, score_participant, score_point

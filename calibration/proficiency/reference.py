@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
-from calibration.limits import reaches
+from calibration.limit_comparison import reaches
 from calibration.proficiency.inputs import Result, natural_order
 
 

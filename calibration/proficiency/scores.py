@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Literal
 
-from calibration.limits import exceeds
+from calibration.limit_comparison import exceeds
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
 from calibration.proficiency.reference import ReferencePoint
 

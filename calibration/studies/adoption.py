@@ -6,11 +6,11 @@ from typing import Any
 from calibration import units
 from calibration.channels.transducer import ChannelCalibration
 from calibration.errors import InputError
-from calibration.formats.run_columns import MAPPABLE, TUBES, check_mapping, usual_columns
+from calibration.formats.runs.columns import MAPPABLE, TUBES, check_mapping, usual_columns
 from calibration.studies.study import Study
+from calibration.tunnel.budget_terms import Term
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.flow.influence import NORMAL
-from calibration.tunnel.terms import Term
 from calibration.tunnel.transducers import Transducer
 
 ADOPTABLE = (

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from calibration import units
 from calibration.formats import vocabulary as v
-from calibration.formats.columns import Column
+from calibration.formats.tables.columns import Column
 from calibration.studies.kinds import Entry, Kind, Option
 
 TESTS = {

@@ -10,8 +10,8 @@ from calibration.channels import error_budget as budgets
 from calibration.channels import redundancy as pairs
 from calibration.channels import rotation, thermal, transducer
 from calibration.errors import InputError
-from calibration.findings import Finding
-from calibration.formats.columns import key
+from calibration.formats.tables.columns import key
+from calibration.input_findings import Finding
 from calibration.studies.data import Data
 from calibration.tunnel import control
 from calibration.tunnel.flow import blockage as areas

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from calibration.channels.drift import moment
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
 from calibration.formats import vocabulary
-from calibration.formats.cells import check_bounds
-from calibration.formats.columns import Column
-from calibration.formats.header import Layout
-from calibration.formats.picking import Picked
-from calibration.formats.series import Numbers, Series
-from calibration.formats.values import parse_flag
+from calibration.formats.tables.cells import check_bounds
+from calibration.formats.tables.columns import Column
+from calibration.formats.tables.header import Layout
+from calibration.formats.tables.long_tables import Numbers, Series
+from calibration.formats.tables.picking import Picked
+from calibration.formats.tables.values import parse_flag
+from calibration.input_findings import Finding
 from calibration.studies.kinds import Kind
 
 TEMPLATE_VERSION = 1

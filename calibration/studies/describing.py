@@ -13,7 +13,7 @@ from calibration.channels.rotation import SlowRotation
 from calibration.channels.thermal import ThermalDrift
 from calibration.channels.transducer import ChannelCalibration
 from calibration.display import fixed, significant, uncertainty
-from calibration.reports.tunnel_tables import Rows
+from calibration.reports.kit.rows import Rows
 from calibration.tunnel.control import ControlChart, RangeEnd
 from calibration.tunnel.flow.blockage import BlockageRatio
 from calibration.tunnel.flow.factor import CalibrationFactor

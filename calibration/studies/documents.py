@@ -7,9 +7,9 @@ from typing import Any
 
 from calibration import __version__
 from calibration.errors import InputError
-from calibration.reports import pdf, sheets
-from calibration.reports.tunnel_tables import check_rows
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
+from calibration.reports.kit import pdf, sheets
+from calibration.reports.kit.rows import check_rows
 from calibration.studies.describing import describe
 from calibration.studies.plotting import plot
 from calibration.studies.study import Study

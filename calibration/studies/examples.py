@@ -30,7 +30,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def template(kind: Kind) -> bytes:
-    from calibration.reports import sheets  # Slow to import.
+    from calibration.reports.kit import sheets  # Slow to import.
 
     book = sheets.new_workbook()
     data = sheets.add_sheet(book, "Data", [max(16, len(entry.heading) + 4) for entry in kind.entries])

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from calibration import display
-from calibration.reports import facility_tables, pdf, tunnel_tables
-from calibration.reports.words import day_in_words
+from calibration.reports.kit import pdf
+from calibration.reports.kit.wording import day_in_words
+from calibration.reports.tunnel import settings_tables, tables
 from calibration.studies.documents import in_words, result_blocks
 from calibration.studies.facility_facts import FacilityFacts, RecordedStudy
 from calibration.studies.study import stored_study
@@ -27,7 +28,7 @@ def facility_report_pdf(facts: FacilityFacts, logo: bytes | None, sketch: bytes 
         pdf.paragraph(facts.positions),
         pdf.facts(
             fact
-            for fact in facility_tables.tunnel_facts(facts.facility.tunnel)
+            for fact in settings_tables.tunnel_facts(facts.facility.tunnel)
             if fact[0] not in ("Report on the facility", "Description")
         ),
         pdf.heading("Measurement and evaluation"),
@@ -110,21 +111,21 @@ def _control(facts: FacilityFacts) -> Iterator[pdf.Block]:
 
 def _instruments(facts: FacilityFacts) -> Iterator[pdf.Block]:
     yield pdf.heading("Instruments and their certificates")
-    yield facility_tables.standards_block(facts.standards, facts.date)
+    yield settings_tables.standards_block(facts.standards, facts.date)
     if facts.facility.transducer:
-        rows = facility_tables.transducer_rows(facts.facility)
+        rows = settings_tables.transducer_rows(facts.facility)
         yield pdf.table(rows.columns, rows.rows)
     yield from (block for each in facts.channels for block in _study(each))
 
 
 def _uncertainty(facts: FacilityFacts) -> Iterator[pdf.Block]:
-    example, terms = facts.example, facility_tables.term_rows(facts.facility)
+    example, terms = facts.example, settings_tables.term_rows(facts.facility)
     yield pdf.heading("Uncertainty analysis", new_page=True)
     yield pdf.table(terms.columns, terms.rows, small=True)
     for each in facts.facility.correlation:
         yield pdf.note(f"Correlated by {each.coefficient:g}: {'; '.join(each.between)}.")
     yield pdf.heading("At 10 m/s, in air of 20 °C, 1013 hPa and 50 %", 2)
-    budget = tunnel_tables.budget_rows(example, example.nearest(10))
+    budget = tables.budget_rows(example, example.nearest(10))
     yield pdf.table(budget.columns, (row for row in budget.rows if row[1] == "B"), small=True)
     yield pdf.table(
         ["Speed, m/s", *(f">{point.speed:.0f}" for point in example.points)],

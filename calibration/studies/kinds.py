@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from calibration.errors import Fault, InputError
-from calibration.formats.cells import check_bounds
-from calibration.formats.columns import Column
+from calibration.formats.tables.cells import check_bounds
+from calibration.formats.tables.columns import Column
 
 
 @dataclass(frozen=True)

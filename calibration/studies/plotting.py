@@ -16,7 +16,7 @@ from calibration.channels.redundancy import Redundancy
 from calibration.channels.rotation import BINS, SlowRotation
 from calibration.channels.thermal import ThermalDrift
 from calibration.channels.transducer import ChannelCalibration
-from calibration.reports.plots import BAND, BLUE, GREY, RED, WIDTH, as_svg, band, date_axis, short
+from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, band, date_axis, short
 from calibration.tunnel.control import EARLY_LIMIT, ControlChart
 from calibration.tunnel.flow import blockage, turbulence
 from calibration.tunnel.flow.common import LIMIT

@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Iterator
 
 from calibration import __version__
-from calibration.formats.documents import Document, to_document
-from calibration.reports import pdf
-from calibration.reports import rotor_tables as tables
+from calibration.formats.stored.documents import Document, to_document
+from calibration.reports.kit import pdf
+from calibration.reports.rotors import tables
 from calibration.studies.rotor_tests import RotorStudy
 
 METHOD = (
@@ -25,12 +25,10 @@ def sections(study: RotorStudy) -> list[tables.Section]:
 
 def plot(study: RotorStudy, name: str) -> bytes:
     """`name` is that of one of its sections."""
-    from calibration.reports import rotor_plots  # Slow to import.
+    from calibration.reports.rotors import plots  # Slow to import.
 
     return bytes(
-        getattr(rotor_plots, name)(
-            study.classification if name == "envelope_plot" else study.characterisation
-        )
+        getattr(plots, name)(study.classification if name == "envelope_plot" else study.characterisation)
     )
 
 

@@ -13,9 +13,9 @@ from calibration.classification.characterisation.series import Files, Series
 from calibration.classification.result import Classification
 from calibration.classification.rotor import Rotor
 from calibration.errors import InputError
-from calibration.findings import Finding
-from calibration.formats.columns import Column
-from calibration.formats.settings_files import read_settings, read_toml
+from calibration.formats.stored.settings_files import read_settings, read_toml
+from calibration.formats.tables.columns import Column
+from calibration.input_findings import Finding
 from calibration.studies.data import Data
 from calibration.studies.kinds import Entry, Kind
 

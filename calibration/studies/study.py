@@ -7,10 +7,10 @@ from typing import Any, get_type_hints
 import numpy as np
 
 from calibration.errors import InputError
-from calibration.findings import Finding
-from calibration.formats.documents import Document, from_document, to_document
-from calibration.formats.picking import Picked
-from calibration.requirements import Check, Verdict, verdict_of
+from calibration.formats.stored.documents import Document, from_document, to_document
+from calibration.formats.tables.picking import Picked
+from calibration.input_findings import Finding
+from calibration.procedure_requirements import Check, Verdict, verdict_of
 from calibration.studies import computing
 from calibration.studies.catalogue import KINDS
 from calibration.studies.data import Data

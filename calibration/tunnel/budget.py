@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
+from calibration.tunnel.budget_terms import Distribution, Quantity
 from calibration.tunnel.model import Model
 from calibration.tunnel.run import Array
-from calibration.tunnel.terms import Distribution, Quantity
 
 _STEP = 1e-20
 

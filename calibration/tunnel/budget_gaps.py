@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 
-from calibration.findings import Finding
+from calibration.input_findings import Finding
+from calibration.tunnel.budget_terms import Quantity
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.model import ASSUMED_BLOCKAGE
 from calibration.tunnel.result import TunnelCalibration
-from calibration.tunnel.terms import Quantity
 
 _OF_A_PITOT_TUBE: dict[Quantity, str] = {
     "k_c": "the calibration factor",

@@ -11,12 +11,12 @@ from typing import Literal
 
 import numpy as np
 
-from calibration.findings import Finding
-from calibration.limits import exceeds, reaches
-from calibration.requirements import Check
-from calibration.settings import Settings
+from calibration.input_findings import Finding
+from calibration.limit_comparison import exceeds, reaches
+from calibration.procedure_requirements import Check
+from calibration.settings_model import Settings
+from calibration.tunnel.control_signals import shift_or_trend
 from calibration.tunnel.run import Array
-from calibration.tunnel.signals import shift_or_trend
 
 BASELINE_RUNS, BASELINE_MONTHS = 50, 3
 EARLY_RUNS, EARLY_LIMIT = 5, 0.5  # version 1: five runs, within less than 0.5 %

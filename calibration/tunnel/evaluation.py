@@ -5,14 +5,13 @@ from dataclasses import replace
 from itertools import pairwise
 
 from calibration.certificate import REGRESSION_RANGE, SLOPE_BOUNDS
-from calibration.checks import MINIMUM_R
+from calibration.certificate_checks import MINIMUM_R
 from calibration.errors import InputError
-from calibration.limits import exceeds, reaches
+from calibration.limit_comparison import exceeds, reaches
 from calibration.polynomial import PolynomialFit, fit_polynomial
 from calibration.regression import LineFit, fit_line
 from calibration.tunnel.budget import propagate
 from calibration.tunnel.budget_gaps import budget_gaps, with_assumed_blockage
-from calibration.tunnel.doubts import doubts_about
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.measurement import Measurement, measure
 from calibration.tunnel.model import Model
@@ -20,6 +19,7 @@ from calibration.tunnel.monte_carlo import DEFAULT_TRIALS, simulate
 from calibration.tunnel.result import Point, TunnelCalibration
 from calibration.tunnel.run import Run
 from calibration.tunnel.run_checks import SET_POINT_ALLOWANCE, check_run
+from calibration.tunnel.run_findings import doubts_about
 from calibration.tunnel.screening import KELVIN
 from calibration.tunnel.setup import Setup
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from calibration.settings import Settings
-from calibration.tunnel.terms import MAX_TUBES, Correlation, Term, correlation_matrix
+from calibration.settings_model import Settings
+from calibration.tunnel.budget_terms import MAX_TUBES, Correlation, Term, correlation_matrix
 from calibration.tunnel.transducers import Transducer
 
 MAX_TERMS = 100

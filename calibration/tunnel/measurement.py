@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from calibration.errors import InputError
 from calibration.tunnel import speed
 from calibration.tunnel.facility import Facility
-from calibration.tunnel.means import Means, means_of
 from calibration.tunnel.run import Array, Run, Step
 from calibration.tunnel.screening import faults_of, listed
 from calibration.tunnel.setup import Setup
+from calibration.tunnel.step_means import Means, means_of
 from calibration.tunnel.zero import Zeroed, correct_zero
 
 

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from calibration.errors import InputError
 from calibration.tunnel import speed
+from calibration.tunnel.budget_terms import QUANTITIES, Distribution, Quantity, correlation_matrix
 from calibration.tunnel.facility import Facility, Tunnel
 from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
-from calibration.tunnel.means import Means
 from calibration.tunnel.run import Array
 from calibration.tunnel.setup import Converter
-from calibration.tunnel.terms import QUANTITIES, Distribution, Quantity, correlation_matrix
+from calibration.tunnel.step_means import Means
 
 UNCORRECTED_BLOCKAGE = {"closed": 1 / 4, "open": 1 / 16}  # version 1, section 6
 ASSUMED_BLOCKAGE = f"Uncorrected blockage, for an assumed ratio of {MAX_BLOCKAGE}"

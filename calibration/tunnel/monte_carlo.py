@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.errors import InputError
+from calibration.tunnel.budget_terms import DIVISORS, Distribution
 from calibration.tunnel.model import Model
 from calibration.tunnel.run import Array
-from calibration.tunnel.terms import DIVISORS, Distribution
 
 DEFAULT_TRIALS = 20_000
 TRIAL_BOUNDS = (1000, 1_000_000)

@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from calibration.requirements import Check
-from calibration.settings import Settings
+from calibration.procedure_requirements import Check
+from calibration.settings_model import Settings
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.result import TunnelCalibration
 from calibration.tunnel.setup import Setup

@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 from calibration.tunnel.flow import turbulence
 from calibration.tunnel.record import CalibrationRecord
 

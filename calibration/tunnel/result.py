@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 from calibration.polynomial import PolynomialFit
+from calibration.procedure_requirements import Check
 from calibration.regression import LineFit
-from calibration.requirements import Check
 from calibration.tunnel.budget import BudgetLine
 from calibration.tunnel.monte_carlo import MonteCarlo
 from calibration.tunnel.zero import ZeroReading

@@ -7,9 +7,9 @@ from statistics import fmean
 import numpy as np
 
 from calibration import display
-from calibration.checks import MINIMUM_R, TUBE_TOLERANCE_MM
-from calibration.limits import exceeds, reaches
-from calibration.requirements import Check
+from calibration.certificate_checks import MINIMUM_R, TUBE_TOLERANCE_MM
+from calibration.limit_comparison import exceeds, reaches
+from calibration.procedure_requirements import Check
 from calibration.tunnel import sample_checks
 from calibration.tunnel.flow import blockage
 from calibration.tunnel.measurement import Measurement

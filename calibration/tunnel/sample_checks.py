@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from calibration import display
-from calibration.limits import exceeds, reaches
-from calibration.requirements import Check
+from calibration.limit_comparison import exceeds, reaches
+from calibration.procedure_requirements import Check
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import TunnelCalibration
 from calibration.tunnel.run import Array, Step, usual_interval

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.certificate import SLOPE_BOUNDS
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 
 OutputUnit = Literal["Hz", "V", "mA", "m/s"]
 

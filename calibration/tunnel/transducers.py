@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from numpy.polynomial.polynomial import polyval
 
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 
 Channel = Literal[
     "dp", "dp2", "dp3", "dp4", "dp5", "dp6", "dp7", "dp8", "temperature", "pressure", "humidity"

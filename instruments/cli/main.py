@@ -14,7 +14,7 @@ import typer
 from calibration import __version__
 from calibration.cli.common import AsJson, print_json, run_commands
 from calibration.errors import Fault, InputError
-from calibration.formats.settings_files import settings_from
+from calibration.formats.stored.settings_files import settings_from
 from instruments import agent, guard
 from instruments.cli.checking import check_rig
 from instruments.cli.outcome import send_waiting, show_result

@@ -8,8 +8,9 @@ from calibration.cli import common
 from calibration.cli.tables import print_table
 from calibration.cli.tunnel import evaluate
 from calibration.errors import InputError
-from calibration.formats.tunnel_documents import calibration_document
-from calibration.reports import tunnel_tables as tables
+from calibration.formats.stored.tunnel_documents import calibration_document
+from calibration.reports.kit.rows import check_rows
+from calibration.reports.tunnel import tables
 from instruments.configuration import Configuration
 from instruments.folders import RunFolder, run_folders
 from instruments.upload import Refused, Site, Tokens, Unanswered, Unreachable
@@ -30,7 +31,7 @@ def show_result(folder: RunFolder, *, as_json: bool) -> dict[str, Any]:
     if not as_json:
         points, checks = (
             tables.point_rows(result.points, result.fit, result.output_unit),
-            tables.check_rows(result.checks),
+            check_rows(result.checks),
         )
         print_table("Points", points.columns, points.rows)
         print_table("Checks", checks.columns, checks.rows)

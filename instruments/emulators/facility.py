@@ -5,11 +5,11 @@ import random
 from pathlib import Path
 from typing import Literal
 
-from calibration.formats.settings_files import settings_toml
+from calibration.formats.stored.settings_files import settings_toml
+from calibration.tunnel.budget_terms import Term
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.facility import Tunnel as Factors
 from calibration.tunnel.setup import Setup
-from calibration.tunnel.terms import Term
 from instruments.emulators import abb, keysight, labjack, sonic, vaisala
 from instruments.emulators import tunnel as physics
 from instruments.emulators.device import ModbusDevice

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from PIL import Image, ImageDraw, ImageFont
 
 from calibration import air
+from calibration.tunnel.budget_terms import Correlation, Term
 from calibration.tunnel.facility import Facility, Tunnel
-from calibration.tunnel.terms import Correlation, Term
 
 SPEEDS = (4, 6, 8, 10, 12, 14, 16, 15, 13, 11, 9, 7, 5)
 K_C, HEAD_COEFFICIENT = 1.004, 0.999

@@ -8,10 +8,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from calibration import __version__
-from calibration.findings import Finding
-from calibration.formats.runs import RunReading, read_run
-from calibration.formats.settings_files import settings_from
-from calibration.requirements import Check
+from calibration.formats.runs.reader import RunReading, read_run
+from calibration.formats.stored.settings_files import settings_from
+from calibration.input_findings import Finding
+from calibration.procedure_requirements import Check
 from calibration.tunnel import Converter, Setup, calibrate
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard

@@ -9,10 +9,10 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.text import slugify
 
-from calibration.formats.documents import from_document
+from calibration.formats.stored.documents import from_document
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from calibration.proficiency.inputs import NOMINAL_SPEEDS
-from calibration.reports.words import day_in_words
+from calibration.reports.kit.wording import day_in_words
 from calibration.studies.facility_facts import FacilityFacts
 from calibration.tunnel.measurement import measure
 from measnet_pt.laboratory import assembly
@@ -25,7 +25,7 @@ from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import chain, files
 
 if TYPE_CHECKING:
-    from calibration.reports.certificate import Pictures
+    from calibration.reports.tunnel.certificate import Pictures
 
 
 def _exported_columns(workspace: Workspace) -> dict[str, Callable[[Any], Any]]:
@@ -57,21 +57,21 @@ def file_name(calibration: Calibration, ending: str) -> str:
 
 
 def pictures_of(dossier: Dossier) -> "Pictures":
-    from calibration.reports.certificate import Pictures
+    from calibration.reports.tunnel.certificate import Pictures
 
     checksums = dossier.workspace.laboratory.logo_id, dossier.calibration.photo_id
     return Pictures(*(files.read(each) if each else None for each in checksums))
 
 
 def draft_pdf(dossier: Dossier) -> bytes:
-    from calibration.reports.certificate import certificate_pdf
+    from calibration.reports.tunnel.certificate import certificate_pdf
 
     dossier.require_in_progress()
     return certificate_pdf(dossier.signed_so_far(), pictures_of(dossier), dossier.workspace.today)
 
 
 def extended_pdf(dossier: Dossier) -> bytes:
-    from calibration.reports.certificate import extended_range_pdf
+    from calibration.reports.tunnel.certificate import extended_range_pdf
 
     if dossier.record.result.extended_fit is None:
         raise Http404("No step lies outside 4 to 16 m/s.")
@@ -87,34 +87,34 @@ def photo(dossier: Dossier) -> bytes:
 
 
 def workbook(dossier: Dossier) -> bytes:
-    from calibration.reports.tunnel_workbook import calibration_workbook
+    from calibration.reports.tunnel.workbook import calibration_workbook
 
     return calibration_workbook(dossier.record)
 
 
 def calibration_plot(dossier: Dossier) -> bytes:
-    from calibration.reports import tunnel_plots
+    from calibration.reports.tunnel import plots
 
-    return tunnel_plots.calibration_plot(dossier.record.result, numbered=True)
+    return plots.calibration_plot(dossier.record.result, numbered=True)
 
 
 def samples_plot(dossier: Dossier) -> bytes:
-    from calibration.reports import tunnel_plots
+    from calibration.reports.tunnel import plots
 
     calibration, record = dossier.calibration, dossier.record
     run = assembly.read(calibration, files.read(calibration.original_id)).run
-    return tunnel_plots.samples_plot(
+    return plots.samples_plot(
         measure(run, record.facility, record.setup, record.result.excluded), record.result.fit
     )
 
 
 def drift_plot(history: list[PastCalibration]) -> bytes:
-    from calibration.reports import tunnel_plots
+    from calibration.reports.tunnel import plots
 
     if not history:
         raise Http404("It has no valid certificate yet.")
     changes = [dict(zip(NOMINAL_SPEEDS, each.since_first.percent, strict=True)) for each in history]
-    return tunnel_plots.drift_plot([each.calibration.date for each in history], changes, DEFAULT_DRIFT_LIMIT)
+    return plots.drift_plot([each.calibration.date for each in history], changes, DEFAULT_DRIFT_LIMIT)
 
 
 def calibrations_workbook(workspace: Workspace, calibrations: QuerySet[Calibration]) -> bytes:
@@ -189,7 +189,7 @@ def facility_report_pdf(report: FacilityReport) -> bytes:
 
 
 def _list(title: str, columns: dict[str, Any], entries: Iterable[Any]) -> bytes:
-    from calibration.reports import sheets
+    from calibration.reports.kit import sheets
 
     book = sheets.new_workbook()
     sheets.add_list(

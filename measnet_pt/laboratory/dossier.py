@@ -7,9 +7,9 @@ from functools import cached_property
 from django.core.exceptions import ValidationError
 from django.http import Http404
 
-from calibration.checks import same_serial_number
-from calibration.findings import Finding
-from calibration.requirements import Check
+from calibration.certificate_checks import same_serial_number
+from calibration.input_findings import Finding
+from calibration.procedure_requirements import Check
 from calibration.tunnel.budget_gaps import hides_gaps
 from calibration.tunnel.record import CalibrationRecord, Signature
 from calibration.tunnel.record_checks import as_judged

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from calibration.formats.run_columns import MAPPABLE
-from calibration.reports.tunnel_changes import differences
-from calibration.reports.words import day_in_words
+from calibration.formats.runs.columns import MAPPABLE
+from calibration.reports.kit.wording import day_in_words
+from calibration.reports.tunnel.settings_changes import differences
 from calibration.tunnel.facility import Facility
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.models import TunnelSettings

@@ -6,8 +6,8 @@ They follow those records until the certificate is issued: a control run is ofte
 import datetime
 from collections.abc import Iterator
 
-from calibration.findings import Finding
-from calibration.requirements import Check
+from calibration.input_findings import Finding
+from calibration.procedure_requirements import Check
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.qualification import Qualification, TunnelTest
 from measnet_pt.laboratory.queries import Workspace

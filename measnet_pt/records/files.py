@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core.exceptions import ValidationError
 
 from calibration.errors import InputError
-from calibration.formats.source import MAX_FILE_BYTES, check_size, tidy
+from calibration.formats.files.source import MAX_FILE_BYTES, check_size, tidy
 from measnet_pt.home import write_private
 from measnet_pt.records import chain
 from measnet_pt.records.models import StoredFile

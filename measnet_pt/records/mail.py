@@ -9,7 +9,7 @@ from django.core.mail import send_mail
 from django.utils import timezone
 from django_tasks import task
 
-from calibration.formats.source import tidy
+from calibration.formats.files.source import tidy
 from measnet_pt.records.models import Mail
 from measnet_pt.records.tasks import stranded
 

@@ -7,10 +7,10 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from calibration import display
-from calibration.formats.bundle import verify_bundle, write_bundle
-from calibration.formats.documents import RoundInputs, from_document
-from calibration.reports.facts import AnemometerFacts, ReportFacts
-from calibration.reports.words import day_in_words
+from calibration.formats.stored.bundle import verify_bundle, write_bundle
+from calibration.formats.stored.documents import RoundInputs, from_document
+from calibration.reports.kit.wording import day_in_words
+from calibration.reports.rounds.facts import AnemometerFacts, ReportFacts
 from measnet_pt.records import clock, files
 from measnet_pt.rounds import plan
 from measnet_pt.rounds.cases import CaseView, Turn
@@ -121,12 +121,12 @@ def _make(name: str, facts: ReportFacts, stored: StoredEvaluation, report: Repor
             software_version=stored.software_version,
         )[0]
     if name == "report.xlsx":
-        from calibration.reports.workbook import round_workbook
+        from calibration.reports.rounds.workbook import round_workbook
 
         return round_workbook(
             inputs, evaluation, heading=f"Proficiency test, {f'report {report}' if report else 'draft'}"
         )
-    from calibration.reports.round_report import report_pdf, summary_pdf
+    from calibration.reports.rounds.report import report_pdf, summary_pdf
 
     if name == "summary.pdf":
         return summary_pdf(facts, evaluation, with_codes=stored.round.public_summary == "codes")
@@ -182,7 +182,7 @@ def public_summary(round_id: int) -> tuple[bytes, str]:
 
 
 def statement(view: CaseView) -> bytes:
-    from calibration.reports.round_report import statement_pdf
+    from calibration.reports.rounds.report import statement_pdf
 
     case, decision = view.case, view.decision
     score = (
@@ -204,7 +204,7 @@ def statement(view: CaseView) -> bytes:
 
 def plan_pdf(seen: RoundView) -> bytes:
     """It names the participants, and so holds no codes."""
-    from calibration.reports import pdf
+    from calibration.reports.kit import pdf
 
     round = seen.round
     status = f"Version {round.plan_version}" + (", draft" if round.state == State.DRAFT else "")

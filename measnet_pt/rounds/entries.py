@@ -8,16 +8,16 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from calibration.certificate import Certificate
-from calibration.checks import check_certificate
+from calibration.certificate_checks import check_certificate
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
 from calibration.formats import read_certificate
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import check_bounds
-from calibration.formats.certificates import CertificateReading
-from calibration.formats.picking import Picked, UnknownHeader
-from calibration.formats.points.roles import ColumnUse
-from calibration.formats.source import is_pdf
+from calibration.formats.certificates.points.roles import ColumnUse
+from calibration.formats.certificates.reader import CertificateReading
+from calibration.formats.files.source import is_pdf
+from calibration.formats.tables.cells import check_bounds
+from calibration.formats.tables.picking import Picked, UnknownHeader
+from calibration.input_findings import Finding
 from calibration.proficiency import Result
 from calibration.proficiency.inputs import NOMINAL_SPEEDS
 from measnet_pt.records import clock

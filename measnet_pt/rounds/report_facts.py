@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from calibration.reports.facts import ReportFacts
+from calibration.reports.rounds.facts import ReportFacts
 from measnet_pt.rounds.models import Report
 
 APPROVED_CHANGE = "made after the close, with the approval of an uninvolved expert."

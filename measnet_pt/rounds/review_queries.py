@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from django.http import Http404
 
-from calibration.formats.documents import RoundInputs, from_document
+from calibration.formats.stored.documents import RoundInputs, from_document
 from calibration.proficiency import Evaluation, diagnosis, firmness
-from calibration.reports.facts import ReportFacts
+from calibration.reports.rounds.facts import ReportFacts
 from measnet_pt.rounds.docket import Docket, Standing
 from measnet_pt.rounds.models import (
     Change,

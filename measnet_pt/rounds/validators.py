@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from django.core.exceptions import ValidationError
 
 from calibration.errors import InputError
-from calibration.formats.cells import check_bounds
+from calibration.formats.tables.cells import check_bounds
 
 
 @dataclass(frozen=True)

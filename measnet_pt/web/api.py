@@ -18,8 +18,8 @@ from rest_framework.response import Response
 from rest_framework.utils.json import strict_constant
 
 from calibration.errors import InputError
-from calibration.formats.nested import parse_json
-from calibration.formats.source import decode
+from calibration.formats.files.json_and_toml import parse_json
+from calibration.formats.files.source import decode
 from measnet_pt.refusals import Conflict
 from measnet_pt.web import forms
 

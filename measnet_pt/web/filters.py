@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from django import template
 from django.utils import timezone
 
-from calibration import display, limits
-from calibration.checks import MINIMUM_R
-from calibration.findings import Finding
-from calibration.reports import words
+from calibration import display, limit_comparison
+from calibration.certificate_checks import MINIMUM_R
+from calibration.input_findings import Finding
+from calibration.reports.rounds import wording
 
 register = template.Library()
 
@@ -51,7 +51,7 @@ def signed_against(value: float | None, limit: float) -> str:
 
 @register.filter
 def exceeds(value: object, limit: float) -> bool:
-    return isinstance(value, float) and limits.exceeds(value, limit)
+    return isinstance(value, float) and limit_comparison.exceeds(value, limit)
 
 
 @register.filter
@@ -93,5 +93,5 @@ def get(mapping: Mapping[str, object], key: str) -> object:
 
 register.filter("uncertainty", display.uncertainty)
 register.filter("decimals_for_rejection", display.decimals_for_rejection)
-register.filter("verdict_in_words", words.verdict_in_words)
-register.filter("conventions_in_words", words.conventions_in_words)
+register.filter("verdict_in_words", wording.verdict_in_words)
+register.filter("conventions_in_words", wording.conventions_in_words)

@@ -10,8 +10,8 @@ from django.db import models
 from django.forms.renderers import TemplatesSetting
 
 from calibration.errors import InputError
-from calibration.formats.picking import UnknownHeader
-from calibration.formats.values import parse_date, parse_number
+from calibration.formats.tables.picking import UnknownHeader
+from calibration.formats.tables.values import parse_date, parse_number
 from measnet_pt.web.picker import PickerField
 
 

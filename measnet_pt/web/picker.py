@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from rest_framework import serializers
 
-from calibration.formats.picking import NO_COLUMN, Choice
+from calibration.formats.tables.picking import NO_COLUMN, Choice
 
 PREFIX = "column."
 _TITLES = {

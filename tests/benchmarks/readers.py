@@ -10,11 +10,12 @@ from functools import partial
 
 from PIL import Image
 
-from calibration.formats import pictures, read_certificate, read_facility, read_round, read_run
-from calibration.formats.bundle import verify_bundle, write_bundle
-from calibration.formats.documents import RoundInputs
+from calibration.formats import read_certificate, read_facility, read_round, read_run
+from calibration.formats.comparisons.measurements import read_measurements
+from calibration.formats.files import pictures
 from calibration.formats.loggers.records import read_records
-from calibration.formats.measurements import read_measurements
+from calibration.formats.stored.bundle import verify_bundle, write_bundle
+from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Conventions
 from calibration.studies.catalogue import KINDS
 from calibration.studies.data import Data

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from calibration.certificate import CalibrationPoint, Certificate
-from calibration.checks import Expected, check_certificate, same_serial_number
+from calibration.certificate_checks import Expected, check_certificate, same_serial_number
 from tests.support import planted_points
 
 POINTS = tuple(

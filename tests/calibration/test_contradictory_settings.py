@@ -8,8 +8,8 @@ from calibration.classification.characterisation.series import Gusts, InTheTunne
 from calibration.classification.rotor import CalibrationLine, Friction, Rotor, Tilt, Torque
 from calibration.errors import InputError
 from calibration.field.campaign import Campaign, Sensor, Standard
+from calibration.tunnel.budget_terms import Correlation, Term
 from calibration.tunnel.facility import Facility, Tunnel
-from calibration.tunnel.terms import Correlation, Term
 from calibration.tunnel.transducers import Transducer
 
 term = partial(Term, name="Term", applies_to="dp", standard=0.1)

@@ -13,17 +13,18 @@ from pathlib import Path
 import pypdf
 from PIL import Image
 
-from calibration.checks import check_certificate
+from calibration.certificate_checks import check_certificate
 from calibration.classification.characterisation.series import Series
 from calibration.classification.conditions import Conditions
 from calibration.cli.tunnel import SetupFile
-from calibration.formats import pictures, read_certificate, read_facility, read_round, read_run
-from calibration.formats.bundle import verify_bundle
-from calibration.formats.documents import fit_document, to_document
-from calibration.formats.loggers.campaigns import field_document, read_result, run_campaign
+from calibration.formats import read_certificate, read_facility, read_round, read_run
+from calibration.formats.comparisons.measurements import read_measurements
+from calibration.formats.field_campaigns import field_document, read_result, run_campaign
+from calibration.formats.files import pictures
 from calibration.formats.loggers.tables import read_boom, read_periods
-from calibration.formats.measurements import read_measurements
-from calibration.formats.settings_files import read_settings
+from calibration.formats.stored.bundle import verify_bundle
+from calibration.formats.stored.documents import fit_document, to_document
+from calibration.formats.stored.settings_files import read_settings
 from calibration.proficiency import evaluate
 from calibration.proficiency.consensus import consensus
 from calibration.studies import examples
@@ -34,9 +35,9 @@ from calibration.studies.study import run_study
 from calibration.tunnel import calibrate
 from instruments.configuration import read_rig
 from tests import boom, rig
+from tests.calibration.formats.certificates.test_any_certificate import written
+from tests.calibration.formats.certificates.test_pdf_certificates import plain_pdf
 from tests.calibration.formats.support import ods, tdms
-from tests.calibration.formats.test_any_certificate import written
-from tests.calibration.formats.test_pdf_certificates import plain_pdf
 from tests.support import DATA, ROOT, convert, iea43, points_csv, saved, workbook
 
 ROUND = (DATA / "small.csv").read_text(encoding="utf-8")

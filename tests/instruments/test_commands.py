@@ -13,7 +13,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
-from calibration.formats.settings_files import settings_toml
+from calibration.formats.stored.settings_files import settings_toml
 from instruments.configuration import load
 from instruments.emulators.facility import FACILITY
 from instruments.folders import run_folders

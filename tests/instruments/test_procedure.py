@@ -8,7 +8,7 @@ import pytest
 
 from calibration.errors import InputError
 from calibration.formats import read_run
-from calibration.formats.settings_files import settings_toml
+from calibration.formats.stored.settings_files import settings_toml
 from calibration.tunnel import calibrate
 from calibration.tunnel.transducers import Transducer
 from instruments.emulators import tunnel

@@ -8,7 +8,7 @@ from dataclasses import replace
 import httpx
 from pytest import approx  # noqa: PT013
 
-from calibration.formats.settings_files import settings_toml
+from calibration.formats.stored.settings_files import settings_toml
 from instruments.emulators.facility import FACILITY
 from instruments.folders import run_folders
 from instruments.rig import Procedure

@@ -13,8 +13,9 @@ SCOPE = """
     measnet_pt/*/services.py measnet_pt/*/services/*.py measnet_pt/*/*queries.py measnet_pt/accounts/guards.py
     measnet_pt/rounds/access.py measnet_pt/rounds/cases.py measnet_pt/laboratory/dossier.py
     calibration/proficiency/*.py calibration/tunnel/**/*.py calibration/channels/*.py calibration/field/*.py
-    calibration/classification/**/*.py calibration/regression.py calibration/air.py calibration/checks.py
-    calibration/certificate.py calibration/limits.py calibration/requirements.py calibration/studies/adoption.py
+    calibration/classification/**/*.py calibration/regression.py calibration/air.py calibration/certificate_checks.py
+    calibration/certificate.py calibration/limit_comparison.py calibration/procedure_requirements.py
+    calibration/studies/adoption.py
 """.split()  # noqa: SIM905
 COMPILED = "calibration/classification/kernel.py"
 """Numba runs its own copy of this code."""

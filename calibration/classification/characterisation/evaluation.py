@@ -15,7 +15,7 @@ from calibration.classification.characterisation.tilt import tilt_response
 from calibration.classification.characterisation.torque import Motion, TorqueTest
 from calibration.classification.rotor import Body, Rotor, Tilt, Torque, friction_at
 from calibration.errors import InputError
-from calibration.findings import Finding
+from calibration.input_findings import Finding
 
 SENSITIVITY_AT = (4.0, 10.0, 16.0)
 OVERSPEEDING_WITHIN = (0.3, 0.1)  # percentage points, or this share of the measured one if that is more

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.classification.rotor import Body, Faults
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 
 Files = str | tuple[str, ...]
 

@@ -1,1 +1,1 @@
-"""What the readers of a round and of values for a consensus share: tables with a row per participant."""
+"""A round's results and the values for a consensus: tables with a row for each participant."""

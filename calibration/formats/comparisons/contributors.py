@@ -5,14 +5,14 @@ One entry does not say what it means: x is a yes among empty cells, and a no bes
 
 from collections.abc import Collection, Mapping
 
-from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import as_text, damage_of
-from calibration.formats.columns import key
 from calibration.formats.comparisons.picks import entry_picks, same
 from calibration.formats.comparisons.results import Entry, Results
 from calibration.formats.comparisons.sections import quoted_list
-from calibration.formats.values import is_flag, parse_flag
+from calibration.formats.tables.cells import as_text, damage_of
+from calibration.formats.tables.columns import key
+from calibration.formats.tables.values import is_flag, parse_flag
+from calibration.input_findings import Finding
 
 _TICKS = frozenset("✓✔☑✅√🗸+")
 _CROSSES = frozenset("x×✕✖☒⊠χх")  # With the Greek and the Cyrillic letter.

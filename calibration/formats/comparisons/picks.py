@@ -10,13 +10,13 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from calibration.errors import InputError
-from calibration.formats.cells import as_text, is_figure
-from calibration.formats.columns import recognise
 from calibration.formats.comparisons.sections import has_measurements, stand_in_heading, text_at
 from calibration.formats.comparisons.stacked_headings import joined
-from calibration.formats.grids import Grid, Line
-from calibration.formats.header import HEADER_WITHIN_LINES, Layout
-from calibration.formats.picking import NO_COLUMN, Choice, Picked
+from calibration.formats.tables.cells import as_text, is_figure
+from calibration.formats.tables.columns import recognise
+from calibration.formats.tables.grids import Grid, Line
+from calibration.formats.tables.header import HEADER_WITHIN_LINES, Layout
+from calibration.formats.tables.picking import NO_COLUMN, Choice, Picked
 
 EMPTY = "(empty)"
 _UNUSED = re.compile(r"unused(?:_[0-9]{1,3})?")

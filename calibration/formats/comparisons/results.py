@@ -4,9 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
-from calibration.formats.cells import Value, as_text
-from calibration.formats.columns import Column, Heading
 from calibration.formats.comparisons.picks import Picks, choice_among, likely_headings, same
 from calibration.formats.comparisons.sections import (
     Section,
@@ -16,10 +13,13 @@ from calibration.formats.comparisons.sections import (
     text_at,
     with_cells,
 )
-from calibration.formats.grids import Cell, Grid, Line
-from calibration.formats.header import Header, Layout, find_header
-from calibration.formats.picking import Choice, UnknownHeader, with_picks
-from calibration.formats.table import MAX_FAULTS, Row, Table, read_grids
+from calibration.formats.tables.cells import Value, as_text
+from calibration.formats.tables.columns import Column, Heading
+from calibration.formats.tables.grids import Cell, Grid, Line
+from calibration.formats.tables.header import Header, Layout, find_header
+from calibration.formats.tables.picking import Choice, UnknownHeader, with_picks
+from calibration.formats.tables.reader import MAX_FAULTS, Row, Table, read_grids
+from calibration.input_findings import Finding
 
 
 @dataclass(eq=False)

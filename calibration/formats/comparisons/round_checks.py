@@ -5,23 +5,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from statistics import median
 
 from calibration import display, units
-from calibration.checks import (
+from calibration.certificate_checks import (
     LARGEST_USUAL_PERCENT,
     NOMINAL_OFFSET_TOLERANCE,
     PLAUSIBLE_UNCERTAINTY,
     explain_slope,
 )
 from calibration.errors import Fault
-from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import as_text
-from calibration.formats.columns import Column, recognise
 from calibration.formats.comparisons import unread
 from calibration.formats.comparisons.results import Entry, Results
 from calibration.formats.comparisons.sections import figure_in, quoted_list
-from calibration.formats.grids import Grid
-from calibration.formats.header import HEADER_WITHIN_LINES
-from calibration.limits import exceeds
+from calibration.formats.tables.cells import as_text
+from calibration.formats.tables.columns import Column, recognise
+from calibration.formats.tables.grids import Grid
+from calibration.formats.tables.header import HEADER_WITHIN_LINES
+from calibration.input_findings import Finding
+from calibration.limit_comparison import exceeds
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
 
 _OTHER_TYPE = 0.1

@@ -10,9 +10,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
-from calibration.formats.cells import as_text, damage_of, is_figure
-from calibration.formats.columns import Column, Heading, recognise
 from calibration.formats.comparisons import wide
 from calibration.formats.comparisons.sections import (
     Section,
@@ -26,10 +23,13 @@ from calibration.formats.comparisons.sections import (
 )
 from calibration.formats.comparisons.stacked_headings import joined
 from calibration.formats.comparisons.transposed import transposed
-from calibration.formats.grids import Grid, Line
-from calibration.formats.header import HEADER_WITHIN_LINES
-from calibration.formats.labels import labelled_cells
-from calibration.formats.picking import UnknownHeader
+from calibration.formats.tables.cells import as_text, damage_of, is_figure
+from calibration.formats.tables.columns import Column, Heading, recognise
+from calibration.formats.tables.grids import Grid, Line
+from calibration.formats.tables.header import HEADER_WITHIN_LINES
+from calibration.formats.tables.labels import labelled_cells
+from calibration.formats.tables.picking import UnknownHeader
+from calibration.input_findings import Finding
 
 KEYS = ("participant", "anemometer")
 MAX_SECTIONS = 1000

@@ -5,10 +5,10 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from calibration.errors import Fault, InputError
-from calibration.formats.cells import as_text
-from calibration.formats.columns import Column, key
-from calibration.formats.grids import Cell, Grid, Line
-from calibration.formats.values import looks_like_number, parse_number
+from calibration.formats.tables.cells import as_text
+from calibration.formats.tables.columns import Column, key
+from calibration.formats.tables.grids import Cell, Grid, Line
+from calibration.formats.tables.values import looks_like_number, parse_number
 
 FIRST_TURNED_ROW, TURNED_ROWS = 9_000_000, 1000
 """The columns of a transposed table become lines with numbers that no row of a file has: so many for each table."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from calibration import units
-from calibration.formats.cells import is_figure
-from calibration.formats.columns import Column, Heading, coverage_in, recognise, without_brackets
 from calibration.formats.comparisons.sections import has_measurements, text_at, with_cells
-from calibration.formats.grids import Line
+from calibration.formats.tables.cells import is_figure
+from calibration.formats.tables.columns import Column, Heading, coverage_in, recognise, without_brackets
+from calibration.formats.tables.grids import Line
 
 _NOMINAL_SPEED = re.compile(r"(?:(?:at|bei|ved|a) |@ ?)?(?:7|10|13)(?:[.,]0+)?(?: ?m/s)?")
 _QUALIFIERS = re.compile(r"(?:[ ,]*(?:\([^()]*\)|\[[^][]*\]|(?:\b[ie]n )?(?:%|\bm/s)|\bk ?= ?[0-9.,]+))*$")

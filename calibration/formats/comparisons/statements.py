@@ -6,18 +6,18 @@ from contextlib import suppress
 
 from calibration import units
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import Value, as_text, is_figure
-from calibration.formats.columns import Column, Heading, coverage_in, recognise
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import (
     mentions,
     quoted_list,
 )
 from calibration.formats.comparisons.unread import LONGEST_STATE
-from calibration.formats.grids import Grid, Line
-from calibration.formats.header import HEADER_WITHIN_LINES
+from calibration.formats.tables.cells import Value, as_text, is_figure
+from calibration.formats.tables.columns import Column, Heading, coverage_in, recognise
+from calibration.formats.tables.grids import Grid, Line
+from calibration.formats.tables.header import HEADER_WITHIN_LINES
+from calibration.input_findings import Finding
 
 _FACTOR = re.compile(r"(?<![^\W_])k ?= ?([1-3](?:[.,][0-9]+)?)(?![0-9])")
 _BARE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )%")

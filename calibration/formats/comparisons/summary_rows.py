@@ -14,12 +14,12 @@ from functools import cached_property, lru_cache
 from itertools import takewhile
 from statistics import median
 
-from calibration.findings import Finding
-from calibration.formats.cells import as_text
 from calibration.formats.comparisons.results import Entry, Results
 from calibration.formats.comparisons.sections import figure_in, last_digit
-from calibration.formats.grids import Line
-from calibration.formats.surroundings import summary_word
+from calibration.formats.tables.cells import as_text
+from calibration.formats.tables.grids import Line
+from calibration.formats.tables.non_data_rows import summary_word
+from calibration.input_findings import Finding
 
 _FEWEST_OTHERS = 3
 _MOST_SUMMARIES = 12

@@ -7,14 +7,14 @@ from statistics import fmean, median
 
 from calibration import units
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import Value, as_text, is_figure
-from calibration.formats.columns import Column, recognise
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import figure_in, last_digit
 from calibration.formats.comparisons.statements import lines_around
-from calibration.formats.grids import Cell, Line
+from calibration.formats.tables.cells import Value, as_text, is_figure
+from calibration.formats.tables.columns import Column, recognise
+from calibration.formats.tables.grids import Cell, Line
+from calibration.input_findings import Finding
 from calibration.proficiency.consensus import Target
 
 _SIZE = (1e-30, 1e30)

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
-from calibration.formats.cells import as_text, is_figure
-from calibration.formats.columns import Column, recognise
 from calibration.formats.comparisons.sections import (
     FIRST_TURNED_ROW,
     TURNED_ROWS,
@@ -13,8 +11,10 @@ from calibration.formats.comparisons.sections import (
     has_measurements,
     mentions,
 )
-from calibration.formats.grids import Grid, Line
-from calibration.formats.source import MAX_COLUMNS
+from calibration.formats.files.source import MAX_COLUMNS
+from calibration.formats.tables.cells import as_text, is_figure
+from calibration.formats.tables.columns import Column, recognise
+from calibration.formats.tables.grids import Grid, Line
 
 _HEADING_COLUMNS = 3
 """The headings are within so many filled cells from the left."""

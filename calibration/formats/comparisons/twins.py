@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import product
 
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import Value, read_cell
-from calibration.formats.columns import Heading
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import last_digit, quoted_list
-from calibration.formats.values import Notation
+from calibration.formats.tables.cells import Value, read_cell
+from calibration.formats.tables.columns import Heading
+from calibration.formats.tables.values import Notation
+from calibration.input_findings import Finding
 
 PERCENT = re.compile(r"(?i)%|pct|p(?:er|ro|or) ?[cz]i?ent")
 _OTHER_SHARES = {"ppm": 1e-6, "‰": 1e-3}

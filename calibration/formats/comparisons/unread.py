@@ -9,15 +9,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
-from calibration.findings import Finding
 from calibration.formats import vocabulary as v
-from calibration.formats.cells import as_text
-from calibration.formats.columns import key, recognise
 from calibration.formats.comparisons.contributors import is_mark, mark_of, meanings, names_a_contributor
 from calibration.formats.comparisons.picks import Picks, entry_picks
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import figure_in, quoted_list, stand_in_heading, text_at
-from calibration.formats.grids import Cell
+from calibration.formats.tables.cells import as_text
+from calibration.formats.tables.columns import key, recognise
+from calibration.formats.tables.grids import Cell
+from calibration.input_findings import Finding
 
 LONGEST_STATE = 3
 """In words. A longer entry is a remark."""

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from calibration import units
-from calibration.formats.columns import Column, Heading, recognise
 from calibration.formats.comparisons.sections import has_measurements, text_at
 from calibration.formats.comparisons.stacked_headings import split_qualifiers
-from calibration.formats.grids import Line
+from calibration.formats.tables.columns import Column, Heading, recognise
+from calibration.formats.tables.grids import Line
 
 _GAP = re.compile(r"[ _:,./|–-]+")
 _BRACKET = re.compile(r"\(([^()]+)\)|\[([^][]+)\]")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from calibration import units
 from calibration.errors import InputError
-from calibration.formats import source
+from calibration.formats.files import source
 from calibration.formats.loggers.sensors import Channel, Setting
 
 _NOT_A_MEAN = re.compile(r"(?i)(?:std|stdev|sd|(?<![0-9])min|max|gust|gustdir|notused|-ti[0-9]*)(?:$|[^a-z])")

@@ -7,12 +7,13 @@ from functools import cache
 from itertools import islice
 
 from calibration.errors import Fault, InputError
-from calibration.findings import Finding
-from calibration.formats import dates, source, time_columns, workbooks
-from calibration.formats.cells import as_text
+from calibration.formats.files import source
 from calibration.formats.loggers import sensors, splitting, timestamps
 from calibration.formats.loggers.headings import LoggerColumn, Row, columns_of, names_in, statistics_in
 from calibration.formats.loggers.sensors import Setting
+from calibration.formats.tables import dates, time_columns, workbooks
+from calibration.formats.tables.cells import as_text
+from calibration.input_findings import Finding
 
 __all__ = ["LoggerColumn", "LoggerFile", "Row", "Setting", "open_logger_file"]
 

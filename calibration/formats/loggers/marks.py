@@ -8,9 +8,9 @@ import numpy as np
 
 from calibration.errors import InputError
 from calibration.field.records import Array
-from calibration.findings import Finding
 from calibration.formats.loggers.headings import LoggerColumn
-from calibration.formats.row_marks import MarkColumn, mark_column
+from calibration.formats.tables.row_marks import MarkColumn, mark_column
+from calibration.input_findings import Finding
 
 
 @dataclass

@@ -11,14 +11,14 @@ from calibration.errors import Fault, InputError
 from calibration.field.campaign import Campaign
 from calibration.field.records import DAY, Array, Records, Trace, moment
 from calibration.field.screening import impossible, interval_of
-from calibration.findings import Finding
-from calibration.formats import time_columns
-from calibration.formats.cells import damage_of
 from calibration.formats.loggers import splitting
 from calibration.formats.loggers.layout import LoggerColumn, LoggerFile, Row, Setting, open_logger_file
 from calibration.formats.loggers.marks import Marks
 from calibration.formats.loggers.timestamps import Timestamps, order_of
-from calibration.formats.values import Notation, parse_number
+from calibration.formats.tables import time_columns
+from calibration.formats.tables.cells import damage_of
+from calibration.formats.tables.values import Notation, parse_number
+from calibration.input_findings import Finding
 
 MAX_RECORDS = 5_000_000
 _NINES = (999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from calibration.errors import Fault, InputError
-from calibration.formats.nested import parse_json
+from calibration.formats.files.json_and_toml import parse_json
 
 KINTECH = "Kintech Engineering Atlas Output Data File"
 

@@ -3,7 +3,7 @@
 import csv
 import re
 
-from calibration.formats import time_columns
+from calibration.formats.tables import time_columns
 
 ALIGNED, WORDS, SPACE = "aligned", "words", " "
 """Columns that are set apart by several spaces; by any number; and by exactly one, so that a cell can be empty."""

@@ -7,13 +7,13 @@ import numpy as np
 from calibration.errors import Fault, InputError
 from calibration.field.campaign import Sensor
 from calibration.field.records import DAY, Period
-from calibration.findings import Finding
-from calibration.formats import dates
 from calibration.formats import vocabulary as v
-from calibration.formats.columns import Column
-from calibration.formats.header import Layout
-from calibration.formats.series import Series
-from calibration.formats.table import read_table
+from calibration.formats.tables import dates
+from calibration.formats.tables.columns import Column
+from calibration.formats.tables.header import Layout
+from calibration.formats.tables.long_tables import Series
+from calibration.formats.tables.reader import read_table
+from calibration.input_findings import Finding
 
 MAX_PERIODS = 10_000
 _PERIODS = Layout(

@@ -9,7 +9,7 @@ import numpy as np
 from calibration.errors import InputError
 from calibration.field.campaign import DateOrder
 from calibration.field.records import DAY, Array
-from calibration.formats import dates
+from calibration.formats.tables import dates
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from calibration.errors import InputError
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 
 MAX_BLOCKAGE = 0.05
 CHECK = Check(code="blockage", title="Blockage ratio", limit=f"at most {MAX_BLOCKAGE}", clause="v3, F.2 a")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 from calibration.tunnel.run import Array
 
 TEST_SPEEDS = (4, 8, 12, 16)

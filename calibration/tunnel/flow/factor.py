@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from calibration import display
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 from calibration.tunnel.flow.common import NOMINAL_TOLERANCE, Mask, by_nominal, near_nominal
 from calibration.tunnel.run import Array
 

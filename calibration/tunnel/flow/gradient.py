@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 from calibration.tunnel.flow.common import (
     LIMIT,
     TEST_SPEEDS,

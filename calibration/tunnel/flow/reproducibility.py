@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from calibration import display
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 from calibration.tunnel.control import (
     END_SPEEDS,
     ControlRun,

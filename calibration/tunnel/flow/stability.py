@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.errors import InputError
-from calibration.requirements import Check
+from calibration.procedure_requirements import Check
 from calibration.tunnel.flow.common import at_test_speeds, by_nominal, in_words, near_nominal, own_limit
 from calibration.tunnel.run import Array, usual_interval
 

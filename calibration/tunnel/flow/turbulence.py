@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration import display
-from calibration.findings import Finding
-from calibration.limits import reaches
-from calibration.requirements import Check
+from calibration.input_findings import Finding
+from calibration.limit_comparison import reaches
+from calibration.procedure_requirements import Check
 from calibration.tunnel.flow.common import by_nominal, near_nominal
 from calibration.tunnel.run import Array
 

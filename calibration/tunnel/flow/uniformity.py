@@ -7,8 +7,8 @@ from itertools import pairwise, product
 import numpy as np
 
 from calibration.errors import InputError
-from calibration.limits import exceeds
-from calibration.requirements import Check
+from calibration.limit_comparison import exceeds
+from calibration.procedure_requirements import Check
 from calibration.tunnel.flow.common import LIMIT, by_nominal, near_nominal, ratio_of_means
 from calibration.tunnel.run import Array
 

@@ -10,8 +10,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.field.campaign import Campaign
-from calibration.formats.loggers.campaigns import field_document
-from calibration.formats.settings_files import settings_from
+from calibration.formats.field_campaigns import field_document
+from calibration.formats.stored.settings_files import settings_from
 from measnet_pt.laboratory.api.analyses import (
     AnalysisInputSerializer,
     AnalysisSerializer,
@@ -89,14 +89,14 @@ def _made(name: str, *, dated: bool = False) -> Any:
     """By a function of the reports, which are slow to import."""
 
     def content(analysis: Analysis, place: int | None = None) -> bytes:
-        from calibration.reports import field_plots, field_report
+        from calibration.reports.field import plots, report
 
         result = field.result_of(analysis)
         if place is not None and not (
             1 <= place <= len(result.results) and (dated or result.results[place - 1].slope)
         ):
             raise Http404("There is no such anemometer, or it has no line.")
-        make = getattr(field_plots if name.endswith("plot") else field_report, name)
+        make = getattr(plots if name.endswith("plot") else report, name)
         return bytes(
             make(result, *([] if place is None else [place - 1]), *(about_it(analysis) if dated else ()))
         )

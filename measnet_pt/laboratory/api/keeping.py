@@ -11,7 +11,7 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.formats.settings_files import read_facility, settings_from, settings_toml
+from calibration.formats.stored.settings_files import read_facility, settings_from, settings_toml
 from calibration.tunnel.facility import Facility
 from measnet_pt.laboratory import documents
 from measnet_pt.laboratory.api import serializers as s

@@ -12,8 +12,8 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.formats.documents import to_document
-from calibration.requirements import verdict_of
+from calibration.formats.stored.documents import to_document
+from calibration.procedure_requirements import verdict_of
 from calibration.studies import examples
 from measnet_pt.laboratory import documents
 from measnet_pt.laboratory.api import quality_serializers as s

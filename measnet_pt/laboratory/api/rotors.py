@@ -13,7 +13,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.formats.settings_files import settings_from, settings_toml
+from calibration.formats.stored.settings_files import settings_from, settings_toml
 from measnet_pt.laboratory.api.analyses import (
     AnalysisInputSerializer,
     AnalysisSerializer,

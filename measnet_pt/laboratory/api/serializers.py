@@ -3,8 +3,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from calibration.formats.documents import to_document
-from calibration.formats.tunnel_documents import calibration_document
+from calibration.formats.stored.documents import to_document
+from calibration.formats.stored.tunnel_documents import calibration_document
 from calibration.tunnel.facility import ColumnMap
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.api.base import UploadField

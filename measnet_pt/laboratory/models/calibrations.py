@@ -4,7 +4,7 @@ from functools import cached_property
 
 from django.db import models
 
-from calibration.formats.documents import from_document
+from calibration.formats.stored.documents import from_document
 from calibration.tunnel import Setup
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import Institution, User, WindTunnel

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.db import models
 
-from calibration.settings import Settings
+from calibration.settings_model import Settings
 from measnet_pt.rounds.validators import Between
 
 

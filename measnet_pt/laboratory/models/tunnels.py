@@ -4,7 +4,7 @@ from functools import cached_property
 
 from django.db import models
 
-from calibration.formats.settings_files import settings_from
+from calibration.formats.stored.settings_files import settings_from
 from calibration.tunnel.facility import Facility
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.records import clock

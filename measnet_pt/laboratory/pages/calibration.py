@@ -11,7 +11,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from calibration.reports import tunnel_tables as tables
+from calibration.reports.tunnel import tables
 from measnet_pt.laboratory.dossier import Dossier
 from measnet_pt.laboratory.models import State
 from measnet_pt.laboratory.pages import forms

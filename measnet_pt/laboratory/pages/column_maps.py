@@ -15,9 +15,9 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from calibration.errors import InputError
-from calibration.formats.column_maps import fitting_map
-from calibration.formats.recordings import grids_of_recording
-from calibration.formats.run_columns import LONGEST_NAME, headings_in
+from calibration.formats.runs.column_maps import fitting_map
+from calibration.formats.runs.columns import LONGEST_NAME, headings_in
+from calibration.formats.tables.recordings import grids_of_recording
 from calibration.tunnel.facility import ColumnMap
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.settings_forms import ColumnsForm, SampleForm

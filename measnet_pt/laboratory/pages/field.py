@@ -7,7 +7,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from calibration.reports import field_tables as tables
+from calibration.reports.field import tables
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.field_forms import CampaignForm, FilesForm

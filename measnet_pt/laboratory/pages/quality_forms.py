@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from calibration.formats.run_columns import MAPPABLE, TUBES
+from calibration.formats.runs.columns import MAPPABLE, TUBES
 from calibration.studies.catalogue import TESTS
 from calibration.studies.kinds import Kind, Option
 from measnet_pt.accounts.models import WindTunnel

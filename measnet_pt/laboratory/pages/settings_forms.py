@@ -6,10 +6,10 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from calibration.errors import InputError
-from calibration.formats.run_columns import MAPPABLE, usual_columns
-from calibration.formats.settings_files import settings_from
+from calibration.formats.runs.columns import MAPPABLE, usual_columns
+from calibration.formats.stored.settings_files import settings_from
+from calibration.tunnel.budget_terms import QUANTITIES, STATEMENTS, Distribution, Term
 from calibration.tunnel.facility import MAX_TERMS, Facility, Tunnel
-from calibration.tunnel.terms import QUANTITIES, STATEMENTS, Distribution, Term
 from calibration.tunnel.transducers import Channel
 from measnet_pt.laboratory.models import SignalUnit
 from measnet_pt.records.forms import UploadField

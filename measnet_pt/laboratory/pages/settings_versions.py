@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 
 from calibration.errors import InputError
-from calibration.formats.settings_files import read_facility, settings_toml
+from calibration.formats.stored.settings_files import read_facility, settings_toml
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.facility_edits import apply_edits
 from measnet_pt.accounts.models import WindTunnel

@@ -6,8 +6,8 @@ from typing import Any
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
-from calibration.formats.run_columns import MAPPABLE
-from calibration.reports import facility_tables
+from calibration.formats.runs.columns import MAPPABLE
+from calibration.reports.tunnel import settings_tables
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.settings_changes import SettingsChange
@@ -45,9 +45,9 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
     context["new_from"] = max(shown.valid_from, today) if shown else today
     if shown:
         context |= {
-            "facts": facility_tables.tunnel_facts(shown.facility.tunnel),
-            "terms": facility_tables.term_rows(shown.facility),
-            "transducers": facility_tables.transducer_rows(shown.facility),
+            "facts": settings_tables.tunnel_facts(shown.facility.tunnel),
+            "terms": settings_tables.term_rows(shown.facility),
+            "transducers": settings_tables.transducer_rows(shown.facility),
             "change": SettingsChange.made_by(page.workspace, shown),
         }
     return page.show(

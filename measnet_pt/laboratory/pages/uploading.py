@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from calibration.errors import InputError
-from calibration.formats.picking import UnknownHeader
-from calibration.formats.source import MAX_FILE_BYTES
+from calibration.formats.files.source import MAX_FILE_BYTES
+from calibration.formats.tables.picking import UnknownHeader
 from measnet_pt.laboratory.pages import forms
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.steps import first_steps, next_steps

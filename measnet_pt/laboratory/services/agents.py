@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import F
 from django.shortcuts import get_object_or_404
 
-from calibration.checks import same_serial_number
+from calibration.certificate_checks import same_serial_number
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration, ControlRecord, Instrument
 from measnet_pt.laboratory.queries import Workspace

@@ -7,7 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Model
 
 from calibration.errors import InputError
-from calibration.formats.documents import to_document
+from calibration.formats.stored.documents import to_document
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import tunnel_checks

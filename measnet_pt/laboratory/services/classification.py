@@ -10,10 +10,10 @@ from django.db import transaction
 
 from calibration.classification.conditions import MAX_SEEDS, SEEDS, Conditions, conditions_of
 from calibration.errors import InputError
-from calibration.formats.documents import Document, from_document, to_document
-from calibration.formats.settings_files import settings_from
-from calibration.formats.source import check_size
-from calibration.settings import Settings
+from calibration.formats.files.source import check_size
+from calibration.formats.stored.documents import Document, from_document, to_document
+from calibration.formats.stored.settings_files import settings_from
+from calibration.settings_model import Settings
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.queries import Workspace
@@ -111,7 +111,7 @@ def result_of(analysis: Analysis) -> "RotorStudy":
 
 def compute(analysis: Analysis, progress: analysing.Progress) -> tuple[Document, str]:
     from calibration.classification.index import classify
-    from calibration.reports.rotor_tables import headline
+    from calibration.reports.rotors.tables import headline
     from calibration.studies.rotor_tests import read_study
 
     options, rotor = options_of(analysis), analysis.inputs.get(role="rotor")

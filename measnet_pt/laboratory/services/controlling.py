@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from calibration.errors import InputError
-from calibration.formats.picking import Picked
+from calibration.formats.tables.picking import Picked
 from calibration.studies.catalogue import KINDS
 from calibration.studies.computing import control_runs
 from calibration.studies.data import Data

@@ -14,13 +14,13 @@ from calibration.field.campaign import Campaign, Standard
 from calibration.field.comparison import compared
 from calibration.field.result import FieldCalibration
 from calibration.formats import read_certificate
-from calibration.formats.documents import Document, from_document, to_document
-from calibration.formats.loggers.campaigns import run_campaign
+from calibration.formats.field_campaigns import run_campaign
+from calibration.formats.files.source import check_size
 from calibration.formats.loggers.layout import LoggerColumn, open_logger_file
 from calibration.formats.loggers.tables import read_periods
-from calibration.formats.settings_files import settings_from
-from calibration.formats.source import check_size
-from calibration.reports.field_tables import VERDICTS
+from calibration.formats.stored.documents import Document, from_document, to_document
+from calibration.formats.stored.settings_files import settings_from
+from calibration.reports.field.tables import VERDICTS
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Analysis, Calibration, State
 from measnet_pt.laboratory.queries import Workspace

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
 
-from calibration.formats.iea43_export import write_iea43
+from calibration.formats.stored.iea43_export import write_iea43
 from calibration.tunnel.record import CalibrationRecord, Issue, Signature
 from calibration.tunnel.record_checks import as_judged
 from measnet_pt.accounts.models import User
@@ -65,7 +65,7 @@ def check(*, user: User, pk: int, version: int | None = None) -> Calibration:
 
 
 def approve(*, user: User, pk: int, accept_findings: bool = False, version: int | None = None) -> Calibration:
-    from calibration.reports import certificate  # Slow to import.
+    from calibration.reports.tunnel import certificate  # Slow to import.
 
     # The plot takes longest, so it is drawn before the lock.
     certificate.plot_of(_approvable(Workspace(user), pk, accept_findings, version).record.result)

@@ -7,8 +7,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import ProtectedError
 
-from calibration.formats.pictures import as_logo
-from calibration.formats.settings_files import settings_document, settings_from
+from calibration.formats.files.pictures import as_logo
+from calibration.formats.stored.settings_files import settings_document, settings_from
 from calibration.tunnel import Converter
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Instrument, InstrumentCertificate, Laboratory

@@ -10,11 +10,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from calibration.checks import same_serial_number
+from calibration.certificate_checks import same_serial_number
 from calibration.errors import InputError
-from calibration.findings import Finding
-from calibration.formats.pictures import as_photo
-from calibration.formats.runs import RunReading, read_run
+from calibration.formats.files.pictures import as_photo
+from calibration.formats.runs.reader import RunReading, read_run
+from calibration.input_findings import Finding
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.laboratory import assembly

@@ -6,11 +6,11 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from calibration import __version__
-from calibration.formats.documents import to_document
-from calibration.formats.pictures import as_photo
-from calibration.reports.pdf import require_printable
+from calibration.formats.files.pictures import as_photo
+from calibration.formats.stored.documents import to_document
+from calibration.reports.kit.pdf import require_printable
 from calibration.studies.facility_facts import FacilityFacts, RecordedStudy
-from calibration.tunnel.nominal import nominal_calibration
+from calibration.tunnel.nominal_budget import nominal_calibration
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import assembly
 from measnet_pt.laboratory.models import FacilityReport, StudyRecord

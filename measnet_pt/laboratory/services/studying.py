@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from calibration import __version__
-from calibration.formats.picking import Picked
+from calibration.formats.tables.picking import Picked
 from calibration.studies.adoption import adopt
 from calibration.studies.catalogue import TESTS
 from calibration.studies.kinds import Kind

@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 
 from django.db import transaction
 
-from calibration.formats.run_columns import check_mapping
-from calibration.formats.settings_files import settings_document
+from calibration.formats.runs.columns import check_mapping
+from calibration.formats.stored.settings_files import settings_document
 from calibration.tunnel.facility import ColumnMap, Facility, Tunnel
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import ColumnMapping, TunnelSettings

@@ -168,6 +168,6 @@ class HistoryPlot(Endpoint):
             if each.score and participation and participation.tunnel and date:
                 figures = each.score["compliance_factor"], each.score["compatibility_index"]
                 history.setdefault(participation.tunnel.name, []).append((date, *figures))
-        from calibration.reports.diagnostic_plots import history_plot  # matplotlib is slow to import.
+        from calibration.reports.rounds.diagnostic_plots import history_plot  # matplotlib is slow to import.
 
         return HttpResponse(history_plot(history), content_type=SVG)

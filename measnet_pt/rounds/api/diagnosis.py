@@ -30,7 +30,7 @@ class PairSerializer(serializers.Serializer[Any]):
 
 
 def _plots() -> ModuleType:
-    from calibration.reports import diagnostic_plots  # matplotlib is slow to import.
+    from calibration.reports.rounds import diagnostic_plots  # matplotlib is slow to import.
 
     return diagnostic_plots
 

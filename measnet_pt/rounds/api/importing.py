@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.formats.documents import to_document
+from calibration.formats.stored.documents import to_document
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.records import files

@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.formats.documents import RoundInputs
+from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Evaluation as EvaluationResult
 from measnet_pt.rounds.api.base import RoundEndpoint
 from measnet_pt.web.api import SVG, binary
@@ -23,7 +23,7 @@ class CodeSerializer(serializers.Serializer[Any]):
 
 
 def _plots() -> ModuleType:
-    from calibration.reports import plots  # matplotlib is slow to import.
+    from calibration.reports.rounds import plots  # matplotlib is slow to import.
 
     return plots
 

@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from calibration.certificate import Certificate
-from calibration.formats.documents import fit_document, to_document
+from calibration.formats.stored.documents import fit_document, to_document
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import entries
 from measnet_pt.rounds.models import Anemometer, Participation, Stage

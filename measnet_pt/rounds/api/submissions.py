@@ -105,7 +105,7 @@ class Original(RoundEndpoint):
 class Residuals(RoundEndpoint):
     @extend_schema(responses=binary(SVG))
     def get(self, request: Request, round_id: int, pk: int) -> HttpResponse:
-        from calibration.reports.plots import residual_plot  # matplotlib is slow to import.
+        from calibration.reports.rounds.plots import residual_plot  # matplotlib is slow to import.
 
         certificate = self.seen.submission(pk).unsealed().certificate
         if not certificate.points:
@@ -133,7 +133,9 @@ class Template(RoundEndpoint):
     @extend_schema(responses=binary(XLSX))
     def get(self, request: Request, round_id: int, pk: int) -> HttpResponse:
         """A workbook for this anemometer, to fill in and submit."""
-        from calibration.reports.template import submission_template  # openpyxl is slow to import.
+        from calibration.reports.rounds.submission_template import (
+            submission_template,  # openpyxl is slow to import.
+        )
 
         anemometer = by_pk(self.seen.anemometers, pk)
         workbook = submission_template(

@@ -7,7 +7,7 @@ from django.db import models
 from guardian.models import GroupObjectPermissionBase, UserObjectPermissionBase
 
 from calibration.certificate import OFFSET_BOUNDS, OUTPUT_BOUNDS, SLOPE_BOUNDS
-from calibration.checks import Expected
+from calibration.certificate_checks import Expected
 from calibration.proficiency import Conventions
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from measnet_pt.accounts.models import Institution, User, WindTunnel

@@ -6,7 +6,7 @@ from functools import cached_property
 from django.db import models
 
 from calibration.certificate import Certificate
-from calibration.formats.documents import from_document
+from calibration.formats.stored.documents import from_document
 from calibration.proficiency import Evaluation
 from measnet_pt.accounts.models import User
 from measnet_pt.records import clock

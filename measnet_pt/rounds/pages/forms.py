@@ -5,8 +5,8 @@ from typing import Any
 
 from django import forms
 
-from calibration.formats.certificates import certificate_choice
-from calibration.formats.rounds import round_choice
+from calibration.formats.certificates.reader import certificate_choice
+from calibration.formats.comparisons.rounds import round_choice
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.records import clock
 from measnet_pt.records.forms import UploadField

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 
-from calibration.formats.source import is_pdf
+from calibration.formats.files.source import is_pdf
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.models import Draft

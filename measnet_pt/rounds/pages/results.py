@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from calibration.proficiency import Evaluation
 from calibration.proficiency.reference import ReferencePoint
 from calibration.proficiency.scores import ParticipantScore, PointScore
-from calibration.reports.digits import decimals_for_e
+from calibration.reports.rounds.digits import decimals_for_e
 from measnet_pt.rounds.models import Participation
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries import RoundView

@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.views.decorators.http import require_POST, require_safe
 
-from calibration.reports.words import changes_in_words
+from calibration.reports.rounds.wording import changes_in_words
 from measnet_pt.rounds.cases import cases_for
 from measnet_pt.rounds.pages import review_forms as forms
 from measnet_pt.rounds.pages.base import Page, round_page

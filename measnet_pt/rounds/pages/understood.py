@@ -8,7 +8,7 @@ from typing import Any
 
 from calibration.certificate import Certificate
 from calibration.display import percent_of
-from calibration.formats.source import is_pdf
+from calibration.formats.files.source import is_pdf
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import entries
 
@@ -19,7 +19,7 @@ def inline_plot(certificate: Certificate) -> Callable[[], str]:
     """A draft has no route of its own for a plot. It is drawn only if the page is shown."""
 
     def draw() -> str:
-        from calibration.reports.plots import residual_plot  # matplotlib is slow to import.
+        from calibration.reports.rounds.plots import residual_plot  # matplotlib is slow to import.
 
         return f"data:image/svg+xml;base64,{base64.b64encode(residual_plot(certificate)).decode()}"
 
@@ -40,7 +40,7 @@ def pdf_pages(pdf: Upload | None, shown: int | None = None) -> Callable[[], list
 
     @cache
     def draw() -> list[PdfPage]:
-        from calibration.formats.pdf.document import UnreadPdf, pictures_of
+        from calibration.formats.certificates.pdf.document import UnreadPdf, pictures_of
 
         try:
             pictures = (

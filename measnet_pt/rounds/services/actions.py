@@ -9,8 +9,8 @@ from django.db.models import Q
 from django.urls import reverse
 
 from calibration.certificate import OFFSET_BOUNDS, SLOPE_BOUNDS, UNCERTAINTY_BOUNDS
-from calibration.checks import same_serial_number
-from calibration.formats.documents import to_document
+from calibration.certificate_checks import same_serial_number
+from calibration.formats.stored.documents import to_document
 from calibration.proficiency import Result
 from calibration.proficiency.follow_up import FixedPoint, points_on_line, score_follow_up
 from measnet_pt.accounts.models import User

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from django.db import transaction
 
 from calibration import __version__
-from calibration.formats.documents import RoundInputs, to_document
+from calibration.formats.stored.documents import RoundInputs, to_document
 from calibration.proficiency import Result
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import audit, chain, clock

@@ -9,9 +9,9 @@ from django.db import transaction
 
 from calibration.certificate import Certificate
 from calibration.errors import InputError
-from calibration.findings import Finding
 from calibration.formats import read_round
-from calibration.formats.picking import Picked
+from calibration.formats.tables.picking import Picked
+from calibration.input_findings import Finding
 from calibration.proficiency import Evaluation, Result, evaluate
 from measnet_pt.accounts import queries as network
 from measnet_pt.accounts.models import User, WindTunnel

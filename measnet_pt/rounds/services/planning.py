@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404
 from guardian.shortcuts import assign_perm, remove_perm
 
 from calibration.errors import InputError
-from calibration.reports.pdf import require_printable
+from calibration.reports.kit.pdf import require_printable
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload

@@ -12,9 +12,9 @@ from guardian.shortcuts import assign_perm
 
 from calibration.errors import InputError
 from calibration.proficiency.firmness import compare
-from calibration.reports.facts import ReportFacts
-from calibration.reports.pdf import require_printable
-from calibration.reports.words import changes_in_words
+from calibration.reports.kit.pdf import require_printable
+from calibration.reports.rounds.facts import ReportFacts
+from calibration.reports.rounds.wording import changes_in_words
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
 from measnet_pt.refusals import Conflict, require, require_reason

@@ -10,9 +10,9 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from calibration.certificate import Certificate
-from calibration.findings import Finding
-from calibration.formats.documents import to_document
-from calibration.formats.source import is_pdf
+from calibration.formats.files.source import is_pdf
+from calibration.formats.stored.documents import to_document
+from calibration.input_findings import Finding
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload, checksum

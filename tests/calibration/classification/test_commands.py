@@ -3,7 +3,7 @@ import os
 
 from pytest import approx  # noqa: PT013
 
-from calibration.formats.documents import from_document, to_document
+from calibration.formats.stored.documents import from_document, to_document
 from calibration.studies.rotor_report import sections
 from calibration.studies.rotor_tests import RotorStudy, read_rotor, tables_named
 from tests.support import DATA, assert_meets, pdf_text, run

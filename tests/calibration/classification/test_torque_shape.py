@@ -8,7 +8,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
-from calibration.reports.rotor_tables import of_characterisation
+from calibration.reports.rotors.tables import of_characterisation
 from calibration.studies.rotor_tests import read_study
 from tests.calibration.classification import bent_rotors as rotors
 from tests.calibration.classification.bent_rotors import characterised, index_of, on_the_balance

@@ -9,8 +9,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.field.comparison import compared
-from calibration.formats.loggers.campaigns import read_result
-from calibration.reports import field_report, field_tables
+from calibration.formats.field_campaigns import read_result
+from calibration.reports.field import report, tables
 from tests import boom
 from tests.calibration.field.weather import covered, simulated
 from tests.calibration.studies.support import day
@@ -61,18 +61,18 @@ def test_a_short_campaign_says_that_it_cannot_tell_unless_the_change_is_gross():
     found = [compared(before, simulated(2, 10, change=size, share=1)) for size in (0, 0.004, 0.01)]
     assert [each.comparison[0].significant for each in found] == [False, None, True]
     assert found[1].comparison[0].limit_percent["10"] == approx(0.4 * 2**0.5, abs=0.01)
-    text = " ".join(pdf_text(field_report.summary_pdf(found[1], [], day(0))).split())
+    text = " ".join(pdf_text(report.summary_pdf(found[1], [], day(0))).split())
     assert "Too short to tell a change below 0.57 %" in text
     assert "earlier campaign has records on 10 of the 14 days" in text
-    assert field_tables.comparison_rows(found[1]).rows[1][-1] == "Cannot tell"
+    assert tables.comparison_rows(found[1]).rows[1][-1] == "Cannot tell"
 
 
 def test_a_stored_result_is_shown_and_its_uncertainty_is_not_taken_to_cover_slow_errors():
     content = (DATA / "format-1" / "field.json").read_bytes()
     stored = read_result(content, "field.json")
     assert "days" not in json.loads(content)["results"][0]
-    assert "Range covered" in pdf_text(field_report.summary_pdf(stored, [], day(0)))
-    assert field_report.field_workbook(stored)
+    assert "Range covered" in pdf_text(report.summary_pdf(stored, [], day(0)))
+    assert report.field_workbook(stored)
     first = stored.results[0]
     found = change(stored, replace(stored, results=(replace(first, slope=first.slope * 1.004),)))
     assert (found.significant, "calculate it again" in found.remark) == (None, True)

@@ -10,7 +10,7 @@ from pytest import approx  # noqa: PT013
 from calibration.errors import InputError
 from calibration.field import speed_range
 from calibration.field.comparison import compared
-from calibration.reports import field_tables
+from calibration.reports.field import tables
 from tests import boom
 from tests.calibration.field.weather import simulated
 from tests.support import pdf_text, run
@@ -64,9 +64,9 @@ def test_a_range_that_gives_no_line_is_refused(speeds):
 def test_campaigns_of_different_ranges_are_compared_where_both_hold():
     found = compared(simulated(1), simulated(2, speed_range=(4, 9)))
     assert list(found.comparison[0].percent) == ["4", "7"]
-    assert ">U at 9 m/s,\nm/s" in field_tables.summary_rows(found).columns
+    assert ">U at 9 m/s,\nm/s" in tables.summary_rows(found).columns
     apart = compared(simulated(1, speed_range=(10, 16)), found)
-    assert (apart.comparison[0].significant, field_tables.comparison_rows(apart).rows[1][-1]) == (None, "–")
+    assert (apart.comparison[0].significant, tables.comparison_rows(apart).rows[1][-1]) == (None, "–")
 
 
 def test_the_command_takes_the_range_and_its_reports_state_it(tmp_path):

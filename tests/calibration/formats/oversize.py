@@ -15,12 +15,13 @@ import pypdf
 
 from calibration.classification import index
 from calibration.errors import InputError
-from calibration.formats import pictures, read_certificate, read_facility, read_round, read_run
-from calibration.formats.bundle import verify_bundle
-from calibration.formats.loggers.campaigns import read_result
+from calibration.formats import read_certificate, read_facility, read_round, read_run
+from calibration.formats.comparisons.measurements import read_measurements
+from calibration.formats.field_campaigns import read_result
+from calibration.formats.files import pictures
 from calibration.formats.loggers.records import read_records
 from calibration.formats.loggers.tables import read_periods
-from calibration.formats.measurements import read_measurements
+from calibration.formats.stored.bundle import verify_bundle
 from calibration.studies.rotor_tests import read_rotor
 from tests import boom, rig
 from tests.calibration.formats.support import ods, tdms, unzipped, xlsx_with, zipped

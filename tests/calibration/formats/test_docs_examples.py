@@ -7,9 +7,9 @@ from pytest import approx  # noqa: PT013
 
 from calibration.field.records import moment
 from calibration.formats import read_certificate
+from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.loggers.records import read_records
 from calibration.formats.loggers.tables import read_boom, read_periods
-from calibration.formats.measurements import read_measurements
 from calibration.studies.catalogue import KINDS
 from calibration.studies.rotor_tests import read_study
 from calibration.studies.study import run_study

@@ -9,7 +9,7 @@ from pt13528 import scores as theirs
 from scipy.stats import chi2
 
 from calibration.errors import InputError
-from calibration.formats.measurements import read_measurements
+from calibration.formats.comparisons.measurements import read_measurements
 from calibration.proficiency.consensus import Assigned, Measurement, algorithm_a, consensus, scores
 from tests.support import run
 

@@ -7,7 +7,7 @@ import pytest
 
 from calibration.errors import InputError
 from calibration.formats import read_round
-from calibration.formats.documents import to_document
+from calibration.formats.stored.documents import to_document
 from calibration.proficiency import Conventions, Result, evaluate
 from calibration.proficiency.drift import drift
 from tests.support import DATA, assert_meets

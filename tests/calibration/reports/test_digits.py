@@ -8,11 +8,11 @@ import re
 import openpyxl
 import pytest
 
-from calibration.formats.documents import RoundInputs
+from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Conventions, Result
-from calibration.reports.facts import ReportFacts
-from calibration.reports.round_report import report_pdf, summary_pdf
-from calibration.reports.workbook import round_workbook
+from calibration.reports.rounds.facts import ReportFacts
+from calibration.reports.rounds.report import report_pdf, summary_pdf
+from calibration.reports.rounds.workbook import round_workbook
 from tests.support import pdf_text
 
 FACTS = {"title": "Synthetic", "date": datetime.date(2026, 3, 4), "status": "Final", "software_version": "1"}

@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from calibration.errors import InputError
-from calibration.reports import pdf
+from calibration.reports.kit import pdf
 from tests.support import DATA, pdf_text, run
 
 NAMES = [

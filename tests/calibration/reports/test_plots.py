@@ -2,7 +2,7 @@ from xml.etree import ElementTree
 
 from calibration.formats import read_certificate
 from calibration.proficiency import Result, evaluate
-from calibration.reports import plots
+from calibration.reports.rounds import plots
 from tests.support import points_csv
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from calibration.errors import InputError
 from calibration.formats import read_certificate
-from calibration.reports.template import submission_template
+from calibration.reports.rounds.submission_template import submission_template
 from tests.support import planted_points, saved
 
 

@@ -2,10 +2,10 @@ from dataclasses import fields, replace
 
 import pytest
 
-from calibration.reports.tunnel_changes import differences
+from calibration.reports.tunnel.settings_changes import differences
+from calibration.tunnel.budget_terms import Correlation, Term
 from calibration.tunnel.facility import Facility, Tunnel
 from calibration.tunnel.facility_edits import apply_edits
-from calibration.tunnel.terms import Correlation, Term
 from calibration.tunnel.transducers import Transducer
 
 TUNNEL = Tunnel(section="closed", section_area_m2=1.0, k_c_basis="speed")

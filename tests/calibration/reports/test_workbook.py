@@ -7,9 +7,9 @@ import openpyxl
 import pytest
 
 from calibration.formats import read_round
-from calibration.formats.documents import RoundInputs
+from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Conventions, Result
-from calibration.reports.workbook import round_workbook
+from calibration.reports.rounds.workbook import round_workbook
 from tests.support import DATA, convert, saved
 
 USUAL = RoundInputs(read_round((DATA / "14x7.csv").read_bytes()).results, Conventions())

@@ -4,8 +4,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 from scipy import optimize
 
-from calibration.formats.settings_files import read_facility, settings_toml
-from calibration.reports.facility_tables import tunnel_facts
+from calibration.formats.stored.settings_files import read_facility, settings_toml
+from calibration.reports.tunnel.settings_tables import tunnel_facts
 from calibration.studies.adoption import adopt
 from calibration.studies.catalogue import KINDS
 from calibration.studies.study import run_study

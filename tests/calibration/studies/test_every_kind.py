@@ -8,7 +8,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
-from calibration.formats.settings_files import read_facility, settings_toml
+from calibration.formats.stored.settings_files import read_facility, settings_toml
 from calibration.studies import examples
 from calibration.studies.adoption import adopt
 from calibration.studies.catalogue import KINDS

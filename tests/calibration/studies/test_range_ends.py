@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from calibration.formats.documents import from_document
+from calibration.formats.stored.documents import from_document
 from calibration.studies.catalogue import KINDS
 from calibration.studies.describing import describe
 from calibration.studies.facility_facts import FacilityFacts

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
 from calibration.tunnel import Converter, Setup
-from calibration.tunnel.nominal import nominal_calibration
+from calibration.tunnel.nominal_budget import nominal_calibration
 from tests import rig
 from tests.rig import DP, OUTPUT, PRESSURE, TEMPERATURE
 

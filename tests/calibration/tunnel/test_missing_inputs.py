@@ -6,7 +6,7 @@ import math
 import pytest
 from pytest import approx  # noqa: PT013
 
-from calibration.reports.certificate import Pictures, certificate_pdf
+from calibration.reports.tunnel.certificate import Pictures, certificate_pdf
 from calibration.tunnel import Setup
 from calibration.tunnel.record import CalibrationRecord, Particulars
 from tests import rig

@@ -3,7 +3,7 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from calibration.reports import certificate
+from calibration.reports.tunnel import certificate
 from measnet_pt.laboratory import assembly
 from measnet_pt.laboratory.models import IssuedCertificate
 from measnet_pt.laboratory.services import issuing, keeping, performing

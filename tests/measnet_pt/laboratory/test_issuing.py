@@ -10,7 +10,7 @@ import zxingcpp
 from django.core.exceptions import PermissionDenied, ValidationError
 from pytest import approx  # noqa: PT013
 
-from calibration.checks import check_certificate
+from calibration.certificate_checks import check_certificate
 from calibration.errors import InputError
 from calibration.formats import read_certificate
 from measnet_pt.laboratory.models import IssuedCertificate

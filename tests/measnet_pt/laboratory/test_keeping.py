@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from calibration.errors import InputError
-from calibration.formats.pictures import as_photo
+from calibration.formats.files.pictures import as_photo
 from measnet_pt.demo.tunnel import facility as demo_facility
 from measnet_pt.laboratory.models import Calibration, TunnelSettings
 from measnet_pt.laboratory.registers import CUSTOMERS

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from pytest import approx  # noqa: PT013
 
-from calibration.formats.documents import from_document, to_document
+from calibration.formats.stored.documents import from_document, to_document
 from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
 from calibration.studies.facility_facts import FacilityFacts

@@ -5,7 +5,7 @@ from django.core.management import call_command
 from django.test import Client
 
 from calibration.formats import read_certificate
-from calibration.formats.documents import RoundInputs, from_document, to_document
+from calibration.formats.stored.documents import RoundInputs, from_document, to_document
 from calibration.tunnel import calibrate
 from measnet_pt.accounts.models import User
 from measnet_pt.backups.saving import back_up

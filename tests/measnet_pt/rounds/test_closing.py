@@ -5,7 +5,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from calibration import __version__
-from calibration.formats.documents import RoundInputs, from_document, to_document
+from calibration.formats.stored.documents import RoundInputs, from_document, to_document
 from measnet_pt.accounts import services as accounts
 from measnet_pt.records.files import checksum
 from measnet_pt.refusals import Conflict

@@ -5,7 +5,7 @@ import pypdf
 import pytest
 from django.core.exceptions import ValidationError
 
-from calibration.formats.bundle import verify_bundle
+from calibration.formats.stored.bundle import verify_bundle
 from measnet_pt.rounds import documents
 from measnet_pt.rounds.models import Report
 from measnet_pt.rounds.services import planning, publishing

@@ -6,8 +6,8 @@ import pytest
 
 from calibration.errors import InputError
 from calibration.formats import read_round
-from calibration.formats.measurements import read_measurements
-from calibration.formats.picking import UnknownHeader
+from calibration.formats.comparisons.measurements import read_measurements
+from calibration.formats.tables.picking import UnknownHeader
 from calibration.proficiency.consensus import Target, consensus
 from tests.calibration.formats.test_docs_examples import EXAMPLES
 from tests.support import DATA, run, saved, workbook

@@ -6,8 +6,8 @@ import pytest
 
 from calibration.errors import InputError
 from calibration.formats import read_round
-from calibration.formats.picking import UnknownHeader
-from calibration.formats.rounds import round_choice
+from calibration.formats.comparisons.rounds import round_choice
+from calibration.formats.tables.picking import UnknownHeader
 from calibration.proficiency import evaluate
 from tests.calibration.formats.test_docs_examples import EXAMPLES
 from tests.support import DATA, saved, workbook

@@ -8,7 +8,7 @@ import pytest
 
 from calibration.errors import InputError
 from calibration.formats import read_round
-from calibration.formats.measurements import read_measurements
+from calibration.formats.comparisons.measurements import read_measurements
 from tests.calibration.formats.comparisons.writing import as_text
 from tests.support import DATA, saved, workbook
 

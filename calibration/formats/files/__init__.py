@@ -1,0 +1,1 @@
+"""Bytes as they arrive: kinds of file, code pages, zip archives, JSON and TOML, and pictures."""

@@ -1,0 +1,1 @@
+"""A field calibration's sheets, workbook, plots and tables."""

@@ -1,0 +1,175 @@
+"""Documents as lists of blocks, and their typesetting as PDF/A.
+
+Text reaches Typst as JSON data, never as markup, so no name can be mistaken for an instruction.
+"""
+
+import datetime
+import json
+import os
+import tempfile
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from calibration.errors import InputError
+
+Block = dict[str, Any]
+
+
+class Strong(str):
+    """A table cell in bold."""
+
+
+class Alert(str):
+    """A table cell that is beyond its limit."""
+
+
+def heading(text: str, level: int = 1, *, new_page: bool = False) -> Block:
+    return {"kind": "heading", "text": text, "level": level, "new_page": new_page}
+
+
+def contents() -> Block:
+    return {"kind": "contents"}
+
+
+def paragraph(text: str) -> Block:
+    return {"kind": "paragraph", "text": text}
+
+
+def note(text: str, *, sticky: bool = False) -> Block:
+    """A `sticky` one stays on the page of what follows it."""
+    return {"kind": "note", "text": text, "sticky": sticky}
+
+
+def box(title: str, text: str) -> Block:
+    return {"kind": "box", "title": title, "text": text}
+
+
+def facts(items: Iterable[tuple[str, str]], label_mm: float = 52) -> Block:
+    return {"kind": "facts", "width": label_mm, "items": [[label, text] for label, text in items if text]}
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, small: bool = False) -> Block:
+    """A column whose name starts with > is aligned right; one that starts with * takes the spare width."""
+    return {
+        "kind": "table",
+        "small": small,
+        "columns": [
+            {"name": c.lstrip(">*"), "right": c.startswith(">"), "wide": c.startswith("*")} for c in columns
+        ],
+        "rows": [
+            [
+                [type(cell).__name__, cell.replace("-", "−") if c.startswith(">") else cell]
+                for c, cell in zip(columns, row, strict=True)
+            ]
+            for row in rows
+        ],
+    }
+
+
+def plot(svg: bytes, description: str) -> Block:
+    return {"kind": "plot", "svg": svg.decode(), "description": description}
+
+
+def picture(file: str, description: str, height_mm: float) -> Block:
+    """`file` is one of those given to `typeset`. It is drawn as large as the width and `height_mm` allow."""
+    return {"kind": "picture", "file": file, "description": description, "height": height_mm}
+
+
+def beside(left: Sequence[Block], right: Sequence[Block], right_mm: float) -> Block:
+    return {"kind": "beside", "left": list(left), "right": list(right), "width": right_mm}
+
+
+def letterhead(name: str, text: str, logo: str | None) -> Block:
+    return {"name": name, "text": text, "logo": logo}
+
+
+def attachment(file: str, media_type: str, description: str) -> Block:
+    return {"name": file, "media_type": media_type, "description": description}
+
+
+def typeset(
+    blocks: Sequence[Block],
+    *,
+    kind: str,
+    title: str,
+    footer: str,
+    date: datetime.date,
+    end: str = "",
+    head: Block | None = None,
+    attachments: Sequence[Block] = (),
+    named_files: Mapping[str, bytes] | None = None,
+) -> bytes:
+    """The same input gives the same bytes. The names of `named_files` must be ours, never a user's."""
+    import typst  # Slow to import.
+
+    document: Block = {"kind": kind, "title": title, "footer": footer, "end": end, "blocks": list(blocks)}
+    document |= {"letterhead": head, "attachments": list(attachments)}
+    require_printable(document)
+    template = (files("calibration.reports.kit") / "document.typ").read_bytes()
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in {**(named_files or {}), "document.typ": template}.items():
+            Path(folder, name).write_bytes(content)
+        return typst.compile(
+            str(Path(folder, "document.typ")),
+            sys_inputs={"document": json.dumps(_plain(document))},
+            font_paths=[str(path) for path in _font_folders()],
+            ignore_system_fonts=True,
+            pdf_standards=["a-3b"],
+            timestamp=datetime.datetime(date.year, date.month, date.day, tzinfo=datetime.UTC),
+        )
+
+
+def require_printable(content: Any) -> None:
+    """Refuse text with a character that none of the fonts has, rather than print a box for it."""
+    for text in _texts(_plain(content)):
+        if missing := next((c for c in text if not c.isascii() and ord(c) not in _known_characters()), None):
+            place = text.index(missing)
+            raise InputError(
+                f"No font has the character “{missing}” (U+{ord(missing):04X}) in "
+                f"“{text[max(0, place - 30) : place + 30]}”. "
+                "Write it another way, or set MEASNET_FONTS to a folder with a font that has it."
+            )
+
+
+def _plain(node: Any) -> Any:
+    """Without control and formatting characters, which have no glyph and need none."""
+    if isinstance(node, dict):
+        return {key: value if key == "svg" else _plain(value) for key, value in node.items()}
+    if isinstance(node, list | tuple):
+        return [_plain(item) for item in node]
+    if isinstance(node, str) and not (node.isascii() and node.isprintable()):
+        text = unicodedata.normalize("NFC", node.replace("\t", " "))
+        return "".join(c for c in text if c == "\n" or unicodedata.category(c) not in ("Cc", "Cf"))
+    return node
+
+
+def _texts(node: Any) -> Iterator[str]:
+    if isinstance(node, str):
+        yield node
+    elif isinstance(node, dict | list):
+        for item in (
+            [value for key, value in node.items() if key != "svg"] if isinstance(node, dict) else node
+        ):
+            yield from _texts(item)
+
+
+@cache
+def _font_folders() -> tuple[Path, ...]:
+    """The fonts that matplotlib ships, so that every machine prints alike, and any that are added."""
+    added = os.environ.get("MEASNET_FONTS")
+    return Path(str(files("matplotlib") / "mpl-data" / "fonts" / "ttf")), *([Path(added)] if added else [])
+
+
+@cache
+def _known_characters() -> frozenset[int]:
+    from fontTools.ttLib import TTFont
+
+    shipped, *added = _font_folders()
+    paths = [shipped / "DejaVuSans.ttf", *(path for folder in added for path in folder.rglob("*.[ot]t[fc]"))]
+    return frozenset(
+        code for path in paths for code in TTFont(path, lazy=True, fontNumber=0).getBestCmap() or ()
+    )

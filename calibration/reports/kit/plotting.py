@@ -1,0 +1,64 @@
+"""What all plots share: colours, style, the band of a limit, and rendering as SVG."""
+
+import datetime
+import io
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+INK, GREY, BLUE, RED, BAND, OWN = "#1c2733", "#5b6877", "#17618f", "#b3261e", "#e9f2ec", "#fdf0c8"
+WIDTH = 9.6  # inches
+_STYLE: Any = {
+    "font.size": 10,
+    "text.parse_math": False,  # Names are text, dollar signs and all.
+    "text.color": INK,
+    "svg.hashsalt": "measnet-pt",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.titlesize": 10,
+    "axes.axisbelow": True,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+}
+_drawing = threading.Lock()  # matplotlib's settings and font cache are shared between threads.
+P = ParamSpec("P")
+
+
+def as_svg(draw: Callable[P, Figure]) -> Callable[P, bytes]:
+    @wraps(draw)
+    def render(*args: P.args, **kwargs: P.kwargs) -> bytes:
+        with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # The table beside the plot has the name.
+            out = io.BytesIO()
+            draw(*args, **kwargs).savefig(out, format="svg", metadata={"Date": None, "Creator": None})
+            return out.getvalue()
+
+    return render
+
+
+def band(span: Callable[..., object], line: Callable[..., object], limit: float) -> None:
+    span(-limit, limit, color=BAND, zorder=0)
+    line(0, color=GREY, linewidth=0.8)
+    for edge in (-limit, limit):
+        line(edge, color=RED, linestyle="--", linewidth=1)
+
+
+def date_axis(axes: Axes, days: Sequence[datetime.date], margin: int) -> None:
+    """`margin` is in days."""
+    ordinals = [day.toordinal() for day in days] or [730_000]
+    ends = (max(1, min(ordinals) - margin), max(ordinals) + margin)
+    locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+    axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+    axes.set(xlim=tuple(map(datetime.date.fromordinal, ends)))
+
+
+def short(name: str) -> str:
+    return name if len(name) <= 20 else f"{name[:19]}…"

@@ -1,0 +1,1 @@
+"""A rotor's characterisation and classification as plots, tables and a PDF."""

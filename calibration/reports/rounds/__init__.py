@@ -1,0 +1,1 @@
+"""A proficiency test's report, workbook, plots and wording."""

@@ -1,0 +1,158 @@
+"""A tunnel calibration's figures in words and rounded, the same on a terminal, a page and a PDF."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from calibration import display
+from calibration.certificate_checks import MINIMUM_R
+from calibration.polynomial import PolynomialFit
+from calibration.regression import LineFit
+from calibration.reports.kit.rows import Rows
+from calibration.reports.kit.wording import per, with_minus_sign
+from calibration.tunnel.budget_gaps import assumes_blockage
+from calibration.tunnel.budget_terms import QUANTITIES
+from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
+from calibration.tunnel.result import Point, TunnelCalibration
+
+
+def equation(fit: LineFit, unit: str) -> str:
+    sign = "−" if fit.offset < 0 else "+"
+    return (
+        f"v = {display.significant(fit.slope, 6)} (m/s)/{per(unit)} × output {sign} {abs(fit.offset):.5f} m/s"
+    )
+
+
+def regression_facts(fit: LineFit, unit: str) -> list[tuple[str, str]]:
+    slope_unit = f"(m/s)/{per(unit)}"
+    return [
+        ("Slope", f"{display.significant(fit.slope, 6)} {slope_unit}"),
+        ("Offset", f"{with_minus_sign(display.fixed(fit.offset, 5))} m/s"),
+        ("Standard uncertainty of the slope", f"{display.uncertainty(fit.u_slope)} {slope_unit}"),
+        ("Standard uncertainty of the offset", f"{display.uncertainty(fit.u_offset)} m/s"),
+        ("Covariance of slope and offset", f"{with_minus_sign(f'{fit.covariance:.2e}')} (m/s)²/{per(unit)}"),
+        ("Correlation coefficient", display.against_minimum(fit.r, MINIMUM_R, 7)),
+        ("Residual standard deviation", f"{display.uncertainty(fit.rsd)} m/s"),
+    ]
+
+
+def curve_rows(curve: PolynomialFit, unit: str) -> Rows:
+    powers = [("Constant", "m/s"), *((f"Output{p}", f"(m/s)/{per(unit)}{p}") for p in ("", "²", "³"))]
+    return Rows(
+        ["Term", ">Coefficient", ">Standard uncertainty", "Unit"],
+        [
+            [name, f"{coefficient:.7e}", f"{u:.1e}", term_unit]
+            for (name, term_unit), coefficient, u in zip(
+                powers, curve.coefficients, curve.uncertainties, strict=False
+            )
+        ],
+    )
+
+
+def curve_in_words(curve: PolynomialFit) -> str:
+    return (
+        f"The line does not reach a correlation coefficient of {MINIMUM_R}. A curve of degree {curve.degree} reaches "
+        f"{display.against_minimum(curve.r, MINIMUM_R, 7)}, with a residual standard deviation of "
+        f"{display.uncertainty(curve.rsd)} m/s. The speed is the sum of its terms."
+    )
+
+
+def point_rows(points: Sequence[Point], fit: LineFit, unit: str) -> Rows:
+    decimals = 3 if fit.slope < 0.5 else 4 if fit.slope < 5 else 5
+    return Rows(
+        [
+            "Step",
+            ">Reference\nspeed, m/s",
+            ">U of the\nspeed, m/s",
+            f">Output,\n{unit}",
+            f">U of the\noutput, {unit}",
+            ">Deviation,\nm/s",
+            ">U (k = 2),\nm/s",
+            ">Air density,\nkg/m³",
+        ],
+        [
+            [
+                point.step,
+                display.fixed(point.speed, 3),
+                display.uncertainty(point.U_speed),
+                display.fixed(point.output, decimals),
+                display.uncertainty(point.U_output),
+                display.fixed(point.speed - fit.at(point.output), 3, signed=True),
+                display.uncertainty(point.U),
+                display.fixed(point.density, 4),
+            ]
+            for point in points
+        ],
+    )
+
+
+def ambient_facts(points: Sequence[Point]) -> list[tuple[str, str]]:
+    def spread(name: str, unit: str) -> str:
+        values = [getattr(point, name) for point in points]
+        mean, low, high = (with_minus_sign(display.fixed(of(values), 1)) for of in (fmean, min, max))
+        return f"{mean} {unit}" + (f" ({low} to {high})" if low != high else "")
+
+    return [
+        ("Air temperature", spread("temperature_c", "°C")),
+        ("Air pressure", spread("pressure_hpa", "hPa")),
+        ("Relative humidity", spread("humidity_percent", "%")),
+    ]
+
+
+def limits_of_uncertainty(result: TunnelCalibration) -> list[str]:
+    """Return what a reader of U has to know: a sentence on what it assumes, and one on what it lacks."""
+    sentences = []
+    if assumes_blockage(result):
+        sentences.append(f"The blockage ratio is not known. U assumes the largest allowed, {MAX_BLOCKAGE}.")
+    if result.budget_gaps:
+        sentences.append(f"U has no separate term for: {', '.join(result.budget_gaps)}.")
+    return sentences
+
+
+def budget_rows(result: TunnelCalibration, place: int) -> Rows:
+    units = {name: unit for name, (_, unit) in QUANTITIES.items()} | {
+        "output": result.output_unit,
+        "humidity": "",
+    }
+    return Rows(
+        [
+            "*Source",
+            "Type",
+            "Distribution",
+            ">Standard\nuncertainty",
+            "",
+            ">Sensitivity",
+            ">Contribution,\nm/s",
+            ">Share,\n%",
+        ],
+        [
+            [
+                line.name,
+                line.type,
+                line.distribution,
+                display.uncertainty(line.u[place]),
+                units[line.applies_to],
+                display.significant(line.sensitivity[place], 3),
+                display.fixed(line.contribution[place], 4),
+                display.fixed(line.share_percent[place], 1),
+            ]
+            for line in result.budget
+        ],
+    )
+
+
+def budget_in_words(result: TunnelCalibration, place: int) -> str:
+    point, simulation = result.points[place], result.monte_carlo
+    words = (
+        f"Combined standard uncertainty: {display.uncertainty(point.u_speed)} m/s for the reference speed, and "
+        f"{display.uncertainty(point.u_deviation)} m/s with the test sensor's. U (k = 2) is "
+        f"{display.uncertainty(point.U)} m/s."
+    )
+    if simulation:
+        found = simulation.points[place]
+        words += (
+            f" A Monte Carlo run of {simulation.trials} trials, seed {simulation.seed}, gives "
+            f"{display.uncertainty(found.u)} m/s, with 95 % from {with_minus_sign(f'{found.low:+.3f}')} to "
+            f"{with_minus_sign(f'{found.high:+.3f}')} m/s: "
+            f"it {'confirms' if found.agrees else 'does not confirm'} the budget."
+        )
+    return words
