@@ -1,3 +1,4 @@
+import uuid
 from typing import Any, ClassVar, NoReturn
 
 from django.conf import settings
@@ -122,6 +123,25 @@ class Mail(models.Model):
     sent_at = models.DateTimeField(null=True, db_index=True)
     attempts = models.PositiveIntegerField(default=0)
     last_error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class Draft(models.Model):
+    """What a user has entered on a page and not yet confirmed. It is theirs alone, and no record."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    subject = models.CharField(max_length=100)
+    values = models.JSONField(help_text="The form's fields, as typed.")
+    file_name = models.CharField(max_length=200, blank=True)
+    file_content = models.BinaryField(default=b"")
+    outcome = models.CharField(max_length=200, blank=True, help_text="Where confirming it led.")
+    created_at = models.DateTimeField(default=clock.now, db_index=True)
+
+    class Meta:
+        app_label = "rounds"  # That app's migrations made the table, and backups name it.
 
     def __str__(self) -> str:
         return self.subject

@@ -1,23 +1,5 @@
-from dataclasses import dataclass
+"""The path under which the released migrations import `Between`. New code takes it from `web.validators`."""
 
-from django.core.exceptions import ValidationError
+from measnet_pt.web.validators import Between
 
-from calibration.errors import InputError
-from calibration.formats.tables.cells import check_bounds
-
-
-@dataclass(frozen=True)
-class Between:
-    """Unlike Django's minimum and maximum, it refuses NaN."""
-
-    low: float
-    high: float
-
-    def __call__(self, value: float) -> None:
-        try:
-            check_bounds(value, (self.low, self.high))
-        except InputError as error:
-            raise ValidationError(str(error)) from None
-
-    def deconstruct(self) -> tuple[str, tuple[float, float], dict[str, float]]:
-        return f"{__name__}.Between", (self.low, self.high), {}
+__all__ = ["Between"]

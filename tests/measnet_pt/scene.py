@@ -9,10 +9,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import URLResolver, get_resolver, reverse
 
 from measnet_pt.accounts import services as accounts
+from measnet_pt.records import drafts
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import documents
 from measnet_pt.rounds.queries import view_of
-from measnet_pt.rounds.services import actions, drafts, planning, submitting
+from measnet_pt.rounds.services import actions, planning, submitting
 from tests.support import DATA, points_csv
 from tests.world import PDF, TYPED, day, days_later, upload
 

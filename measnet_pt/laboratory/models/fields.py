@@ -3,7 +3,7 @@ from typing import Any
 from django.db import models
 
 from calibration.settings_model import Settings
-from measnet_pt.rounds.validators import Between
+from measnet_pt.web.validators import Between
 
 
 def figure(kind: type[Settings], name: str, label: str, help_text: str = "") -> "models.FloatField[Any, Any]":

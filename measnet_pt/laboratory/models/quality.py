@@ -14,7 +14,7 @@ from measnet_pt.laboratory.models.tunnels import TunnelSettings
 from measnet_pt.records import clock
 from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import Evidence, StoredFile
-from measnet_pt.rounds.validators import Between
+from measnet_pt.web.validators import Between
 
 
 class _Made(PrivateRecord):

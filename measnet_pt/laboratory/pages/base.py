@@ -14,7 +14,7 @@ from measnet_pt.accounts.queries import signed_in
 from measnet_pt.laboratory.pages.choosing import NAMED_BY, ListOrName
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
-from measnet_pt.rounds.pages.holding import holding_page
+from measnet_pt.records.draft_uploads import upload_page
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
 from measnet_pt.web.paging import page_of
@@ -82,7 +82,7 @@ class Page:
             outcome = act(values)
             return done(self.request, message, outcome if isinstance(outcome, str) else context["back"])
 
-        page = holding_page if isinstance(form.fields.get("columns"), PickerField) else form_page
+        page = upload_page if isinstance(form.fields.get("columns"), PickerField) else form_page
         name = f"laboratory/{template}.html"
         return self._in_local_time(page(self.request, form, then, name, **self.context, **context))
 

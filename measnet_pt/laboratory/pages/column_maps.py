@@ -23,7 +23,7 @@ from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.settings_forms import ColumnsForm, SampleForm
 from measnet_pt.laboratory.pages.uploading import held_run, hold
 from measnet_pt.laboratory.services import tunnels
-from measnet_pt.rounds.services import drafts
+from measnet_pt.records import drafts
 from measnet_pt.web.pages import form_page
 
 _NEW = ColumnMap(name="")

@@ -10,7 +10,7 @@ from measnet_pt.laboratory.qualification import Qualification
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, status_of
 from measnet_pt.records import clock
-from measnet_pt.rounds.pages.steps import Step
+from measnet_pt.web.next_steps import Step
 
 
 def next_steps(workspace: Workspace) -> list[Step]:

@@ -17,10 +17,10 @@ from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.steps import first_steps, next_steps
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import performing
+from measnet_pt.records import drafts
+from measnet_pt.records.draft_uploads import requested_draft
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.models import Draft
-from measnet_pt.rounds.pages.holding import held_for
-from measnet_pt.rounds.services import drafts
+from measnet_pt.records.models import Draft
 
 
 @require_safe
@@ -46,7 +46,7 @@ def hold(page: Page, file: Upload, values: dict[str, Any]) -> Draft:
 
 
 def held_run(page: Page) -> Draft | None:
-    return held_for(page.request, reverse("lab-upload"))
+    return requested_draft(page.request, reverse("lab-upload"))
 
 
 @workspace_page("lab")

@@ -7,7 +7,7 @@ from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.pages.steps import next_steps
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
-from measnet_pt.rounds.pages.steps import Step
+from measnet_pt.web.next_steps import Step
 
 register = template.Library()
 

@@ -12,7 +12,6 @@ from measnet_pt.rounds.models.plan import (
 from measnet_pt.rounds.models.results import (
     Attachment,
     Condition,
-    Draft,
     IntegrityDecision,
     LateDecision,
     Method,
@@ -50,7 +49,6 @@ __all__ = [
     "Condition",
     "DataCheck",
     "Decision",
-    "Draft",
     "IntegrityDecision",
     "LateDecision",
     "Manual",

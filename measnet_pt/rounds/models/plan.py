@@ -14,7 +14,7 @@ from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.records import clock
 from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import Evidence, StoredFile
-from measnet_pt.rounds.validators import Between
+from measnet_pt.web.validators import Between
 
 OUTPUT_UNITS = ("Hz", "V", "mA", "m/s", "rpm", "rev/s")
 OUTPUT_CHOICES = [(unit, unit) for unit in OUTPUT_UNITS]

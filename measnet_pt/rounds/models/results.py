@@ -1,6 +1,5 @@
 """What happens in a round: shipments, submissions, decisions and the evaluation."""
 
-import uuid
 from functools import cached_property
 
 from django.db import models
@@ -153,19 +152,3 @@ class StoredEvaluation(Evidence):
     @cached_property
     def evaluation(self) -> Evaluation:
         return from_document(Evaluation, self.result)
-
-
-class Draft(models.Model):
-    """What a user has entered on a page and not yet confirmed. It is theirs alone, and no record."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    user = models.ForeignKey(User, models.CASCADE, related_name="+")
-    subject = models.CharField(max_length=100)
-    values = models.JSONField(help_text="The form's fields, as typed.")
-    file_name = models.CharField(max_length=200, blank=True)
-    file_content = models.BinaryField(default=b"")
-    outcome = models.CharField(max_length=200, blank=True, help_text="Where confirming it led.")
-    created_at = models.DateTimeField(default=clock.now, db_index=True)
-
-    def __str__(self) -> str:
-        return self.subject

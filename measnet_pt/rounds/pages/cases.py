@@ -10,14 +10,15 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from measnet_pt.accounts.queries import signed_in
+from measnet_pt.records import drafts
+from measnet_pt.records.draft_uploads import draft_values, page_before_preview
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import cases
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.pages import review_forms as forms
+from measnet_pt.rounds.pages.certificate_preview import previewed
 from measnet_pt.rounds.pages.forms import EntryForm
-from measnet_pt.rounds.pages.holding import draft_values, drafting_page
-from measnet_pt.rounds.pages.understood import previewed
-from measnet_pt.rounds.services import actions, drafts
+from measnet_pt.rounds.services import actions
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
 
@@ -126,7 +127,9 @@ def enter_follow_up(request: HttpRequest, case_id: int) -> HttpResponse:
         actions.preview_follow_up(user=view.user, case_id=case_id, entry=Entry.of(values, file))
 
     anemometer, back = actions.follow_up_anemometer(view), reverse("case", args=[case_id])
-    return drafting_page(request, EntryForm, check, "rounds/follow_up.html", anemometer=anemometer, back=back)
+    return page_before_preview(
+        request, EntryForm, check, "rounds/follow_up.html", anemometer=anemometer, back=back
+    )
 
 
 def confirm_follow_up(request: HttpRequest, case_id: int, draft_id: UUID) -> HttpResponse:

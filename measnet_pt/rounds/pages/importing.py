@@ -13,11 +13,12 @@ from calibration import display
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
 from calibration.proficiency.scores import ParticipantScore
 from measnet_pt.accounts.queries import signed_in, tunnels
+from measnet_pt.records import drafts
+from measnet_pt.records.draft_uploads import draft_values, page_before_preview
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.access import require_may_start_round
 from measnet_pt.rounds.pages.forms import ImportForm
-from measnet_pt.rounds.pages.holding import draft_values, drafting_page
-from measnet_pt.rounds.services import drafts, importing
+from measnet_pt.rounds.services import importing
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
 
@@ -33,7 +34,7 @@ def _past_round(values: dict[str, Any], file: Upload | None) -> importing.PastRo
 def choose(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     require_may_start_round(user)
-    return drafting_page(
+    return page_before_preview(
         request,
         ImportForm,
         lambda values, file: importing.preview_import(user=user, past=_past_round(values, file)),

@@ -14,10 +14,11 @@ from measnet_pt.rounds.cases import cases_for, cases_in_motion, rounds_reopened
 from measnet_pt.rounds.models import Round, State
 from measnet_pt.rounds.pages import forms
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.pages.steps import Step, case_steps, next_steps
+from measnet_pt.rounds.pages.next_steps import case_steps, next_steps
 from measnet_pt.rounds.queries import view_of
 from measnet_pt.rounds.services import closing, starting
 from measnet_pt.web.forms import Form
+from measnet_pt.web.next_steps import Step
 from measnet_pt.web.pages import bind, done, form_page
 from measnet_pt.web.paging import page_of
 

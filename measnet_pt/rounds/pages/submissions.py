@@ -7,16 +7,17 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_safe
 
+from measnet_pt.records import drafts
+from measnet_pt.records.draft_uploads import draft_values, page_before_preview
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import require
 from measnet_pt.rounds import entries
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.pages import forms
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.pages.holding import draft_values, drafting_page
-from measnet_pt.rounds.pages.understood import previewed, understood
+from measnet_pt.rounds.pages.certificate_preview import previewed, understood
 from measnet_pt.rounds.queries import SeenSlot
-from measnet_pt.rounds.services import drafts, submitting
+from measnet_pt.rounds.services import submitting
 from measnet_pt.web.pages import bind
 
 
@@ -54,7 +55,7 @@ def enter(page: Page, way: submitting.Way, **which: Any) -> HttpResponse:
     if latest and latest.original_id is None:
         initial = latest.typed or {name: getattr(latest.certificate, name, None) for name in entries.TYPED}
     context = page.context | {"slot": slot, "anemometer": slot.anemometer, "back": page.url("submissions")}
-    return drafting_page(page.request, forms.EntryForm, check, "rounds/enter.html", initial, **context)
+    return page_before_preview(page.request, forms.EntryForm, check, "rounds/enter.html", initial, **context)
 
 
 @round_page("submissions")

@@ -31,7 +31,7 @@ from measnet_pt.rounds.models import (
     Round,
     StepKind,
 )
-from measnet_pt.rounds.validators import Between
+from measnet_pt.web.validators import Between
 
 _NO_REMEDY = (
     "F.6 does not allow a laboratory to increase its stated uncertainty, or to apply a correction factor, in "

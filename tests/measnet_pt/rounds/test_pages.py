@@ -4,7 +4,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from measnet_pt.accounts import services as accounts
-from measnet_pt.rounds.models import Draft, Submission
+from measnet_pt.records.models import Draft
+from measnet_pt.rounds.models import Submission
 from measnet_pt.rounds.services import planning
 from tests.support import points_csv
 from tests.world import day, days_later

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from measnet_pt.accounts import services as accounts
+from measnet_pt.records import drafts
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import plan
 from measnet_pt.rounds.cases import case_view
@@ -15,7 +16,6 @@ from measnet_pt.rounds.services import (
     changes,
     circulation,
     closing,
-    drafts,
     importing,
     planning,
     publishing,

@@ -1,24 +1,25 @@
-"""Holding what was entered while its preview is on screen."""
+"""Drafts: what a user has entered, kept while its preview is on screen."""
 
 import datetime
 from collections.abc import Mapping
 from uuid import UUID
 
+from django.contrib.auth.base_user import AbstractBaseUser
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.models import Draft
+from measnet_pt.records.models import Draft
 
 LIFETIME = datetime.timedelta(days=2)
 
 
-def keep(*, user: User, subject: str, values: Mapping[str, object], file: Upload | None) -> Draft:
+def keep(*, user: AbstractBaseUser, subject: str, values: Mapping[str, object], file: Upload | None) -> Draft:
+    """Store a form's values and its file as a draft, and delete everybody's expired drafts."""
     Draft.objects.filter(created_at__lt=clock.now() - LIFETIME).delete()
     return Draft.objects.create(
-        user=user,
+        user_id=user.pk,
         subject=subject,
         values=dict(values),
         file_name=file.name if file else "",
@@ -26,15 +27,17 @@ def keep(*, user: User, subject: str, values: Mapping[str, object], file: Upload
     )
 
 
-def _own(user: User, subject: str) -> QuerySet[Draft]:
-    return Draft.objects.filter(user=user, subject=subject, created_at__gte=clock.now() - LIFETIME)
+def _own(user: AbstractBaseUser, subject: str) -> QuerySet[Draft]:
+    return Draft.objects.filter(user_id=user.pk, subject=subject, created_at__gte=clock.now() - LIFETIME)
 
 
-def find(*, user: User, subject: str, key: UUID) -> Draft:
+def find(*, user: AbstractBaseUser, subject: str, key: UUID) -> Draft:
+    """Return the user's own draft, if it has not expired."""
     return get_object_or_404(_own(user, subject), pk=key)
 
 
 def file_of(draft: Draft) -> Upload | None:
+    """Return the file that was uploaded with a draft, if any."""
     return Upload(draft.file_name, bytes(draft.file_content)) if draft.file_name else None
 
 

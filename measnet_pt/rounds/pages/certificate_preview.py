@@ -2,17 +2,12 @@
 
 import base64
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 from calibration.certificate import Certificate
 from calibration.display import percent_of
-from calibration.formats.files.source import is_pdf
-from measnet_pt.records.files import Upload
+from measnet_pt.records.pdf_preview import pdf_pages
 from measnet_pt.rounds import entries
-
-PAGES_DRAWN = 6
 
 
 def inline_plot(certificate: Certificate) -> Callable[[], str]:
@@ -22,38 +17,6 @@ def inline_plot(certificate: Certificate) -> Callable[[], str]:
         from calibration.reports.rounds.plots import residual_plot  # matplotlib is slow to import.
 
         return f"data:image/svg+xml;base64,{base64.b64encode(residual_plot(certificate)).decode()}"
-
-    return draw
-
-
-@dataclass(frozen=True)
-class PdfPage:
-    number: int
-    picture: str
-    """As a data address: a draft has no route of its own."""
-    is_shown: bool
-    """The others are folded."""
-
-
-def pdf_pages(pdf: Upload | None, shown: int | None = None) -> Callable[[], list[PdfPage]]:
-    """The first pages of a PDF as pictures. They are drawn only if the page is shown."""
-
-    @cache
-    def draw() -> list[PdfPage]:
-        from calibration.formats.certificates.pdf.document import UnreadPdf, pictures_of
-
-        try:
-            pictures = (
-                pictures_of(pdf.content, max(PAGES_DRAWN, shown or 1)) if pdf and is_pdf(pdf.content) else []
-            )
-        except UnreadPdf:
-            return []
-        return [
-            PdfPage(
-                number, f"data:image/png;base64,{base64.b64encode(picture).decode()}", number == (shown or 1)
-            )
-            for number, picture in enumerate(pictures, 1)
-        ]
 
     return draw
 

@@ -1,7 +1,6 @@
 """What a round needs from one user now."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 from django.urls import reverse
 
@@ -10,14 +9,7 @@ from measnet_pt.rounds.models import Stage, State
 from measnet_pt.rounds.queries import RoundView
 from measnet_pt.rounds.review_queries import ReviewView
 from measnet_pt.web.filters import day
-
-
-@dataclass(frozen=True)
-class Step:
-    text: str
-    button: str
-    url: str
-    urgent: bool = False
+from measnet_pt.web.next_steps import Step
 
 
 def next_steps(seen: RoundView) -> list[Step]:

@@ -1,0 +1,11 @@
+"""The list that tells a user what waits for them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Step:
+    text: str
+    button: str
+    url: str
+    urgent: bool = False
