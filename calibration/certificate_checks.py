@@ -33,7 +33,7 @@ _LIKELY_FACTORS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Expected:
+class ExpectedAnemometer:
     """What is known of the anemometer beforehand. What is None is not checked."""
 
     serial_number: str | None = None
@@ -43,7 +43,9 @@ class Expected:
     tube_diameter_mm: float | None = None
 
 
-def check_certificate(certificate: Certificate, expected: Expected | None = None) -> tuple[Finding, ...]:
+def check_certificate(
+    certificate: Certificate, expected: ExpectedAnemometer | None = None
+) -> tuple[Finding, ...]:
     """Everything doubtful about a certificate. Raises `InputError` if it gives no line at all."""
     slope, offset = certificate.line()
     findings: list[Finding] = []
@@ -78,7 +80,7 @@ def explain_slope(slope: float, usual: float) -> str:
     return _LIKELY_FACTORS[factor] if abs(slope / usual / factor - 1) < NOMINAL_SLOPE_TOLERANCE else ""
 
 
-def _identity(certificate: Certificate, expected: Expected) -> Iterator[Finding]:
+def _identity(certificate: Certificate, expected: ExpectedAnemometer) -> Iterator[Finding]:
     stated, wanted = certificate.serial_number, expected.serial_number
     if stated and wanted and not same_serial_number(stated, wanted):
         yield Finding("serial_number", f"The serial number is “{stated}”, but this anemometer is “{wanted}”.")
@@ -93,7 +95,7 @@ def _identity(certificate: Certificate, expected: Expected) -> Iterator[Finding]
         )
 
 
-def _nominal_line(slope: float, offset: float, expected: Expected) -> Iterator[Finding]:
+def _nominal_line(slope: float, offset: float, expected: ExpectedAnemometer) -> Iterator[Finding]:
     nominal = expected.nominal_slope
     if nominal and exceeds(abs(slope / nominal - 1), NOMINAL_SLOPE_TOLERANCE):
         question = explain_slope(slope, nominal) or "Is this the right anemometer?"

@@ -16,10 +16,10 @@ from instruments import guard as guarding
 from instruments.clock import Clock, EmulatorClock
 from instruments.configuration import Configuration
 from instruments.errors import Halt, InstrumentError
-from instruments.fans import fan_of
-from instruments.folders import RunFolder, alone, new_folder, run_folders, write_whole
+from instruments.fans import make_fan
+from instruments.folders import RunFolder, lock_rig, new_folder, run_folders, write_whole
 from instruments.journal import FORMAT_VERSION, Event, History, Journal, read_history
-from instruments.procedure import Calibrating
+from instruments.procedure import CalibrationSequence
 from instruments.rig import AIR, Anemometer, Procedure, Rig
 from instruments.run_file import run_csv
 from instruments.sampling import Sampler
@@ -29,7 +29,7 @@ from instruments.wind import Wind, unit_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order:
+class RunRequest:
     """What the operator asks for."""
 
     serial_number: str
@@ -48,7 +48,7 @@ class Order:
 
 
 @contextmanager
-def connected(rig: Rig, anemometer: Anemometer) -> Iterator[tuple[Station, Clock]]:
+def connect_rig(rig: Rig, anemometer: Anemometer) -> Iterator[tuple[Station, Clock]]:
     clock = EmulatorClock(rig.emulator_clock) if rig.emulator_clock else Clock()
     with closing(clock), closing(Station(rig, anemometer.output, clock)) as station:
         yield station, clock
@@ -58,17 +58,17 @@ def _now() -> datetime.datetime:
     return datetime.datetime.now().astimezone().replace(microsecond=0)
 
 
-def start(configuration: Configuration, order: Order, watcher: Watcher) -> RunFolder:
-    with alone(configuration.runs), _Sitting(configuration, order.anemometer, watcher) as sitting:
-        folder = new_folder(configuration.runs, order.serial_number, _now())
+def start(configuration: Configuration, request: RunRequest, watcher: Watcher) -> RunFolder:
+    with lock_rig(configuration.runs), _ConnectedRig(configuration, request.anemometer, watcher) as connected:
+        folder = new_folder(configuration.runs, request.serial_number, _now())
         about = Particulars(
-            manufacturer=order.anemometer.manufacturer,
-            model=order.anemometer.model,
-            order=order.reference,
-            converter=order.anemometer.converter,
+            manufacturer=request.anemometer.manufacturer,
+            model=request.anemometer.model,
+            order=request.reference,
+            converter=request.anemometer.converter,
         )
         write_whole(folder.facility, settings_toml(configuration.facility))
-        write_whole(folder.setup, settings_toml(SetupFile(setup=order.anemometer.setup, certificate=about)))
+        write_whole(folder.setup, settings_toml(SetupFile(setup=request.anemometer.setup, certificate=about)))
         with closing(Journal(folder.journal)) as journal:
             journal.note(
                 "start",
@@ -76,19 +76,19 @@ def start(configuration: Configuration, order: Order, watcher: Watcher) -> RunFo
                 software_version=__version__,
                 id=uuid.uuid4().hex,
                 at=_now().isoformat(),
-                serial_number=order.serial_number,
-                control=order.control,
-                operator=order.operator,
-                order=order.reference,
-                anemometer=settings_document(order.anemometer),
+                serial_number=request.serial_number,
+                control=request.control,
+                operator=request.operator,
+                order=request.reference,
+                anemometer=settings_document(request.anemometer),
                 procedure=settings_document(configuration.rig.procedure),
-                **sitting.channels(),
+                **connected.channels(),
             )
-            sitting.run(configuration.rig, journal, done=0, time=0.0)
+            connected.run(configuration.rig, journal, done=0, time=0.0)
     return _finish(folder)
 
 
-def unfinished(configuration: Configuration, path: Path | None) -> RunFolder:
+def find_unfinished_run(configuration: Configuration, path: Path | None) -> RunFolder:
     """Without a path, only the latest run: after any other, the anemometer has been changed."""
     folder = RunFolder(path) if path else next(reversed(run_folders(configuration.runs)), None)
     if folder is None or folder.run.exists():
@@ -99,7 +99,7 @@ def unfinished(configuration: Configuration, path: Path | None) -> RunFolder:
 
 
 def resume(configuration: Configuration, folder: RunFolder, watcher: Watcher) -> RunFolder:
-    with alone(configuration.runs):
+    with lock_rig(configuration.runs):
         history = read_history(folder.journal)
         rig = replace(configuration.rig, procedure=_procedure(configuration.rig, history.start))
         if not history.ended or history.steps_done < len(rig.procedure.speeds):
@@ -109,13 +109,13 @@ def resume(configuration: Configuration, folder: RunFolder, watcher: Watcher) ->
                 raise InputError(
                     "The anemometer's output has changed in the rig file. Undo that, or run it anew."
                 )
-            with _Sitting(configuration, anemometer, watcher) as sitting:
-                if any(history.start[name] != value for name, value in sitting.channels().items()):
+            with _ConnectedRig(configuration, anemometer, watcher) as connected:
+                if any(history.start[name] != value for name, value in connected.channels().items()):
                     raise InputError(
                         "The channels have changed since this run began. Undo that, or run it anew."
                     )
                 with closing(Journal(folder.journal)) as journal:
-                    sitting.run(rig, journal, done=history.steps_done, time=_time_now(history))
+                    connected.run(rig, journal, done=history.steps_done, time=_time_now(history))
     return _finish(folder)
 
 
@@ -139,7 +139,7 @@ def _finish(folder: RunFolder) -> RunFolder:
     return folder
 
 
-class _Sitting(ExitStack):
+class _ConnectedRig(ExitStack):
     """On entering, the fan is stopped and every instrument has answered."""
 
     def __init__(self, configuration: Configuration, anemometer: Anemometer, watcher: Watcher) -> None:
@@ -147,11 +147,11 @@ class _Sitting(ExitStack):
         self._configuration, self._anemometer, self._watcher = configuration, anemometer, watcher
         self._wind = Wind(configuration.facility, anemometer.setup, configuration.rig.references)
 
-    def __enter__(self) -> "_Sitting":
+    def __enter__(self) -> "_ConnectedRig":
         rig = self._configuration.rig
         with ExitStack() as opened:
-            self._station, self._clock = opened.enter_context(connected(rig, self._anemometer))
-            station, self._fan = self._station, fan_of(rig.fan, self._station.drivers)
+            self._station, self._clock = opened.enter_context(connect_rig(rig, self._anemometer))
+            station, self._fan = self._station, make_fan(rig.fan, self._station.drivers)
             try:
                 self._identities = {}
                 for name in sorted(station.drivers, key=lambda name: name != rig.fan.instrument):
@@ -189,15 +189,15 @@ class _Sitting(ExitStack):
         sampler = Sampler(station, self._wind, guard, clock, watcher.status, rig.procedure.rate_hz, time)
         try:
             with clock.every(AIR_PERIOD, station.read_air), guard.watching():
-                Calibrating(rig, self._anemometer, sampler, guard, journal, watcher).run(done)
+                CalibrationSequence(rig, self._anemometer, sampler, guard, journal, watcher).run(done)
         except Halt as halt:
             with suppress(Halt):  # The disk may be what is wrong.
                 journal.note("halt", reason=str(halt))
-            raise Interrupted(halt, by_hand=rig.fan.control == "hand") from None
+            raise RunInterrupted(halt, by_hand=rig.fan.control == "hand") from None
         journal.note("end")
 
 
-class Interrupted(Halt):
+class RunInterrupted(Halt):
     """A run that had begun, and can be resumed."""
 
     def __init__(self, halt: Halt, *, by_hand: bool) -> None:
@@ -205,7 +205,7 @@ class Interrupted(Halt):
             "STOP THE FAN. "
             if by_hand
             else ""
-            if isinstance(halt, guarding.FanRunsOn)
+            if isinstance(halt, guarding.FanNotStopped)
             else "The fan is stopped. "
         )
         super().__init__(f"{halt}\n{fan}Every finished step is kept, and “measnet-daq resume” goes on.")

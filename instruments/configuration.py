@@ -41,7 +41,7 @@ def read_rig(path: Path) -> Rig:
     if not os.path.exists(path):  # noqa: PTH110 (pathlib raises on a name that is too long)
         raise InputError(Fault("There is no such rig file. “measnet-daq init” writes one.", str(path)))
     rig = read_settings(Rig, read(path), str(path))
-    if faults := list(_of_the_instruments(rig)) or list(_of_the_channels(rig)):
+    if faults := list(_instrument_faults(rig)) or list(_channel_faults(rig)):
         raise InputError(faults).in_file(str(path))
     return rig
 
@@ -74,28 +74,28 @@ def driver_class(name: str) -> type[Driver]:
     return found
 
 
-def _asked(key: str, check: Callable[[], object]) -> Iterator[Fault]:
+def _faults_from(key: str, check: Callable[[], object]) -> Iterator[Fault]:
     try:
         check()
     except InputError as error:
         yield Fault(str(error), column=key)
 
 
-def _of_the_instruments(rig: Rig) -> Iterator[Fault]:
+def _instrument_faults(rig: Rig) -> Iterator[Fault]:
     for number, each in enumerate(rig.instrument, 1):
-        if faults := list(_asked(f"instrument.{number}.driver", partial(driver_class, each.driver))):
+        if faults := list(_faults_from(f"instrument.{number}.driver", partial(driver_class, each.driver))):
             yield from faults
         elif ports.kind_of(each.address) == "socket":
             check = partial(ports.host_and_port, each.address, driver_class(each.driver).PORT)
-            yield from _asked(f"instrument.{number}.address", check)
+            yield from _faults_from(f"instrument.{number}.address", check)
 
 
-def _of_the_channels(rig: Rig) -> Iterator[Fault]:
+def _channel_faults(rig: Rig) -> Iterator[Fault]:
     named: dict[str | None, Instrument] = {each.name: each for each in rig.instrument}
     for key, channel in rig.channels_by_key.items():
         settings = named[channel.instrument]
         driver = driver_class(settings.driver)
-        yield from _asked(f"{key}.input", partial(driver.check_input, settings, channel))
+        yield from _faults_from(f"{key}.input", partial(driver.check_input, settings, channel))
         if driver.counter_bits(channel) and (channel.quantity, channel.scale, channel.offset) != (
             "output",
             1,
@@ -115,7 +115,9 @@ def _of_the_channels(rig: Rig) -> Iterator[Fault]:
         settings = named[rig.fan.instrument]
         driver = driver_class(settings.driver)
         if rig.fan.control == "analogue":
-            yield from _asked("fan.output", partial(driver.check_output, settings, rig.fan.output or ""))
+            yield from _faults_from(
+                "fan.output", partial(driver.check_output, settings, rig.fan.output or "")
+            )
             low, high = driver.OUTPUT_RANGE
             if not all(low <= each <= high for each in (rig.fan.at_rest, rig.fan.at_full or 0)):
                 yield Fault(f"This output reaches from {low:g} to {high:g}.", column="fan.at_full")

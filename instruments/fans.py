@@ -7,7 +7,7 @@ from instruments import rig
 from instruments.drivers.abb import AbbDrive
 from instruments.drivers.base import Driver
 from instruments.errors import Halt
-from instruments.station import about
+from instruments.station import naming_instrument
 
 
 class Fan(Protocol):
@@ -31,15 +31,15 @@ class DrivenFan:
         self._drive = drive
 
     def prepare(self) -> str:
-        with about(self._drive):
+        with naming_instrument(self._drive):
             return "The drive had a fault, as it has after each run. It is reset." * self._drive.reset_fault()
 
     def turn(self, fraction: float) -> None:
-        with about(self._drive):
+        with naming_instrument(self._drive):
             self._drive.turn(fraction)
 
     def stop(self) -> None:
-        with about(self._drive):
+        with naming_instrument(self._drive):
             self._drive.stop()
 
 
@@ -53,7 +53,7 @@ class AnalogueFan:
         )
 
     def prepare(self) -> str:
-        with about(self._driver):
+        with naming_instrument(self._driver):
             if self._watchdog:
                 self._driver.arm_watchdog(self._output, self._settings.at_rest)
         return self.caution
@@ -62,13 +62,13 @@ class AnalogueFan:
         rest, full, now = self._settings.at_rest, self._settings.at_full or 0, self._driver.clock.now()
         if self._watchdog and self._fed_at is not None and now - self._fed_at > self._watchdog:
             raise Halt("The agent was held up for so long that the watchdog may have stopped the fan.")
-        with about(self._driver):
+        with naming_instrument(self._driver):
             self._driver.set_output(self._output, rest + fraction * (full - rest))
         self._fed_at = now
 
     def stop(self) -> None:
         self._fed_at = None
-        with about(self._driver):
+        with naming_instrument(self._driver):
             self._driver.set_output(self._output, self._settings.at_rest)
 
 
@@ -87,7 +87,7 @@ class HandFan:
         pass
 
 
-def fan_of(settings: rig.Fan, drivers: Mapping[str, Driver]) -> Fan:
+def make_fan(settings: rig.Fan, drivers: Mapping[str, Driver]) -> Fan:
     if settings.control == "hand":
         return HandFan()
     driver = drivers[settings.instrument or ""]

@@ -38,7 +38,7 @@ class RunFolder:
         return self.path / "receipt.json"
 
     @property
-    def waits(self) -> bool:
+    def awaits_upload(self) -> bool:
         return self.run.exists() and not self.receipt.exists()
 
 
@@ -55,13 +55,13 @@ def new_folder(runs: Path, serial_number: str, now: datetime.datetime) -> RunFol
     numbers = (int(match[0]) for each in runs.iterdir() if (match := re.match(r"[0-9]{5,}(?=_)", each.name)))
     plain = re.sub(r"[^A-Za-z0-9-]+", "-", serial_number)[:40]
     path = runs / f"{max(numbers, default=0) + 1:05}_{now:%Y-%m-%d}_{plain}"
-    with writing(path):
+    with halt_on_write_error(path):
         path.mkdir()
     return RunFolder(path)
 
 
 @contextmanager
-def writing(path: Path) -> Iterator[None]:
+def halt_on_write_error(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -71,7 +71,7 @@ def writing(path: Path) -> Iterator[None]:
 def write_whole(path: Path, content: bytes, mode: int = 0o666) -> None:
     """After a power cut it is either all there or not at all."""
     part = path.with_name(f"{path.name}.{os.getpid()}.part")
-    with writing(path):
+    with halt_on_write_error(path):
         try:
             with open(part, "wb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
                 file.write(content)
@@ -83,9 +83,9 @@ def write_whole(path: Path, content: bytes, mode: int = 0o666) -> None:
 
 
 @contextmanager
-def alone(runs: Path) -> Iterator[None]:
+def lock_rig(runs: Path) -> Iterator[None]:
     """Two agents must not drive one tunnel. The lock ends with its process, however that ends."""
-    with writing(runs):
+    with halt_on_write_error(runs):
         runs.mkdir(parents=True, exist_ok=True)
         try:
             lock = FileLock(runs / "agent.lock", timeout=0).acquire()

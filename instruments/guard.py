@@ -19,7 +19,7 @@ _SIGNALS = [
 ]
 
 
-class FanRunsOn(Halt):
+class FanNotStopped(Halt):
     """The fan did not take the command to stop."""
 
 
@@ -30,7 +30,7 @@ def stop(fan: Fan) -> None:
             return
         except InstrumentError as error:
             if attempt == TRIES:
-                raise FanRunsOn(f"THE FAN MAY STILL BE RUNNING. Stop it by hand. {error}") from None
+                raise FanNotStopped(f"THE FAN MAY STILL BE RUNNING. Stop it by hand. {error}") from None
 
 
 class Guard:
@@ -58,8 +58,8 @@ class Guard:
         with self._lock:
             try:
                 stop(self._fan)
-            except FanRunsOn as error:
-                raise FanRunsOn(f"{reason}\n{error}".strip()) from None
+            except FanNotStopped as error:
+                raise FanNotStopped(f"{reason}\n{error}".strip()) from None
 
     @contextmanager
     def _on_signals(self) -> Iterator[None]:
@@ -79,13 +79,13 @@ class Guard:
     def set_fan(self, fraction: float) -> None:
         self._fraction = min(max(0.0, fraction), self._limits.fan_percent / 100)
 
-    def saw(self, speed: float, at: float) -> None:
+    def report_speed(self, speed: float, at: float) -> None:
         """Unless this is called again and again, the fan stops."""
         self._seen_at, self._trouble = at, ""
         if abs(speed) > self._limits.overspeed:
             raise Halt(f"Overspeed: {speed:.1f} m/s, where the limit is {self._limits.overspeed:g} m/s.")
 
-    def missed(self, trouble: str) -> None:
+    def report_failure(self, trouble: str) -> None:
         self._trouble = self._trouble or trouble
 
     def check(self) -> None:

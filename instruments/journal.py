@@ -83,7 +83,7 @@ class Stretch:
 
 
 @dataclass
-class Sitting:
+class RunSession:
     """From a start, or a resumption, to the next."""
 
     began: str
@@ -96,14 +96,14 @@ class Sitting:
 @dataclass
 class History:
     start: Event
-    sittings: list[Sitting] = field(default_factory=list)
+    sessions: list[RunSession] = field(default_factory=list)
     last_time: float = 0.0
     ended: bool = False
 
     @property
     def steps_done(self) -> int:
         """A step that was damaged on disk is run again, with all after it."""
-        done = {each.step for sitting in self.sittings for each in sitting.kept if each.phase == "measure"}
+        done = {each.step for session in self.sessions for each in session.kept if each.phase == "measure"}
         return next(count for count in range(len(done) + 1) if count + 1 not in done)
 
 
@@ -138,17 +138,17 @@ def read_history(path: Path) -> History:
                 continue
             match entry["event"] if isinstance(entry, dict) else "":
                 case "sitting":
-                    history.sittings.append(Sitting(entry["at"], entry["instruments"]))
+                    history.sessions.append(RunSession(entry["at"], entry["instruments"]))
                     history.ended = False
                 case "stretch":
                     stretch, checksum = Stretch(entry["phase"], entry["step"], entry["set_point"]), 0
                 case "keep" if entry["crc32"] == checksum:
-                    history.sittings[-1].kept.append(stretch)
+                    history.sessions[-1].kept.append(stretch)
                     stretch = Stretch("", None, 0)
                 case "reject":
-                    history.sittings[-1].repeats.append((stretch.step, entry["reason"]))
+                    history.sessions[-1].repeats.append((stretch.step, entry["reason"]))
                 case "halt":
-                    history.sittings[-1].halted = entry["reason"]
+                    history.sessions[-1].halted = entry["reason"]
                 case "end":
                     history.ended = True
     except (LookupError, TypeError):

@@ -28,7 +28,7 @@ _EXCEPTIONS = {
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
-class Refused(InstrumentError):
+class RequestRefused(InstrumentError):
     """The instrument answered with an exception."""
 
 
@@ -69,7 +69,7 @@ class Modbus:
         answer = self._exchange(request)
         if answer.isError():
             code = answer.exception_code
-            raise Refused(
+            raise RequestRefused(
                 f"It refuses address {request.address}: {_EXCEPTIONS.get(code, f'exception {code}')}."
             )
         self._in_step = True

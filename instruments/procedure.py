@@ -25,7 +25,7 @@ MARGIN = 0.96  # The result's own check of stability has slightly other speeds, 
 _USUAL_APPROACH = 10.0  # s, for the time left
 
 
-class Calibrating:
+class CalibrationSequence:
     def __init__(
         self,
         rig: Rig,

@@ -166,7 +166,7 @@ class Rig(Settings):
     procedure: Procedure = field(default_factory=Procedure)
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
-        yield from self._of_the_names()
+        yield from self._name_faults()
         for key in ("facility", "runs"):
             if not getattr(self, key).isprintable():  # "data\tunnel" holds a tab.
                 yield key, "Write a path with forward slashes."
@@ -194,7 +194,7 @@ class Rig(Settings):
         if self.site and not _is_safe(self.site):
             yield "site", "Give the site's address, starting with https://."
 
-    def _of_the_names(self) -> Iterator[tuple[str, str]]:
+    def _name_faults(self) -> Iterator[tuple[str, str]]:
         names = {
             "instrument": [each.name for each in self.instrument],
             "channel": [each.quantity for each in self.channel],

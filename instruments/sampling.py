@@ -47,10 +47,10 @@ class Sampler:
                     raise InstrumentError(f"The reference has fallen to {speed:.1f} m/s. Is a hose off?")
             except InstrumentError as error:
                 self.trouble = self.trouble or str(error)
-                self._guard.missed(str(error))
+                self._guard.report_failure(str(error))
                 self._recent.clear()
                 continue
-            self._guard.saw(speed, sample.time)
+            self._guard.report_speed(speed, sample.time)
             self._recent.append(sample)
             self._status.speed, self._status.output, self._status.air = speed, self.output, self.wind.air
             return replace(sample, time=sample.time - self._origin), speed

@@ -29,7 +29,7 @@ class Sample:
 
 
 @contextmanager
-def about(driver: Driver) -> Iterator[None]:
+def naming_instrument(driver: Driver) -> Iterator[None]:
     """Name the instrument in its errors."""
     try:
         yield
@@ -82,13 +82,13 @@ class Station:
         return kind(settings, link, self._clock)
 
     def identify(self, name: str) -> str:
-        with about(self.drivers[name]):
+        with naming_instrument(self.drivers[name]):
             return "".join(c if c.isprintable() else "?" for c in self.drivers[name].identify())[:120]
 
     def read_instrument(self, name: str) -> dict[str, float]:
         """Scaled, by quantity."""
         driver, channels = self.drivers[name], self.channels[name]
-        with about(driver):
+        with naming_instrument(driver):
             if name not in self._prepared:
                 driver.prepare(channels)
             self._prepared.discard(name)

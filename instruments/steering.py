@@ -105,7 +105,7 @@ class Steering:
 
     def _correct(self, mean: float) -> None:
         self._tries = self._tries or [(self.command, mean)]
-        if not (doubt := self._doubt(mean)):
+        if not (doubt := self._why_not_raise(mean)):
             self._give_after(mean)
         elif self.trace.seconds > DOUBT_AFTER:
             fan = f"with the fan at {100 * self.command:.0f} %"
@@ -119,7 +119,7 @@ class Steering:
         self._tries.append((self.command, mean))
         self._give(self.command * min(max(1 + (self.target - mean) / slope / self.command, 0.6), 1.5))
 
-    def _doubt(self, mean: float) -> str:
+    def _why_not_raise(self, mean: float) -> str:
         """Why the fan must not be raised. A hose that leaks or is pinched would wind it up."""
         if mean >= self.target:
             return ""

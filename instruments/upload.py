@@ -20,15 +20,15 @@ _OF_THE_SETUP = (
 )
 
 
-class Unanswered(Exception):
+class SiteUnavailable(Exception):
     """Trying again later may do."""
 
 
-class Unreachable(Unanswered):
+class SiteUnreachable(SiteUnavailable):
     """There is no use in trying another run now."""
 
 
-class Refused(Exception):
+class UploadRefused(Exception):
     """Somebody has to mend something first."""
 
 
@@ -80,13 +80,13 @@ class Tokens:
     def has(self, name: str) -> bool:
         return name in self._own
 
-    def of(self, name: str) -> str:
+    def token_for(self, name: str) -> str:
         try:
             return self._own[self.operator(name)]
         except InputError as error:
-            raise Refused(str(error)) from None
+            raise UploadRefused(str(error)) from None
         except KeyError:
-            raise Refused("Nobody is connected to the site yet. Run “measnet-daq connect”.") from None
+            raise UploadRefused("Nobody is connected to the site yet. Run “measnet-daq connect”.") from None
 
 
 @dataclass(frozen=True)
@@ -104,30 +104,30 @@ class Site:
                 **body,
             )
         except (httpx.HTTPError, httpx.InvalidURL) as error:
-            raise Unreachable(f"The site does not answer: {error or type(error).__name__}.") from None
+            raise SiteUnreachable(f"The site does not answer: {error or type(error).__name__}.") from None
         try:
             answer = response.json()
         except ValueError:
             answer = None
         status = response.status_code
         if status == 413:
-            raise Refused("The run is too large for the site, or for a proxy in front of it.")
+            raise UploadRefused("The run is too large for the site, or for a proxy in front of it.")
         if status == 401:
-            raise Refused(
+            raise UploadRefused(
                 "The site does not take this token. It may be revoked or expired: connect with a new one."
             )
         if isinstance(answer, dict) and response.is_success and "tunnel" in answer:
             return answer
         if isinstance(answer, dict) and status in (400, 403, 409):
-            raise Refused(f"The site refuses it. {_in_words(answer)}")
-        raise Unanswered(
+            raise UploadRefused(f"The site refuses it. {_in_words(answer)}")
+        raise SiteUnavailable(
             f"The answer, with status {status}, is not the site's own. Is it down, or the address wrong?"
         )
 
-    def whose(self, token: str) -> Event:
+    def token_owner(self, token: str) -> Event:
         """Its `operator` and `tunnel`."""
         if not (token.isascii() and token.replace("_", "").replace("-", "").isalnum()):
-            raise Refused("This is no token. Copy it whole from the site.")
+            raise UploadRefused("This is no token. Copy it whole from the site.")
         return self._ask("GET", "", token)
 
     def send(self, folder: RunFolder, tokens: Tokens, operator: str = "") -> Event:
@@ -136,7 +136,9 @@ class Site:
         receipt = self._ask(
             "POST",
             "control-runs/" if start["control"] else "calibrations/",
-            tokens.of(start["operator"] if tokens.has(start["operator"]) else operator or start["operator"]),
+            tokens.token_for(
+                start["operator"] if tokens.has(start["operator"]) else operator or start["operator"]
+            ),
             files={"file": (f"{folder.path.name}.csv", folder.run.read_bytes(), "text/csv")},
             data={} if start["control"] else _details(start),
         )

@@ -50,14 +50,14 @@ class Wind:
                 )
         if new:
             self.air |= new
-            self._factors = self._for_this_air()
+            self._factors = self._speed_factors()
         signals = self.signals(sample) - self.zero
         # With its sign, so that swapped hoses show.
         return float(
             (self._factors * (signals if self.is_laser else np.sign(signals) * abs(signals) ** 0.5)).mean()
         )
 
-    def _for_this_air(self) -> np.ndarray:
+    def _speed_factors(self) -> np.ndarray:
         tunnel, (celsius, hectopascals, percent) = self._tunnel, (self.air[name] for name in AIR)
         return np.asarray(
             speed.speed_factor(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.channels.user_limits import against
+from calibration.channels.user_limits import check_user_limit
 from calibration.procedure_requirements import Check
 
 EPOCH = datetime.datetime(1970, 1, 1)  # noqa: DTZ001 (a logger's clock has no zone)
@@ -16,7 +16,7 @@ APART = 1 / 24  # days between two occasions
 Array = NDArray[np.float64]
 
 
-def moment(days: float) -> datetime.datetime:
+def datetime_from_days(days: float) -> datetime.datetime:
     return EPOCH + datetime.timedelta(milliseconds=round(days * 86_400_000))
 
 
@@ -31,7 +31,7 @@ class LoadCheck:
 
 
 @dataclass(frozen=True)
-class Corrected:
+class CorrectedReading:
     time: datetime.datetime
     reading: float
     corrected: float
@@ -47,7 +47,7 @@ class Drift:
     load_checks: tuple[LoadCheck, ...]
     bias_range: float | None
     rate_per_day: float | None
-    corrected: tuple[Corrected, ...]
+    corrected: tuple[CorrectedReading, ...]
     checks: tuple[Check, ...]
 
 
@@ -72,7 +72,13 @@ def drift(
     base = loads == loads[abs(loads).argmin()]
     remaining = errors - np.interp(times, times[base], errors[base])
     load_checks = tuple(
-        map(LoadCheck, map(moment, times.tolist()), loads.tolist(), errors.tolist(), remaining.tolist())
+        map(
+            LoadCheck,
+            map(datetime_from_days, times.tolist()),
+            loads.tolist(),
+            errors.tolist(),
+            remaining.tolist(),
+        )
     )
     measured = zip(
         time[~is_check].tolist(),
@@ -82,7 +88,7 @@ def drift(
     )
     first, last = float(times[base][0]), float(times[base][-1])
     corrected = tuple(
-        Corrected(moment(t), value, value - offset, first <= t <= last)
+        CorrectedReading(datetime_from_days(t), value, value - offset, first <= t <= last)
         for t, value, offset in measured
         if apply
     )
@@ -94,7 +100,7 @@ def drift(
     worst = int(abs(judged).argmax())
     if limit:
         where = f"It is at the load {loads[worst]:g} on {load_checks[worst].time:%Y-%m-%d %H:%M}."
-        check = against("drift", title, float(judged[worst]), limit, unit, where)
+        check = check_user_limit("drift", title, float(judged[worst]), limit, unit, where)
     scatter = float(abs((reading - known)[is_check] - errors[index.ravel()]).max())
     if check.status != "fail" and last - first < APART:
         check = check.lacks("It needs checks at one load on two occasions or more.")

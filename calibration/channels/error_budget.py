@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from calibration.channels.user_limits import against
+from calibration.channels.user_limits import check_user_limit
 from calibration.procedure_requirements import Check
 
 
@@ -49,6 +49,6 @@ def error_budget(
         math.hypot(*(each.random for each in components)),
     )
     total = bias + random
-    checks = (against("total", "Total error", total, limit, unit),) if limit else ()
+    checks = (check_user_limit("total", "Total error", total, limit, unit),) if limit else ()
     percent = 100 * total / full_scale if full_scale else None
     return ErrorBudget(unit, full_scale, tuple(terms), components, bias, random, total, percent, checks)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibration.channels.drift import APART, Array, Drift, drift, moment
+from calibration.channels.drift import APART, Array, Drift, datetime_from_days, drift
 from calibration.procedure_requirements import Check
 
 BINS = 36
@@ -49,7 +49,7 @@ def slow_rotation(
         counts = np.bincount(index, minlength=BINS)
         if not counts.all():
             short.append(
-                f"On {moment(when):%Y-%m-%d} it needs readings near {int(counts.argmin()) * 10 + 5}°."
+                f"On {datetime_from_days(when):%Y-%m-%d} it needs readings near {int(counts.argmin()) * 10 + 5}°."
             )
             continue
         radians = np.radians(angles)
@@ -61,7 +61,7 @@ def slow_rotation(
         gain = 100 * (amplitude / gravity_load - 1) if gravity_load else None
         rotations.append(
             Rotation(
-                moment(when),
+                datetime_from_days(when),
                 tuple(means.tolist()),
                 zero,
                 amplitude,

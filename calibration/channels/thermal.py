@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.channels.drift import Array
-from calibration.channels.user_limits import against
+from calibration.channels.user_limits import check_user_limit
 from calibration.polynomial import PolynomialFit, fit_polynomial
 from calibration.procedure_requirements import Check
 
@@ -56,6 +56,8 @@ def thermal_drift(
     u = line.uncertainties[1] * ((1 + lag_one) / (1 - lag_one)) ** 0.5
     error = float(np.ptp(np.polyval(fit.coefficients[::-1], np.linspace(min(x), max(x), 101))))
     checks = (
-        (against("temperature", "Error over the temperatures seen", error, limit, unit),) if limit else ()
+        (check_user_limit("temperature", "Error over the temperatures seen", error, limit, unit),)
+        if limit
+        else ()
     )
     return ThermalDrift(*shown, fit, line.coefficients[1], u, error, checks)

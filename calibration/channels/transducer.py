@@ -102,7 +102,7 @@ def calibrate_channel(
             math.hypot(syx, line.slope * each.syx),
             math.hypot(unbiased, line.slope * each.syx_unbiased),
         )
-        curve, line = curve(Polynomial(each.coefficients)), _chained(line, each.line)
+        curve, line = curve(Polynomial(each.coefficients)), _chain_lines(line, each.line)
         ends = (ends[0] - each.line.offset) / each.line.slope, (ends[1] - each.line.offset) / each.line.slope
     return ChannelCalibration(
         unit=unit,
@@ -119,7 +119,7 @@ def calibrate_channel(
     )
 
 
-def _loads(reference: Sequence[float]) -> int:
+def _count_loads(reference: Sequence[float]) -> int:
     """Repeats of one load, within a fiftieth of the range, count once."""
     apart, loads = (max(reference) - min(reference)) / 50, [min(reference)]
     for load in sorted(reference):
@@ -128,7 +128,7 @@ def _loads(reference: Sequence[float]) -> int:
 
 
 def _component(part: Readings, degree: int) -> Component:
-    if degree > 1 and (loads := _loads(part.reference)) < degree + 2:
+    if degree > 1 and (loads := _count_loads(part.reference)) < degree + 2:
         raise InputError(
             f"A curve of degree {degree} needs {degree + 2} different loads, and there are {loads}."
         )
@@ -151,7 +151,7 @@ def _component(part: Readings, degree: int) -> Component:
     )
 
 
-def _chained(outer: LineFit, inner: LineFit) -> LineFit:
+def _chain_lines(outer: LineFit, inner: LineFit) -> LineFit:
     """outer(inner(x)), of two fits that are independent."""
     a, b, A = inner.slope, inner.offset, outer.slope
     return LineFit(

@@ -55,7 +55,7 @@ OWN = "S"
 SEEDS, MAX_SEEDS = 5, 50
 
 
-def conditions_of(name: str, own: Conditions | None) -> Conditions:
+def class_conditions(name: str, own: Conditions | None) -> Conditions:
     if name != OWN and name not in CLASSES:
         raise InputError(f"There is no class “{name[:20]}”. The classes are {', '.join(CLASSES)} and {OWN}.")
     if (name == OWN) != (own is not None):

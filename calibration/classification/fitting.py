@@ -27,7 +27,7 @@ class Fit:
     """For small changes, in the calibration's air."""
 
 
-def curve_of(torque: Torque, correction: float = 0.0) -> Curve:
+def interpolate_torque(torque: Torque, correction: float = 0.0) -> Curve:
     """Smooth, since a kink at the equilibrium would look like overspeeding.
 
     Below its table it goes on along its tangent if it falls there, and else is held. Above it the torque is held: that
@@ -71,11 +71,11 @@ def fit_to_line(rotor: Rotor) -> Fit:
         )
 
     def deviations(values: np.ndarray) -> np.ndarray:
-        curve = curve_of(rotor.torque, values[1])
+        curve = interpolate_torque(rotor.torque, values[1])
         read = steady_reading(rotor, curve, values[0], SPEEDS, line.temperature_C, line.density_kg_m3)
         return np.asarray(read - SPEEDS)
 
-    start = [min(line.offset, 1.9), -float(curve_of(rotor.torque)(np.array(on_line)))]
+    start = [min(line.offset, 1.9), -float(interpolate_torque(rotor.torque)(np.array(on_line)))]
     found = optimize.least_squares(
         deviations, start, bounds=([-1.5, -np.inf], [1.95, np.inf]), x_scale=(1, 0.1)
     )
@@ -93,7 +93,7 @@ def fit_to_line(rotor: Rotor) -> Fit:
             "classified. Check the friction and its unit, and the torque curve."
         )
     threshold, correction = found.x.tolist()
-    curve = curve_of(rotor.torque, correction)
+    curve = interpolate_torque(rotor.torque, correction)
     ratios = np.linspace(0.7 * on_line, 2 * rotor.torque.speed_ratio[-1], 20_001)
     ratio = float(ratios[int((curve(ratios) <= 0).argmax())])
     steepness = float(np.diff(curve(ratio * np.array([1.01, 0.99])))[0]) / (0.02 * ratio)

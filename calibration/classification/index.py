@@ -8,9 +8,9 @@ from itertools import product
 import numpy as np
 
 from calibration.classification import fitting, wind
-from calibration.classification.conditions import MAX_SEEDS, SEEDS, Conditions, Range, conditions_of
+from calibration.classification.conditions import MAX_SEEDS, SEEDS, Conditions, Range, class_conditions
 from calibration.classification.models import Model, Tables
-from calibration.classification.result import AtSpeed, Case, Classification, Index, Shear
+from calibration.classification.result import Case, Classification, EnvelopePoint, Index, Shear
 from calibration.classification.rotor import Rotor
 from calibration.classification.simulation import Simulator
 from calibration.errors import InputError
@@ -64,7 +64,7 @@ def classify(
     progress: Callable[[float], None] = lambda share: None,
 ) -> Classification:
     """It runs `seeds` winds, from `seed` on. Each case is a task of its own, so `threads` cannot change the result."""
-    conditions = conditions_of(class_name, own)
+    conditions = class_conditions(class_name, own)
     if not 1 <= seeds <= MAX_SEEDS or not 0 <= seed < 2**32:
         raise InputError(f"Give from 1 to {MAX_SEEDS} seeds, and a first seed from 0 to {2**32 - 1}.")
     grid, numbers = Grid(rotor, conditions), range(seed, seed + seeds)
@@ -83,7 +83,7 @@ def classify(
             wind.gusts(conditions, speed, number),
             product(grid.intensities(speed), grid.inclinations),
         )
-        outcomes = (simulator.blow(gusts, speed, *case) for case in cases)
+        outcomes = (simulator.simulate(gusts, speed, *case) for case in cases)
         return np.array(
             [[*e.indicated, e.horizontal, e.vector, e.beyond_angles, e.beyond_ratios] for e in outcomes]
         )
@@ -120,8 +120,8 @@ def classify(
         beyond_speed_ratios_percent=ratios,
         shear=Shear(((1 - ratio) / (1 + ratio)) ** 2, -rotor.radius_m / ratio),
         findings=(
-            *_of_the_tables(simulator.tables, angles, ratios),
-            *_of_the_class(rotor, class_name, conditions),
+            *_table_findings(simulator.tables, angles, ratios),
+            *_class_findings(rotor, class_name, conditions),
         ),
     )
 
@@ -131,7 +131,7 @@ def simulated_calibration(rotor: Rotor, model: Model) -> float:
     simulator = Simulator(rotor, model, [(rotor.calibration.temperature_C, rotor.calibration.density_kg_m3)])
     still = np.zeros((3, wind.RATE))
     worst = max(
-        abs(float(simulator.blow(still, speed, 0, 0).indicated[0]) - speed)
+        abs(float(simulator.simulate(still, speed, 0, 0).indicated[0]) - speed)
         for speed in fitting.SPEEDS.tolist()
     )
     if not worst <= fitting.WITHIN:
@@ -170,13 +170,15 @@ def _index(by_seed: np.ndarray, grid: Grid) -> Index:
         influences=influences,
         strongest=max(influences, key=influences.__getitem__),
         envelope=tuple(
-            AtSpeed(each, float(own.min()), float(own.max()), (0.05 + 0.005 * each) * value / math.sqrt(3))
+            EnvelopePoint(
+                each, float(own.min()), float(own.max()), (0.05 + 0.005 * each) * value / math.sqrt(3)
+            )
             for each, own in zip(grid.speeds, deviations, strict=True)
         ),
     )
 
 
-def _of_the_tables(tables: Tables, angles: float, ratios: float) -> Iterator[Finding]:
+def _table_findings(tables: Tables, angles: float, ratios: float) -> Iterator[Finding]:
     low, high = tables.measured_angles
     messages = {
         "beyond_angles": (
@@ -202,7 +204,7 @@ def _of_the_tables(tables: Tables, angles: float, ratios: float) -> Iterator[Fin
         )
 
 
-def _of_the_class(rotor: Rotor, name: str, conditions: Conditions) -> Iterator[Finding]:
+def _class_findings(rotor: Rotor, name: str, conditions: Conditions) -> Iterator[Finding]:
     measured, (coldest, warmest) = [each.temperature_C for each in rotor.friction], conditions.temperature_C
     if not measured:
         yield Finding(

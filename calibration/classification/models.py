@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy import interpolate
 
-from calibration.classification.fitting import Fit, curve_of
+from calibration.classification.fitting import Fit, interpolate_torque
 from calibration.classification.rotor import Rotor, Tilt
 from calibration.errors import InputError
 
@@ -36,20 +36,21 @@ class Tables:
     """Whether the inclined curves come from the tilt response."""
 
 
-def tables_of(rotor: Rotor, fit: Fit, model: Model) -> Tables:
+def build_tables(rotor: Rotor, fit: Fit, model: Model) -> Tables:
     if model == "iftc" and rotor.inclined_torque:
-        return _inclined(rotor, fit)
+        return _inclined_tables(rotor, fit)
     if rotor.tilt is None:
         raise InputError("The TRTC model needs a tilt response. This rotor has data for IFTC alone.")
     curve, measured = (
-        curve_of(rotor.torque, fit.torque_correction),
+        interpolate_torque(rotor.torque, fit.torque_correction),
         np.array(rotor.torque.speed_ratio)[[0, -1]],
     )
     ratios, angles = np.linspace(0, measured[1], _RATIOS), (rotor.tilt.angle_deg[0], rotor.tilt.angle_deg[-1])
     speeds = np.arange(0, max(rotor.tilt.speeds, default=0) + 2 * SPEED_STEP, SPEED_STEP)
     if model == "trtc":
         return Tables(
-            response=np.array([response_at(rotor.tilt, speed, ANGLES) for speed in speeds]) * _beyond(angles),
+            response=np.array([response_at(rotor.tilt, speed, ANGLES) for speed in speeds])
+            * _cosine_falloff(angles),
             torque=curve(ratios)[None],
             curve_at=np.zeros(len(ANGLES), np.int64),
             measured_ratios=measured[None],
@@ -59,7 +60,7 @@ def tables_of(rotor: Rotor, fit: Fit, model: Model) -> Tables:
     grid, threshold = _grid(angles), fit.threshold_speed
     response = np.maximum(response_at(rotor.tilt, _DERIVED_AT, grid), 0.3)[:, None]
     stretch = (response * _DERIVED_AT - threshold) / (_DERIVED_AT - threshold)
-    return _by_angle(
+    return _tables_by_angle(
         grid, response**2 * curve(ratios / stretch), stretch * measured, float(measured[1]), derived=True
     )
 
@@ -73,7 +74,7 @@ def response_at(tilt: Tilt, speed: float, angles: np.ndarray) -> np.ndarray:
     return np.asarray(np.interp(angles, tilt.angle_deg, row) / np.interp(0, tilt.angle_deg, row))
 
 
-def _beyond(measured: tuple[float, float]) -> np.ndarray:
+def _cosine_falloff(measured: tuple[float, float]) -> np.ndarray:
     """Beyond the measured angles, the wind's effect falls off as the cosine does."""
     return np.asarray(
         np.minimum(np.cos(np.radians(ANGLES)) / np.cos(np.radians(np.clip(ANGLES, *measured))), 1)
@@ -85,7 +86,7 @@ def _grid(measured: tuple[float, float]) -> np.ndarray:
     return np.unique(np.clip(ANGLES, min(measured[0], 0), max(measured[1], 0)))
 
 
-def _inclined(rotor: Rotor, fit: Fit) -> Tables:
+def _inclined_tables(rotor: Rotor, fit: Fit) -> Tables:
     """A level curve among the inclined ones is their own baseline: it may come from another method than `torque`."""
     by_angle = {0.0: rotor.torque} | {each.angle_deg: each for each in rotor.inclined_torque}
     angles = sorted(by_angle)
@@ -95,17 +96,19 @@ def _inclined(rotor: Rotor, fit: Fit) -> Tables:
         [(by_angle[angle].speed_ratio[0], by_angle[angle].speed_ratio[-1]) for angle in angles]
     )
     grid, ratios = _grid((angles[0], angles[-1])), np.linspace(0, measured.max(), _RATIOS)
-    curves = [curve_of(by_angle[angle], fit.torque_correction)(ratios) for angle in angles]
+    curves = [interpolate_torque(by_angle[angle], fit.torque_correction)(ratios) for angle in angles]
     limits = np.column_stack([np.interp(grid, angles, each) for each in measured.T])
-    return _by_angle(grid, interpolate.CubicSpline(angles, curves)(grid), limits, float(measured.max()))
+    return _tables_by_angle(
+        grid, interpolate.CubicSpline(angles, curves)(grid), limits, float(measured.max())
+    )
 
 
-def _by_angle(
+def _tables_by_angle(
     grid: np.ndarray, torque: np.ndarray, measured: np.ndarray, highest: float, *, derived: bool = False
 ) -> Tables:
     angles = (float(grid[0]), float(grid[-1]))
     return Tables(
-        response=np.array([_beyond(angles)] * 2),
+        response=np.array([_cosine_falloff(angles)] * 2),
         torque=np.ascontiguousarray(torque),
         curve_at=abs(ANGLES[:, None] - grid).argmin(axis=1),
         measured_ratios=np.minimum(measured, highest),

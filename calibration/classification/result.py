@@ -19,7 +19,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class AtSpeed:
+class EnvelopePoint:
     speed: float
     lowest: float
     highest: float
@@ -38,7 +38,7 @@ class Index:
     influences: dict[str, float]
     """How far each moves the index when it alone varies, from the case nearest to the tunnel's conditions."""
     strongest: str
-    envelope: tuple[AtSpeed, ...]
+    envelope: tuple[EnvelopePoint, ...]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ MAX_POINTS = 2000
 Faults = Iterator[tuple[str, str]]
 
 
-def _rising(name: str, values: Sequence[float], fewest: int) -> Faults:
+def _require_rising(name: str, values: Sequence[float], fewest: int) -> Faults:
     if not fewest <= len(values) <= MAX_POINTS or any(b - a < 1e-9 for a, b in pairwise(values)):
         yield name, f"Give from {fewest} to {MAX_POINTS} values, each larger than the one before."
 
@@ -39,7 +39,7 @@ class Torque(Settings):
     BOUNDS = {"speed_ratio": (0, 10), "coefficient": (-1e4, 1e4), "angle_deg": (-89, 89)}
 
     def contradictions(self) -> Faults:
-        yield from _rising("speed_ratio", self.speed_ratio, 3)
+        yield from _require_rising("speed_ratio", self.speed_ratio, 3)
         if len(self.coefficient) != len(self.speed_ratio):
             yield "coefficient", "Give one for each speed ratio."
         elif not (crossings := self._crossings()):
@@ -72,8 +72,8 @@ class Tilt(Settings):
     BOUNDS = {"angle_deg": (-90, 90), "speeds": (1, 50)}
 
     def contradictions(self) -> Faults:
-        yield from _rising("angle_deg", self.angle_deg, 2)
-        yield from _rising("speeds", self.speeds, 0)
+        yield from _require_rising("angle_deg", self.angle_deg, 2)
+        yield from _require_rising("speeds", self.speeds, 0)
         rows = self.rows
         if len(rows) != max(1, len(self.speeds)) or any(len(row) != len(self.angle_deg) for row in rows):
             yield "response", "Give one for each angle. With speeds, give such a list for each speed."

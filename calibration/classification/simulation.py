@@ -8,7 +8,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from calibration.classification import fitting, wind
-from calibration.classification.models import Model, tables_of
+from calibration.classification.models import Model, build_tables
 from calibration.classification.rotor import Rotor, friction_at
 from calibration.errors import InputError
 
@@ -54,7 +54,7 @@ class Simulator:
                 f"The rotor's distance constant would be {fit.distance_constant_m:.3g} m. Check the inertia, the cup's "
                 "area and the torque coefficient."
             )
-        self.tables = tables = tables_of(rotor, fit, model)
+        self.tables = tables = build_tables(rotor, fit, model)
         self._rotor, self._run, self._refinement = rotor, kernel.run, refinement
         self.cores = kernel.CORES
         self._airs = self._columns(airs)
@@ -78,7 +78,7 @@ class Simulator:
         ]
         return np.ascontiguousarray(np.array(rows).T / rotor.inertia_kg_m2)
 
-    def blow(self, gusts: np.ndarray, speed: float, intensity: float, inclination_deg: float) -> Outcome:
+    def simulate(self, gusts: np.ndarray, speed: float, intensity: float, inclination_deg: float) -> Outcome:
         """`gusts` are as `wind.gusts` gives them."""
         rotor, fit, tables = self._rotor, self.fit, self.tables
         *omega, horizontal, vector, angles, ratios, steps = self._run(

@@ -15,7 +15,7 @@ from calibration.input_findings import Finding
 
 if TYPE_CHECKING:
     from calibration.formats.comparisons.measurements import MeasurementsReading
-    from calibration.proficiency.consensus import Assigned, Consensus, Scores
+    from calibration.proficiency.consensus import AssignedValue, Consensus, Scores
 
 
 def consensus(
@@ -97,7 +97,9 @@ def print_consensus(estimates: "Consensus", reading: "MeasurementsReading") -> N
     print_table(title, ["Estimator", f">Value{unit}", f">u (k = 1){unit}", ">u\n%", ""], rows)
 
 
-def print_scores(scores: Sequence["Scores"], assigned: "Assigned", reading: "MeasurementsReading") -> None:
+def print_scores(
+    scores: Sequence["Scores"], assigned: "AssignedValue", reading: "MeasurementsReading"
+) -> None:
     """Print the values as they were given, and each score with the digits that show its side of the limits."""
     against = "Algorithm A"
     if reading.target.value is not None:

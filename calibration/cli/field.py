@@ -13,7 +13,7 @@ from calibration.cli.progress import progress
 from calibration.cli.tables import print_table
 from calibration.errors import Fault, InputError
 from calibration.field.campaign import Campaign, Sensor, Standard
-from calibration.field.comparison import compared
+from calibration.field.comparison import compare_campaigns
 from calibration.field.result import FieldCalibration
 from calibration.formats import read_certificate
 from calibration.formats.field_campaigns import field_document, read_result, run_campaign
@@ -50,7 +50,9 @@ def run(
             (str(leave_out), common.read(leave_out)) if leave_out else None,
             lambda done: tell(done / len(files)),
         )
-    result = replace(compared(earlier, result) if earlier else result, findings=(*findings, *result.findings))
+    result = replace(
+        compare_campaigns(earlier, result) if earlier else result, findings=(*findings, *result.findings)
+    )
     sources = [*files, *filter(None, [leave_out, options["boom"], options["certificate"]])]
     if report or sheets:
         _write(result, report or [], sheets, sources)
@@ -105,7 +107,7 @@ def _campaign(
             sector=_pair("--sector", sector, "240:300"),
             speed_range=_pair("--speed-range", speed_range, "4:12") or Campaign.speed_range,
             missing=tuple(code for code in missing or () if abs(code) < 1e300),
-            standard=Standard.of(reading.certificate, reference_uncertainty)
+            standard=Standard.from_certificate(reading.certificate, reference_uncertainty)
             if reading
             else Standard(slope=slope, offset=offset, U_percent=reference_uncertainty),
             **plain,

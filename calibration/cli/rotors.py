@@ -75,7 +75,7 @@ def classify(
 ) -> None:
     """Give a cup anemometer's class index, by simulating it in turbulent wind."""
     from calibration.classification import index, simulation
-    from calibration.classification.conditions import Conditions, conditions_of
+    from calibration.classification.conditions import Conditions, class_conditions
     from calibration.cli.progress import progress
     from calibration.formats.stored.settings_files import read_settings
 
@@ -84,7 +84,7 @@ def classify(
         read_settings(Conditions, common.read(ranges), str(ranges)) if ranges else None,
         class_name.upper(),
     )
-    conditions_of(class_name, own)
+    class_conditions(class_name, own)
     study, sources = _read(rotor, report)
     try:
         with progress("Simulating") as tell:

@@ -63,7 +63,7 @@ class Standard(Settings):
             yield "U", "Give pairs of a speed and its U in m/s, with the speeds rising."
 
     @classmethod
-    def of(cls, certificate: Certificate, U_percent: float | None = None) -> "Standard":
+    def from_certificate(cls, certificate: Certificate, U_percent: float | None = None) -> "Standard":
         (slope, offset), stated = (
             certificate.line(),
             {7.0: certificate.U7, 10.0: certificate.U10, 13.0: certificate.U13},

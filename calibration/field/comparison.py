@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from calibration.certificate_checks import same_serial_number
 from calibration.errors import InputError
-from calibration.field.result import AtSpeed, Change, FieldCalibration, Result
+from calibration.field.result import Change, FieldCalibration, Result, UncertaintyAtSpeed
 
 WIDENING = 1.2  # of the scatter's U, for looking at three speeds: 2.39 u holds all three in 95 % of cases
 FEWEST_DAYS = 14  # with records, for a campaign to show its own slow errors
 UNSEEN_U = 0.4  # % of the speed: the slow error (k = 2) that any other campaign is taken to have at least
 
 
-def compared(before: FieldCalibration, after: FieldCalibration) -> FieldCalibration:
+def compare_campaigns(before: FieldCalibration, after: FieldCalibration) -> FieldCalibration:
     """Return `after` with each anemometer's change since `before`."""
-    pairs = [(old, new) for new in after.results for old in before.results if _same(old, new)]
+    pairs = [(old, new) for new in after.results for old in before.results if _is_same_anemometer(old, new)]
     if not pairs:
         raise InputError(
             "The earlier calibration has none of these anemometers, by serial number or else by column."
@@ -26,13 +26,13 @@ def compared(before: FieldCalibration, after: FieldCalibration) -> FieldCalibrat
     return replace(after, comparison=tuple(_change(old, new, same_reference) for old, new in pairs))
 
 
-def _same(old: Result, new: Result) -> bool:
+def _is_same_anemometer(old: Result, new: Result) -> bool:
     if old.serial_number and new.serial_number:
         return same_serial_number(old.serial_number, new.serial_number)
     return old.test == new.test
 
 
-def _common_speeds(old: Result, new: Result) -> list[tuple[AtSpeed, AtSpeed]]:
+def _common_speeds(old: Result, new: Result) -> list[tuple[UncertaintyAtSpeed, UncertaintyAtSpeed]]:
     """Return both uncertainties at the lowest and the highest speed that both state, and at 10 m/s."""
     pairs = [(was, now) for was in old.uncertainties for now in new.uncertainties if was.speed == now.speed]
     return [pair for pair in pairs if pair[0].speed in (pairs[0][0].speed, 10, pairs[-1][0].speed)]
@@ -47,7 +47,7 @@ def _why_unseen(result: Result, which: str) -> str:
     return ""
 
 
-def _limit(pair: tuple[AtSpeed, ...], unseen: tuple[bool, bool], same_reference: bool) -> float:
+def _limit(pair: tuple[UncertaintyAtSpeed, ...], unseen: tuple[bool, bool], same_reference: bool) -> float:
     """Return the change in percent that the two campaigns' errors can explain. One and the same reference cancels."""
     parts = []
     for at, hidden in zip(pair, unseen, strict=True):

@@ -10,10 +10,10 @@ from calibration import display
 from calibration.field import orthogonal, speed_range
 from calibration.field.campaign import Campaign, SpeedRange, Standard
 from calibration.field.orthogonal import OrthogonalFit
-from calibration.field.records import Array, Mask, Period, Records, moment
-from calibration.field.result import AtSpeed, Drawing, FieldCalibration, Result, Scatter
+from calibration.field.records import Array, Mask, Period, Records, datetime_from_seconds
+from calibration.field.result import FieldCalibration, PlotData, Result, Scatter, UncertaintyAtSpeed
 from calibration.field.selection import REASONS, Selection
-from calibration.field.signals import Signal, about_the_reference, to_speed
+from calibration.field.signals import Signal, reference_findings, speed_conversion
 from calibration.field.slow_errors import SlowErrors, days_with_records
 from calibration.input_findings import Finding
 from calibration.limit_comparison import TOLERANCE, exceeds, reaches
@@ -26,16 +26,16 @@ _TIMES_DRAWN, _POINTS_DRAWN = 500, 800
 
 def calibrate_boom(records: Records, campaign: Campaign, periods: Sequence[Period] = ()) -> FieldCalibration:
     reference, *tests = signals = [
-        Signal.of(each, records.traces[each.column], campaign) for each in campaign.sensors
+        Signal.from_trace(each, records.traces[each.column], campaign) for each in campaign.sensors
     ]
-    conversion = to_speed(reference, campaign)
+    conversion = speed_conversion(reference, campaign)
     speed = conversion[0] * reference.values + conversion[1]
     selection = Selection(records, campaign, signals, speed, periods)
     transfers = [_Transfer(test, reference.values, conversion, selection, campaign) for test in tests]
     regular = np.flatnonzero(selection.on_the_grid)
-    first, last = (f"{moment(each):%Y-%m-%d %H:%M}" for each in records.time[regular[[0, -1]]])
+    first, last = (f"{datetime_from_seconds(each):%Y-%m-%d %H:%M}" for each in records.time[regular[[0, -1]]])
     findings = [
-        *about_the_reference(reference, campaign),
+        *reference_findings(reference, campaign),
         *(Finding(f.kind, str(f)) for f in selection.faults),
     ]
     if not campaign.temperature and any(fault.kind == "iced" for fault in selection.faults):
@@ -64,7 +64,7 @@ def calibrate_boom(records: Records, campaign: Campaign, periods: Sequence[Perio
         faults=tuple(selection.faults),
         findings=tuple(findings),
         periods=tuple(str(each) for each in during if selection.applies(each)),
-        drawing=Drawing(
+        drawing=PlotData(
             times=tuple(records.time[drawn].tolist()),
             traces=tuple(
                 tuple(None if v != v else round(v, 2) for v in each[drawn].tolist()) for each in traces
@@ -86,7 +86,7 @@ class _Transfer:
         campaign: Campaign,
     ) -> None:
         self._test, self._campaign, (self._factor, self._shift) = test, campaign, conversion
-        kept, dropped = selection.of(test)
+        kept, dropped = selection.records_for(test)
         self._x, self._y, self._time = test.values[kept], reference[kept], selection.time[kept]
         self._fit: OrthogonalFit | None = None
         self.scatter = Scatter()
@@ -148,14 +148,18 @@ class _Transfer:
             SlowErrors(self._time[used], speeds[used], deviations[used]),
         )
         counts = speed_range.count_by_speed(speeds[used], wanted)
-        uncertainties = tuple(self._at(fit, slow, speed) for speed in speed_range.stated_speeds(wanted))
-        gaps, unsettled = speed_range.gaps_in_words(counts, wanted), self._unsettled(uncertainties, used)
+        uncertainties = tuple(
+            self._uncertainty_at(fit, slow, speed) for speed in speed_range.stated_speeds(wanted)
+        )
+        gaps, unsettled = speed_range.gaps_in_words(counts, wanted), self._why_unsettled(uncertainties, used)
         accepted = reaches(share, self._campaign.acceptance)
         shortfall = (
             f"Only {display.against_minimum(share, self._campaign.acceptance, 1)} % of its records lie within "
             f"±{band:g} m/s, and {self._campaign.acceptance:g} % must."
         )
-        remarks = tuple(filter(None, ["" if accepted else shortfall, gaps, unsettled, *self._faulty()]))
+        remarks = tuple(
+            filter(None, ["" if accepted else shortfall, gaps, unsettled, *self._fault_remarks()])
+        )
         per_output, at_rest = self._test.line or (1.0, 0.0)
         slope = self._factor * fit.gain * per_output
         offset = self._factor * (fit.gain * at_rest + fit.intercept) + self._shift
@@ -179,7 +183,7 @@ class _Transfer:
             records_by_speed=counts,
             covers_range=not gaps,
             settled=not unsettled,
-            range_covered=_within_records(speed_range.covered(counts, wanted), speeds[used]),
+            range_covered=_within_records(speed_range.covered_range(counts, wanted), speeds[used]),
             days=days_with_records(self._time[used]),
         )
         self.scatter = _scatter((self._x - at_rest) / per_output, speeds, deviations, band)
@@ -190,13 +194,13 @@ class _Transfer:
         near_one = orthogonal.EQUAL_SCALES[0] <= slope <= orthogonal.EQUAL_SCALES[1]
         return self._test.unit or ("m/s" if near_one else "raw")
 
-    def _at(self, fit: OrthogonalFit, slow: SlowErrors, speed: float) -> AtSpeed:
+    def _uncertainty_at(self, fit: OrthogonalFit, slow: SlowErrors, speed: float) -> UncertaintyAtSpeed:
         x = ((speed - self._shift) / self._factor - fit.intercept) / fit.gain
         U_slow, U_reference = slow.U_at(speed), _reference_U(self._campaign.standard, speed)
         U_fit = math.hypot(2 * self._factor * fit.u_at(x), U_slow)
-        return AtSpeed(speed, U_fit, U_reference, math.hypot(U_fit, U_reference or 0), U_slow)
+        return UncertaintyAtSpeed(speed, U_fit, U_reference, math.hypot(U_fit, U_reference or 0), U_slow)
 
-    def _unsettled(self, uncertainties: Sequence[AtSpeed], used: Mask) -> str:
+    def _why_unsettled(self, uncertainties: Sequence[UncertaintyAtSpeed], used: Mask) -> str:
         allowed, worst = self._campaign.band / 2, max(uncertainties, key=lambda each: each.U_fit)
         x, y = self._x[used], self._y[used]
         first, second = map(orthogonal.line, np.array_split(x, 2), np.array_split(y, 2))
@@ -212,7 +216,7 @@ class _Transfer:
                 return f"The fit has not settled: {what} {found} m/s, over {allowed:g}."
         return ""
 
-    def _faulty(self) -> Iterator[str]:
+    def _fault_remarks(self) -> Iterator[str]:
         """Screening must not hide a bad anemometer. One that reads high looks like a reference that is iced."""
         counts = {kind: self.result.dropped[kind] for kind in _FAULTS if kind in self.result.dropped}
         if (share := sum(counts.values()) / (sum(counts.values()) + len(self._x))) > MOST_FAULTY:

@@ -12,7 +12,7 @@ Mask = NDArray[np.bool_]
 DAY = 86_400
 
 
-def moment(seconds: float) -> datetime.datetime:
+def datetime_from_seconds(seconds: float) -> datetime.datetime:
     return datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(seconds))  # noqa: DTZ001
 
 
@@ -47,10 +47,10 @@ class Period:
     reason: str = ""
 
     def __str__(self) -> str:
-        times = f"{moment(self.start):%Y-%m-%d %H:%M} to {moment(self.end):%Y-%m-%d %H:%M}"
+        times = " to ".join(f"{datetime_from_seconds(end):%Y-%m-%d %H:%M}" for end in (self.start, self.end))
         return f"{times}, {self.sensor or 'all'}. {self.reason}".strip()
 
-    def names(self, heading: str, serial_number: str = "") -> bool:
+    def applies_to(self, heading: str, serial_number: str = "") -> bool:
         """By the start of its heading, or by its serial number. Ch1 is not the start of Ch13."""
         if self.sensor.casefold() in ("", "all", "*"):
             return True

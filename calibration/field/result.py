@@ -9,7 +9,7 @@ from calibration.input_findings import Finding
 
 
 @dataclass(frozen=True)
-class AtSpeed:
+class UncertaintyAtSpeed:
     """Expanded uncertainties, k = 2, in m/s."""
 
     speed: float
@@ -47,7 +47,7 @@ class Result:
     output_unit: str = ""
     u_slope: float | None = None
     u_offset: float | None = None
-    uncertainties: tuple[AtSpeed, ...] = ()
+    uncertainties: tuple[UncertaintyAtSpeed, ...] = ()
     within_band_percent: float | None = None
     deviation_sd: float | None = None
     records_by_speed: tuple[int, ...] = ()
@@ -74,7 +74,7 @@ class Scatter:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Drawing:
+class PlotData:
     """What the plots need."""
 
     times: tuple[float, ...]
@@ -114,4 +114,4 @@ class FieldCalibration:
     periods: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     comparison: tuple[Change, ...] = ()
-    drawing: Drawing | None = None
+    drawing: PlotData | None = None

@@ -11,16 +11,16 @@ FREEZING = 2.0  # °C
 LONGEST_ICING, LONGEST_IN_FROST = 3 * DAY, 10 * DAY
 COARSE_VANE, COARSE_SECONDS = 4.0, 12 * 3600  # degrees between its readings; how long one may then last
 STRAY = 30 * DAY
-GALE, FAR_ABOVE, NO_WIND = 3.0, 2.5, 10.0  # times an anemometer's middle reading; see `impossible`
+GALE, FAR_ABOVE, NO_WIND = 3.0, 2.5, 10.0  # times an anemometer's middle reading; see `find_impossible`
 
 
-def interval_of(time: Array) -> float:
+def logging_interval(time: Array) -> float:
     """The commonest step of the clock."""
     steps, counts = np.unique(np.diff(np.unique(np.round(time))), return_counts=True)
     return float(steps[counts.argmax()]) if len(steps) else 600.0
 
 
-def repeats(time: Array, columns: list[Array]) -> tuple[Mask, Mask]:
+def find_repeats(time: Array, columns: list[Array]) -> tuple[Mask, Mask]:
     """Copies of an earlier record; and all records of a time for which they differ."""
     again = np.diff(time, prepend=np.nan) == 0
     copies = np.zeros(len(time), bool)
@@ -33,7 +33,7 @@ def repeats(time: Array, columns: list[Array]) -> tuple[Mask, Mask]:
     return copies, np.isin(time, times[counts > 1])
 
 
-def off_grid(time: Array, interval: float) -> Mask:
+def find_off_grid(time: Array, interval: float) -> Mask:
     """As after a restart, when a record covers only part of an interval. A clock that was set keeps its rhythm."""
     steps = np.diff(time) % interval
     in_rhythm = (np.minimum(steps, interval - steps) <= 0.01 * interval) & (np.diff(time) < 1.5 * interval)
@@ -57,7 +57,7 @@ def _count(stretches: np.ndarray, marked: Mask) -> np.ndarray:
     return np.bincount(stretches, marked).take(stretches)
 
 
-def unchanged(values: Array, interval: float, windy: Mask, within: float = 0.0) -> Mask:
+def find_unchanged(values: Array, interval: float, windy: Mask, within: float = 0.0) -> Mask:
     """For an hour or more, with wind."""
     stretches = _stretches(~(abs(np.diff(values, prepend=np.nan)) <= within))
     length = np.bincount(stretches)[stretches]
@@ -72,7 +72,7 @@ def is_coarse(direction: Array) -> bool:
     return len(steps) > 2 and float(steps.min()) > COARSE_VANE
 
 
-def impossible(anemometers: list[Array]) -> list[Mask]:
+def find_impossible(anemometers: list[Array]) -> list[Mask]:
     """Return, for each anemometer, the readings that no wind explains, such as a counter's 8191.
 
     Each reading is taken as a multiple of the middle one of that anemometer's distinct readings, so that its unit
@@ -94,7 +94,7 @@ def impossible(anemometers: list[Array]) -> list[Mask]:
     return found
 
 
-def standing(values: Array, is_speed: bool, offset: float | None) -> Mask:
+def find_standing(values: Array, is_speed: bool, offset: float | None) -> Mask:
     """A logger writes its offset for a rotor that stands."""
     highest = float(np.nanmax(values, initial=0))
     floor = STILL if is_speed or np.nanmin(values, initial=highest) == highest else min(STILL, 0.05 * highest)
@@ -102,7 +102,7 @@ def standing(values: Array, is_speed: bool, offset: float | None) -> Mask:
     return found
 
 
-def iced(speed: Array, peer: Array, time: Array, judged: Mask, temperature: Array | None) -> Mask:
+def find_iced(speed: Array, peer: Array, time: Array, judged: Mask, temperature: Array | None) -> Mask:
     """Spells in which it lags its `peer` by more than it usually does in the `judged` records.
 
     A spell must end: an anemometer that stays slow is a bad one, and has to be rejected, not screened. Without frost
@@ -123,7 +123,7 @@ def iced(speed: Array, peer: Array, time: Array, judged: Mask, temperature: Arra
     return found
 
 
-def as_speed(output: Array, speed: Array) -> Array:
+def approximate_speed(output: Array, speed: Array) -> Array:
     """Roughly, by a line through the quartiles of both. A raw output may have a large offset."""
     both = (speed > TURNING) & (output > 0)
     if both.sum() < 10:

@@ -9,7 +9,7 @@ from calibration import display
 from calibration.errors import InputError
 from calibration.field import screening, speed_range
 from calibration.field.campaign import Campaign, SpeedRange
-from calibration.field.records import Array, Mask, Period, Records, moment
+from calibration.field.records import Array, Mask, Period, Records, datetime_from_seconds
 from calibration.field.signals import Signal
 from calibration.limit_comparison import TOLERANCE
 
@@ -70,7 +70,7 @@ class Selection:
     ) -> None:
         """`signals` begin with the reference, and `speed` is its calibrated speed."""
         self._records, self._screen, self._periods, self._speed = records, campaign.screen, periods, speed
-        self.time, self.interval = records.time, screening.interval_of(records.time)
+        self.time, self.interval = records.time, screening.logging_interval(records.time)
         self._reference, *self._tests = signals
         self._serial_numbers = {each.heading: each.serial_number for each in signals}
         self._vane = records.traces[campaign.direction]
@@ -79,7 +79,9 @@ class Selection:
         self.faults: list[SensorFault] = []
         self._range = lowest, highest = campaign.speed_range
 
-        copies, conflicts = screening.repeats(self.time, [each.values for each in records.traces.values()])
+        copies, conflicts = screening.find_repeats(
+            self.time, [each.values for each in records.traces.values()]
+        )
         self._distinct = ~copies
         self._common = {
             "repeated": copies,
@@ -96,11 +98,11 @@ class Selection:
             frozen = self._unchanged(self._vane.values, speed > screening.TURNING, 0.05, slower)
             self._common |= {
                 "conflicting": conflicts,
-                "off_grid": screening.off_grid(self.time, self.interval),
+                "off_grid": screening.find_off_grid(self.time, self.interval),
             }
-            self._common["vane_frozen"] = self._noted(self._vane.heading, "frozen", frozen)
+            self._common["vane_frozen"] = self._note_fault(self._vane.heading, "frozen", frozen)
         usable = ~np.any(list(self._common.values()), axis=0)
-        self.sector = campaign.sector or self._across(campaign.bearing or 0, campaign.width, usable)
+        self.sector = campaign.sector or self._sector_across(campaign.bearing or 0, campaign.width, usable)
         self._common["sector"] = ~in_sector(self.direction, self.sector)
         if self._screen:
             troubles = self._troubles(self._reference, speed, self._boom())
@@ -113,9 +115,9 @@ class Selection:
 
     def applies(self, period: Period) -> bool:
         headings = (each.heading for each in self._records.traces.values())
-        return any(period.names(each, self._serial_numbers.get(each, "")) for each in headings)
+        return any(period.applies_to(each, self._serial_numbers.get(each, "")) for each in headings)
 
-    def of(self, test: Signal) -> tuple[Mask, dict[str, int]]:
+    def records_for(self, test: Signal) -> tuple[Mask, dict[str, int]]:
         """The records that count for it, and how many the others are, by reason."""
         masks = self._common | (
             self._troubles(test, self._as_speed(test, test.values), self._speed) if self._screen else {}
@@ -134,14 +136,14 @@ class Selection:
     def _left_out(self, heading: str) -> Mask:
         mask = np.zeros(len(self.time), bool)
         for period in (
-            each for each in self._periods if each.names(heading, self._serial_numbers.get(heading, ""))
+            each for each in self._periods if each.applies_to(heading, self._serial_numbers.get(heading, ""))
         ):
             mask[
                 np.searchsorted(self.time, period.start) : np.searchsorted(self.time, period.end, "right")
             ] = True
         return mask
 
-    def _across(self, bearing: float, width: float, usable: Mask) -> tuple[float, float]:
+    def _sector_across(self, bearing: float, width: float, usable: Mask) -> tuple[float, float]:
         sides = [
             ((bearing + turn - width / 2) % 360, (bearing + turn + width / 2) % 360) for turn in (-90, 90)
         ]
@@ -150,11 +152,11 @@ class Selection:
     def _unchanged(self, values: Array, windy: Mask, within: float = 0.0, slower: float = 1) -> Mask:
         """Copies of a record, from files that overlap, do not lengthen a stretch."""
         mask, own = np.zeros(len(values), bool), self._distinct
-        mask[own] = screening.unchanged(values[own], self.interval / slower, windy[own], within)
+        mask[own] = screening.find_unchanged(values[own], self.interval / slower, windy[own], within)
         return mask
 
     def _as_speed(self, signal: Signal, values: Array) -> Array:
-        return values if signal.unit == "m/s" else screening.as_speed(values, self._speed)
+        return values if signal.unit == "m/s" else screening.approximate_speed(values, self._speed)
 
     def _boom(self) -> Array:
         """The wind by the other anemometers: the second highest of those that turn, since one may read high."""
@@ -167,7 +169,7 @@ class Selection:
         return np.asarray(np.where(np.isnan(others[0]), highest, others[0]) if others else highest)
 
     def _standing(self, signal: Signal) -> Mask:
-        return screening.standing(
+        return screening.find_standing(
             signal.values, signal.unit == "m/s", signal.line[1] if signal.line else None
         )
 
@@ -176,14 +178,14 @@ class Selection:
         stuck = ~standing & self._unchanged(signal.values, ~(peer <= screening.TURNING))
         judged = ~(standing | stuck | self._common["sector"] | self._common["vane_frozen"])
         judged &= ~self._left_out(signal.heading)
-        iced = judged & screening.iced(values, peer, self.time, judged, self._temperature)
+        iced = judged & screening.find_iced(values, peer, self.time, judged, self._temperature)
         found = {"dead": standing & windy, "stuck": stuck, "iced": iced}
-        return {kind: self._noted(signal.heading, kind, mask) for kind, mask in found.items()}
+        return {kind: self._note_fault(signal.heading, kind, mask) for kind, mask in found.items()}
 
-    def _noted(self, column: str, kind: str, mask: Mask) -> Mask:
+    def _note_fault(self, column: str, kind: str, mask: Mask) -> Mask:
         times = self.time[mask & self._distinct & ~self._left_out(column)]
         if len(times):
-            first, last = (f"{moment(each):%Y-%m-%d %H:%M}" for each in (times[0], times[-1]))
+            first, last = (f"{datetime_from_seconds(each):%Y-%m-%d %H:%M}" for each in (times[0], times[-1]))
             self.faults.append(SensorFault(column, kind, len(times), first, last))
         return mask
 

@@ -22,7 +22,7 @@ class Signal:
     """The logger's."""
 
     @classmethod
-    def of(cls, sensor: Sensor, trace: Trace, campaign: Campaign) -> "Signal":
+    def from_trace(cls, sensor: Sensor, trace: Trace, campaign: Campaign) -> "Signal":
         stated = sensor.logger_slope is not None and sensor.logger_offset is not None
         line = (sensor.logger_slope or 0, sensor.logger_offset or 0) if stated else trace.line
         unit = trace.unit or ("m/s" if line else {"speed": "m/s", "raw": "raw", None: ""}[campaign.signal])
@@ -40,7 +40,7 @@ class Signal:
         )
 
 
-def to_speed(reference: Signal, campaign: Campaign) -> tuple[float, float]:
+def speed_conversion(reference: Signal, campaign: Campaign) -> tuple[float, float]:
     """The factor and the shift that make the reference's column a calibrated speed."""
     standard = campaign.standard
     if standard.slope is None or standard.offset is None:
@@ -69,7 +69,7 @@ def to_speed(reference: Signal, campaign: Campaign) -> tuple[float, float]:
     return standard.slope, standard.offset
 
 
-def about_the_reference(reference: Signal, campaign: Campaign) -> Iterator[Finding]:
+def reference_findings(reference: Signal, campaign: Campaign) -> Iterator[Finding]:
     standard = campaign.standard
     if not reference.unit:
         yield Finding("assumed_unit", f"“{reference.heading}” states no unit, and was read in m/s.")

@@ -33,7 +33,7 @@ def count_by_speed(found: Array, speeds: SpeedRange) -> tuple[int, ...]:
     return tuple(np.histogram(found.clip(*speeds), bin_edges(speeds))[0].tolist())
 
 
-def covered(counts: Sequence[int], speeds: SpeedRange) -> SpeedRange | None:
+def covered_range(counts: Sequence[int], speeds: SpeedRange) -> SpeedRange | None:
     """Return the widest range in which every bin has enough records."""
     bins = zip(pairwise(bin_edges(speeds)), counts, strict=False)
     stretches = [
@@ -53,7 +53,7 @@ def gaps_in_words(counts: Sequence[int], speeds: SpeedRange) -> str:
     if not thin:
         return ""
     needed = f"{FEWEST_IN_A_BIN} records are needed at {', '.join(thin)} m/s."
-    if have := covered(counts, speeds):
+    if have := covered_range(counts, speeds):
         return (
             f"The data cover only {in_words(have)}. Set a narrower speed range, or go on measuring: {needed}"
         )

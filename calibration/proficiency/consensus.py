@@ -57,7 +57,7 @@ class DerSimonianLaird:
 
 
 @dataclass(frozen=True)
-class Assigned:
+class AssignedValue:
     """What scores are taken against."""
 
     value: float
@@ -99,18 +99,18 @@ class Consensus:
     dersimonian_laird: DerSimonianLaird | None
 
     @property
-    def assigned(self) -> Assigned | None:
+    def assigned(self) -> AssignedValue | None:
         robust = self.algorithm_a
         if robust.mean is None or robust.u is None or robust.sd is None:
             return None
-        return Assigned(robust.mean, robust.u, robust.sd)
+        return AssignedValue(robust.mean, robust.u, robust.sd)
 
-    def assigned_with(self, target: Target) -> Assigned | None:
+    def assigned_with(self, target: Target) -> AssignedValue | None:
         """Return what to score against: the target's figures, and Algorithm A's for those that it leaves open."""
         robust = self.algorithm_a
         value, u = (robust.mean, robust.u) if target.value is None else (target.value, target.u)
         sigma = target.sigma or robust.sd
-        return None if value is None or u is None or sigma is None else Assigned(value, u, sigma)
+        return None if value is None or u is None or sigma is None else AssignedValue(value, u, sigma)
 
 
 def consensus(measurements: Sequence[Measurement]) -> Consensus:
@@ -124,7 +124,7 @@ def consensus(measurements: Sequence[Measurement]) -> Consensus:
     return Consensus(
         n=len(values),
         median=median(values),
-        made=made(values),
+        made=scaled_median_deviation(values),
         algorithm_a=algorithm_a(values),
         weighted_mean=weighted_mean(measurements) if weighted else None,
         largest_consistent_subset=largest_consistent_subset(measurements) if weighted else None,
@@ -132,7 +132,7 @@ def consensus(measurements: Sequence[Measurement]) -> Consensus:
     )
 
 
-def made(values: Sequence[float]) -> float:
+def scaled_median_deviation(values: Sequence[float]) -> float:
     """The scaled median absolute deviation."""
     centre = median(values)
     return 1.483 * median(abs(value - centre) for value in values)
@@ -140,7 +140,7 @@ def made(values: Sequence[float]) -> float:
 
 def algorithm_a(values: Sequence[float]) -> AlgorithmA:
     """ISO 13528, C.3, iterated to convergence. The uncertainty of the mean is 1.25 s/√p."""
-    centre, start, n = median(values), made(values), len(values)
+    centre, start, n = median(values), scaled_median_deviation(values), len(values)
     if start <= 1e-12 * abs(centre):  # Equal but for rounding is equal.
         return AlgorithmA(None, None, None, degenerate=True)
     scaled = [(value - centre) / start for value in values]
@@ -214,7 +214,7 @@ def dersimonian_laird(measurements: Sequence[Measurement]) -> DerSimonianLaird:
     )
 
 
-def scores(measurement: Measurement, assigned: Assigned) -> Scores:
+def scores(measurement: Measurement, assigned: AssignedValue) -> Scores:
     """ISO 13528, 9.4 to 9.7."""
     difference, u = measurement.value - assigned.value, measurement.u
     return Scores(

@@ -49,7 +49,7 @@ class Influence:
     trend: Trend | None
 
 
-def conditions_of(certificate: Certificate) -> dict[str, float | None]:
+def ambient_conditions(certificate: Certificate) -> dict[str, float | None]:
     """Density is given only where temperature, pressure and humidity all are."""
     temperature, pressure, humidity = (
         certificate.temperature_c,
@@ -101,7 +101,7 @@ def influences(
             pairs = [
                 (condition, deviation)
                 for anemometer, deviation in mean_deviations(score).items()
-                if (condition := conditions_of(certificates[score.participant, anemometer])[quantity])
+                if (condition := ambient_conditions(certificates[score.participant, anemometer])[quantity])
                 is not None
             ]
             if pairs:

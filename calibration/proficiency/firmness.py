@@ -17,7 +17,7 @@ class Outcome:
     verdict: Verdict
 
     @classmethod
-    def of(cls, score: ParticipantScore) -> "Outcome":
+    def from_score(cls, score: ParticipantScore) -> "Outcome":
         return cls(score.compliance_factor, score.compatibility_index, score.verdict)
 
 
@@ -37,7 +37,7 @@ def variants(
     """
 
     def outcomes(evaluation: Evaluation) -> dict[str, Outcome]:
-        return {score.participant: Outcome.of(score) for score in evaluation.participants}
+        return {score.participant: Outcome.from_score(score) for score in evaluation.participants}
 
     for factor in (1, 2):
         for rule in ("max", "mean"):
@@ -93,7 +93,7 @@ def compare(before: Evaluation, after: Evaluation) -> Difference:
             old.compatibility_index, new.compatibility_index
         )
 
-    old, new = ({s.participant: Outcome.of(s) for s in each.participants} for each in (before, after))
+    old, new = ({s.participant: Outcome.from_score(s) for s in each.participants} for each in (before, after))
     was, now = (
         {(p.anemometer, p.nominal_speed): p.reference_speed for p in each.points} for each in (before, after)
     )

@@ -136,13 +136,13 @@ def turbulence(
 def calibration_factor(data: Data, *, tube: int, density: float) -> factor.CalibrationFactor:
     data.one_unit("reference", "position")
     reference, position = data.speeds("reference", density), data.speeds("position", density)
-    return factor.by_pitot_tubes(_nominal(data), reference, position, data.flags("swapped"))
+    return factor.factor_from_pitot_tubes(_nominal(data), reference, position, data.flags("swapped"))
 
 
 def laser_factor(
     data: Data, *, laser_uncertainty: float | None, pitot_uncertainty: float | None, tube: int
 ) -> factor.CalibrationFactor:
-    return factor.by_laser(
+    return factor.factor_from_laser(
         _nominal(data), data.speeds("speed"), data.speeds("laser"), laser_uncertainty, pitot_uncertainty
     )
 

@@ -5,7 +5,7 @@ import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from calibration.channels.drift import moment
+from calibration.channels.drift import datetime_from_days
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary
 from calibration.formats.tables.cells import check_bounds
@@ -135,4 +135,4 @@ class Data:
         return np.array([bool(text) and parse_flag(text) for text in self.texts(name)])
 
     def dates(self, name: str) -> list[datetime.date]:
-        return [moment(day).date() for day in self.numbers(name).tolist()]
+        return [datetime_from_days(day).date() for day in self.numbers(name).tolist()]

@@ -121,7 +121,7 @@ def range_end(speed: float, found: Array, limits: Limits) -> RangeEnd:
     return RangeEnd(speed, sd, max(limits.deviation_percent, round(END_SDS * sd, 2)))
 
 
-def baseline_ends(first: datetime.date) -> datetime.date:
+def earliest_baseline_end(first: datetime.date) -> datetime.date:
     """The earliest day on which it can."""
     year, month = divmod(first.year * 12 + first.month - 1 + BASELINE_MONTHS, 12)
     return datetime.date(year, month + 1, min(first.day, calendar.monthrange(year, month + 1)[1]))
@@ -132,7 +132,7 @@ def missing_for_baseline(runs: Sequence[ControlRun]) -> str:
     needs = (
         [f"{BASELINE_RUNS - len(runs)} more of its {BASELINE_RUNS} runs"] if len(runs) < BASELINE_RUNS else []
     )
-    if runs and runs[-1].date < (end := baseline_ends(runs[0].date)):
+    if runs and runs[-1].date < (end := earliest_baseline_end(runs[0].date)):
         needs.append(f"a run on or after {end}, to span {BASELINE_MONTHS} months")
     return f"The baseline needs {', and '.join(needs)}." if needs else ""
 
@@ -154,7 +154,7 @@ def control_chart(runs: Sequence[ControlRun], limits: Limits | None = None) -> C
         return ControlChart(
             limits, None, None, (), (), (_latest_check(limits).lacks("There is no run yet."),)
         )
-    end = baseline_ends(runs[0].date)
+    end = earliest_baseline_end(runs[0].date)
     size = next((n for n, run in enumerate(runs, 1) if n >= BASELINE_RUNS and run.date >= end), None)
     output, at_10 = deviations(runs, size)
     at_4, at_16 = (deviations(runs, size, speed)[1] for speed in END_SPEEDS)
@@ -177,7 +177,10 @@ def control_chart(runs: Sequence[ControlRun], limits: Limits | None = None) -> C
         baseline.sd_percent, limits.sd_percent, 3, "%", "The baseline scatters too much."
     )
     points[size:] = [
-        replace(each, status="pass" if scatter.status == "pass" and _within(each, limits, ends) else "fail")
+        replace(
+            each,
+            status="pass" if scatter.status == "pass" and _is_within_limits(each, limits, ends) else "fail",
+        )
         for each in points[size:]
     ]
     latest, *at_ends = _latest_checks(points[-1], limits, ends) if len(runs) > size else (early,)
@@ -185,15 +188,15 @@ def control_chart(runs: Sequence[ControlRun], limits: Limits | None = None) -> C
     return ControlChart(limits, output, baseline, tuple(points), warnings, (latest, scatter, *at_ends), ends)
 
 
-def _at_ends(point: ChartPoint, ends: Sequence[RangeEnd]) -> list[tuple[RangeEnd, float]]:
+def _deviations_at_ends(point: ChartPoint, ends: Sequence[RangeEnd]) -> list[tuple[RangeEnd, float]]:
     """Return the ends at which a run is judged, each with the run's deviation."""
     found = (point.deviation_at_4_percent or 0, point.deviation_at_16_percent or 0)
     return [] if point.only_at_10 else list(zip(ends, found, strict=True))
 
 
-def _within(point: ChartPoint, limits: Limits, ends: Sequence[RangeEnd]) -> bool:
+def _is_within_limits(point: ChartPoint, limits: Limits, ends: Sequence[RangeEnd]) -> bool:
     return not exceeds(abs(point.deviation_percent), limits.deviation_percent) and not any(
-        exceeds(abs(deviation), end.limit_percent) for end, deviation in _at_ends(point, ends)
+        exceeds(abs(deviation), end.limit_percent) for end, deviation in _deviations_at_ends(point, ends)
     )
 
 
@@ -206,7 +209,10 @@ def _latest_checks(point: ChartPoint, limits: Limits, ends: Sequence[RangeEnd]) 
     where = f"It is from {point.date}."
     return (
         _latest_check(limits).at_most(point.deviation_percent, limits.deviation_percent, 2, "%", where),
-        *(end.judge("latest", "Latest run", found, point.date) for end, found in _at_ends(point, ends)),
+        *(
+            end.judge("latest", "Latest run", found, point.date)
+            for end, found in _deviations_at_ends(point, ends)
+        ),
     )
 
 

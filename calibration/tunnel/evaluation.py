@@ -19,7 +19,7 @@ from calibration.tunnel.monte_carlo import DEFAULT_TRIALS, simulate
 from calibration.tunnel.result import Point, TunnelCalibration
 from calibration.tunnel.run import Run
 from calibration.tunnel.run_checks import SET_POINT_ALLOWANCE, check_run
-from calibration.tunnel.run_findings import doubts_about
+from calibration.tunnel.run_findings import run_findings
 from calibration.tunnel.screening import KELVIN
 from calibration.tunnel.setup import Setup
 
@@ -42,7 +42,7 @@ def calibrate(
         u_linear = propagate(model, result.fit.slope).u_deviation
         result = replace(result, monte_carlo=simulate(model, result.fit.slope, u_linear, trials, seed))
     result = replace(result, budget_gaps=budget_gaps(measurement))
-    findings = with_assumed_blockage(doubts_about(measurement, result), result)
+    findings = with_assumed_blockage(run_findings(measurement, result), result)
     return replace(result, checks=check_run(measurement, result), findings=findings)
 
 
@@ -73,7 +73,7 @@ def regress(measurement: Measurement) -> tuple[TunnelCalibration, Model]:
         "humidity_percent": means.humidity * 100,
     }
     rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    falling = _falling(speeds)
+    falling = _is_falling(speeds)
     points = tuple(
         Point(
             step=steps[place].label,
@@ -108,7 +108,7 @@ def _in_range(set_point: float | None, measured: float) -> bool:
     return reaches(set_point, 4 - SET_POINT_ALLOWANCE) and not exceeds(set_point, 16 + SET_POINT_ALLOWANCE)
 
 
-def _falling(speeds: Sequence[float]) -> list[bool]:
+def _is_falling(speeds: Sequence[float]) -> list[bool]:
     """By the step before. The first goes the way of the second, and a repeated step keeps its direction."""
     falling = [speeds[1] < speeds[0]]
     for before, here in pairwise(speeds):

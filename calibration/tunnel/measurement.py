@@ -7,10 +7,10 @@ from calibration.errors import InputError
 from calibration.tunnel import speed
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.run import Array, Run, Step
-from calibration.tunnel.screening import faults_of, listed
+from calibration.tunnel.screening import step_faults, steps_in_words
 from calibration.tunnel.setup import Setup
-from calibration.tunnel.step_means import Means, means_of
-from calibration.tunnel.zero import Zeroed, correct_zero
+from calibration.tunnel.step_means import StepMeans, average_steps
+from calibration.tunnel.zero import ZeroCorrection, correct_zero
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -18,12 +18,12 @@ class Measurement:
     run: Run
     facility: Facility
     setup: Setup
-    zeroed: Zeroed
+    zeroed: ZeroCorrection
     steps: tuple[Step, ...]
     """Those that make a point."""
     excluded: tuple[str, ...]
     blockage: speed.Blockage
-    means: Means
+    means: StepMeans
     reading_unit: str
 
     @property
@@ -47,13 +47,13 @@ def measure(run: Run, facility: Facility, setup: Setup, exclude: Collection[str]
     if not labels:
         raise InputError("The run has no step with measurements.")
     if unknown := [label for label in exclude if label not in labels]:
-        raise InputError(f"There is no step {unknown[0]} to exclude. The run has {listed(labels)}.")
+        raise InputError(f"There is no step {unknown[0]} to exclude. The run has {steps_in_words(labels)}.")
     laser = facility.tunnel.reference == "laser"
     kept = [step for step in run.steps if step.label not in exclude or step.phase in ("zero", "run-in")]
     readable = [step for step in kept if not step.faults]
-    zeroed = Zeroed(tuple(readable)) if laser else correct_zero(readable)
+    zeroed = ZeroCorrection(tuple(readable)) if laser else correct_zero(readable)
     steps = tuple(step for step in zeroed.steps if step.phase == "measure")
-    if faults := [*(fault for step in kept for fault in step.faults), *faults_of(steps, laser=laser)]:
+    if faults := [*(fault for step in kept for fault in step.faults), *step_faults(steps, laser=laser)]:
         raise InputError(faults)
     if not steps:
         raise InputError("Every step is excluded.")
@@ -66,7 +66,7 @@ def measure(run: Run, facility: Facility, setup: Setup, exclude: Collection[str]
         steps=steps,
         excluded=tuple(label for label in labels if label in exclude),
         blockage=blockage,
-        means=means_of(steps, facility.tunnel, blockage.k_b, counted=run.counted),
+        means=average_steps(steps, facility.tunnel, blockage.k_b, counted=run.counted),
         reading_unit=_reading_unit(run, setup),
     )
 

@@ -14,7 +14,7 @@ from calibration.tunnel.facility import Facility, Tunnel
 from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
 from calibration.tunnel.run import Array
 from calibration.tunnel.setup import Converter
-from calibration.tunnel.step_means import Means
+from calibration.tunnel.step_means import StepMeans
 
 UNCORRECTED_BLOCKAGE = {"closed": 1 / 4, "open": 1 / 16}  # version 1, section 6
 ASSUMED_BLOCKAGE = f"Uncorrected blockage, for an assumed ratio of {MAX_BLOCKAGE}"
@@ -38,7 +38,7 @@ class Model:
     def __init__(
         self,
         facility: Facility,
-        means: Means,
+        means: StepMeans,
         *,
         blockage: speed.Blockage,
         u_zero: Array | None = None,
@@ -72,10 +72,10 @@ class Model:
                 stated.append(Source(term.name, term.applies_to, size, term.distribution, tube=term.tube))
         self.sources = [
             *stated,
-            *_of_blockage(tunnel, blockage, stated),
-            *_of_zero(u_zero),
-            *_of_the_samples(means, gain),
-            *_of_converter(converter, self.output),
+            *_blockage_sources(tunnel, blockage, stated),
+            *_zero_sources(u_zero),
+            *_sampling_sources(means, gain),
+            *_converter_sources(converter, self.output),
         ]
         names = [*(source.name for source in stated), *[""] * (len(self.sources) - len(stated))]
         self.correlation = correlation_matrix(names, facility.correlation)
@@ -114,7 +114,7 @@ class Model:
         return speeds, self.output + output[:, :, 0]
 
 
-def _of_blockage(tunnel: Tunnel, blockage: speed.Blockage, stated: list[Source]) -> Iterator[Source]:
+def _blockage_sources(tunnel: Tunnel, blockage: speed.Blockage, stated: list[Source]) -> Iterator[Source]:
     if tunnel.blockage_correction == "none" and tunnel.section:
         # The largest ratio that F.2 a allows stands in for an unknown one, so that a missing area never lowers U.
         name = "Uncorrected blockage" if blockage.ratio else ASSUMED_BLOCKAGE
@@ -123,21 +123,21 @@ def _of_blockage(tunnel: Tunnel, blockage: speed.Blockage, stated: list[Source])
         yield Source("Half of Maskell's correction", "k_b", (blockage.k_b - 1) / 2)  # as in Table 11.2
 
 
-def _of_zero(u_zero: Array | None) -> Iterator[Source]:
+def _zero_sources(u_zero: Array | None) -> Iterator[Source]:
     if u_zero is not None:
         for tube, size in enumerate(u_zero.tolist(), 1):
             name = f"Zero correction, Pitot tube {tube}" if len(u_zero) > 1 else "Zero correction"
             yield Source(name, "dp", size, "rectangular", tube=tube)
 
 
-def _of_the_samples(means: Means, gain: float) -> Iterator[Source]:
+def _sampling_sources(means: StepMeans, gain: float) -> Iterator[Source]:
     yield Source("Scatter of the reference speed", "speed", means.s_speed[:, None], type="A")
     yield Source("Scatter of the output", "output", gain * means.s_reading[:, None], type="A")
     if means.s_counting.any():
         yield Source("Counting whole pulses", "output", gain * means.s_counting[:, None], "triangular")
 
 
-def _of_converter(converter: Converter | None, output: Array) -> Iterator[Source]:
+def _converter_sources(converter: Converter | None, output: Array) -> Iterator[Source]:
     if converter:
         yield Source(
             "External converter", "output", converter.standard + converter.relative * abs(output[:, None])

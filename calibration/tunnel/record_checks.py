@@ -21,7 +21,7 @@ def record_checks(record: CalibrationRecord) -> tuple[Check, ...]:
     return _orientation(record), _configuration(record), _traceability(record), _turbulence(record)
 
 
-def as_judged(record: CalibrationRecord) -> CalibrationRecord:
+def with_record_checks(record: CalibrationRecord) -> CalibrationRecord:
     """Return a draft with these checks. An issued record keeps those with which it was issued."""
     return record if record.issue else record.with_checks(record_checks(record))
 

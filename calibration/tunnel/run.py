@@ -50,7 +50,7 @@ class Step:
         return self.summary.samples if self.summary else len(self.reference)
 
     @cached_property
-    def tick(self) -> float | None:
+    def sample_interval(self) -> float | None:
         """The usual time between two samples."""
         return None if self.time is None else usual_interval(self.time)
 
@@ -58,9 +58,9 @@ class Step:
     def duration(self) -> float | None:
         if self.summary:
             return self.summary.duration
-        if self.time is None or self.tick is None:
+        if self.time is None or self.sample_interval is None:
             return None
-        return float(self.time[-1] - self.time[0]) + self.tick
+        return float(self.time[-1] - self.time[0]) + self.sample_interval
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

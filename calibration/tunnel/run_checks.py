@@ -84,7 +84,7 @@ def _resolution(measurement: Measurement, result: TunnelCalibration) -> Check:
     return check.at_most(known[coarsest], RESOLUTION, 4, "m/s", f"The {coarsest} is read too coarsely.")
 
 
-def _nominal(point: Point) -> float:
+def _nominal_speed(point: Point) -> float:
     return point.speed if point.set_point is None else point.set_point
 
 
@@ -107,8 +107,8 @@ def _range(measurement: Measurement, result: TunnelCalibration) -> Check:
 
 
 def _interval(measurement: Measurement, result: TunnelCalibration) -> Check:
-    planned, low, high = _widest(map(_nominal, result.points_in_range))
-    measured = _widest(point.speed for point in result.points_in_range)
+    planned, low, high = _widest_interval(map(_nominal_speed, result.points_in_range))
+    measured = _widest_interval(point.speed for point in result.points_in_range)
     limit, widest = 1.0, planned
     # Set-points count only as long as the tunnel has followed them.
     if not _has_set_points(result) or measured[0] > max(planned, 1) + 2 * INTERVAL_ALLOWANCE:
@@ -118,11 +118,11 @@ def _interval(measurement: Measurement, result: TunnelCalibration) -> Check:
     return check.at_most(widest, limit, 2, "m/s", f"There is no step between {low:.1f} and {high:.1f} m/s.")
 
 
-def _widest(speeds: Iterable[float]) -> tuple[float, float, float]:
+def _widest_interval(speeds: Iterable[float]) -> tuple[float, float, float]:
     return max((high - low, low, high) for low, high in pairwise(sorted(speeds)))
 
 
-def _by_direction(result: TunnelCalibration) -> list[list[float]]:
+def _deviations_by_direction(result: TunnelCalibration) -> list[list[float]]:
     points = result.points_in_range
     return [[point.deviation for point in points if point.direction == way] for way in ("rising", "falling")]
 
@@ -131,7 +131,7 @@ def _directions(measurement: Measurement, result: TunnelCalibration) -> Check:
     check = Check(
         code="directions", title="Rising and falling steps", limit="at least 3 of each", clause="v1, 6"
     )
-    rising, falling = map(len, _by_direction(result))
+    rising, falling = map(len, _deviations_by_direction(result))
     return check.judged(
         min(rising, falling) >= 3, f"{rising} rising, {falling} falling", min(rising, falling)
     )
@@ -141,7 +141,7 @@ def _hysteresis(measurement: Measurement, result: TunnelCalibration) -> Check:
     limit = measurement.facility.tunnel.hysteresis_limit
     words = f"within {limit:g} m/s, the laboratory's own" if limit else "to be shown; no limit is set"
     check = Check(code="hysteresis", title="Hysteresis, falling minus rising", limit=words, clause="v1, 6")
-    rising, falling = _by_direction(result)
+    rising, falling = _deviations_by_direction(result)
     if not rising or not falling:
         return check.lacks("It needs rising and falling steps.")
     return check.at_most(fmean(falling) - fmean(rising), limit or np.inf, 3, "m/s")
@@ -184,7 +184,7 @@ def _extended_range(measurement: Measurement, result: TunnelCalibration) -> Chec
     check = Check(code="extended_range", title="Extended range", limit=limit, clause="v3, F.4.1")
     if result.extended_fit is None:
         return check.does_not_apply("No step lies outside 4 to 16 m/s.")
-    speeds = list(map(_nominal, result.points))
+    speeds = list(map(_nominal_speed, result.points))
     allowance = SET_POINT_ALLOWANCE if _has_set_points(result) else END_ALLOWANCE
     covered = reaches(min(speeds), low - allowance) and not exceeds(max(speeds), high + allowance)
     where = "The flow tests and the budget do not reach that far."

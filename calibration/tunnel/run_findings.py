@@ -11,7 +11,7 @@ from calibration.limit_comparison import exceeds
 from calibration.tunnel.budget_terms import QUANTITIES, Quantity
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import TunnelCalibration
-from calibration.tunnel.screening import listed
+from calibration.tunnel.screening import steps_in_words
 
 SET_POINT_TOLERANCE = 0.1
 TUBE_AGREEMENT = 0.01
@@ -23,16 +23,16 @@ _JUMPS = {
 }
 
 
-def doubts_about(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
-    yield from _of_the_signals(measurement, result)
-    yield from _of_the_air(measurement)
-    yield from _of_the_zero(measurement)
-    yield from _of_type_a(measurement)
-    yield from _of_the_budget(measurement, result)
-    yield from _of_maskells_factor(measurement, result)
+def run_findings(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
+    yield from _signal_findings(measurement, result)
+    yield from _air_findings(measurement)
+    yield from _zero_findings(measurement)
+    yield from _type_a_findings(measurement)
+    yield from _budget_findings(measurement, result)
+    yield from _maskell_findings(measurement, result)
 
 
-def _of_the_signals(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
+def _signal_findings(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
     setup, means = measurement.setup, measurement.means
     if not (measurement.run.output_unit or setup.output_unit or setup.converter):
         yield Finding("assumed_unit", "No unit is stated for the output, so Hz was assumed.")
@@ -48,9 +48,8 @@ def _of_the_signals(measurement: Measurement, result: TunnelCalibration) -> Iter
         p.step for p in result.points if p.set_point and abs(p.speed / p.set_point - 1) > SET_POINT_TOLERANCE
     ]
     if astray:
-        message = (
-            f"In {listed(astray)}, the speed is over 10 % from its set-point. Check the units and factors."
-        )
+        where = steps_in_words(astray)
+        message = f"In {where}, the speed is over 10 % from its set-point. Check the units and factors."
         yield Finding("set_point", message)
     spread = np.ptp(means.tube_speeds, axis=1) / means.speed
     if spread.max() > TUBE_AGREEMENT:
@@ -63,7 +62,7 @@ def _of_the_signals(measurement: Measurement, result: TunnelCalibration) -> Iter
         yield Finding("humidity", "The humidity is 1 % or less. Is it a fraction of 1, not a percentage?")
 
 
-def _of_the_air(measurement: Measurement) -> Iterator[Finding]:
+def _air_findings(measurement: Measurement) -> Iterator[Finding]:
     for field, (name, largest, scale, unit) in _JUMPS.items():
         readings = [getattr(step, field) for step in measurement.steps]
         jumps = abs(np.diff(np.concatenate(readings), prepend=readings[0][0]))
@@ -76,7 +75,7 @@ def _of_the_air(measurement: Measurement) -> Iterator[Finding]:
             )
 
 
-def _of_the_zero(measurement: Measurement) -> Iterator[Finding]:
+def _zero_findings(measurement: Measurement) -> Iterator[Finding]:
     if measurement.facility.tunnel.reference == "laser":
         return
     if not measurement.zeroed.readings:
@@ -89,7 +88,7 @@ def _of_the_zero(measurement: Measurement) -> Iterator[Finding]:
         )
 
 
-def _of_type_a(measurement: Measurement) -> Iterator[Finding]:
+def _type_a_findings(measurement: Measurement) -> Iterator[Finding]:
     bare = [
         s.label
         for s in measurement.steps
@@ -98,7 +97,7 @@ def _of_type_a(measurement: Measurement) -> Iterator[Finding]:
     ]
     if bare:
         message = (
-            f"Type A uncertainty is missing in {listed(bare)}. With means alone, give the columns samples, "
+            f"Type A uncertainty is missing in {steps_in_words(bare)}. With means alone, give the columns samples, "
             "sd_reference and sd_output, or put a term for it in the budget."
         )
         yield Finding("no_type_a", message)
@@ -114,7 +113,7 @@ def _of_type_a(measurement: Measurement) -> Iterator[Finding]:
             yield Finding("correlated_samples", message)
 
 
-def _of_maskells_factor(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
+def _maskell_findings(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
     tunnel = measurement.facility.tunnel
     if tunnel.theta_is_unsourced:
         with_one = math.sqrt(1 + (result.k_b**2 - 1) / tunnel.maskell_factor)
@@ -126,7 +125,7 @@ def _of_maskells_factor(measurement: Measurement, result: TunnelCalibration) -> 
         yield Finding("maskell_factor", message)
 
 
-def _of_the_budget(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
+def _budget_findings(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
     tunnel = measurement.facility.tunnel
     covered = {term.applies_to for term in measurement.facility.uncertainty}
     needed: list[Quantity] = ["speed", "k_c"]
@@ -145,7 +144,7 @@ def _of_the_budget(measurement: Measurement, result: TunnelCalibration) -> Itera
         yield Finding("blockage", message, "warning" if tunnel.section_area_m2 else "note")
     if result.monte_carlo and not result.monte_carlo.agrees:
         pairs = zip(result.points, result.monte_carlo.points, strict=True)
-        steps = listed([point.step for point, simulated in pairs if not simulated.agrees])
+        steps = steps_in_words([point.step for point, simulated in pairs if not simulated.agrees])
         yield Finding(
             "monte_carlo", f"The Monte Carlo run does not confirm the linear uncertainty in {steps}."
         )

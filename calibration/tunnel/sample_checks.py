@@ -10,7 +10,7 @@ from calibration.procedure_requirements import Check
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import TunnelCalibration
 from calibration.tunnel.run import Array, Step, usual_interval
-from calibration.tunnel.screening import listed
+from calibration.tunnel.screening import steps_in_words
 
 RUN_IN_MINUTES = 5
 RUN_IN_SPEEDS = (8.5, 11.5)  # "about 10 m/s"
@@ -66,7 +66,7 @@ def sampling_rate(measurement: Measurement, result: TunnelCalibration) -> Check:
     if len(rates) < len(measurement.steps) and not slow:
         return check.lacks("It needs the samples' times, or each step's duration and number of samples.")
     return check.at_least(
-        min(rates.values()), 1, 1, "Hz", f"It is too low in {listed(slow)}." if slow else ""
+        min(rates.values()), 1, 1, "Hz", f"It is too low in {steps_in_words(slow)}." if slow else ""
     )
 
 
@@ -80,7 +80,7 @@ def duration(measurement: Measurement, result: TunnelCalibration) -> Check:
     short = [label for label, seconds in durations.items() if not reaches(seconds, needed)]
     if len(durations) < len(measurement.steps) and not short:
         return check.lacks(_NO_CLOCK)
-    where = f"It is too short in {listed(short)}." if short else ""
+    where = f"It is too short in {steps_in_words(short)}." if short else ""
     if short == [measurement.run.steps[-1].label]:
         where += " Is the file cut off?"
     return check.at_least(min(durations.values()), needed, 1, "s", where)
@@ -104,7 +104,7 @@ def stability(measurement: Measurement, result: TunnelCalibration) -> Check:
     unstable = [label for label, change in changes.items() if exceeds(change, STABLE_WITHIN)]
     if len(changes) < len(measurement.steps) and not unstable:
         return check.lacks("It needs 60 s of each step, or the 30 s before it marked as settling.")
-    where = f"The flow was not stable in {listed(unstable)}." if unstable else ""
+    where = f"The flow was not stable in {steps_in_words(unstable)}." if unstable else ""
     return check.at_most(max(changes.values()), STABLE_WITHIN, 3, "m/s", where)
 
 
@@ -130,12 +130,12 @@ def signal(measurement: Measurement, result: TunnelCalibration) -> Check:
     slope = result.fit.slope * measurement.gain
     troubles: dict[str, list[str]] = {}
     for step, speeds in zip(measurement.steps, measurement.means.speed_samples, strict=True):
-        pulse = 1 / step.tick if measurement.run.counted and step.tick else 0
+        pulse = 1 / step.sample_interval if measurement.run.counted and step.sample_interval else 0
         grain = slope * max(pulse, measurement.setup.output_resolution or 0)
         if trouble := disturbance(step.time, slope * step.output, speeds, grain):
             troubles.setdefault(trouble, []).append(step.label)
     count = sum(map(len, troubles.values()))
-    where = " ".join(f"There {trouble} in {listed(labels)}." for trouble, labels in troubles.items())
+    where = " ".join(f"There {trouble} in {steps_in_words(labels)}." for trouble, labels in troubles.items())
     return check.judged(
         not count, f"{display.counted(count, 'step')} disturbed" if count else "clean", count, where
     )

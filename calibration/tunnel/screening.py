@@ -13,7 +13,7 @@ PRESSURE_BOUNDS = (500.0, 1200.0)  # hPa
 HUMIDITY_BOUNDS = (0.0, 100.0)
 
 
-def listed(labels: Sequence[str]) -> str:
+def steps_in_words(labels: Sequence[str]) -> str:
     """`step 3`, or `steps 3, 4 and 7`."""
     if len(labels) == 1:
         return f"step {labels[0]}"
@@ -21,28 +21,28 @@ def listed(labels: Sequence[str]) -> str:
     return f"steps {', '.join(labels[: min(len(labels) - 1, 5)])} and {last}"
 
 
-def faults_of(steps: Sequence[Step], *, laser: bool) -> list[Fault]:
+def step_faults(steps: Sequence[Step], *, laser: bool) -> list[Fault]:
     """For steps whose zero has been corrected. A cause that several share is told once."""
     by_cause: dict[str, list[tuple[str, str]]] = {}
     names = ("temperature_k", "pressure_pa", "humidity")
     odd_air = bool(steps) and any(
-        _of_the_air(*(np.concatenate([getattr(s, name) for s in steps]) for name in names))
+        _air_faults(*(np.concatenate([getattr(s, name) for s in steps]) for name in names))
     )
     for step in steps:
-        air = _of_the_air(step.temperature_k, step.pressure_pa, step.humidity) if odd_air else ()
-        for cause, example in (*_of_the_signals(step, laser=laser), *air):
+        air = _air_faults(step.temperature_k, step.pressure_pa, step.humidity) if odd_air else ()
+        for cause, example in (*_signal_faults(step, laser=laser), *air):
             by_cause.setdefault(cause, []).append((step.label, example))
-    for label, example in _frozen(steps):
+    for label, example in _frozen_outputs(steps):
         by_cause.setdefault("the output does not follow the wind: it stays at {}.", []).append(
             (label, example)
         )
     return [
-        Fault(f"In {listed([label for label, _ in found])}, {cause.format(found[0][1])}")
+        Fault(f"In {steps_in_words([label for label, _ in found])}, {cause.format(found[0][1])}")
         for cause, found in by_cause.items()
     ]
 
 
-def _of_the_signals(step: Step, *, laser: bool) -> Iterator[tuple[str, str]]:
+def _signal_faults(step: Step, *, laser: bool) -> Iterator[tuple[str, str]]:
     lowest = step.reference.min()
     if lowest <= 0 or step.reference.max() > (150 if laser else 15_000):
         what, unit = ("speed", "m/s") if laser else ("dynamic pressure", "Pa")
@@ -59,28 +59,28 @@ def _of_the_signals(step: Step, *, laser: bool) -> Iterator[tuple[str, str]]:
         yield cause, f"{step.output.mean():.4g}"
 
 
-def _of_the_air(temperature_k: Array, pressure_pa: Array, humidity: Array) -> Iterator[tuple[str, str]]:
-    if (found := _outside(temperature_k - KELVIN, TEMPERATURE_BOUNDS)) is not None:
+def _air_faults(temperature_k: Array, pressure_pa: Array, humidity: Array) -> Iterator[tuple[str, str]]:
+    if (found := _value_outside(temperature_k - KELVIN, TEMPERATURE_BOUNDS)) is not None:
         hint = " Is it in °F?" if 60 < found < 140 else " Is it in K?" if 228 < found < 334 else ""
         yield f"a temperature of {{}} °C is not possible.{hint}{_STATE if hint else ''}", f"{found:.4g}"
-    if (found := _outside(pressure_pa / 100, PRESSURE_BOUNDS)) is not None:
+    if (found := _value_outside(pressure_pa / 100, PRESSURE_BOUNDS)) is not None:
         factors = {"kPa": 10, "Pa": 0.01, "bar": 1000, "hPa": 100, "inHg": 33.86}
         unit = next((unit for unit, factor in factors.items() if 500 <= found * factor <= 1200), "")
         hint = f" Is it in {unit}?{_STATE}" if unit else ""
         yield f"an air pressure of {{}} hPa is not possible.{hint}", f"{found:.6g}"
-    if (found := _outside(humidity * 100, HUMIDITY_BOUNDS)) is not None:
+    if (found := _value_outside(humidity * 100, HUMIDITY_BOUNDS)) is not None:
         yield "a humidity of {} % is not possible.", f"{found:.4g}"
 
 
 _STATE = " State the right unit in the heading."
 
 
-def _outside(values: Array, bounds: tuple[float, float]) -> float | None:
+def _value_outside(values: Array, bounds: tuple[float, float]) -> float | None:
     low, high = float(values.min()), float(values.max())
     return low if low < bounds[0] else high if high > bounds[1] else None
 
 
-def _frozen(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
+def _frozen_outputs(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
     """The very same output at two clearly different speeds."""
     steady: dict[float, list[Step]] = {}
     for step in steps:

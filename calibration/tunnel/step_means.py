@@ -12,7 +12,7 @@ from calibration.tunnel.run import Array, Step
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Means:
+class StepMeans:
     """Each array has an entry per step."""
 
     temperature_k: Array
@@ -31,7 +31,7 @@ class Means:
     speed_samples: tuple[Array, ...]
 
 
-def means_of(steps: Sequence[Step], tunnel: Tunnel, k_b: float, *, counted: bool = False) -> Means:
+def average_steps(steps: Sequence[Step], tunnel: Tunnel, k_b: float, *, counted: bool = False) -> StepMeans:
     tubes = steps[0].reference.shape[1]
     if tunnel.tubes not in (None, tubes):
         raise InputError(
@@ -70,7 +70,7 @@ def means_of(steps: Sequence[Step], tunnel: Tunnel, k_b: float, *, counted: bool
             s_counting[place] = 1 / (6**0.5 * step.duration)
             cancelling = len(step.output) * s_counting[place] ** 2
             s_reading[place] = max(0.0, s_reading[place] ** 2 - cancelling) ** 0.5
-    return Means(
+    return StepMeans(
         temperature_k=temperature,
         pressure_pa=pressure,
         humidity=humidity,

@@ -21,7 +21,7 @@ class ZeroReading:
 
 
 @dataclass(frozen=True, eq=False)
-class Zeroed:
+class ZeroCorrection:
     steps: tuple[Step, ...]
     readings: tuple[ZeroReading, ...] = ()
     uncertainty: Array | None = None
@@ -29,17 +29,17 @@ class Zeroed:
     bracketed: bool = False
 
 
-def correct_zero(steps: Sequence[Step]) -> Zeroed:
+def correct_zero(steps: Sequence[Step]) -> ZeroCorrection:
     """Take off the offset, interpolated in time between the zero readings."""
     zeros = [place for place, step in enumerate(steps) if step.phase == "zero"]
     if not zeros:
-        return Zeroed(tuple(steps))
+        return ZeroCorrection(tuple(steps))
     offsets = np.array([steps[place].reference.mean(axis=0) for place in zeros])
     if (largest := float(abs(offsets).max())) > LARGEST_ZERO:
         raise InputError(
             f"A zero reading is {largest:.3g} Pa, which is more than {LARGEST_ZERO:g} Pa. Was the air at rest?"
         )
-    when = _moments(steps)
+    when = _step_times(steps)
     at_each = np.column_stack([np.interp(when, when[zeros], tube) for tube in offsets.T])
     for number, (earlier, later) in enumerate(pairwise(zeros)):
         # A zero before a second run-in comes after a break, and says nothing of the steps before that.
@@ -50,7 +50,7 @@ def correct_zero(steps: Sequence[Step]) -> Zeroed:
     # The offset lies anywhere between its neighbouring readings, each of which has its own noise.
     drift = abs(np.diff(offsets, axis=0)).max(axis=0, initial=0)
     noise = np.max([_variance_of_mean(steps[place].reference) for place in zeros], axis=0)
-    return Zeroed(
+    return ZeroCorrection(
         steps=tuple(
             replace(step, reference=step.reference - offset)
             for step, offset in zip(steps, at_each, strict=True)
@@ -63,7 +63,7 @@ def correct_zero(steps: Sequence[Step]) -> Zeroed:
     )
 
 
-def _moments(steps: Sequence[Step]) -> Array:
+def _step_times(steps: Sequence[Step]) -> Array:
     """The middle of each step; its place in the run, where there is no clock that runs through."""
     middles = np.array([np.nan if step.time is None else step.time.mean() for step in steps])
     return middles if (np.diff(middles) > 0).all() else np.arange(float(len(steps)))

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from instruments.agent import connected
+from instruments.agent import connect_rig
 from instruments.clock import Clock
 from instruments.configuration import Configuration
 from instruments.errors import InstrumentError
-from instruments.fans import fan_of
-from instruments.folders import alone
+from instruments.fans import make_fan
+from instruments.folders import lock_rig
 from instruments.rig import Anemometer
 from instruments.station import Sample, Station
 from instruments.wind import UNITS, Wind, unit_of
@@ -27,7 +27,7 @@ def check_rig(
     identities: dict[str, str | None] = {}
     faults: list[str] = []
     readings: list[dict[str, float]] = []
-    with alone(configuration.runs), connected(rig, anemometer) as (station, clock):
+    with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
         for name in station.drivers:
             try:
                 identities[name] = station.identify(name)
@@ -37,7 +37,7 @@ def check_rig(
                 identities.setdefault(name, None)
                 faults.append(str(error))
                 say(f"FAILED  {error}")
-        if caution := fan_of(rig.fan, station.drivers).caution:
+        if caution := make_fan(rig.fan, station.drivers).caution:
             say(f"note    {caution}")
         try:
             for reading in () if faults else _readings(configuration, anemometer, station, clock, seconds):

@@ -22,11 +22,11 @@ from instruments.cli.terminal import Terminal
 from instruments.configuration import Configuration, load, read_rig
 from instruments.emulators.facility import EmulatedFacility, Equipment, Sensor
 from instruments.errors import Halt, InstrumentError
-from instruments.fans import fan_of
-from instruments.folders import RunFolder, alone, write_whole
+from instruments.fans import make_fan
+from instruments.folders import RunFolder, lock_rig, write_whole
 from instruments.journal import read_start
 from instruments.rig import Anemometer
-from instruments.upload import Refused, Site, Tokens, Unanswered
+from instruments.upload import Site, SiteUnavailable, Tokens, UploadRefused
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -90,8 +90,8 @@ def connect(rig: RigFile = RIG) -> None:
     site = _site(read_rig(rig).site)
     token = (getpass.getpass("Token: ") if sys.stdin.isatty() else sys.stdin.readline()).strip()
     try:
-        whose = Site(site).whose(token)
-    except (Refused, Unanswered) as error:
+        whose = Site(site).token_owner(token)
+    except (UploadRefused, SiteUnavailable) as error:
         raise Halt(str(error)) from None
     Tokens(rig, site).add(whose["operator"], token)
     print(f"Connected as {whose['operator']}, for {whose['tunnel']}.")
@@ -115,7 +115,7 @@ def run(
 ) -> None:
     """Calibrate the anemometer, from zero to zero, and send the run to the site."""
     configuration = load(rig)
-    asked = agent.Order(
+    asked = agent.RunRequest(
         serial_number=serial_number.strip(),
         anemometer=configuration.anemometer(kind),
         control=control,
@@ -124,7 +124,7 @@ def run(
         else operator,
         reference=order,
     )
-    folder = _watched(
+    folder = _run_with_terminal(
         configuration, serial_number, asked.anemometer, lambda to: agent.start(configuration, asked, to)
     )
     _conclude(configuration, folder, as_json=as_json)
@@ -138,16 +138,16 @@ def resume(
 ) -> None:
     """Go on with a run that broke off. The same anemometer must still be mounted."""
     configuration = load(rig)
-    found = agent.unfinished(configuration, folder)
+    found = agent.find_unfinished_run(configuration, folder)
     start = read_start(found.journal)
     anemometer = settings_from(Anemometer, start["anemometer"])
-    _watched(
+    _run_with_terminal(
         configuration, start["serial_number"], anemometer, lambda to: agent.resume(configuration, found, to)
     )
     _conclude(configuration, found, as_json=as_json)
 
 
-def _watched(
+def _run_with_terminal(
     configuration: Configuration, title: str, anemometer: Anemometer, work: Callable[[Terminal], RunFolder]
 ) -> RunFolder:
     with Terminal(title, anemometer.unit, configuration.rig.procedure.stable_within).showing() as terminal:
@@ -186,9 +186,9 @@ def stop(rig: RigFile = RIG) -> None:
     settings = read_rig(rig)
     if settings.fan.control == "hand":
         raise InputError("This rig's fan is set by hand.")
-    with agent.connected(settings, settings.anemometer[0]) as (station, _):
-        guard.stop(fan_of(settings.fan, station.drivers))
-    with alone(rig.parent / settings.runs):  # An agent that still runs would start it again.
+    with agent.connect_rig(settings, settings.anemometer[0]) as (station, _):
+        guard.stop(make_fan(settings.fan, station.drivers))
+    with lock_rig(rig.parent / settings.runs):  # An agent that still runs would start it again.
         print("The fan is stopped.")
 
 
@@ -204,8 +204,10 @@ def simulate(
     """Run a calibration in an emulated tunnel, on this computer alone."""
     with EmulatedFacility(equipment, sensor, seed=seed, speedup=speedup) as emulated:
         configuration = load(_set_up(emulated, out))
-        asked = agent.Order(serial_number=f"SYNTHETIC-{seed}"[:40], anemometer=configuration.anemometer(None))
-        folder = _watched(
+        asked = agent.RunRequest(
+            serial_number=f"SYNTHETIC-{seed}"[:40], anemometer=configuration.anemometer(None)
+        )
+        folder = _run_with_terminal(
             configuration,
             asked.serial_number,
             asked.anemometer,
@@ -243,7 +245,7 @@ def _set_up(emulated: EmulatedFacility, out: Path) -> Path:
         rig.is_file() and b"\nemulator_clock" in rig.read_bytes()
     ):
         raise InputError(Fault("This folder has a real tunnel's files. Choose another.", str(out)))
-    with alone(out / emulated.rig.runs):
+    with lock_rig(out / emulated.rig.runs):
         path = emulated.write_files(out)
     emulated.start()
     return path

@@ -13,7 +13,7 @@ from calibration.reports.kit.rows import check_rows
 from calibration.reports.tunnel import tables
 from instruments.configuration import Configuration
 from instruments.folders import RunFolder, run_folders
-from instruments.upload import Refused, Site, Tokens, Unanswered, Unreachable
+from instruments.upload import Site, SiteUnavailable, SiteUnreachable, Tokens, UploadRefused
 
 LONGEST_PAUSE = 300  # s between two tries
 
@@ -48,16 +48,16 @@ def send_waiting(configuration: Configuration, *, wait: bool = False, operator: 
     while True:
         tokens, waiting, silent = Tokens(configuration.path, site.address), {}, ""
         again = False
-        for folder in (each for each in run_folders(configuration.runs) if each.waits):
+        for folder in (each for each in run_folders(configuration.runs) if each.awaits_upload):
             name = folder.path.name
             try:
                 if silent:
-                    raise Unreachable(silent)
+                    raise SiteUnreachable(silent)
                 sent[name] = site.send(folder, tokens, operator)
                 print(f"{name}: {sent[name]['message']} {sent[name]['url']}", file=sys.stderr)
-            except (Unanswered, Refused, InputError, OSError) as error:
-                waiting[name], silent = str(error), str(error) if isinstance(error, Unreachable) else ""
-                again |= isinstance(error, Unanswered)
+            except (SiteUnavailable, UploadRefused, InputError, OSError) as error:
+                waiting[name], silent = str(error), str(error) if isinstance(error, SiteUnreachable) else ""
+                again |= isinstance(error, SiteUnavailable)
                 print(f"{name} waits. {error}", file=sys.stderr)
         if not (wait and again):
             if waiting:

@@ -14,7 +14,7 @@ from instruments.emulators import abb, keysight, labjack, sonic, vaisala
 from instruments.emulators import tunnel as physics
 from instruments.emulators.device import ModbusDevice
 from instruments.emulators.server import Server, Wire
-from instruments.folders import write_whole, writing
+from instruments.folders import halt_on_write_error, write_whole
 from instruments.rig import AIR, Anemometer, Channel, Fan, Instrument, Rig
 
 Equipment = Literal["keysight", "labjack"]
@@ -127,7 +127,7 @@ class EmulatedFacility(Server):
 
     def write_files(self, folder: Path) -> Path:
         """Returns the rig file's path."""
-        with writing(folder):
+        with halt_on_write_error(folder):
             folder.mkdir(parents=True, exist_ok=True)
         write_whole(folder / self.rig.facility, settings_toml(FACILITY))
         write_whole(folder / "rig.toml", settings_toml(self.rig))

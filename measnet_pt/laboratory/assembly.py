@@ -15,7 +15,7 @@ from calibration.procedure_requirements import Check
 from calibration.tunnel import Converter, Setup, calibrate
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard
-from calibration.tunnel.record_checks import as_judged
+from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.models import Anemometer, Calibration, Instrument
 from measnet_pt.laboratory.qualification import Qualification
@@ -126,7 +126,7 @@ def evaluate(
         *reading.findings,
         *result.findings,
     ]
-    return as_judged(record), findings
+    return with_record_checks(record), findings
 
 
 def _documentation(*, has_photo: bool, named: bool) -> tuple[Check, ...]:

@@ -12,7 +12,7 @@ from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
 from calibration.tunnel.budget_gaps import hides_gaps
 from calibration.tunnel.record import CalibrationRecord, Signature
-from calibration.tunnel.record_checks import as_judged
+from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.laboratory import assembly, tunnel_checks
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.qualification import Qualification
@@ -50,7 +50,7 @@ class Dossier:
     def record(self) -> CalibrationRecord:
         """While it is in progress, with the checks that its tunnel's records give at present."""
         stored = self.calibration.record
-        return self.with_tunnel_checks(as_judged(stored)) if self.calibration.in_progress else stored
+        return self.with_tunnel_checks(with_record_checks(stored)) if self.calibration.in_progress else stored
 
     def with_tunnel_checks(self, record: CalibrationRecord) -> CalibrationRecord:
         day = record.particulars.date or self.calibration.date

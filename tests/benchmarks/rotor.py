@@ -91,7 +91,7 @@ def main():
         ]
     )
     compiled, ours = best(
-        lambda: np.concatenate([simulator.blow(gusts, SPEED, *each).indicated for each in winds])
+        lambda: np.concatenate([simulator.simulate(gusts, SPEED, *each).indicated for each in winds])
     )
     plain, first = best(
         lambda: stepped(rotor, simulator, samples, cases[0].tolist(), (math.sqrt, math.atan2, max, in_a_list))

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from calibration.certificate import CalibrationPoint, Certificate
-from calibration.certificate_checks import Expected, check_certificate, same_serial_number
+from calibration.certificate_checks import ExpectedAnemometer, check_certificate, same_serial_number
 from tests.support import planted_points
 
 POINTS = tuple(
@@ -12,7 +12,7 @@ POINTS = tuple(
 SOUND = Certificate(
     points=POINTS, slope=0.046, offset=0.24, serial_number="S-1", output_unit="Hz", tube_diameter_mm=34.7
 )
-EXPECTED = Expected(
+EXPECTED = ExpectedAnemometer(
     serial_number="S-1", nominal_slope=0.0458, nominal_offset=0.22, output_unit="Hz", tube_diameter_mm=33.7
 )
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import pytest
 
-from calibration.classification.characterisation.series import Gusts, InTheTunnel, Oscillation, Series
+from calibration.classification.characterisation.series import Gusts, Oscillation, Series, TunnelTest
 from calibration.classification.rotor import CalibrationLine, Friction, Rotor, Tilt, Torque
 from calibration.errors import InputError
 from calibration.field.campaign import Campaign, Sensor, Standard
@@ -97,7 +97,7 @@ CASES = [
     (partial(series, oscillation=oscillation()), "inertia_kg_m2", None, 1e-4),
     (series, "gusts", None, GUSTS),
     (partial(series, inertia_kg_m2=1e-4, gusts=GUSTS), "torque_from", "gusts", "balance"),
-    (partial(series, balance=InTheTunnel(file="balance.csv")), "torque_from", "balance", "gusts"),
+    (partial(series, balance=TunnelTest(file="balance.csv")), "torque_from", "balance", "gusts"),
 ]
 
 

@@ -183,12 +183,14 @@ class Bench:
 
     def run(self, serial_number="S-1", **order):
         configuration = load(self.rig)
-        asked = agent.Order(serial_number=serial_number, anemometer=configuration.anemometer(None), **order)
+        asked = agent.RunRequest(
+            serial_number=serial_number, anemometer=configuration.anemometer(None), **order
+        )
         return agent.start(configuration, asked, self.log)
 
     def resume(self):
         configuration = load(self.rig)
-        return agent.resume(configuration, agent.unfinished(configuration, None), self.log)
+        return agent.resume(configuration, agent.find_unfinished_run(configuration, None), self.log)
 
     def result(self, folder):
         setup = self.emulated.rig.anemometer[0].setup

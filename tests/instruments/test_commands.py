@@ -80,7 +80,7 @@ def test_after_kill_9_in_a_step_the_watchdog_stops_the_fan_and_resume_keeps_what
             assert process.wait(120) == -signal.SIGKILL
         until(lambda: rig.tunnel.demand == 0)
         (folder,) = run_folders(tmp_path / "runs")
-        (first,) = read_history(folder.journal).sittings
+        (first,) = read_history(folder.journal).sessions
         done = run("measnet-daq", "resume", "--rig", rig.rig)
         assert (done.returncode, "Step 1" in done.stderr, "Run-in" in done.stderr) == (0, False, True)
         assert "broke off after step 1" in done.stderr
@@ -220,4 +220,4 @@ def test_the_agents_files_of_format_1_open_whole():
     stored = DATA / "format-1" / "daq"
     assert run_csv(read_history(stored / "journal.jsonl")) == (stored / "run.csv").read_bytes()
     assert load(stored / "rig.toml").rig.procedure.speeds == (8, 12, 10)
-    assert Tokens(stored / "rig.toml", "http://127.0.0.1:8000/").of("") == "synthetic"
+    assert Tokens(stored / "rig.toml", "http://127.0.0.1:8000/").token_for("") == "synthetic"

@@ -210,7 +210,7 @@ def test_a_wind_that_never_settles_times_out_and_the_run_goes_on_later(tmp_path)
         folder = rig.resume()
         assert_sound(rig, folder)
         assert "broke off after step 1, and was resumed on" in note(folder)
-        kept = [[each.phase for each in sitting.kept] for sitting in read_history(folder.journal).sittings]
+        kept = [[each.phase for each in session.kept] for session in read_history(folder.journal).sessions]
         assert kept == [
             ["zero", "run-in", "settle", "measure"],
             ["zero", "run-in", *["settle", "measure"] * 2, "zero"],

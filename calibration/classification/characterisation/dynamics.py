@@ -8,7 +8,7 @@ import numpy as np
 from scipy import integrate, optimize
 
 from calibration.classification.characterisation.pulses import PulseRun, angles
-from calibration.classification.fitting import Fit, curve_of
+from calibration.classification.fitting import Fit, interpolate_torque
 from calibration.classification.rotor import Body, Rotor
 from calibration.errors import InputError
 
@@ -47,7 +47,9 @@ class LevelRotor:
     def __init__(self, rotor: Rotor, fit: Fit, friction: np.ndarray, density: float) -> None:
         self._rotor, self._fit, self._friction = rotor, fit, (friction / rotor.inertia_kg_m2).tolist()
         self._highest = rotor.torque.speed_ratio[-1]
-        coefficients = curve_of(rotor.torque, fit.torque_correction)(np.linspace(0, self._highest, 2001))
+        coefficients = interpolate_torque(rotor.torque, fit.torque_correction)(
+            np.linspace(0, self._highest, 2001)
+        )
         self._table = (coefficients * rotor.torque_scale(density) / rotor.inertia_kg_m2).tolist()
 
     def _acceleration(self, omega: float, wind: float) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 from calibration.classification import fitting
 from calibration.classification.characterisation import dynamics, mechanics, pulses, torque
 from calibration.classification.characterisation.pulses import PulseRun
-from calibration.classification.characterisation.series import InTheTunnel, Series
+from calibration.classification.characterisation.series import Series, TunnelTest
 from calibration.classification.characterisation.tilt import tilt_response
 from calibration.classification.characterisation.torque import Motion, TorqueTest
 from calibration.classification.rotor import Body, Rotor, Tilt, Torque, friction_at
@@ -38,7 +38,7 @@ class RawData:
 
 
 @dataclass(frozen=True)
-class AtTemperature:
+class TemperatureEffect:
     temperature_C: float
     percent: tuple[float, ...]
     """The change in the reading from the calibration's temperature, at `SENSITIVITY_AT`."""
@@ -60,12 +60,12 @@ class Characterisation:
     missing: tuple[str, ...] = ()
     """What a rotor file still needs."""
     fit: fitting.Fit | None = None
-    temperature_sensitivity: tuple[AtTemperature, ...] = ()
+    temperature_sensitivity: tuple[TemperatureEffect, ...] = ()
     findings: tuple[Finding, ...] = ()
 
 
 @contextmanager
-def _in(test: str) -> Iterator[None]:
+def _naming_test(test: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -83,24 +83,24 @@ def characterise(series: Series, data: RawData) -> Characterisation:
         inertia = float(
             f"{mechanics.inertia(period, swung.mass_kg, swung.string_radius_m, swung.string_length_m):.5g}"
         )
-    with _in("Signature"):
+    with _naming_test("Signature"):
         signature = pulses.signature(data.still_air, data.in_wind, count)
     gaps = signature.combined or signature.wheel
-    with _in("Tilt"):
+    with _naming_test("Tilt"):
         if data.tilt:
             nominal, angle, speed, frequency = data.tilt
             tilt = tilt_response(
                 nominal, angle, speed, body.calibration.slope * frequency + body.calibration.offset
             )
-    with _in("Flywheel"):
+    with _naming_test("Flywheel"):
         if series.flywheel:
             friction = mechanics.bearing_friction(
                 data.flywheel, body, series.flywheel.inertia_kg_m2, series.flywheel.radius_m
             )
-    with _in("Steps"):
+    with _naming_test("Steps"):
         steps = dynamics.step_tests(data.steps, body, gaps) if data.steps else None
     motions: dict[tuple[str, float], list[Motion]] = {}
-    with _in("Gusts"):
+    with _naming_test("Gusts"):
         for run in data.gusts:
             if run.name not in data.winds:
                 raise InputError(f"Run {run.name} has no wind.")
@@ -125,11 +125,11 @@ def characterise(series: Series, data: RawData) -> Characterisation:
     # The speed ratio needs the threshold speed, which is known only once there is a level curve to fit.
     level, fit = {key: own for key, own in motions.items() if key == (_level_method(series), 0)}, None
     for _ in range(2):
-        _, fit = _in_level_flow(_with_torque(found, series, level, fit), series)
+        _, fit = _level_rotor(_with_torque(found, series, level, fit), series)
     found = _with_rotor(_with_torque(found, series, motions, fit), series)
     found = replace(found, overspeeding=tuple(_overspeeding(found, series, data)))
     return replace(
-        found, temperature_sensitivity=tuple(_sensitivity(found)), findings=tuple(_doubts(found, data))
+        found, temperature_sensitivity=tuple(_sensitivity(found)), findings=tuple(_findings(found, data))
     )
 
 
@@ -144,7 +144,7 @@ def _level_curve(found: Characterisation, series: Series) -> Torque | None:
 
 def _air_of(found: Characterisation, series: Series, method: str) -> tuple[np.ndarray, float]:
     """Return the friction's coefficients and the air density during a test."""
-    air: InTheTunnel = getattr(series, method)
+    air: TunnelTest = getattr(series, method)
     celsius = series.calibration.temperature_C if air.temperature_C is None else air.temperature_C
     friction = friction_at([each.friction for each in found.friction], celsius)
     return friction, air.density_kg_m3 or series.calibration.density_kg_m3
@@ -175,7 +175,7 @@ def _with_torque(
     return replace(found, torque=tuple(tests[key] for key in sorted(tests)))
 
 
-def _in_level_flow(found: Characterisation, series: Series) -> tuple[Rotor | None, fitting.Fit | None]:
+def _level_rotor(found: Characterisation, series: Series) -> tuple[Rotor | None, fitting.Fit | None]:
     """Return the rotor as far as level flow needs it, which is without a tilt response, and its fit to the line."""
     level = _level_curve(found, series)
     if level is None or not found.inertia_kg_m2:
@@ -223,7 +223,7 @@ def _overspeeding(found: Characterisation, series: Series, data: RawData) -> Ite
     """Yield each level gust run's measured overspeeding, with that of the fitted rotor in the same wind (6.4.3)."""
     if not data.gusts:
         return
-    rotor, fit = _in_level_flow(found, series)
+    rotor, fit = _level_rotor(found, series)
     model = dynamics.LevelRotor(rotor, fit, *_air_of(found, series, "gusts")) if rotor and fit else None
     gaps = found.signature.combined or found.signature.wheel
     for run in (each for each in data.gusts if abs(each.setting) <= LEVEL):
@@ -231,20 +231,20 @@ def _overspeeding(found: Characterisation, series: Series, data: RawData) -> Ite
             yield each
 
 
-def _sensitivity(found: Characterisation) -> Iterator[AtTemperature]:
+def _sensitivity(found: Characterisation) -> Iterator[TemperatureEffect]:
     """The effect of temperature that section 9 of the 1997 procedure asks about."""
     rotor, fit, speeds = found.rotor, found.fit, np.array(SENSITIVITY_AT)
     if rotor and fit:
-        curve, line = fitting.curve_of(rotor.torque, fit.torque_correction), rotor.calibration
+        curve, line = fitting.interpolate_torque(rotor.torque, fit.torque_correction), rotor.calibration
         usual, *others = (
             fitting.steady_reading(rotor, curve, fit.threshold_speed, speeds, celsius, line.density_kg_m3)
             for celsius in (line.temperature_C, *(each.temperature_C for each in rotor.friction))
         )
         for each, reading in zip(rotor.friction, others, strict=True):
-            yield AtTemperature(each.temperature_C, tuple((100 * (reading / usual - 1)).tolist()))
+            yield TemperatureEffect(each.temperature_C, tuple((100 * (reading / usual - 1)).tolist()))
 
 
-def _of_the_shape(found: Characterisation) -> Iterator[Finding]:
+def _shape_findings(found: Characterisation) -> Iterator[Finding]:
     """Tell what casts doubt on the torque curve at the equilibrium, and so on the class index."""
     for test in (each for each in found.torque if each.curve.angle_deg == 0):
         if test.stretch != 1:
@@ -279,7 +279,7 @@ def _of_the_shape(found: Characterisation) -> Iterator[Finding]:
         yield Finding("overspeeding_disagrees", message)
 
 
-def _doubts(found: Characterisation, data: RawData) -> Iterator[Finding]:
+def _findings(found: Characterisation, data: RawData) -> Iterator[Finding]:
     yield from found.findings
     if sparse := [run.name for run in data.gusts if np.diff(run.time).mean() > 2 * torque.HALF_WINDOW]:
         message = f"Run {sparse[0]} has under 20 pulses a second. That smooths the torque in fast gusts."
@@ -290,11 +290,11 @@ def _doubts(found: Characterisation, data: RawData) -> Iterator[Finding]:
             f"{found.fit.distance_constant_m:.3g} m. Check both."
         )
         yield Finding("distance_constants_disagree", message)
-    yield from _of_the_shape(found)
+    yield from _shape_findings(found)
     level = [each.curve for each in found.torque if each.curve.angle_deg == 0]
     if level[1:]:
         slopes = [
-            float(np.diff(fitting.curve_of(each)(each.equilibrium * np.array([0.95, 1.05])))[0])
+            float(np.diff(fitting.interpolate_torque(each)(each.equilibrium * np.array([0.95, 1.05])))[0])
             for each in level
         ]
         if not 0.8 < slopes[0] / slopes[1] < 1.25:

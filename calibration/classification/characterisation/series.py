@@ -42,7 +42,7 @@ class Flywheel(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class InTheTunnel(Settings):
+class TunnelTest(Settings):
     file: Files
     temperature_C: float | None = None
     density_kg_m3: float | None = None
@@ -52,7 +52,7 @@ class InTheTunnel(Settings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gusts(InTheTunnel):
+class Gusts(TunnelTest):
     wind: Files
 
 
@@ -66,7 +66,7 @@ class Series(Body):
     steps: Files = ()
     oscillation: Oscillation | None = None
     flywheel: Flywheel | None = None
-    balance: InTheTunnel | None = None
+    balance: TunnelTest | None = None
     gusts: Gusts | None = None
 
     def contradictions(self) -> Faults:

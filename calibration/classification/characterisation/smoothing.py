@@ -39,7 +39,7 @@ class Measurements:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Smoothed:
+class SmoothedCurve:
     nodes: np.ndarray
     coefficients: np.ndarray
     """At the nodes."""
@@ -65,7 +65,7 @@ def bend(ratios: np.ndarray, place: float, width: float) -> np.ndarray:
     return np.asarray(twice / 2)
 
 
-def smooth(measured: Measurements, own_zero: float, calibration: float | None) -> Smoothed:
+def smooth(measured: Measurements, own_zero: float, calibration: float | None) -> SmoothedCurve:
     """Return the curve. Its equilibrium is given by these measurements, and in level flow by the calibration too."""
     nodes, span, equilibrium = measured.nodes, float(np.ptp(measured.coefficients)), calibration or own_zero
     mean_slope = span / float(np.ptp(measured.shares @ nodes))
@@ -88,7 +88,7 @@ def smooth(measured: Measurements, own_zero: float, calibration: float | None) -
     )
     variance = (weights * (variances + (means - (weights * means).sum()) ** 2)).sum()
     at_own_zero = weights[..., places == "own_zero"].sum() > 4 * weights[..., places == "calibration"].sum()
-    return Smoothed(
+    return SmoothedCurve(
         nodes=nodes,
         coefficients=curve,
         u_overspeeding=float(np.sqrt(variance)) / (slope * equilibrium),

@@ -146,7 +146,7 @@ class _Points:
     def _means(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(np.bincount(self._bin, values) / self._counts)
 
-    def smoothed(self, own_zero: float, equilibrium: float | None) -> smoothing.Smoothed:
+    def smoothed(self, own_zero: float, equilibrium: float | None) -> smoothing.SmoothedCurve:
         """Fit the curve as each torque has seen it: averaged over its moments, which would otherwise round a bend."""
         nodes = smoothing.nodes_around(
             equilibrium or own_zero, float(self.ratio.min()), float(self.ratio.max())
@@ -178,7 +178,7 @@ def _bins(ratio: np.ndarray, *, in_gusts: bool) -> tuple[np.ndarray, np.ndarray]
         width *= 1.5
 
 
-def _as_torque(found: smoothing.Smoothed, stretch: float, angle: float, where: str) -> Torque:
+def _as_torque(found: smoothing.SmoothedCurve, stretch: float, angle: float, where: str) -> Torque:
     try:
         return Torque(
             speed_ratio=tuple((stretch * found.nodes).round(6).tolist()),

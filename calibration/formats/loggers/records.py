@@ -9,8 +9,8 @@ import numpy as np
 from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.field.campaign import Campaign
-from calibration.field.records import DAY, Array, Records, Trace, moment
-from calibration.field.screening import impossible, interval_of
+from calibration.field.records import DAY, Array, Records, Trace, datetime_from_seconds
+from calibration.field.screening import find_impossible, logging_interval
 from calibration.formats.loggers import splitting
 from calibration.formats.loggers.layout import LoggerColumn, LoggerFile, Row, Setting, open_logger_file
 from calibration.formats.loggers.marks import Marks
@@ -73,7 +73,7 @@ def read_records(
     }
     for name, trace in traces.items():
         if trace.unit == "pulses":
-            traces[name] = replace(trace, values=trace.values / interval_of(time[order]), unit="Hz")
+            traces[name] = replace(trace, values=trace.values / logging_interval(time[order]), unit="Hz")
     if campaign.screen:
         findings += _drop_impossible([traces[each.column] for each in campaign.sensors], time[order])
     return Records(time=time[order], traces=traces, unreadable=len(time) - len(order)), findings
@@ -82,11 +82,12 @@ def read_records(
 def _drop_impossible(anemometers: Sequence[Trace], time: Array) -> list[Finding]:
     """Make them missing values."""
     findings = []
-    for trace, mask in zip(anemometers, impossible([each.values for each in anemometers]), strict=True):
+    for trace, mask in zip(anemometers, find_impossible([each.values for each in anemometers]), strict=True):
         if mask.any():
             first = int(mask.argmax())
+            when = datetime_from_seconds(time[first])
             message = (
-                f"“{trace.heading}” reads {trace.values[first]:g} at {moment(time[first]):%Y-%m-%d %H:%M}, "
+                f"“{trace.heading}” reads {trace.values[first]:g} at {when:%Y-%m-%d %H:%M}, "
                 f"far more than the other anemometers show. Such values count as missing: {mask.sum()} in all."
             )
             findings.append(Finding("impossible", message))
@@ -331,7 +332,7 @@ def _trace(
 
 
 def _in_force(history: Sequence[Setting], time: Array) -> list[Setting]:
-    first, last = (f"{moment(each)}" for each in (np.nanmin(time), np.nanmax(time)))
+    first, last = (f"{datetime_from_seconds(each)}" for each in (np.nanmin(time), np.nanmax(time)))
     entries = sorted(history, key=lambda each: each.since)
     at_the_start = [each for each in entries if each.since <= first][-1:] or entries[:1]
     return [*at_the_start, *(each for each in entries if first < each.since <= last)]

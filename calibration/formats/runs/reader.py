@@ -25,7 +25,7 @@ from calibration.formats.tables.values import parse_date
 from calibration.input_findings import Finding
 from calibration.tunnel.facility import ColumnMap, Facility
 from calibration.tunnel.run import MAX_STEPS, Array, Phase, Run, Step, Summary, usual_interval
-from calibration.tunnel.screening import KELVIN, listed
+from calibration.tunnel.screening import KELVIN, steps_in_words
 from calibration.tunnel.transducers import Transducer
 from calibration.units import Unit
 
@@ -292,7 +292,7 @@ class _Reader:
             label = span.label if seen[span.label] == 1 else f"{span.label} ({seen[span.label]})"
             yield replace(span, label=str(seen.total()) if renumber else label)
         if (twice := [label for label, count in seen.items() if count > 1]) and not renumber:
-            message = f"There is more than one {listed(twice)}. Each counts as a point of its own."
+            message = f"There is more than one {steps_in_words(twice)}. Each counts as a point of its own."
             self.findings.append(Finding("repeated_step", message))
 
     # One step.
@@ -408,7 +408,7 @@ class _Reader:
             if bare := [span.label for span in spans if np.isnan(column.values[span.rows]).all()]:
                 name = column.heading.column.name
                 yield Finding(
-                    "ambient", f"There is no {name} in {listed(bare)}. The readings around were used."
+                    "ambient", f"There is no {name} in {steps_in_words(bare)}. The readings around were used."
                 )
 
     def _about_other_outputs(self) -> Iterator[Finding]:
@@ -437,7 +437,7 @@ class _Reader:
                 span.label for span in self.spans if span.phase == "measure" and doubtful[span.rows].any()
             ]
             if steps and column.unit is None:
-                found = f"In {listed(steps)} it reads {column.values[doubtful][0]:g}."
+                found = f"In {steps_in_words(steps)} it reads {column.values[doubtful][0]:g}."
                 cause = f"{found} {question} State the unit in the heading or in the tunnel's columns."
                 raise InputError(Fault(cause, column=column.heading.text))
         if self.assumed:

@@ -71,7 +71,7 @@ def _U_at(result: Result, speed: float) -> str:
 
 def range_covered(result: Result, calibration: FieldCalibration) -> str:
     """Return it in words. A stored result may have its counts by speed alone."""
-    found = result.range_covered or speed_range.covered(
+    found = result.range_covered or speed_range.covered_range(
         result.records_by_speed, calibration.campaign.speed_range
     )
     return speed_range.in_words(found) if found else display.MISSING

@@ -18,7 +18,7 @@ from calibration.reports.tunnel import tables
 from calibration.reports.tunnel.plots import calibration_plot
 from calibration.reports.tunnel.settings_tables import standards_block
 from calibration.tunnel.record import PROCEDURE, CalibrationRecord
-from calibration.tunnel.record_checks import as_judged
+from calibration.tunnel.record_checks import with_record_checks
 from calibration.tunnel.result import TunnelCalibration
 
 _JSON, _LOGO, _PHOTO, _QR = "certificate.json", "logo.png", "photo.jpg", "address.svg"
@@ -45,7 +45,7 @@ def plot_of(result: TunnelCalibration, extended: bool = False) -> bytes:
 
 def certificate_pdf(record: CalibrationRecord, pictures: Pictures, today: datetime.date) -> bytes:
     """An issued one carries its IEA Task 43 JSON. `today` dates a draft."""
-    record = as_judged(record)
+    record = with_record_checks(record)
     blocks = [
         *_front(record),
         *_results(record),
@@ -61,7 +61,7 @@ def certificate_pdf(record: CalibrationRecord, pictures: Pictures, today: dateti
 
 def extended_range_pdf(record: CalibrationRecord, pictures: Pictures, today: datetime.date) -> bytes:
     """F.4.1 keeps a regression beyond 4 to 16 m/s off the certificate."""
-    record, result, fit = as_judged(record), record.result, record.result.extended_fit
+    record, result, fit = with_record_checks(record), record.result, record.result.extended_fit
     assert fit
     speeds = [point.speed for point in result.points]
     covered = next(check for check in result.checks if check.code == "extended_range")

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from calibration.reports.kit import sheets
 from calibration.tunnel.budget_terms import QUANTITIES
 from calibration.tunnel.record import CalibrationRecord
-from calibration.tunnel.record_checks import as_judged
+from calibration.tunnel.record_checks import with_record_checks
 
 
 def calibration_workbook(record: CalibrationRecord) -> bytes:
@@ -63,6 +63,8 @@ def calibration_workbook(record: CalibrationRecord) -> bytes:
         "Sensitivity",
     ]
     sheets.add_list(workbook, "Budget", [*headings, "Contribution [m/s]", "Share [%]"], budget)
-    checks = ([c.title, c.found, c.limit, c.clause, c.outcome, c.remark] for c in as_judged(record).checks)
+    checks = (
+        [c.title, c.found, c.limit, c.clause, c.outcome, c.remark] for c in with_record_checks(record).checks
+    )
     sheets.add_list(workbook, "Checks", ["Check", "Found", "Limit", "Clause", "Outcome", "Remark"], checks)
     return sheets.to_bytes(workbook)

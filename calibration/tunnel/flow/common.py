@@ -15,12 +15,12 @@ LIMIT = 0.2  # %, for uniformity and gradient
 Mask = NDArray[np.bool_]
 
 
-def by_nominal(nominal: Array) -> Iterator[tuple[float, Mask]]:
+def rows_by_nominal_speed(nominal: Array) -> Iterator[tuple[float, Mask]]:
     for speed in np.unique(nominal).tolist():
         yield speed, nominal == speed
 
 
-def near_nominal(measured: Iterable[tuple[float, float]]) -> Check:
+def check_nominal_speeds(measured: Iterable[tuple[float, float]]) -> Check:
     """Of (nominal, measured) speeds."""
     check = Check(
         code="nominal_speed", title="Speed against its nominal", limit="within 5 %", clause="v3, F.2"
@@ -32,7 +32,7 @@ def near_nominal(measured: Iterable[tuple[float, float]]) -> Check:
     return check.at_most(100 * (worst[1] / worst[0] - 1), NOMINAL_TOLERANCE, 1, "%", where)
 
 
-def at_test_speeds(
+def check_test_speeds(
     measured: Iterable[float], clause: str, wanted: tuple[int, ...] = TEST_SPEEDS, what: str = "data"
 ) -> Check:
     limit = f"{', '.join(map(str, wanted))} m/s"
@@ -50,12 +50,12 @@ def ratio_of_means(top: Array, bottom: Array) -> tuple[float, float]:
     return ratio, scatter / float(bottom.mean())
 
 
-def own_limit(check: Check, value: float, limit: float | None, where: str = "") -> Check:
+def judge_by_own_limit(check: Check, value: float, limit: float | None, where: str = "") -> Check:
     """For a test whose limit, in percent, the procedure leaves to the laboratory."""
     if limit is None:
         return check.shows(value, 3, "%").lacks("It needs your own limit: the procedure sets none.")
     return check.at_most(value, limit, 3, "%", where)
 
 
-def in_words(limit: float | None) -> str:
+def own_limit_in_words(limit: float | None) -> str:
     return f"at most {limit:g} %, the laboratory's own" if limit else "the laboratory's own"

@@ -9,7 +9,12 @@ import numpy as np
 
 from calibration import display
 from calibration.procedure_requirements import Check
-from calibration.tunnel.flow.common import NOMINAL_TOLERANCE, Mask, by_nominal, near_nominal
+from calibration.tunnel.flow.common import (
+    NOMINAL_TOLERANCE,
+    Mask,
+    check_nominal_speeds,
+    rows_by_nominal_speed,
+)
 from calibration.tunnel.run import Array
 
 FEWEST_SPEEDS = 4
@@ -17,7 +22,7 @@ WIDEST = 0.02  # by which a speed's own ratio may differ from the factor
 
 
 @dataclass(frozen=True)
-class FactorAt:
+class FactorPoint:
     nominal: float
     swapped: bool
     ratio: float
@@ -28,20 +33,22 @@ class CalibrationFactor:
     basis: Literal["pressure", "speed"]
     k_c: float | None
     u_k_c: float | None
-    points: tuple[FactorAt, ...]
+    points: tuple[FactorPoint, ...]
     checks: tuple[Check, ...]
 
 
-def by_pitot_tubes(nominal: Array, reference: Array, position: Array, swapped: Mask) -> CalibrationFactor:
+def factor_from_pitot_tubes(
+    nominal: Array, reference: Array, position: Array, swapped: Mask
+) -> CalibrationFactor:
     """The root of the product of both arrangements' slopes, in which the two systems' own errors cancel."""
     points, slopes, checks, speeds = [], [], [], []
     for turned in (False, True):
         rows = swapped == turned
         means = list(_means(nominal[rows], reference[rows] ** 2, position[rows] ** 2))
-        points += [FactorAt(setting, turned, y / x) for setting, x, y in means]
+        points += [FactorPoint(setting, turned, y / x) for setting, x, y in means]
         speeds += [(setting, math.sqrt(y)) for setting, _, y in means]
         checks.append(_coverage([setting for setting, *_ in means], "swapped" if turned else "as usual"))
-        slopes += [_through_origin(means)] if len(means) > 1 else []
+        slopes += [_slope_through_origin(means)] if len(means) > 1 else []
     k_c = u = None
     if len(slopes) == 2:
         k_c = math.sqrt(slopes[0][0] * slopes[1][0])
@@ -49,10 +56,10 @@ def by_pitot_tubes(nominal: Array, reference: Array, position: Array, swapped: M
         departures = [point.ratio / slopes[point.swapped][0] - 1 for point in points]
         u = k_c * math.hypot(of_slopes, _root_mean_square(departures))
         checks += _one_factor(departures)
-    return CalibrationFactor("pressure", k_c, u, tuple(points), (*checks, near_nominal(speeds)))
+    return CalibrationFactor("pressure", k_c, u, tuple(points), (*checks, check_nominal_speeds(speeds)))
 
 
-def by_laser(
+def factor_from_laser(
     nominal: Array,
     reference: Array,
     laser: Array,
@@ -63,7 +70,7 @@ def by_laser(
     means = list(_means(nominal, reference, laser))
     limit = "no larger than with Pitot tubes" + (f", {u_pitot_percent:g} %" if u_pitot_percent else "")
     check = Check(code="laser", title="Uncertainty with the laser", limit=limit, clause="v3, F.2 g")
-    k_c, u = _through_origin(means) if len(means) > 1 else (None, None)
+    k_c, u = _slope_through_origin(means) if len(means) > 1 else (None, None)
     departures = [y / x / k_c - 1 for _, x, y in means] if k_c else []
     if k_c and u is not None and u_laser_percent:
         u = math.hypot(u, k_c * u_laser_percent / 100, k_c * _root_mean_square(departures))
@@ -77,9 +84,11 @@ def by_laser(
         _coverage([each[0] for each in means], "laser"),
         check,
         *_one_factor(departures),
-        near_nominal((each[0], each[2]) for each in means),
+        check_nominal_speeds((each[0], each[2]) for each in means),
     )
-    return CalibrationFactor("speed", k_c, u, tuple(FactorAt(n, False, y / x) for n, x, y in means), checks)
+    return CalibrationFactor(
+        "speed", k_c, u, tuple(FactorPoint(n, False, y / x) for n, x, y in means), checks
+    )
 
 
 def _root_mean_square(departures: list[float]) -> float:
@@ -97,10 +106,13 @@ def _one_factor(departures: list[float]) -> list[Check]:
 
 def _means(nominal: Array, x: Array, y: Array) -> Iterator[tuple[float, float, float]]:
     """The regression takes one mean per speed: single samples would make it look surer than it is."""
-    return ((setting, float(x[rows].mean()), float(y[rows].mean())) for setting, rows in by_nominal(nominal))
+    return (
+        (setting, float(x[rows].mean()), float(y[rows].mean()))
+        for setting, rows in rows_by_nominal_speed(nominal)
+    )
 
 
-def _through_origin(means: list[tuple[float, float, float]]) -> tuple[float, float]:
+def _slope_through_origin(means: list[tuple[float, float, float]]) -> tuple[float, float]:
     _, x, y = np.array(means).T
     slope = float(x @ y / (x @ x))
     return slope, math.sqrt(((y - slope * x) ** 2).sum() / (len(x) - 1) / (x @ x))

@@ -13,10 +13,10 @@ from calibration.tunnel.flow.common import (
     LIMIT,
     TEST_SPEEDS,
     Mask,
-    at_test_speeds,
-    by_nominal,
-    near_nominal,
+    check_nominal_speeds,
+    check_test_speeds,
     ratio_of_means,
+    rows_by_nominal_speed,
 )
 from calibration.tunnel.run import Array
 
@@ -27,7 +27,7 @@ _THREE_SIGMA = 0.99865
 
 
 @dataclass(frozen=True)
-class GradientAt:
+class GradientPoint:
     """Right against left."""
 
     nominal: float
@@ -48,7 +48,7 @@ class GradientAt:
 
 @dataclass(frozen=True)
 class Gradient:
-    speeds: tuple[GradientAt, ...]
+    speeds: tuple[GradientPoint, ...]
     basis: str
     checks: tuple[Check, ...]
 
@@ -56,13 +56,13 @@ class Gradient:
 def gradient(nominal: Array, left: Array, right: Array, swapped: Mask, basis: str = "pressure") -> Gradient:
     """Left and right are the positions. Where the tubes were also `swapped`, their own difference cancels."""
     found, speeds = [], []
-    for setting, rows in by_nominal(nominal):
+    for setting, rows in rows_by_nominal_speed(nominal):
         parts = [part for part in (rows & swapped, rows & ~swapped) if part.any()]
         ratios = [ratio_of_means(right[part] ** 2, left[part] ** 2) for part in parts]
         ratio = math.prod(value for value, _ in ratios) ** (1 / len(ratios))
         u = math.hypot(*(u for _, u in ratios)) / len(ratios)
         found.append(
-            GradientAt(setting, 100 * (ratio - 1), 100 * u, 100 * (math.sqrt(ratio) - 1), len(parts) == 2)
+            GradientPoint(setting, 100 * (ratio - 1), 100 * u, 100 * (math.sqrt(ratio) - 1), len(parts) == 2)
         )
         speeds += [(setting, float((left[part] + right[part]).mean() / 2)) for part in parts]
     worst = max(found, key=lambda each: abs(each.pressure_percent))
@@ -77,8 +77,8 @@ def gradient(nominal: Array, left: Array, right: Array, swapped: Mask, basis: st
     else:
         hint = "" if worst.swapped else " Swap the tubes too, to rule out a difference between them."
         check = check.at_most(value, LIMIT, 3, "%", f"It is worst at {worst.nominal:g} m/s.{hint}")
-    covered = at_test_speeds((each.nominal for each in found), "v3, F.2 d")
-    return Gradient(tuple(found), basis, (check, covered, near_nominal(speeds)))
+    covered = check_test_speeds((each.nominal for each in found), "v3, F.2 d")
+    return Gradient(tuple(found), basis, (check, covered, check_nominal_speeds(speeds)))
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class RotorPair:
 
 
 @dataclass(frozen=True)
-class RatioAt:
+class RatioPoint:
     nominal: float
     changes_percent: tuple[float, ...]
     """Of each pair's ratio from the baseline's mean."""
@@ -107,7 +107,7 @@ class RatioAt:
 @dataclass(frozen=True)
 class RotorRatio:
     dates: tuple[datetime.date, ...]
-    speeds: tuple[RatioAt, ...]
+    speeds: tuple[RatioPoint, ...]
     checks: tuple[Check, ...]
 
 
@@ -123,7 +123,7 @@ def rotor_ratio(pairs: Sequence[RotorPair]) -> RotorRatio:
             scatter = float(
                 special.stdtrit(n - 1, _THREE_SIGMA) * changes[:n].std(ddof=1) * math.sqrt(1 + 1 / n)
             )
-        found.append(RatioAt(speed, tuple(changes.tolist()), scatter))
+        found.append(RatioPoint(speed, tuple(changes.tolist()), scatter))
     title = "Change in the ratio, clockwise to anticlockwise"
     check = Check(
         code="gradient", title=title, limit=f"within the scatter of the first {n} pairs", clause="v3, F.2 d"

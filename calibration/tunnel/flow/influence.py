@@ -8,7 +8,13 @@ import numpy as np
 
 from calibration.errors import InputError
 from calibration.procedure_requirements import Check
-from calibration.tunnel.flow.common import at_test_speeds, by_nominal, in_words, near_nominal, own_limit
+from calibration.tunnel.flow.common import (
+    check_nominal_speeds,
+    check_test_speeds,
+    judge_by_own_limit,
+    own_limit_in_words,
+    rows_by_nominal_speed,
+)
 from calibration.tunnel.run import Array
 
 AWAY, NORMAL = "away", "normal"
@@ -37,7 +43,7 @@ def influence(
 ) -> Influence:
     """The rows are in the order of measuring. Where a position is visited again, the fan's drift is fitted too."""
     effects, speeds = [], []
-    for setting, rows in by_nominal(nominal):
+    for setting, rows in rows_by_nominal_speed(nominal):
         visits = [
             (name, list(own))
             for name, own in groupby(np.flatnonzero(rows).tolist(), key=lambda row: positions[row])
@@ -49,16 +55,16 @@ def influence(
         speeds += [(setting, mean) for mean in means.tolist()]
     normal = [effect for effect in effects if effect.position == NORMAL]
     title = "Change in the reference speed at the normal position"
-    check = Check(code="influence", title=title, limit=in_words(limit_percent), clause="v3, F.2 e")
+    check = Check(code="influence", title=title, limit=own_limit_in_words(limit_percent), clause="v3, F.2 e")
     if worst := max(normal, key=lambda effect: abs(effect.change_percent), default=None):
-        check = own_limit(
+        check = judge_by_own_limit(
             check, worst.change_percent, limit_percent, f"It is worst at {worst.nominal:g} m/s."
         )
     both = f"the positions “{AWAY}” and “{NORMAL}”"
     checks = (
         check if worst else check.lacks(f"It needs {both}."),
-        at_test_speeds((effect.nominal for effect in normal), "v3, F.2 e", (8,), both),
-        near_nominal(speeds),
+        check_test_speeds((effect.nominal for effect in normal), "v3, F.2 e", (8,), both),
+        check_nominal_speeds(speeds),
     )
     return Influence(tuple(effects), limit_percent, checks)
 

@@ -6,7 +6,13 @@ import numpy as np
 
 from calibration.errors import InputError
 from calibration.procedure_requirements import Check
-from calibration.tunnel.flow.common import at_test_speeds, by_nominal, in_words, near_nominal, own_limit
+from calibration.tunnel.flow.common import (
+    check_nominal_speeds,
+    check_test_speeds,
+    judge_by_own_limit,
+    own_limit_in_words,
+    rows_by_nominal_speed,
+)
 from calibration.tunnel.run import Array, usual_interval
 
 WINDOW = 30.0  # s
@@ -33,7 +39,7 @@ class Stability:
 
 def stability(nominal: Array, time: Array, speed: Array, limit_percent: float | None = None) -> Stability:
     records = []
-    for setting, rows in by_nominal(nominal):
+    for setting, rows in rows_by_nominal_speed(nominal):
         means = _means(time[rows], speed[rows])
         if len(means) >= FEWEST_WINDOWS:
             spread, sd = (float(100 * each / means.mean()) for each in (np.ptp(means), means.std(ddof=1)))
@@ -41,16 +47,19 @@ def stability(nominal: Array, time: Array, speed: Array, limit_percent: float | 
                 SteadyRecord(setting, tuple(means.tolist()), spread, sd, float(abs(np.diff(means)).max()))
             )
     check = Check(
-        code="stability", title="Spread of the 30 s means", limit=in_words(limit_percent), clause="v3, F.2 c"
+        code="stability",
+        title="Spread of the 30 s means",
+        limit=own_limit_in_words(limit_percent),
+        clause="v3, F.2 c",
     )
     if worst := max(records, key=lambda record: record.spread_percent, default=None):
-        check = own_limit(
+        check = judge_by_own_limit(
             check, worst.spread_percent, limit_percent, f"It is worst at {worst.nominal:g} m/s."
         )
     checks = (
         check if worst else check.lacks("No record is long enough."),
-        at_test_speeds((record.nominal for record in records), "v3, F.2 c", what="2 min of samples"),
-        near_nominal((record.nominal, mean) for record in records for mean in record.means),
+        check_test_speeds((record.nominal for record in records), "v3, F.2 c", what="2 min of samples"),
+        check_nominal_speeds((record.nominal, mean) for record in records for mean in record.means),
     )
     return Stability(tuple(records), limit_percent, checks)
 

@@ -9,7 +9,7 @@ from calibration import display
 from calibration.input_findings import Finding
 from calibration.limit_comparison import reaches
 from calibration.procedure_requirements import Check
-from calibration.tunnel.flow.common import by_nominal, near_nominal
+from calibration.tunnel.flow.common import check_nominal_speeds, rows_by_nominal_speed
 from calibration.tunnel.run import Array
 
 LIMIT = 2.0  # %
@@ -52,7 +52,7 @@ def turbulence(
     out, which errs on the safe side.
     """
     found, short, sluggish = [], [], []
-    for setting, rows in by_nominal(nominal):
+    for setting, rows in rows_by_nominal_speed(nominal):
         own = speed[rows]
         if len(own) < FEWEST_SAMPLES:
             short.append(f"{setting:g}")
@@ -67,7 +67,7 @@ def turbulence(
     sampling = _sampling_check(found, min_rate, min_duration)
     checks = (
         _intensity_check(found, short, sampling),
-        near_nominal((each.nominal, each.mean) for each in found),
+        check_nominal_speeds((each.nominal, each.mean) for each in found),
         *filter(None, [sampling]),
     )
     return Turbulence(tuple(found), checks, tuple(_warnings(found, sluggish, min_rate, min_duration)))

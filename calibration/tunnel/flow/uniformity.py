@@ -9,7 +9,7 @@ import numpy as np
 from calibration.errors import InputError
 from calibration.limit_comparison import exceeds
 from calibration.procedure_requirements import Check
-from calibration.tunnel.flow.common import LIMIT, by_nominal, near_nominal, ratio_of_means
+from calibration.tunnel.flow.common import LIMIT, check_nominal_speeds, ratio_of_means, rows_by_nominal_speed
 from calibration.tunnel.run import Array
 
 GRID = 150.0  # mm
@@ -52,9 +52,9 @@ def uniformity(
 ) -> Uniformity:
     """`positions` has columns x, y and z, from the centre of the anemometer's `width` × `height`."""
     reach = (DEPTH * width / 2, width / 2, height / 2)
-    snapped = np.column_stack([_snapped(axis) for axis in positions.T])
+    snapped = np.column_stack([_snap_to_lines(axis) for axis in positions.T])
     maps, speeds, gaps = [], [], []
-    for speed, rows in by_nominal(nominal):
+    for speed, rows in rows_by_nominal_speed(nominal):
         places, index = np.unique(snapped[rows], axis=0, return_inverse=True)
         if len(places) > MAX_POSITIONS:
             raise InputError(f"There are more than {MAX_POSITIONS} positions.")
@@ -62,7 +62,7 @@ def uniformity(
             np.flatnonzero(rows)[np.argsort(index.ravel())], np.bincount(index.ravel()).cumsum()[:-1]
         )
         ratios, errors = np.array([ratio_of_means(probe[each], reference[each]) for each in groups]).T
-        lines = [_covering(axis, half) for axis, half in zip(places.T, reach, strict=True)]
+        lines = [_covering_lines(axis, half) for axis, half in zip(places.T, reach, strict=True)]
         inside = np.all([np.isin(axis, own) for axis, own in zip(places.T, lines, strict=True)], axis=0)
         if not inside.any():
             raise InputError(
@@ -91,12 +91,12 @@ def uniformity(
     checks = (
         _spread(worst, maps),
         grid.lacks(" ".join(gaps[:4])) if gaps else grid.judged(True, "covers the volume"),
-        near_nominal(speeds),
+        check_nominal_speeds(speeds),
     )
     return Uniformity(width, height, tuple(maps), worst.spread_percent, checks)
 
 
-def _snapped(axis: Array) -> Array:
+def _snap_to_lines(axis: Array) -> Array:
     values = np.unique(axis)
     line = np.concatenate([[0], np.cumsum(np.diff(values) > SAME_LINE)])
     middles = np.round(np.bincount(line, values) / np.bincount(line)) + 0.0
@@ -105,7 +105,7 @@ def _snapped(axis: Array) -> Array:
     return np.where(abs(snapped - axis) <= 2 * SAME_LINE, snapped, np.round(axis / 10) * 10)
 
 
-def _covering(axis: Array, half: float) -> list[float]:
+def _covering_lines(axis: Array, half: float) -> list[float]:
     """The grid lines within ±half, and where they stop short of an edge, the next one if that is near."""
     every = np.unique(axis).tolist()
     lines = [line for line in every if abs(line) <= half + GRID / 2] or every

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from calibration.classification.conditions import MAX_SEEDS, SEEDS, Conditions, conditions_of
+from calibration.classification.conditions import MAX_SEEDS, SEEDS, Conditions, class_conditions
 from calibration.errors import InputError
 from calibration.formats.files.source import check_size
 from calibration.formats.stored.documents import Document, from_document, to_document
@@ -45,7 +45,7 @@ def _check(options: Options) -> None:
 
     if options.class_name:
         with about("class_name"):
-            conditions_of(options.class_name, options.ranges)
+            class_conditions(options.class_name, options.ranges)
             require_numba()
 
 

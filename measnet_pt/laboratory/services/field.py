@@ -11,7 +11,7 @@ from django.db import transaction
 from calibration import units
 from calibration.errors import InputError
 from calibration.field.campaign import Campaign, Standard
-from calibration.field.comparison import compared
+from calibration.field.comparison import compare_campaigns
 from calibration.field.result import FieldCalibration
 from calibration.formats import read_certificate
 from calibration.formats.field_campaigns import run_campaign
@@ -115,7 +115,7 @@ def _standard(calibration: Calibration, stated: Standard) -> Standard:
         raise ValidationError({"certificate": "Choose a certificate that is valid."})
     if stated.slope is not None:
         raise ValidationError({"certificate": "Give either a certificate or the reference's line."})
-    standard = Standard.of(
+    standard = Standard.from_certificate(
         read_certificate(files.read(calibration.issued.json_id)).certificate, stated.U_percent
     )
     return replace(standard, certificate=str(calibration.issued))
@@ -134,6 +134,6 @@ def compute(analysis: Analysis, progress: analysing.Progress) -> tuple[Document,
         lambda done: progress(0.9 * done / len(data)),
     )
     if analysis.before:
-        result = compared(result_of(analysis.before), result)
+        result = compare_campaigns(result_of(analysis.before), result)
     counts = Counter(each.verdict for each in result.results)
     return to_document(result), "; ".join(f"{VERDICTS[v]}: {counts[v]}" for v in VERDICTS if v in counts)  # type: ignore[index]

@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from calibration.formats.stored.iea43_export import write_iea43
 from calibration.tunnel.record import CalibrationRecord, Issue, Signature
-from calibration.tunnel.record_checks import as_judged
+from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import documents
 from measnet_pt.laboratory.dossier import LIVE_FINDINGS, Dossier
@@ -160,7 +160,7 @@ def revise(*, user: User, pk: int, reason: str) -> Calibration:
         None,
         None,
     )
-    set_record(revision, as_judged(replace(dossier.record, issue=None, signatures=())))
+    set_record(revision, with_record_checks(replace(dossier.record, issue=None, signatures=())))
     revision.findings = [each for each in issued.findings if each["code"] not in LIVE_FINDINGS]
     revision.save()
     revision.authors.set(issued.authors.all())

@@ -7,7 +7,7 @@ from django.db import models
 from guardian.models import GroupObjectPermissionBase, UserObjectPermissionBase
 
 from calibration.certificate import OFFSET_BOUNDS, OUTPUT_BOUNDS, SLOPE_BOUNDS
-from calibration.certificate_checks import Expected
+from calibration.certificate_checks import ExpectedAnemometer
 from calibration.proficiency import Conventions
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from measnet_pt.accounts.models import Institution, User, WindTunnel
@@ -265,8 +265,8 @@ class Anemometer(PrivateRecord):
             return None
         return self.output_7, self.output_10, self.output_13
 
-    def expected(self) -> Expected:
-        return Expected(
+    def expected(self) -> ExpectedAnemometer:
+        return ExpectedAnemometer(
             serial_number=self.serial_number,
             nominal_slope=self.nominal_slope,
             nominal_offset=self.nominal_offset,

@@ -11,7 +11,7 @@ from scipy import interpolate
 
 from calibration.classification.characterisation.evaluation import RawData, characterise
 from calibration.classification.characterisation.pulses import PulseRun
-from calibration.classification.characterisation.series import Gusts, InTheTunnel, Series
+from calibration.classification.characterisation.series import Gusts, Series, TunnelTest
 from calibration.classification.conditions import Conditions
 from calibration.classification.index import classify
 from calibration.classification.rotor import Torque
@@ -92,7 +92,7 @@ def characterised(balance=(), gusts=((), {}), pulses=2, tilt=True):
         pulses_per_revolution=pulses,
         inertia_kg_m2=1e-4,
         calibration=line,
-        balance=InTheTunnel(file="") if balance else None,
+        balance=TunnelTest(file="") if balance else None,
         gusts=Gusts(file="", wind="") if gusts[0] else None,
     )
     angles = np.arange(-48.0, 49, 2)

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.classification.characterisation import dynamics, mechanics
 from calibration.classification.characterisation.pulses import PulseRun
-from calibration.classification.fitting import curve_of
+from calibration.classification.fitting import interpolate_torque
 from calibration.errors import InputError
 from calibration.studies import example_rotor as truth
 from tests.calibration.classification.support import COSINE, example, study_of
@@ -45,7 +45,7 @@ def test_the_torque_from_the_balance_and_from_gusts_level_and_tilted(found):
         ratios = tilted * np.array([0.24, 0.3, 0.38])
         wind = 8 * 0.3 * tilted / ratios  # about that in which a gust reaches each
         stretch = (tilted * wind - truth.THRESHOLD) / (wind - truth.THRESHOLD)
-        assert curve_of(test.curve)(ratios) == approx(
+        assert interpolate_torque(test.curve)(ratios) == approx(
             tilted**2 * truth.coefficient(ratios / stretch), abs=0.006
         )
 

@@ -71,7 +71,7 @@ def test_fast_gusts_give_the_overspeeding_of_the_formula(second_root):
     )
     gusts = np.zeros((3, 30_000))
     gusts[0] = math.sqrt(2) * np.sin(2 * np.pi * np.arange(30_000) / 10)
-    (indicated,) = Simulator(rotor, "trtc", [(20, 1.2)]).blow(gusts, 8, 0.08, 0).indicated
+    (indicated,) = Simulator(rotor, "trtc", [(20, 1.2)]).simulate(gusts, 8, 0.08, 0).indicated
     assert indicated / 8 - 1 == approx(0.08**2 * second_root / (second_root - 0.3), rel=0.02)
 
 
@@ -88,7 +88,7 @@ def test_from_raw_tests_it_predicts_what_the_true_rotor_does_in_the_same_wind(mo
         omega += 0.005 * (truth.torque(omega, each) - cold) / truth.INERTIA
         turns.append(omega)
     expected = rotor.per_radian * np.mean(turns[24_000:]) + rotor.calibration.offset
-    outcome = Simulator(rotor, model, [(-10, 1.2)]).blow(gusts, 6, 0.2, 10)
+    outcome = Simulator(rotor, model, [(-10, 1.2)]).simulate(gusts, 6, 0.2, 10)
     assert (outcome.indicated[0], outcome.horizontal) == approx(
         (expected, np.hypot(u, across).mean()), rel=0.001
     )

@@ -8,7 +8,7 @@ from scipy import stats
 
 from calibration.errors import InputError
 from calibration.field.campaign import Sensor, Standard
-from calibration.field.comparison import compared
+from calibration.field.comparison import compare_campaigns
 from calibration.field.orthogonal import fit_orthogonal, t_over_z
 from tests.boom import LINES, as_csv, calibrated, records
 
@@ -136,11 +136,11 @@ def test_before_and_after_are_matched_by_serial_number():
         calibrated(records(), test=(first,)),
         calibrated(data | {"B": data["A"] * 1.01}, test=(second,)),
     )
-    (change,) = compared(before, after).comparison
+    (change,) = compare_campaigns(before, after).comparison
     assert (change.percent["10"], change.significant) == (approx(-100 * 0.975 * 0.01 / 1.01, abs=0.03), True)
-    assert compared(before, before).comparison[0].significant is False
+    assert compare_campaigns(before, before).comparison[0].significant is False
     with pytest.raises(InputError, match="none of these"):
-        compared(before, calibrated(data, test=(replace(first, serial_number="8"),)))
+        compare_campaigns(before, calibrated(data, test=(replace(first, serial_number="8"),)))
 
 
 @pytest.mark.parametrize("dof", [4, 7, 30, 1000])

@@ -12,13 +12,13 @@ from calibration.field import screening
 from calibration.field.campaign import Sensor, Standard
 from calibration.field.records import Period, Trace
 from calibration.field.selection import in_sector
-from calibration.field.signals import Signal, about_the_reference, to_speed
+from calibration.field.signals import Signal, reference_findings, speed_conversion
 from tests import boom
 
 
 def reference(unit="", line=None, serial_number="", **sensor):
     trace = Trace(heading="Ref", values=np.zeros(1), unit=unit, line=line, serial_number=serial_number)
-    return Signal.of(Sensor(column="Ref", **sensor), trace, boom.campaign())
+    return Signal.from_trace(Sensor(column="Ref", **sensor), trace, boom.campaign())
 
 
 def test_the_loggers_line_is_taken_off_the_reference_and_its_own_is_put_on():
@@ -27,7 +27,7 @@ def test_the_loggers_line_is_taken_off_the_reference_and_its_own_is_put_on():
         reference(line=(0.6, 0.35)),
         reference("m/s", (1, 0), logger_slope=0.6, logger_offset=0.35),
     ):
-        factor, shift = to_speed(logged, boom.campaign())
+        factor, shift = speed_conversion(logged, boom.campaign())
         assert factor * 9.35 + shift == approx(9.5)
 
 
@@ -42,13 +42,13 @@ def test_the_loggers_line_is_taken_off_the_reference_and_its_own_is_put_on():
 )
 def test_a_reference_whose_column_does_not_fit_its_calibration_is_refused(column, cause):
     with pytest.raises(InputError, match=cause):
-        to_speed(reference(**column), boom.campaign())
+        speed_conversion(reference(**column), boom.campaign())
 
 
 def test_what_is_assumed_of_the_reference_is_told():
     def codes(signal, **standard):
         return [
-            each.code for each in about_the_reference(signal, boom.campaign(standard=Standard(**standard)))
+            each.code for each in reference_findings(signal, boom.campaign(standard=Standard(**standard)))
         ]
 
     assert codes(reference()) == ["assumed_unit", "reference_uncertainty"]
@@ -60,8 +60,12 @@ def test_what_is_assumed_of_the_reference_is_told():
 
 def test_a_certificate_without_a_table_gives_the_uncertainties_that_it_states():
     certificate = Certificate(slope=0.62, offset=0.2, U7=0.07, U13=0.1)
-    assert Standard.of(certificate) == Standard(slope=0.62, offset=0.2, U=((7, 0.07), (13, 0.1)))
-    named = Standard.of(replace(certificate, number="C-1", serial_number="S-1", output_unit="V"), 2)
+    assert Standard.from_certificate(certificate) == Standard(
+        slope=0.62, offset=0.2, U=((7, 0.07), (13, 0.1))
+    )
+    named = Standard.from_certificate(
+        replace(certificate, number="C-1", serial_number="S-1", output_unit="V"), 2
+    )
     assert (named.certificate, named.serial_number, named.output_unit, named.U_percent) == (
         "C-1",
         "S-1",
@@ -78,7 +82,7 @@ def test_a_sector_holds_both_of_its_ends_and_may_be_the_whole_circle():
 
 def test_a_period_names_each_sensor_of_its_list_and_no_other():
     period = Period(0, 1, "Ch1; S-7,")
-    assert [period.names(*each) for each in (["ch1 Avg"], ["Ch13"], ["Ch2", "S-7"], ["Ch2"])] == [
+    assert [period.applies_to(*each) for each in (["ch1 Avg"], ["Ch13"], ["Ch2", "S-7"], ["Ch2"])] == [
         True,
         False,
     ] * 2
@@ -87,15 +91,15 @@ def test_a_period_names_each_sensor_of_its_list_and_no_other():
 def test_a_raw_output_is_put_on_the_scale_of_the_speed_once_ten_windy_records_tell_how():
     speed = np.linspace(4, 13, 10)
     output = 4 + 0.32 * speed
-    assert screening.as_speed(output, speed) == approx(speed)
-    assert screening.as_speed(output[1:], speed[1:]) == approx(output[1:])
-    assert screening.as_speed(np.full(10, 7.0), speed) == approx(7)
+    assert screening.approximate_speed(output, speed) == approx(speed)
+    assert screening.approximate_speed(output[1:], speed[1:]) == approx(output[1:])
+    assert screening.approximate_speed(np.full(10, 7.0), speed) == approx(7)
 
 
 @pytest.mark.parametrize(("interval", "fewest"), [(600, 6), (60, 60), (3600, 6)])
 def test_a_value_is_unchanged_after_an_hour_and_six_records_with_wind(interval, fewest):
     def unchanged(count, windy=True):
         values = np.array([1, *[5.0] * count, 2])
-        return screening.unchanged(values, interval, np.full(count + 2, windy)).sum()
+        return screening.find_unchanged(values, interval, np.full(count + 2, windy)).sum()
 
     assert [unchanged(fewest - 1), unchanged(fewest), unchanged(fewest, windy=False)] == [0, fewest, 0]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from calibration.field.comparison import compared
+from calibration.field.comparison import compare_campaigns
 from calibration.formats.field_campaigns import read_result
 from calibration.reports.field import report, tables
 from tests import boom
@@ -18,7 +18,7 @@ from tests.support import DATA, pdf_text
 
 
 def change(before, after):
-    return compared(before, after).comparison[0]
+    return compare_campaigns(before, after).comparison[0]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +58,7 @@ def test_the_slope_and_the_offset_carry_the_slow_errors_too():
 
 def test_a_short_campaign_says_that_it_cannot_tell_unless_the_change_is_gross():
     before = simulated(1, 10, share=1)
-    found = [compared(before, simulated(2, 10, change=size, share=1)) for size in (0, 0.004, 0.01)]
+    found = [compare_campaigns(before, simulated(2, 10, change=size, share=1)) for size in (0, 0.004, 0.01)]
     assert [each.comparison[0].significant for each in found] == [False, None, True]
     assert found[1].comparison[0].limit_percent["10"] == approx(0.4 * 2**0.5, abs=0.01)
     text = " ".join(pdf_text(report.summary_pdf(found[1], [], day(0))).split())

@@ -9,7 +9,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
 from calibration.field import speed_range
-from calibration.field.comparison import compared
+from calibration.field.comparison import compare_campaigns
 from calibration.reports.field import tables
 from tests import boom
 from tests.calibration.field.weather import simulated
@@ -49,7 +49,7 @@ def test_only_records_in_the_range_count_and_the_range_covered_ends_with_them():
     ],
 )
 def test_the_range_covered_is_the_widest_with_ten_records_in_each_bin(counts, speeds, expected):
-    assert (speed_range.covered(counts, speeds), len(speed_range.bin_edges(speeds))) == (
+    assert (speed_range.covered_range(counts, speeds), len(speed_range.bin_edges(speeds))) == (
         expected,
         len(counts) + 1,
     )
@@ -62,10 +62,10 @@ def test_a_range_that_gives_no_line_is_refused(speeds):
 
 
 def test_campaigns_of_different_ranges_are_compared_where_both_hold():
-    found = compared(simulated(1), simulated(2, speed_range=(4, 9)))
+    found = compare_campaigns(simulated(1), simulated(2, speed_range=(4, 9)))
     assert list(found.comparison[0].percent) == ["4", "7"]
     assert ">U at 9 m/s,\nm/s" in tables.summary_rows(found).columns
-    apart = compared(simulated(1, speed_range=(10, 16)), found)
+    apart = compare_campaigns(simulated(1, speed_range=(10, 16)), found)
     assert (apart.comparison[0].significant, tables.comparison_rows(apart).rows[1][-1]) == (None, "–")
 
 

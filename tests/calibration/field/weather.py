@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from calibration.field.campaign import Sensor
-from calibration.field.comparison import compared
+from calibration.field.comparison import compare_campaigns
 from calibration.field.evaluation import calibrate_boom
 from calibration.field.records import Records, Trace
 from tests.boom import campaign, wander
@@ -80,7 +80,7 @@ def main():
         for error in ERRORS:
             campaigns = [simulated(seed, days, error) for seed in range(150)]
             pairs = [(a, b) for n, a in enumerate(campaigns) for b in campaigns[n + 1 : n + 11]]
-            false = np.mean([compared(*pair).comparison[0].significant is True for pair in pairs])
+            false = np.mean([compare_campaigns(*pair).comparison[0].significant is True for pair in pairs])
             worst = np.mean([covered(each) for each in campaigns], axis=0).min()
             U_fit = np.median([each.results[0].uncertainties[2].U_fit for each in campaigns])
             print(

@@ -5,7 +5,7 @@ import re
 
 from pytest import approx  # noqa: PT013
 
-from calibration.field.records import moment
+from calibration.field.records import datetime_from_seconds
 from calibration.formats import read_certificate
 from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.loggers.records import read_records
@@ -53,7 +53,10 @@ def test_the_tables_of_a_campaign():
         [],
     )
     periods, _ = read_periods(EXAMPLES["periods"], "periods")
-    assert [f"{moment(each.end)}" for each in periods] == ["2026-03-14 09:30:00", "2026-03-20 23:59:59"]
+    assert [f"{datetime_from_seconds(each.end)}" for each in periods] == [
+        "2026-03-14 09:30:00",
+        "2026-03-20 23:59:59",
+    ]
 
 
 def test_the_rotors_oscillation_gives_the_inertia_of_a_trifilar_pendulum():

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from calibration.field.records import moment
+from calibration.field.records import datetime_from_seconds
 from calibration.formats import read_certificate, read_round, read_run
 from calibration.formats.loggers.records import read_records
 from calibration.studies.catalogue import KINDS
@@ -181,6 +181,6 @@ def test_a_loggers_file(data):
     content = written(data.draw, [Planted("Timestamp, Zeit, fecha, tid", TIMES), *columns])
     files = [("mast", content if isinstance(content, bytes) else content.encode())]
     found, _ = read_records(files, boom.campaign(temperature="T"))
-    assert list(map(moment, found.time)) == TIMES
+    assert list(map(datetime_from_seconds, found.time)) == TIMES
     for column in columns:
         assert found.traces[column.names].values == pytest.approx(column.values, abs=1e-8)

@@ -10,7 +10,7 @@ from scipy.stats import chi2
 
 from calibration.errors import InputError
 from calibration.formats.comparisons.measurements import read_measurements
-from calibration.proficiency.consensus import Assigned, Measurement, algorithm_a, consensus, scores
+from calibration.proficiency.consensus import AssignedValue, Measurement, algorithm_a, consensus, scores
 from tests.support import run
 
 
@@ -37,7 +37,7 @@ def test_iso_13528_example_e3(statistics):
 def test_iso_13528_example_e4(statistics):
     printed = list(csv.DictReader((statistics / "iso13528-e4.csv").read_text().splitlines()))
     for measurement, row in zip(read(statistics, "iso13528-e4.csv"), printed, strict=True):
-        found = scores(measurement, Assigned(0.044, 0.0082 / 2, 0.0066))
+        found = scores(measurement, AssignedValue(0.044, 0.0082 / 2, 0.0066))
         names = [name for name in ("z", "z_prime", "zeta", "En") if row[name]]
         assert [getattr(found, name) for name in names] == pytest.approx(
             [float(row[name]) for name in names], abs=0.0051

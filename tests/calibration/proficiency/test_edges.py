@@ -9,7 +9,7 @@ from pytest import approx  # noqa: PT013
 from calibration.certificate import Certificate
 from calibration.errors import InputError
 from calibration.proficiency import Conventions, Result, diagnosis, evaluate
-from calibration.proficiency.consensus import Assigned, Measurement, consensus, scores
+from calibration.proficiency.consensus import AssignedValue, Measurement, consensus, scores
 from calibration.proficiency.firmness import compare, variants
 
 
@@ -26,7 +26,7 @@ def test_a_certificates_air_is_converted_to_its_density():
     # Dry air of 1013.25 hPa and 15 °C has 1.2250 kg/m³ (ISO 2533). At 20 °C, saturation takes 0.0105 off 1.2041.
     def density(temperature, humidity):
         air = Certificate(temperature_c=temperature, pressure_hpa=1013.25, humidity_percent=humidity)
-        return diagnosis.conditions_of(air)["density"]
+        return diagnosis.ambient_conditions(air)["density"]
 
     assert density(15, 0) == approx(1.2250, abs=1e-4)
     assert density(20, 100) == approx(1.1936, abs=5e-4)  # The procedure's vapour pressure is 3 % low.
@@ -56,7 +56,7 @@ def test_equal_values_and_values_without_uncertainty_get_no_scores_that_need_the
         is found.dersimonian_laird
         is None
     )
-    bare = scores(Measurement("a", 10.5), Assigned(10, 0.3, 0.4))
+    bare = scores(Measurement("a", 10.5), AssignedValue(10, 0.3, 0.4))
     assert (bare.z, bare.z_prime, bare.zeta, bare.En) == (approx(1.25), approx(1), None, None)
 
 

@@ -162,12 +162,15 @@ def through_origin(x, y):
 def test_the_factors_uncertainty_holds_the_slopes_and_the_departures_of_single_speeds():
     usual, swapped = SPEEDS * [1.21, 1.2, 1.202, 1.199], SPEEDS * [1.17, 1.18, 1.183, 1.18]
     both, turned = np.tile(SPEEDS, 2), np.repeat([False, True], 4)
-    found = factor.by_pitot_tubes(both, both, np.concatenate([usual, swapped]), turned)
+    found = factor.factor_from_pitot_tubes(both, both, np.concatenate([usual, swapped]), turned)
     (a, u_a, square_a), (b, u_b, square_b) = (through_origin(SPEEDS**2, each**2) for each in (usual, swapped))
     assert found.k_c == approx(math.sqrt(a * b))
     assert (found.u_k_c / found.k_c) ** 2 == approx((u_a**2 + u_b**2) / 4 + (square_a + square_b) / 2)
 
-    found, (k, u, square) = factor.by_laser(SPEEDS, SPEEDS, usual, 0.3, 1), through_origin(SPEEDS, usual)
+    found, (k, u, square) = (
+        factor.factor_from_laser(SPEEDS, SPEEDS, usual, 0.3, 1),
+        through_origin(SPEEDS, usual),
+    )
     assert (found.k_c, found.u_k_c) == approx((k, k * math.sqrt(u**2 + 0.003**2 + square)))
     assert found.checks[1].value == approx(100 * found.u_k_c / k)
 
@@ -177,7 +180,7 @@ def test_the_factors_uncertainty_holds_the_slopes_and_the_departures_of_single_s
 )
 def test_the_factor_needs_speeds_within_5_percent_of_both_ends(first, last, status):
     speeds = np.array([first, 8, 12, last])
-    assert factor.by_laser(speeds, speeds, speeds, 0.1, 1).checks[0].status == status
+    assert factor.factor_from_laser(speeds, speeds, speeds, 0.1, 1).checks[0].status == status
 
 
 def test_the_influence_and_its_uncertainty_are_those_of_a_regression_with_a_drift():

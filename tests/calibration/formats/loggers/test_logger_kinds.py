@@ -9,7 +9,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
 from calibration.field.campaign import Campaign, Sensor
-from calibration.field.records import moment
+from calibration.field.records import datetime_from_seconds
 from calibration.formats.field_campaigns import run_campaign
 from calibration.formats.loggers.layout import open_logger_file
 from tests import boom
@@ -18,7 +18,7 @@ from tests.calibration.formats.loggers.test_loggers import COLUMNS, TEXT, read
 from tests.support import DATA, saved, workbook
 
 WRITTEN = DATA / "as-people-write"
-SECONDS = np.array([(each - moment(0)).total_seconds() for each in COLUMNS["Timestamp"]])
+SECONDS = np.array([(each - datetime_from_seconds(0)).total_seconds() for each in COLUMNS["Timestamp"]])
 
 
 def campaign(reference="Ref", test="A", direction="Dir"):

@@ -8,7 +8,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
 from calibration.field.campaign import Campaign, Sensor
-from calibration.field.records import moment
+from calibration.field.records import datetime_from_seconds
 from calibration.formats.field_campaigns import FieldCalibration
 from calibration.formats.loggers.records import read_records
 from calibration.formats.stored.documents import from_document, to_document
@@ -72,7 +72,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_each_form_gives_the_same_records(form):
     found, findings = read(FORMS[form])
-    assert (list(map(moment, found.time)), findings) == (COLUMNS["Timestamp"], [])
+    assert (list(map(datetime_from_seconds, found.time)), findings) == (COLUMNS["Timestamp"], [])
     for name in ("Ref", "A", "B", "Dir"):
         assert found.traces[name].values == approx(COLUMNS[name])
     assert found.traces["A"].unit == "Hz"
@@ -97,10 +97,12 @@ def test_damaged_rows_and_cells_are_counted_and_named():
 
 def test_day_or_month_first_is_settled_by_the_other_files_or_asked():
     days = [as_csv(COLUMNS, slice(144 * n, 144 * n + 144), "%m/%d/%Y %H:%M") for n in range(3)]
-    assert list(map(moment, read(*days)[0].time)) == COLUMNS["Timestamp"]
+    assert list(map(datetime_from_seconds, read(*days)[0].time)) == COLUMNS["Timestamp"]
     with pytest.raises(InputError, match="“03/01/2026” has the day or the month first"):
         read(days[0])
-    assert moment(read(days[0], campaign=boom.campaign(dates="day-first"))[0].time[0]).month == 1
+    assert (
+        datetime_from_seconds(read(days[0], campaign=boom.campaign(dates="day-first"))[0].time[0]).month == 1
+    )
 
 
 @pytest.mark.parametrize(
@@ -169,7 +171,11 @@ def test_real_files_are_read_as_they_are(loggers, name, columns, count, first, v
         reference=Sensor(column=reference), test=(Sensor(column=test),), direction=direction, bearing=0
     )
     found, findings = read((loggers / name).read_bytes(), campaign=campaign)
-    assert (len(found.time), f"{moment(found.time[0])}"[:16], found.traces[reference].values[0]) == (
+    assert (
+        len(found.time),
+        f"{datetime_from_seconds(found.time[0])}"[:16],
+        found.traces[reference].values[0],
+    ) == (
         count,
         first,
         value,

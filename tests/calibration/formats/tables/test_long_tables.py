@@ -6,7 +6,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
-from calibration.field.records import moment
+from calibration.field.records import datetime_from_seconds
 from calibration.formats import read_run
 from calibration.formats.loggers.tables import read_boom, read_periods
 from calibration.studies.catalogue import KINDS
@@ -24,7 +24,8 @@ def drift(text):
 
 def periods(data, order=None):
     return [
-        (f"{moment(each.start)}", f"{moment(each.end)}") for each in read_periods(data, "periods", order)[0]
+        (f"{datetime_from_seconds(each.start)}", f"{datetime_from_seconds(each.end)}")
+        for each in read_periods(data, "periods", order)[0]
     ]
 
 
