@@ -13,7 +13,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from filelock import FileLock, Timeout
 
-from measnet_pt.laboratory.services import analysing
+from measnet_pt.laboratory.services import analyses
 from measnet_pt.records import mail
 from measnet_pt.rounds import notices
 
@@ -55,7 +55,7 @@ def recover() -> None:
         except Timeout:
             continue
     mail.requeue_stranded()
-    analysing.requeue_stranded()
+    analyses.requeue_stranded()
 
 
 def do_chores() -> None:

@@ -9,19 +9,19 @@ from PIL import Image
 from calibration.classification.conditions import Conditions
 from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
-from measnet_pt.laboratory.dossier import Dossier
+from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import (
-    analysing,
-    classification,
-    controlling,
+    analyses,
+    calibrations,
+    certificates,
+    control_runs,
+    facility_reports,
     field,
-    issuing,
-    keeping,
-    performing,
-    reporting,
-    studying,
+    registers,
+    rotors,
+    studies,
     tunnels,
 )
 from measnet_pt.records.files import Upload
@@ -63,7 +63,7 @@ class Workshop:
         )
         self.certify(self.instrument, -800, 100, file=Upload("standard.pdf", b"%PDF-1.7"))
         self.acting = {"user": self.head, "pk": self.tunnel.pk}
-        controlling.start_series(**self.acting, anemometer=self.anemometer)
+        control_runs.start_series(**self.acting, anemometer=self.anemometer)
         self.control([0] * 5, [0.01 * n for n in range(5)])
 
     def control(self, days, percents):
@@ -72,7 +72,7 @@ class Workshop:
             f"{day(n)},{rig.SLOPE * (1 + p / 100)},{rig.OFFSET * (1 + p / 100)}\n"
             for n, p in zip(days, percents, strict=True)
         )
-        return controlling.import_runs(
+        return control_runs.import_runs(
             **self.acting, file=Upload("runs.csv", f"date,slope,offset [m/s]\n{''.join(rows)}".encode())
         )
 
@@ -80,7 +80,7 @@ class Workshop:
         kind = KINDS[name]
         file = Upload(f"{name}.csv", (content or examples.example(kind)).encode())
         options = examples.OPTIONS.get(name) if options is None else options
-        return studying.add_study(
+        return studies.add_study(
             user=self.head, kind=kind, file=file, options=options, **{"tunnel": self.tunnel} | values
         )
 
@@ -91,27 +91,29 @@ class Workshop:
             "procedure": "As usual.",
             "deviations": "Some.",
         }
-        return reporting.issue_report(**self.acting, **texts | {"sketch": Upload("s.png", picture())} | more)
+        return facility_reports.issue_report(
+            **self.acting, **texts | {"sketch": Upload("s.png", picture())} | more
+        )
 
     def campaign(self, title="Boom", content=None, options=None, **chosen):
         """A field calibration, worked off."""
         files = [Upload("boom.csv", content or boom.as_csv(boom.records(days=3)).encode())]
         draft = field.add_files(user=self.head, title=title, logs=files)
         started = field.start(user=self.head, pk=draft.pk, campaign=boom.campaign(**options or {}), **chosen)
-        analysing.work_on.call(started.pk)
+        analyses.run_analysis.call(started.pk)
         started.refresh_from_db()
         return started
 
     def rotor(self, title="Rotor"):
         """A classification over a narrow range, worked off."""
-        options = classification.Options(class_name="S", seeds=1, ranges=Conditions(speed=(4, 5)))
+        options = rotors.Options(class_name="S", seeds=1, ranges=Conditions(speed=(4, 5)))
         files = [Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())]
-        started = classification.add(user=self.head, title=title, uploads=files, options=options)
-        analysing.work_on.call(started.pk)
+        started = rotors.add(user=self.head, title=title, uploads=files, options=options)
+        analyses.run_analysis.call(started.pk)
         return started
 
     def add(self, register, **values):
-        return keeping.save_entry(user=self.head, register=register, **values)
+        return registers.save_entry(user=self.head, register=register, **values)
 
     def add_anemometer(self, serial_number):
         return self.add(
@@ -129,7 +131,7 @@ class Workshop:
         )
 
     def certify(self, instrument, since, until, number="C-1", **more):
-        return keeping.add_instrument_certificate(
+        return registers.add_instrument_certificate(
             user=self.head,
             pk=instrument.pk,
             number=number,
@@ -141,16 +143,16 @@ class Workshop:
     def perform(self, content=None, name="run.csv", **values):
         usual = {"anemometer": self.anemometer, "tube_diameter_mm": 33.7, "photo": Upload("p.png", picture())}
         file = Upload(name, content or run_csv())
-        return performing.upload(user=self.technician, file=file, **usual | values)[0].pk
+        return calibrations.upload(user=self.technician, file=file, **usual | values)[0].pk
 
     def check(self, pk=None):
-        return issuing.check(user=self.technician, pk=pk or self.perform()).pk
+        return certificates.check(user=self.technician, pk=pk or self.perform()).pk
 
     def issue(self, pk=None):
-        return issuing.approve(user=self.head, pk=self.check(pk), accept_findings=True).pk
+        return certificates.approve(user=self.head, pk=self.check(pk), accept_findings=True).pk
 
     def look(self, pk):
-        return Dossier(Workspace(self.head), pk)
+        return CalibrationWorkflow(Workspace(self.head), pk)
 
     def findings(self, pk, but="control_run"):
         """The workshop has control runs for today alone."""

@@ -11,7 +11,7 @@ from measnet_pt.demo.world import TYPES, AnemometerType
 from measnet_pt.laboratory.models import Anemometer
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import issuing, keeping, performing, tunnels
+from measnet_pt.laboratory.services import calibrations, certificates, details, registers, tunnels
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 
@@ -38,18 +38,18 @@ class Workshop:
         head: dict[str, Any] = {"user": self.head}
         with self.ago(400):
             logo = Upload("logo.png", tunnel.logo())
-            keeping.change_laboratory(**head, accreditation="SYN-0001", number_prefix="AWL-YYYY-", logo=logo)
+            details.change_laboratory(**head, accreditation="SYN-0001", number_prefix="AWL-YYYY-", logo=logo)
             tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.004))
         with self.ago(120):
             reason = "The calibration factor was measured again, with less scatter."
             tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.003), reason=reason)
         for place, (name, identity, age) in enumerate(_INSTRUMENTS, 1):
-            added = keeping.save_entry(
+            added = registers.save_entry(
                 **head, register=INSTRUMENTS, name=name, identity=identity, tunnels=[self.tunnel]
             )
             for days in (age + 360, age):
                 day = (self.now - datetime.timedelta(days=days)).date()
-                keeping.add_instrument_certificate(
+                registers.add_instrument_certificate(
                     **head,
                     pk=added.pk,
                     number=f"PSO-{day.year}-{place}{days}",
@@ -59,7 +59,7 @@ class Workshop:
                 )
 
     def anemometer(self, serial_number: str, kind: AnemometerType, customer: Any) -> Anemometer:
-        added: Anemometer = keeping.save_entry(
+        added: Anemometer = registers.save_entry(
             user=self.technician,
             register=ANEMOMETERS,
             serial_number=serial_number,
@@ -75,7 +75,7 @@ class Workshop:
 
     def customer(self, name: str) -> Any:
         address = f"2 {name.split()[0]} Road\nExampleton"
-        return keeping.save_entry(
+        return registers.save_entry(
             user=self.head, register=CUSTOMERS, name=f"{name} (synthetic)", address=address
         )
 
@@ -85,7 +85,7 @@ class Workshop:
         gain = 1 + (ALDER.bias_percent + drift_percent) / 100
         name = f"{anemometer.serial_number} {clock.today()}.csv"
         table = tunnel.run_table(anemometer.serial_number, gain * kind.slope, gain * kind.offset, name, **run)
-        return performing.upload(
+        return calibrations.upload(
             user=self.technician,
             file=Upload(name, table.encode()),
             tube_diameter_mm=kind.tube_diameter_mm,
@@ -94,8 +94,8 @@ class Workshop:
         )[0].pk
 
     def issue(self, pk: int) -> int:
-        issuing.check(user=self.technician, pk=pk)
-        return issuing.approve(user=self.head, pk=pk, accept_findings=True).pk
+        certificates.check(user=self.technician, pk=pk)
+        return certificates.approve(user=self.head, pk=pk, accept_findings=True).pk
 
 
 def play_laboratory(network: Network) -> Workshop:
@@ -115,21 +115,23 @@ def play_laboratory(network: Network) -> Workshop:
     field.calibrate_a_boom(shop)
     with shop.ago(60):
         void = shop.issue(shop.perform(coarse, TYPES[1]))
-        issuing.withdraw(user=shop.head, pk=void, reason="A cup was found cracked after the calibration.")
+        certificates.withdraw(
+            user=shop.head, pk=void, reason="A cup was found cracked after the calibration."
+        )
     with shop.ago(20):
         first = shop.issue(shop.perform(regular, TYPES[5], drift_percent=0.12))
     with shop.ago(15):
-        revision = issuing.revise(
+        revision = certificates.revise(
             user=shop.technician, pk=first, reason="The customer's order number was missing."
         )
-        performing.change(user=shop.technician, pk=revision.pk, order="WWF-4711")
+        calibrations.change(user=shop.technician, pk=revision.pk, order="WWF-4711")
         shop.issue(revision.pk)
     with shop.ago(6):
-        issuing.discard(
+        certificates.discard(
             user=shop.technician, pk=shop.perform(second, TYPES[5]), reason="The wrong tube was used."
         )
     with shop.ago(2):
-        issuing.check(user=shop.technician, pk=shop.perform(travelling, TYPES[0]))
+        certificates.check(user=shop.technician, pk=shop.perform(travelling, TYPES[0]))
     with shop.ago(1):
         shop.perform(
             coarse, TYPES[1], speeds=(4, 6, 8, 10, 12, 14, 16, 18, 20, 15, 13, 11, 9, 7, 5, 10), dropout_in=4

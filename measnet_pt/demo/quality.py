@@ -9,7 +9,7 @@ from calibration.studies.catalogue import KINDS
 from measnet_pt.demo import tunnel
 from measnet_pt.demo.world import TYPES
 from measnet_pt.laboratory.registers import INSTRUMENTS
-from measnet_pt.laboratory.services import controlling, reporting, studying
+from measnet_pt.laboratory.services import control_runs, facility_reports, studies, tunnels
 from measnet_pt.records.files import Upload
 
 if TYPE_CHECKING:
@@ -33,24 +33,24 @@ def qualify(shop: "Workshop") -> None:
     pk, transducer = shop.tunnel.pk, shop.workspace.entries(INSTRUMENTS, "transducer").get()
     with shop.ago(DAYS + 7):
         description = "The screens in the settling chamber were replaced."
-        studying.add_modification(user=shop.head, pk=pk, description=description)
+        tunnels.add_modification(user=shop.head, pk=pk, description=description)
     with shop.ago(DAYS + 2):
         for name in (*_ON_THE_DAY, *_OF_THE_TRANSDUCER):
-            studying.add_study(
+            studies.add_study(
                 user=shop.technician,
                 kind=KINDS[name],
                 file=Upload(f"synthetic-{name}.csv", examples.example(KINDS[name]).encode()),
                 options=examples.OPTIONS.get(name),
                 **{"instrument": transducer} if name in _OF_THE_TRANSDUCER else {"tunnel": shop.tunnel},
             )
-        controlling.start_series(
+        control_runs.start_series(
             user=shop.head, pk=pk, anemometer=shop.anemometer("SYN-QC-1", TYPES[5], None)
         )
     with shop.ago(70):
         _import_runs(shop, range(DAYS, 69, -1))
-        for name in studying.FROM_CONTROL_RUNS:
-            studying.add_study(user=shop.head, kind=KINDS[name], tunnel=shop.tunnel)
-        reporting.issue_report(
+        for name in studies.FROM_CONTROL_RUNS:
+            studies.add_study(user=shop.head, kind=KINDS[name], tunnel=shop.tunnel)
+        facility_reports.issue_report(
             user=shop.head,
             pk=pk,
             description="A synthetic closed-return tunnel with an open test section of 1 m by 1 m and three screens.",
@@ -71,4 +71,4 @@ def _import_runs(shop: "Workshop", ages: range) -> None:
     ):
         lines.append(f"{day},{slope * (1.003 if age < 5 else 1):.7f},{offset:.5f},{operator}")
     table = Upload("synthetic-control-runs.csv", "\n".join([*lines, ""]).encode())
-    controlling.import_runs(user=shop.technician, pk=shop.tunnel.pk, file=table)
+    control_runs.import_runs(user=shop.technician, pk=shop.tunnel.pk, file=table)

@@ -25,6 +25,7 @@ from measnet_pt.laboratory.models import (
     Calibration,
     ColumnMapping,
     Customer,
+    FacilityReport,
     InstrumentCertificate,
     IssuedCertificate,
     Laboratory,
@@ -275,3 +276,10 @@ def validity_of(key: str) -> Validity:
         json_sha256=issued.json_id,
         extended_pdf_sha256=issued.extended_pdf_id,
     )
+
+
+def facility_reports_for(user: User) -> QuerySet[FacilityReport]:
+    """A laboratory's own, and for an expert those that others have shared."""
+    own = Q(tunnel__institution__in=[user.institution_id])
+    found = FacilityReport.objects.filter(own | Q(shared=True) if user.is_expert else own)
+    return found.select_related("tunnel__institution").defer("document").order_by("tunnel", "-edition")

@@ -6,13 +6,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from measnet_pt.laboratory.models import Anemometer, Customer, Instrument, InstrumentCertificate, Listed
+from measnet_pt.laboratory.models import (
+    Anemometer,
+    Customer,
+    Instrument,
+    InstrumentCertificate,
+    RegisterEntry,
+)
 
 
 @dataclass(frozen=True)
 class Register:
     name: str
-    model: type[Listed]
+    model: type[RegisterEntry]
     fields: tuple[str, ...]
     unique: tuple[str, ...]
     searched: tuple[str, ...]

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
 from measnet_pt.laboratory.models import Calibration
-from measnet_pt.laboratory.qualification import Qualification, TunnelTest
 from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification, TunnelTest
 
 CODES = ("control_run", "flow_tests")
 _CONTROL_RUN = Check(
@@ -19,12 +19,12 @@ _CONTROL_RUN = Check(
 _FLOW_TESTS = Check(code="flow_tests", title="Tests of the wind tunnel", limit="all passed", clause="v3, F.2")
 
 
-def checks_on(state: Qualification, day: datetime.date) -> tuple[Check, ...]:
+def checks_on(state: TunnelQualification, day: datetime.date) -> tuple[Check, ...]:
     """Return the checks for a calibration of that day."""
     return _control_run(state, day), _flow_tests(state.tests(day))
 
 
-def findings_on(state: Qualification, day: datetime.date) -> Iterator[Finding]:
+def findings_on(state: TunnelQualification, day: datetime.date) -> Iterator[Finding]:
     """Yield what the approver has to read. Unlike a check, a control run that is merely missing counts too."""
     last_day, outcomes = state.last_control_day(day)
     outcome = outcomes[-1] if last_day == day else ""
@@ -38,7 +38,7 @@ def findings_on(state: Qualification, day: datetime.date) -> Iterator[Finding]:
             yield Finding("flow_tests", f"On that day these tests of the tunnel {how}: {', '.join(titles)}.")
 
 
-def _control_run(state: Qualification, day: datetime.date) -> Check:
+def _control_run(state: TunnelQualification, day: datetime.date) -> Check:
     last_day, outcomes = state.last_control_day(day)
     if outcomes and outcomes[-1] == "fail":  # A failure stands until a later run passes.
         where = "" if last_day == day else "There is no later run up to the day of the calibration."
@@ -73,12 +73,12 @@ class FailureCounts:
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._states: dict[int, Qualification] = {}
+        self._states: dict[int, TunnelQualification] = {}
 
     def of(self, calibration: Calibration) -> int:
         if not calibration.in_progress:
             return calibration.failed_checks
         if calibration.tunnel_id not in self._states:
-            self._states[calibration.tunnel_id] = Qualification(self._workspace, calibration.tunnel)
+            self._states[calibration.tunnel_id] = TunnelQualification(self._workspace, calibration.tunnel)
         checks = checks_on(self._states[calibration.tunnel_id], calibration.date)
         return calibration.failed_checks + sum(check.status == "fail" for check in checks)

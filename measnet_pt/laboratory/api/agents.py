@@ -10,10 +10,9 @@ from rest_framework import authentication, exceptions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from measnet_pt.laboratory.api.base import UploadField, WorkspaceEndpoint
-from measnet_pt.laboratory.api.serializers import Plain
+from measnet_pt.laboratory.api.base import PlainSerializer, UploadField, WorkspaceEndpoint
+from measnet_pt.laboratory.control_charts import Chart
 from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration
-from measnet_pt.laboratory.qualification import Chart
 from measnet_pt.laboratory.services import agents
 from measnet_pt.web.api import Endpoint, ModelFields
 
@@ -34,7 +33,7 @@ class _AgentScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-c
         return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "Token daq_…"}
 
 
-class AgentSerializer(Plain):
+class AgentSerializer(PlainSerializer):
     operator = serializers.CharField()
     tunnel = serializers.CharField()
 
@@ -45,7 +44,7 @@ class AgentReceiptSerializer(AgentSerializer):
     message = serializers.CharField()
 
 
-class AgentControlRunSerializer(Plain):
+class AgentControlRunSerializer(PlainSerializer):
     file = UploadField()
 
 
@@ -87,7 +86,7 @@ class AgentEndpoint(Endpoint):
         )
 
 
-class Whose(AgentEndpoint):
+class TokenOwner(AgentEndpoint):
     @extend_schema(responses=AgentSerializer)
     def get(self, request: Request) -> Response:
         """Whose token this is, and for which tunnel."""
@@ -163,7 +162,7 @@ class OneToken(WorkspaceEndpoint):
 
 
 routes = [
-    path("agent/", Whose.as_view(), name="lab-agent-whose"),
+    path("agent/", TokenOwner.as_view(), name="lab-agent-whose"),
     path("agent/calibrations/", Calibrations.as_view(), name="lab-agent-calibrations"),
     path("agent/control-runs/", ControlRuns.as_view(), name="lab-agent-control-runs"),
     path("laboratory/tunnels/<int:pk>/agent-tokens/", Tokens.as_view(), name="lab-agent-tokens"),

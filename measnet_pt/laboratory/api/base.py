@@ -1,3 +1,5 @@
+"""What the routes of all subjects share."""
+
 from functools import cached_property
 from typing import Any
 
@@ -7,6 +9,7 @@ from rest_framework import serializers
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records.files import Upload
 from measnet_pt.web.api import Endpoint
 
@@ -39,3 +42,23 @@ class WorkspaceEndpoint(Endpoint):
 class UploadField(serializers.FileField):
     def to_internal_value(self, data: Any) -> Any:
         return Upload.of(super().to_internal_value(data), self.field_name or "file")
+
+
+PlainSerializer = serializers.Serializer[Any]
+
+
+class SearchSerializer(PlainSerializer):
+    q = serializers.CharField(default="", allow_blank=True, help_text="Words that must all be found.")
+
+
+class WhySerializer(PlainSerializer):
+    reason = serializers.CharField(max_length=1000)
+
+
+class TunnelEndpoint(WorkspaceEndpoint):
+    @property
+    def state(self) -> TunnelQualification:
+        return TunnelQualification(self.workspace, self.workspace.tunnel(self.kwargs["pk"]))
+
+    def acting(self, serializer: Any) -> dict[str, Any]:
+        return {"user": self.user, "pk": self.state.tunnel.pk, **self.parse(serializer)}

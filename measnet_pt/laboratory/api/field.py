@@ -19,8 +19,7 @@ from measnet_pt.laboratory.api.analyses import (
     input_of,
     made_from,
 )
-from measnet_pt.laboratory.api.base import UploadField, WorkspaceEndpoint
-from measnet_pt.laboratory.api.serializers import Plain
+from measnet_pt.laboratory.api.base import PlainSerializer, UploadField, WorkspaceEndpoint
 from measnet_pt.laboratory.models import Analysis, Calibration
 from measnet_pt.laboratory.services import field
 from measnet_pt.web.api import PDF, SVG, XLSX
@@ -37,13 +36,13 @@ class FieldCalibrationSerializer(AnalysisSerializer):
         return field_document(field.result_of(analysis)) if analysis.document else None
 
 
-class LoggerFilesSerializer(Plain):
+class LoggerFilesSerializer(PlainSerializer):
     title = serializers.CharField(max_length=200)
     logs = serializers.ListField(child=UploadField(), max_length=400, help_text="The logger's files.")
     periods = UploadField(required=False, help_text="Periods to leave out.")
 
 
-class CampaignSerializer(Plain):
+class CampaignSerializer(PlainSerializer):
     campaign = serializers.DictField(help_text="As the key of that name in a result.")
     certificate = serializers.PrimaryKeyRelatedField(
         queryset=Calibration.objects, required=False, help_text="The reference's own calibration."

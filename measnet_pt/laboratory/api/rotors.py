@@ -21,11 +21,10 @@ from measnet_pt.laboratory.api.analyses import (
     input_of,
     made_from,
 )
-from measnet_pt.laboratory.api.base import UploadField, WorkspaceEndpoint
-from measnet_pt.laboratory.api.serializers import Plain
+from measnet_pt.laboratory.api.base import PlainSerializer, UploadField, WorkspaceEndpoint
 from measnet_pt.laboratory.models import Analysis
-from measnet_pt.laboratory.services import classification
-from measnet_pt.laboratory.services.classification import KIND, Options
+from measnet_pt.laboratory.services import rotors
+from measnet_pt.laboratory.services.rotors import KIND, Options
 from measnet_pt.web.api import PDF, SVG, binary, download
 
 
@@ -39,10 +38,10 @@ class RotorStudySerializer(AnalysisSerializer):
     def get_result(self, analysis: Analysis) -> dict[str, Any] | None:
         from calibration.studies.rotor_report import study_document
 
-        return study_document(classification.result_of(analysis)) if analysis.document else None
+        return study_document(rotors.result_of(analysis)) if analysis.document else None
 
 
-class RotorOptionsSerializer(Plain):
+class RotorOptionsSerializer(PlainSerializer):
     title = serializers.CharField(max_length=200)
     options = serializers.JSONField(
         default=dict, help_text="An object of class_name, model, seed, seeds and, for class S, ranges."
@@ -72,7 +71,7 @@ class RotorStudies(WorkspaceEndpoint):
     )
     def post(self, request: Request) -> Response:
         """Calculate it in the background."""
-        added = classification.add(user=self.user, **self.writing(RotorFilesSerializer))
+        added = rotors.add(user=self.user, **self.writing(RotorFilesSerializer))
         return Response(RotorStudySerializer(added).data, 202)
 
 
@@ -89,7 +88,7 @@ class Again(WorkspaceEndpoint):
     def post(self, request: Request, pk: int) -> Response:
         """Start another study of the same files."""
         self.workspace.analysis(KIND, pk)
-        added = classification.again(user=self.user, pk=pk, **self.parse(RotorOptionsSerializer))
+        added = rotors.again(user=self.user, pk=pk, **self.parse(RotorOptionsSerializer))
         return Response(RotorStudySerializer(added).data, 202)
 
 
@@ -113,20 +112,20 @@ class Example(WorkspaceEndpoint):
 def _report(analysis: Analysis) -> bytes:
     from calibration.studies.rotor_report import study_pdf
 
-    return study_pdf(classification.result_of(analysis), *about_it(analysis))
+    return study_pdf(rotors.result_of(analysis), *about_it(analysis))
 
 
 def _plot(analysis: Analysis, place: int) -> bytes:
     from calibration.studies import rotor_report
 
-    study = classification.result_of(analysis)
+    study = rotors.result_of(analysis)
     if not (name := dict(enumerate((each.plot for each in rotor_report.sections(study)), 1)).get(place)):
         raise Http404("There is no such section, or it has no plot.")
     return rotor_report.plot(study, name)
 
 
 def _rotor(analysis: Analysis) -> bytes:
-    if (rotor := classification.result_of(analysis).rotor) is None:
+    if (rotor := rotors.result_of(analysis).rotor) is None:
         raise Http404("These tests make no rotor yet.")
     return settings_toml(rotor)
 

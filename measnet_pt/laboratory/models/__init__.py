@@ -1,23 +1,20 @@
 from measnet_pt.laboratory.models.agents import AgentToken
 from measnet_pt.laboratory.models.analyses import Analysis, AnalysisInput
-from measnet_pt.laboratory.models.calibrations import Calibration, IssuedCertificate, State
-from measnet_pt.laboratory.models.quality import (
-    ControlRecord,
-    ControlSeries,
-    FacilityReport,
-    Modification,
-    StudyRecord,
-)
+from measnet_pt.laboratory.models.calibrations import Calibration, State
+from measnet_pt.laboratory.models.certificates import IssuedCertificate
+from measnet_pt.laboratory.models.control_runs import ControlRecord, ControlSeries
+from measnet_pt.laboratory.models.details import Laboratory
+from measnet_pt.laboratory.models.facility_reports import FacilityReport
 from measnet_pt.laboratory.models.registers import (
     Anemometer,
     Customer,
     Instrument,
     InstrumentCertificate,
-    Laboratory,
-    Listed,
+    RegisterEntry,
     SignalUnit,
 )
-from measnet_pt.laboratory.models.tunnels import ColumnMapping, TunnelSettings
+from measnet_pt.laboratory.models.studies import StudyRecord
+from measnet_pt.laboratory.models.tunnels import ColumnMapping, Modification, TunnelSettings
 
 __all__ = [
     "AgentToken",
@@ -34,8 +31,8 @@ __all__ = [
     "InstrumentCertificate",
     "IssuedCertificate",
     "Laboratory",
-    "Listed",
     "Modification",
+    "RegisterEntry",
     "SignalUnit",
     "State",
     "StudyRecord",

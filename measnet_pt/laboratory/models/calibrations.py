@@ -1,6 +1,7 @@
-"""Calibrations and their certificates."""
+"""Calibrations of anemometers in a wind tunnel."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from django.db import models
 
@@ -8,12 +9,15 @@ from calibration.formats.stored.documents import from_document
 from calibration.tunnel import Setup
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import Institution, User, WindTunnel
-from measnet_pt.laboratory.models.fields import figure
+from measnet_pt.laboratory.models.base import figure
 from measnet_pt.laboratory.models.registers import Anemometer, Customer, Instrument
 from measnet_pt.laboratory.models.tunnels import TunnelSettings
 from measnet_pt.records import clock
 from measnet_pt.records.ids import PrivateRecord
-from measnet_pt.records.models import Evidence, StoredFile
+from measnet_pt.records.models import StoredFile
+
+if TYPE_CHECKING:
+    from measnet_pt.laboratory.models.certificates import IssuedCertificate
 
 
 class State(models.TextChoices):
@@ -110,28 +114,3 @@ class Calibration(PrivateRecord):
     @property
     def issued(self) -> "IssuedCertificate | None":
         return getattr(self, "certificate", None)
-
-
-class IssuedCertificate(Evidence):
-    """The files as they were issued. They are never made again."""
-
-    calibration = models.OneToOneField(Calibration, models.PROTECT, related_name="certificate")
-    institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
-    laboratory_name = models.CharField(max_length=200)
-    number = models.CharField(max_length=60)
-    revision = models.PositiveIntegerField()
-    key = models.CharField(max_length=40, unique=True, help_text="In the address that its QR code holds.")
-    pdf = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
-    json = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
-    extended_pdf = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
-    approved_by = models.ForeignKey(User, models.PROTECT, related_name="+")
-    approved_at = models.DateTimeField(default=clock.now)
-
-    class Meta:
-        ordering = ["sequence"]
-        constraints = [
-            models.UniqueConstraint("institution", "number", "revision", name="certificate_number_once")
-        ]
-
-    def __str__(self) -> str:
-        return self.number if self.revision == 1 else f"{self.number}, revision {self.revision}"

@@ -1,14 +1,10 @@
 """What a laboratory keeps lists of. A calibration copies what it takes from them."""
 
-from zoneinfo import ZoneInfo
-
-from django.conf import settings
 from django.db import models
 
 from calibration import tunnel
-from measnet_pt.accounts.models import Institution, User, WindTunnel
-from measnet_pt.laboratory.models.fields import figure
-from measnet_pt.laboratory.time_zones import validate_zone
+from measnet_pt.accounts.models import Institution, WindTunnel
+from measnet_pt.laboratory.models.base import figure
 from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import StoredFile
 
@@ -20,46 +16,14 @@ class SignalUnit(models.TextChoices):
     M_S = "m/s", "Speed, m/s"
 
 
-class Laboratory(models.Model):
-    institution = models.OneToOneField(Institution, models.PROTECT, related_name="+")
-    accreditation = models.CharField(
-        max_length=100, blank=True, help_text="Its number, as certificates show it."
-    )
-    number_prefix = models.CharField(
-        max_length=30,
-        blank=True,
-        default="YYYY-",
-        help_text="What stands before a certificate's running number. YYYY becomes the year of issue.",
-    )
-    next_number = models.PositiveIntegerField("next running number", default=1)
-    time_zone = models.CharField(
-        max_length=64,
-        blank=True,
-        validators=[validate_zone],
-        help_text="Where your tunnels stand. It decides which day it is, on certificates too.",
-    )
-    logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
-    signatories = models.ManyToManyField(
-        User, blank=True, related_name="+", help_text="Who may approve. With none chosen, any colleague may."
-    )
-
-    def __str__(self) -> str:
-        return str(self.institution)
-
-    @property
-    def zone(self) -> ZoneInfo:
-        """The site's time zone, until the laboratory has chosen its own."""
-        return ZoneInfo(self.time_zone or settings.TIME_ZONE)
-
-
-class Listed(PrivateRecord):
+class RegisterEntry(PrivateRecord):
     institution = models.ForeignKey(Institution, models.PROTECT, related_name="+")
 
     class Meta:
         abstract = True
 
 
-class Customer(Listed):
+class Customer(RegisterEntry):
     name = models.CharField(max_length=200)
     address = models.TextField(max_length=500, blank=True)
 
@@ -71,7 +35,7 @@ class Customer(Listed):
         return self.name
 
 
-class Anemometer(Listed):
+class Anemometer(RegisterEntry):
     serial_number = models.CharField(max_length=100)
     manufacturer = models.CharField(max_length=100)
     model = models.CharField("type", max_length=100)
@@ -104,7 +68,7 @@ class Anemometer(Listed):
         return f"{self.serial_number} ({self.model})"
 
 
-class Instrument(Listed):
+class Instrument(RegisterEntry):
     name = models.CharField(max_length=100, help_text="Such as “Pressure transducer 1”.")
     identity = models.CharField("make, type and serial number", max_length=200)
     is_converter = models.BooleanField(

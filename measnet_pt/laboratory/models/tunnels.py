@@ -1,4 +1,4 @@
-"""A wind tunnel's settings."""
+"""A wind tunnel's settings, column maps and modifications."""
 
 from functools import cached_property
 
@@ -7,6 +7,7 @@ from django.db import models
 from calibration.formats.stored.settings_files import settings_from
 from calibration.tunnel.facility import Facility
 from measnet_pt.accounts.models import User, WindTunnel
+from measnet_pt.laboratory.models.base import AuthoredRecord
 from measnet_pt.records import clock
 from measnet_pt.records.models import Evidence
 
@@ -46,3 +47,18 @@ class ColumnMapping(models.Model):
 
     def __str__(self) -> str:
         return f"Columns of {self.tunnel}"
+
+
+class Modification(AuthoredRecord, Evidence):
+    """A change to the tunnel or the measuring technique that could affect the flow (F.2)."""
+
+    tunnel = models.ForeignKey(WindTunnel, models.PROTECT, related_name="+")
+    date = models.DateField()
+    description = models.TextField(max_length=1000)
+    tests = models.JSONField(help_text="Those that it makes due again.")
+
+    class Meta:
+        ordering = ["-date", "-sequence"]
+
+    def __str__(self) -> str:
+        return self.description

@@ -14,7 +14,7 @@ def show(page: Page, pk: int) -> HttpResponse:
     tunnel = page.workspace.tunnel(pk)
     secret = agents.create_token(user=page.user, pk=pk)[1] if page.request.method == "POST" else None
     return page.show(
-        "agent",
+        "agents/show",
         tunnel=tunnel,
         part="lab-agent",
         secret=secret,

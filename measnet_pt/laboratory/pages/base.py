@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from measnet_pt.accounts.queries import signed_in
-from measnet_pt.laboratory.pages.choosing import NAMED_BY, ListOrName
+from measnet_pt.laboratory.pages.forms.record_choice import NAMED_BY, RecordChoiceWidget
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records.draft_uploads import upload_page
@@ -58,7 +58,10 @@ class Page:
                 owner = "institution" if hasattr(model, "institution") else "tunnel__institution"
                 field.queryset = field.queryset.filter(**{owner: self.workspace.institution})
                 if model.__name__ in NAMED_BY and not isinstance(field, forms.ModelMultipleChoiceField):
-                    choices, field.widget = field.choices, ListOrName(field, *NAMED_BY[model.__name__])
+                    choices, field.widget = (
+                        field.choices,
+                        RecordChoiceWidget(field, *NAMED_BY[model.__name__]),
+                    )
                     field.widget.choices = choices
                 if model.__name__ == "WindTunnel":
                     field.label_from_instance = lambda tunnel: tunnel.name  # type: ignore[method-assign, assignment]

@@ -1,6 +1,5 @@
 """The columns of a tunnel's run files: its main map, and a further one for each other kind of file."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,42 +7,24 @@ from itertools import count
 from typing import Any
 from urllib.parse import urlencode
 
-from django import forms
-from django.core.exceptions import ValidationError
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
 from calibration.errors import InputError
 from calibration.formats.runs.column_maps import fitting_map
-from calibration.formats.runs.columns import LONGEST_NAME, headings_in
+from calibration.formats.runs.columns import headings_in
 from calibration.formats.tables.recordings import grids_of_recording
 from calibration.tunnel.facility import ColumnMap
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.settings_forms import ColumnsForm, SampleForm
-from measnet_pt.laboratory.pages.uploading import held_run, hold
+from measnet_pt.laboratory.pages.calibrations import held_run, hold
+from measnet_pt.laboratory.pages.forms.column_maps import ColumnMapForm, SampleForm
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.records import drafts
 from measnet_pt.web.pages import form_page
 
 _NEW = ColumnMap(name="")
 """Stands for a further map that is not saved yet."""
-
-
-class ColumnMapForm(ColumnsForm):
-    name = forms.CharField(
-        required=False,
-        max_length=LONGEST_NAME,
-        label="Name of this map",
-        help_text="Empty for the tunnel's main map. For a second kind of file, give a name, such as its logger's.",
-    )
-    replaces = forms.CharField(required=False, strip=False, widget=forms.HiddenInput)
-
-    def refuse(self, error: ValidationError) -> None:
-        """Show the faults of a further map beside this form's fields."""
-        by_field = error.message_dict if hasattr(error, "error_dict") else {"": error.messages}
-        for name, messages in by_field.items():
-            super().refuse(ValidationError({re.sub(r"^column_map\.[0-9]+\.", "", name): messages}))
 
 
 @workspace_page("lab-tunnels")
@@ -94,7 +75,7 @@ def columns(page: Page, pk: int) -> HttpResponse:
         if held and held.values
         else reverse("lab-tunnel", args=[pk]),
     }
-    return page.ask(form, act, "The columns are saved for this tunnel.", "columns", **context)
+    return page.ask(form, act, "The columns are saved for this tunnel.", "tunnels/columns", **context)
 
 
 def _asked_for(page: Page, maps: Sequence[ColumnMap]) -> ColumnMap | None:

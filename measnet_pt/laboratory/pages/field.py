@@ -10,7 +10,7 @@ from django.views.decorators.http import require_safe
 from calibration.reports.field import tables
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.field_forms import CampaignForm, FilesForm
+from measnet_pt.laboratory.pages.forms.field import CampaignForm, FilesForm
 from measnet_pt.laboratory.services import field
 
 field_page = workspace_page("lab-fields")
@@ -19,7 +19,7 @@ field_page = workspace_page("lab-fields")
 @require_safe
 @field_page
 def overview(page: Page) -> HttpResponse:
-    return page.show("fields", found=page.paged(page.workspace.analyses().filter(kind=field.KIND)))
+    return page.show("field/overview", found=page.paged(page.workspace.analyses().filter(kind=field.KIND)))
 
 
 @field_page
@@ -46,7 +46,7 @@ def columns(page: Page, pk: int) -> HttpResponse:
         )
 
     return page.ask(
-        form, act, "The calculation has begun.", "field_columns", title=analysis.title, analysis=analysis
+        form, act, "The calculation has begun.", "field/columns", title=analysis.title, analysis=analysis
     )
 
 
@@ -57,7 +57,9 @@ def show(page: Page, pk: int) -> HttpResponse:
     if analysis.stage == Analysis.Stage.DRAFT:
         return redirect("lab-field-columns", pk)
     if analysis.stage != Analysis.Stage.DONE:
-        return page.show("analysis", analysis=analysis, again=reverse("lab-field-columns", args=[pk]))
+        return page.show(
+            "analyses/progress", analysis=analysis, again=reverse("lab-field-columns", args=[pk])
+        )
     result = field.result_of(analysis)
     sheets = [
         {
@@ -70,7 +72,7 @@ def show(page: Page, pk: int) -> HttpResponse:
         for each in result.results
     ]
     return page.show(
-        "field",
+        "field/show",
         analysis=analysis,
         result=result,
         sheets=sheets,

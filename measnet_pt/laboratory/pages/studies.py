@@ -11,13 +11,13 @@ from calibration.errors import InputError
 from calibration.studies.adoption import ADOPTABLE
 from calibration.studies.catalogue import KINDS
 from calibration.studies.describing import describe
-from measnet_pt.laboratory.pages import quality_forms as forms
-from measnet_pt.laboratory.pages import settings_versions as versions
+from measnet_pt.laboratory.pages import tunnel_settings
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms import ReasonForm
-from measnet_pt.laboratory.pages.settings_forms import VersionForm
+from measnet_pt.laboratory.pages.forms.base import ReasonForm
+from measnet_pt.laboratory.pages.forms.studies import ChannelChoiceForm, StudyForm
+from measnet_pt.laboratory.pages.forms.tunnel_settings import VersionForm
 from measnet_pt.laboratory.queries import kind_named
-from measnet_pt.laboratory.services import studying
+from measnet_pt.laboratory.services import studies
 from measnet_pt.web.forms import Form
 
 
@@ -26,7 +26,7 @@ from measnet_pt.web.forms import Form
 def channels(page: Page) -> HttpResponse:
     kinds = [kind for kind in KINDS.values() if kind.group == "channel"]
     found = page.workspace.studies().filter(kind__in=[kind.name for kind in kinds])
-    return page.show("channels", kinds=kinds, found=page.paged(found))
+    return page.show("studies/channels", kinds=kinds, found=page.paged(found))
 
 
 @workspace_page("lab-channels")
@@ -34,7 +34,7 @@ def add(page: Page, kind: str) -> HttpResponse:
     described = kind_named(kind)
     page.context["tab"] = page.tab = "lab-tunnels" if described.test else page.tab
     form = page.form(
-        forms.StudyForm, kind=described, initial={"date": page.workspace.today, **page.request.GET.dict()}
+        StudyForm, kind=described, initial={"date": page.workspace.today, **page.request.GET.dict()}
     )
     if described.compares:
         form.offer("before", page.workspace.studies().filter(kind=kind, set_aside=""))
@@ -43,14 +43,14 @@ def add(page: Page, kind: str) -> HttpResponse:
         options = {option.name: values.pop(option.name) for option in described.options}
         return reverse(
             "lab-study",
-            args=[studying.add_study(user=page.user, kind=described, options=options, **values).pk],
+            args=[studies.add_study(user=page.user, kind=described, options=options, **values).pk],
         )
 
     return page.ask(
         form,
         act,
         "The study is recorded.",
-        "add_study",
+        "studies/add",
         kind=described,
         title=described.title,
         button="Calculate",
@@ -63,7 +63,7 @@ def show(page: Page, pk: int) -> HttpResponse:
     record = page.workspace.study(pk)
     study = record.study
     return page.show(
-        "study",
+        "studies/show",
         tab="lab-tunnels" if study.kind.test else page.tab,
         record=record,
         study=study,
@@ -76,7 +76,7 @@ def show(page: Page, pk: int) -> HttpResponse:
 def set_aside(page: Page, pk: int) -> HttpResponse:
     return page.ask(
         page.form(ReasonForm),
-        lambda values: studying.set_study_aside(user=page.user, pk=pk, **values),
+        lambda values: studies.set_study_aside(user=page.user, pk=pk, **values),
         "The study is set aside.",
         title=f"Set aside: {page.workspace.study(pk)}",
         lead="It stays on record, but no longer counts. Settings that were adopted from it stay as they are.",
@@ -91,33 +91,36 @@ def adopt(page: Page, pk: int) -> HttpResponse:
     context: dict[str, Any] = {"record": record, "back": reverse("lab-study", args=[pk]), "title": "Adopt"}
     which: dict[str, Any] = {"tunnel": None, "column": ""}
     if record.kind == "channel":
-        choice = context["choice"] = page.offer_own(forms.ChannelChoiceForm(page.request.GET or None))
+        choice = context["choice"] = page.offer_own(ChannelChoiceForm(page.request.GET or None))
         if not choice.is_valid():
-            return page.show("adopt", **context)
+            return page.show("studies/adopt", **context)
         which = choice.cleaned_data
     form = page.form(VersionForm)
     if form.is_bound and not form.is_valid():
-        return page.show("adopt", 400, form=_with_remark(form), **context)
-    blank: dict[str, Any] = {"valid_from": versions.asked_day(page), "reason": ""}
+        return page.show("studies/adopt", 400, form=_with_remark(form), **context)
+    blank: dict[str, Any] = {"valid_from": tunnel_settings.asked_day(page), "reason": ""}
     values = form.cleaned_data if form.is_bound else blank
     try:
-        change = studying.proposal(page.workspace, record, **which, valid_from=values["valid_from"])
+        change = studies.proposal(page.workspace, record, **which, valid_from=values["valid_from"])
     except (InputError, ValidationError) as error:
         refusal = str(error) if isinstance(error, InputError) else error.messages[0]
         form.initial = values  # The settings of another day may take it.
-        return page.show("adopt", 400, refusal=refusal, form=_with_remark(form), **context)
+        return page.show("studies/adopt", 400, refusal=refusal, form=_with_remark(form), **context)
     context |= {
-        "further_warnings": studying.adoption_warnings(page.workspace, record, change),
+        "further_warnings": studies.adoption_warnings(page.workspace, record, change),
         "nothing_to_save": not change.changes,
     }
-    if not form.is_bound or versions.is_to_be_shown(page, change):
-        form = VersionForm(initial=versions.version_values(change, values["reason"]))
+    if not form.is_bound or tunnel_settings.is_to_be_shown(page, change):
+        form = VersionForm(initial=tunnel_settings.version_values(change, values["reason"]))
         return page.show(
-            "adopt", form=_with_remark(form), **versions.preview_context(page, change), **context
+            "studies/adopt",
+            form=_with_remark(form),
+            **tunnel_settings.preview_context(page, change),
+            **context,
         )
-    outcome = versions.save_version(page, form, studying.adopt_study, pk=pk, **which)
+    outcome = tunnel_settings.save_version(page, form, studies.adopt_study, pk=pk, **which)
     if isinstance(outcome, int):
-        return page.show("adopt", outcome, form=_with_remark(form), change=change, **context)
+        return page.show("studies/adopt", outcome, form=_with_remark(form), change=change, **context)
     return outcome
 
 

@@ -1,17 +1,22 @@
-"""A tunnel's settings, version by version."""
+"""The tunnels, each with its settings, its tests and its modifications."""
 
 from collections import Counter
 from typing import Any
 
 from django.http import HttpResponse
+from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from calibration.formats.runs.columns import MAPPABLE
 from calibration.reports.tunnel import settings_tables
+from calibration.studies.catalogue import TESTS
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.qualification import Qualification
+from measnet_pt.laboratory.pages.forms.tunnels import ModificationForm
+from measnet_pt.laboratory.services import tunnels
 from measnet_pt.laboratory.settings_changes import SettingsChange
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import clock
+from measnet_pt.web.forms import Form
 
 
 @require_safe
@@ -19,10 +24,10 @@ from measnet_pt.records import clock
 def overview(page: Page) -> HttpResponse:
     rows = []
     for tunnel in page.workspace.tunnels:
-        state = Qualification(page.workspace, tunnel)
+        state = TunnelQualification(page.workspace, tunnel)
         statuses = Counter(each.status for each in state.tests(clock.latest_today()))
         rows.append((state, page.workspace.settings_on(tunnel, page.workspace.today), statuses.items()))
-    return page.show("tunnels", rows=rows)
+    return page.show("tunnels/overview", rows=rows)
 
 
 @require_safe
@@ -51,5 +56,52 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
             "change": SettingsChange.made_by(page.workspace, shown),
         }
     return page.show(
-        "tunnel", part="lab-tunnel", tunnel=tunnel, versions=versions, current=current, shown=shown, **context
+        "tunnels/show",
+        part="lab-tunnel",
+        tunnel=tunnel,
+        versions=versions,
+        current=current,
+        shown=shown,
+        **context,
+    )
+
+
+def open_tunnel(page: Page, pk: int, part: str) -> TunnelQualification:
+    state = TunnelQualification(page.workspace, page.workspace.tunnel(pk))
+    page.context |= {"tunnel": state.tunnel, "state": state, "part": part}
+    return state
+
+
+def ask_about_tunnel(
+    page: Page, pk: int, form: Form, service: Any, message: str, **context: Any
+) -> HttpResponse:
+    back = reverse(str(page.context["part"]), args=[pk])
+    return page.ask(
+        form, lambda values: service(user=page.user, pk=pk, **values), message, back=back, **context
+    )
+
+
+@require_safe
+@workspace_page("lab-tunnels")
+def tests(page: Page, pk: int) -> HttpResponse:
+    state = open_tunnel(page, pk, "lab-tests")
+    modifications = [(each, [TESTS[name][0].lower() for name in each.tests]) for each in state.modifications]
+    found = page.paged(page.workspace.studies().filter(tunnel=state.tunnel))
+    return page.show(
+        "tunnels/tests", tests=state.tests(clock.latest_today()), modifications=modifications, found=found
+    )
+
+
+@workspace_page("lab-tunnels")
+def modify(page: Page, pk: int) -> HttpResponse:
+    title = f"Record a modification of {open_tunnel(page, pk, 'lab-tests').tunnel.name}"
+    form = page.form(ModificationForm, initial={"date": page.workspace.today})
+    return ask_about_tunnel(
+        page,
+        pk,
+        form,
+        tunnels.add_modification,
+        "The modification is recorded.",
+        title=title,
+        button="Record",
     )

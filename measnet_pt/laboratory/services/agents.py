@@ -15,7 +15,7 @@ from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration, ControlRecord, Instrument
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
-from measnet_pt.laboratory.services import controlling, performing
+from measnet_pt.laboratory.services import calibrations, control_runs
 from measnet_pt.laboratory.services.base import lock, record
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
@@ -78,8 +78,8 @@ def take_calibration(
             raise Conflict("This run is recorded for another wind tunnel.")
         return known, False
     described = {name: values.pop(name) for name in OF_A_NEW_ANEMOMETER if name in values}
-    serial_number = performing.read_by_its_day(workspace, token.tunnel, file, None)[0].serial_number
-    return performing.upload(
+    serial_number = calibrations.read_by_its_day(workspace, token.tunnel, file, None)[0].serial_number
+    return calibrations.upload(
         user=token.operator,
         file=file,
         tunnel=token.tunnel,
@@ -125,5 +125,5 @@ def _converter(workspace: Workspace, identity: str) -> Instrument:
 def take_control_run(*, token: AgentToken, file: Upload) -> tuple[ControlRecord, bool]:
     known = ControlRecord.objects.filter(series__tunnel=token.tunnel, original=file.sha256).first()
     return (
-        (known, False) if known else controlling.add_run(user=token.operator, pk=token.tunnel_id, file=file)
+        (known, False) if known else control_runs.add_run(user=token.operator, pk=token.tunnel_id, file=file)
     )

@@ -1,3 +1,5 @@
+"""What the services of all subjects share."""
+
 import datetime
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -14,6 +16,7 @@ from measnet_pt.laboratory import tunnel_checks
 from measnet_pt.laboratory.models import Calibration, Laboratory
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.records import audit, clock
+from measnet_pt.refusals import save_checked
 
 
 def lock(user: User) -> Workspace:
@@ -67,3 +70,17 @@ def about(field: str | None = None) -> Iterator[None]:
             name = field or fault.column or NON_FIELD_ERRORS
             errors.setdefault(name, []).append(str(fault) if field else fault.cause)
         raise ValidationError(errors) from None
+
+
+def save_own(
+    workspace: Workspace, instance: Any, values: Mapping[str, Any], allowed: tuple[str, ...]
+) -> list[str]:
+    """`save_checked`, for fields that hold several records too."""
+    several = {f.name: list(values[f.name]) for f in instance._meta.many_to_many if f.name in values}
+    require_own(workspace, {**values, **several})
+    changed = save_checked(instance, {name: values[name] for name in values if name not in several}, allowed)
+    for name, chosen in several.items():
+        if set(getattr(instance, name).all()) != set(chosen):
+            getattr(instance, name).set(chosen)
+            changed.append(name)
+    return changed

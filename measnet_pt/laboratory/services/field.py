@@ -24,7 +24,7 @@ from calibration.reports.field.tables import VERDICTS
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Analysis, Calibration, State
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services import analysing
+from measnet_pt.laboratory.services import analyses
 from measnet_pt.laboratory.services.base import about, lock, record, require_own
 from measnet_pt.records import files
 from measnet_pt.records.files import Upload
@@ -63,8 +63,8 @@ def add_files(*, user: User, title: str, logs: Sequence[Upload], periods: Upload
             columns=list(columns.values()),
             made_by=user,
         )
-        analysing.keep_inputs(draft, "data", logs)
-        analysing.keep_inputs(draft, "periods", filter(None, [periods]))
+        analyses.keep_inputs(draft, "data", logs)
+        analyses.keep_inputs(draft, "periods", filter(None, [periods]))
         record(workspace, "analysis.added", f"Added the files of the field calibration “{draft}”.")
     return draft
 
@@ -105,9 +105,9 @@ def start(
     if certificate:
         campaign = replace(campaign, standard=_standard(certificate, campaign.standard))
     if analysis.stage != Analysis.Stage.DRAFT:
-        analysis = analysing.copy_of(analysis, user)
+        analysis = analyses.copy_of(analysis, user)
     analysis.options, analysis.before = to_document(campaign), before
-    return analysing.enqueue(workspace, analysis)
+    return analyses.enqueue(workspace, analysis)
 
 
 def _standard(calibration: Calibration, stated: Standard) -> Standard:
@@ -125,7 +125,7 @@ def result_of(analysis: Analysis) -> FieldCalibration:
     return from_document(FieldCalibration, analysis.document or {})
 
 
-def compute(analysis: Analysis, progress: analysing.Progress) -> tuple[Document, str]:
+def compute(analysis: Analysis, progress: analyses.Progress) -> tuple[Document, str]:
     data, periods = (list(analysis.inputs.filter(role=role)) for role in ("data", "periods"))
     result = run_campaign(
         ((each.name, files.read(each.file_id)) for each in data),

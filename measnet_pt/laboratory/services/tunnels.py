@@ -1,18 +1,20 @@
-"""A tunnel's settings and the columns of its runs."""
+"""A tunnel's settings, the columns of its runs, and its modifications."""
 
 import datetime
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from calibration.formats.runs.columns import check_mapping
 from calibration.formats.stored.settings_files import settings_document
+from calibration.studies.catalogue import TESTS
 from calibration.tunnel.facility import ColumnMap, Facility, Tunnel
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory.models import ColumnMapping, TunnelSettings
-from measnet_pt.laboratory.services.base import about, lock, record
-from measnet_pt.refusals import Conflict, require_reason
+from measnet_pt.laboratory.models import ColumnMapping, Modification, TunnelSettings
+from measnet_pt.laboratory.services.base import about, lock, record, require_past
+from measnet_pt.refusals import Conflict, require_reason, set_checked
 
 
 @transaction.atomic
@@ -98,3 +100,34 @@ def change_column_map(*, user: User, pk: int, name: str, new: ColumnMap | None) 
 
 def _told(columns: dict[str, str], units: dict[str, str]) -> str:
     return "; ".join(f"{name}: {text}" for name, text in (*columns.items(), *units.items())) or "none"
+
+
+@transaction.atomic
+def add_modification(
+    *,
+    user: User,
+    pk: int,
+    description: str,
+    date: datetime.date | None = None,
+    tests: Sequence[str] | None = None,
+) -> Modification:
+    """Unless `tests` are named, all of F.2 are due again."""
+    workspace = lock(user)
+    tunnel = workspace.tunnel(pk)
+    if unknown := set(tests or ()) - TESTS.keys():
+        raise ValidationError(
+            {"tests": f"There is no test “{min(unknown)}”. The tests are {', '.join(TESTS)}."}
+        )
+    of_f2 = [name for name, (_, clause) in TESTS.items() if clause.startswith("F.2")]
+    modification = Modification(tunnel=tunnel, tests=list(of_f2 if tests is None else tests), made_by=user)
+    set_checked(
+        modification, {"description": description, "date": date or workspace.today}, ("description", "date")
+    )
+    require_past(modification.date, workspace=workspace)
+    modification.save()
+    record(
+        workspace,
+        "tunnel.modified",
+        f"Recorded a modification of {tunnel.name} on {modification.date}: {description}",
+    )
+    return modification

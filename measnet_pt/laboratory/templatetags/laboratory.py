@@ -4,7 +4,7 @@ from django import template
 
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Calibration
-from measnet_pt.laboratory.pages.steps import next_steps
+from measnet_pt.laboratory.pages.next_steps import next_steps
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.web.next_steps import Step

@@ -6,7 +6,7 @@ from django.urls import reverse
 from rest_framework.test import APIClient
 
 from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration
-from measnet_pt.laboratory.services import agents, issuing
+from measnet_pt.laboratory.services import agents, certificates
 from measnet_pt.records import clock
 from tests.measnet_pt.scene import routes
 from tests.workshop import posted, run_csv
@@ -48,7 +48,7 @@ def test_a_run_is_its_operators_and_its_tunnels_and_arrives_once_even_after_it_i
         shop.technician,
     )
     assert (calibration.tunnel, calibration.customer) == (shop.tunnel, shop.customer)
-    issuing.discard(user=shop.head, pk=calibration.pk, reason="Wrong tube.")
+    certificates.discard(user=shop.head, pk=calibration.pk, reason="Wrong tube.")
     assert (send(agent, content).json()["id"], Calibration.objects.count()) == (calibration.pk, 1)
 
 

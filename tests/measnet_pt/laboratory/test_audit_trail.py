@@ -5,14 +5,15 @@ from functools import partial
 from measnet_pt.laboratory.registers import CUSTOMERS
 from measnet_pt.laboratory.services import (
     agents,
-    classification,
-    controlling,
+    calibrations,
+    certificates,
+    control_runs,
+    details,
+    facility_reports,
     field,
-    issuing,
-    keeping,
-    performing,
-    reporting,
-    studying,
+    registers,
+    rotors,
+    studies,
     tunnels,
 )
 from measnet_pt.records.files import Upload
@@ -27,15 +28,15 @@ writes = partial(leaves, locks="Laboratory")
 def test_changes_to_lists_settings_and_tokens_are_recorded(shop):
     head = shop.head
     with writes("laboratory.changed"):
-        keeping.change_laboratory(user=head, accreditation="No. 1")
+        details.change_laboratory(user=head, accreditation="No. 1")
     with writes("customer.saved"):
         customer = shop.add(CUSTOMERS, name="Another", address="There")
     with writes("customer.removed"):
-        keeping.remove_entry(user=head, register=CUSTOMERS, pk=customer.pk)
+        registers.remove_entry(user=head, register=CUSTOMERS, pk=customer.pk)
     with writes("instrument.calibrated"):
         certificate = shop.certify(shop.instrument, -1, 300, "C-2")
     with writes("instrument.withdrawn"):
-        keeping.withdraw_instrument_certificate(user=head, instrument=shop.instrument.pk, pk=certificate.pk)
+        registers.withdraw_instrument_certificate(user=head, instrument=shop.instrument.pk, pk=certificate.pk)
     assert [each.number for each in shop.instrument.certificates.filter(withdrawn=True)] == ["C-2"]
     with writes("settings.added"):
         shop.add_settings()
@@ -51,41 +52,41 @@ def test_changes_to_the_quality_records_are_recorded(shop):
     with writes("control.imported"):
         shop.control([-1], [0])
     with writes("control.added"):
-        run, _ = controlling.add_run(**shop.acting, file=Upload("run.csv", run_csv()))
+        run, _ = control_runs.add_run(**shop.acting, file=Upload("run.csv", run_csv()))
     with writes("control.set_aside"):
-        controlling.set_run_aside(**shop.acting, run=run.pk, reason="Door open.")
+        control_runs.set_run_aside(**shop.acting, run=run.pk, reason="Door open.")
     with writes("control.started"):
-        controlling.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
+        control_runs.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
     with writes("study.added"):
         study = shop.study("stability")
     with writes("study.set_aside"):
-        studying.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong file.")
+        studies.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong file.")
     with writes("tunnel.modified"):
-        studying.add_modification(**shop.acting, description="New screen.")
+        tunnels.add_modification(**shop.acting, description="New screen.")
     with writes("report.issued"):
         report = shop.report()
     for shared, mails in ((True, "expert"), (True, ""), (False, "")):
         with writes("report.shared", mails=mails):
-            reporting.share_report(user=shop.head, pk=report.pk, shared=shared)
+            facility_reports.share_report(user=shop.head, pk=report.pk, shared=shared)
 
 
 def test_a_calibration_is_recorded_from_its_run_to_its_withdrawal(shop):
     with writes("calibration.performed"):
         pk = shop.perform()
     with writes("calibration.changed"):
-        performing.change(user=shop.technician, pk=pk, misalignment_deg=2)
+        calibrations.change(user=shop.technician, pk=pk, misalignment_deg=2)
     with writes("calibration.deviation"):
-        issuing.record_deviation(user=shop.head, pk=pk, check="alignment", reason="Bent shaft.")
+        certificates.record_deviation(user=shop.head, pk=pk, check="alignment", reason="Bent shaft.")
     with writes("calibration.checked"):
         shop.check(pk)
     with writes("calibration.issued"):
-        issuing.approve(user=shop.head, pk=pk, accept_findings=True)
+        certificates.approve(user=shop.head, pk=pk, accept_findings=True)
     with writes("calibration.revised"):
-        revision = issuing.revise(user=shop.head, pk=pk, reason="A slip.")
+        revision = certificates.revise(user=shop.head, pk=pk, reason="A slip.")
     with writes("calibration.discarded"):
-        issuing.discard(user=shop.head, pk=revision.pk, reason="No slip.")
+        certificates.discard(user=shop.head, pk=revision.pk, reason="No slip.")
     with writes("calibration.withdrawn"):
-        issuing.withdraw(user=shop.head, pk=pk, reason="Void.")
+        certificates.withdraw(user=shop.head, pk=pk, reason="Void.")
 
 
 def test_the_start_of_a_long_calculation_is_recorded(shop):
@@ -94,10 +95,8 @@ def test_the_start_of_a_long_calculation_is_recorded(shop):
         draft = field.add_files(user=shop.head, title="Boom", logs=logs)
     with writes("analysis.started"):
         field.start(user=shop.head, pk=draft.pk, campaign=boom.campaign())
-    study = {"user": shop.head, "title": "Rotor", "options": classification.Options()}
+    study = {"user": shop.head, "title": "Rotor", "options": rotors.Options()}
     with writes("analysis.started"):
-        first = classification.add(
-            **study, uploads=[Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())]
-        )
+        first = rotors.add(**study, uploads=[Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())])
     with writes("analysis.started"):
-        classification.again(**study, pk=first.pk)
+        rotors.again(**study, pk=first.pk)

@@ -5,7 +5,7 @@ from django.core.management import call_command
 from pytest import approx  # noqa: PT013
 
 from measnet_pt.laboratory.models import ControlRecord
-from measnet_pt.laboratory.services import controlling
+from measnet_pt.laboratory.services import control_runs
 from measnet_pt.records.files import Upload
 from tests.support import DATA
 from tests.world import day
@@ -15,8 +15,8 @@ def import_zero_error(shop):
     """The last run is of today, and is 1.68 % from the baseline at 4 m/s."""
     header, *rows = (DATA / "planted" / "control-zero-error.csv").read_text().splitlines()
     dated = [f"{day(2 * (n + 1 - len(rows)))}{row[10:]}" for n, row in enumerate(rows)]
-    controlling.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
-    controlling.import_runs(**shop.acting, file=Upload("runs.csv", "\n".join([header, *dated]).encode()))
+    control_runs.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
+    control_runs.import_runs(**shop.acting, file=Upload("runs.csv", "\n".join([header, *dated]).encode()))
     return f"/api/v1/laboratory/tunnels/{shop.tunnel.pk}/control/"
 
 

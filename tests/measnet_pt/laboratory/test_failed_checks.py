@@ -10,7 +10,7 @@ import pytest
 from calibration.studies.catalogue import KINDS, TESTS
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
-from measnet_pt.laboratory.services import controlling, issuing, performing, studying
+from measnet_pt.laboratory.services import calibrations, certificates, control_runs, studies, tunnels
 from measnet_pt.refusals import Conflict
 from tests import rig
 from tests.workshop import TUNNEL, run_csv
@@ -32,7 +32,7 @@ def unanswered(shop, pk):
 
 
 def deviate(shop, pk, code, reason="Agreed with the customer."):
-    issuing.record_deviation(user=shop.technician, pk=pk, check=code, reason=reason)
+    certificates.record_deviation(user=shop.technician, pk=pk, check=code, reason=reason)
 
 
 def first_page(shop, pk):
@@ -45,7 +45,7 @@ def test_a_failed_test_and_a_failed_control_run_need_deviations_that_the_certifi
     shop.study("gradient", STEEP)
     shop.control([0], [0.9])
     with pytest.raises(Conflict, match=r"Quality control anemometer.*Tests of the wind tunnel"):
-        issuing.approve(user=shop.head, pk=pk, accept_findings=True)
+        certificates.approve(user=shop.head, pk=pk, accept_findings=True)
     deviate(shop, pk, "control_run", "Its bearing was worn.")
     deviate(shop, pk, "flow_tests", "The budget covers it.")
     shop.issue(pk)
@@ -59,12 +59,12 @@ def test_a_failed_test_and_a_failed_control_run_need_deviations_that_the_certifi
 def test_a_deviation_answers_one_failure_and_goes_with_it(shop):
     pk, steep = shop.perform(), shop.study("gradient", STEEP)
     deviate(shop, pk, "flow_tests")
-    performing.change(user=shop.technician, pk=pk, order="8")
+    calibrations.change(user=shop.technician, pk=pk, order="8")
     assert unanswered(shop, pk) == []
     unsteady = shop.study("stability", options={"limit": 0.01})
     assert unanswered(shop, pk) == ["flow_tests"]
     for study in (steep, unsteady):
-        studying.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong probe.")
+        studies.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong probe.")
     assert (fetch(shop, shop.issue(pk)).json()["deviations"], "Agreed" in first_page(shop, pk)) == ({}, False)
 
 
@@ -76,28 +76,28 @@ def test_the_tests_pass_only_once_all_are_made_and_until_a_modification(shop):
     assert check_of(shop, pk, "flow_tests")["status"] == "not_checked"
     shop.study(first)
     assert check_of(shop, pk, "flow_tests")["status"] == "pass"
-    studying.add_modification(**shop.acting, description="New screens.", tests=["gradient"])
+    tunnels.add_modification(**shop.acting, description="New screens.", tests=["gradient"])
     check = check_of(shop, pk, "flow_tests")
     assert (check["status"], check["found"]) == ("not_checked", "7 of 8 passed, 1 due again")
 
 
 def test_a_failed_test_counts_from_its_day_and_a_modification_does_not_clear_it(shop):
     shop.study("gradient", STEEP, date=day(-5))
-    studying.add_modification(**shop.acting, description="New screens.", date=day(-3))
+    tunnels.add_modification(**shop.acting, description="New screens.", date=day(-3))
     shop.study("gradient", date=day(-1))
     failed = [bool(unanswered(shop, shop.perform(date=day(n)))) for n in (-6, -5, -2, -1)]
     assert failed == [False, True, True, False]
 
 
 def test_a_failed_control_run_stands_until_one_passes_and_a_missing_one_is_no_pass(shop):
-    controlling.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
+    control_runs.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
     shop.control([-30, -29, -28, -27, -26, -20], [0, 0.01, 0.02, 0.03, 0.04, 0.9])
     shop.control([-15, -14, -13, -12, -11], [0, 0.01, 0.02, 0.03, 0.04])
     expected = {-40: "not_checked", -30: "not_checked", -26: "pass", -25: "not_checked", -20: "fail"}
     expected |= {-18: "fail", -11: "pass", 0: "pass"}  # Today's run is in the series before.
     pk = shop.perform()
     for days, status in expected.items():
-        performing.change(user=shop.technician, pk=pk, date=day(days))
+        calibrations.change(user=shop.technician, pk=pk, date=day(days))
         assert (days, check_of(shop, pk, "control_run")["status"]) == (days, status)
 
 
@@ -125,7 +125,7 @@ def test_an_issued_certificate_stays_as_it_is_and_its_revision_is_judged_again(s
     before = fetch(shop, pk).json(), fetch(shop, pk, "certificate.pdf").content
     shop.control([0], [0.9])
     assert (fetch(shop, pk).json(), fetch(shop, pk, "certificate.pdf").content) == before
-    assert unanswered(shop, issuing.revise(user=shop.technician, pk=pk, reason="A typo.").pk) == [
+    assert unanswered(shop, certificates.revise(user=shop.technician, pk=pk, reason="A typo.").pk) == [
         "control_run"
     ]
 
@@ -153,7 +153,9 @@ def test_a_sonic_needs_its_orientation_and_configuration(shop, described, status
     pk = shop.perform(content, anemometer=shop.add(ANEMOMETERS, **usual | described), orientation=" ")
     assert [check_of(shop, pk, code)["status"] for code in ("orientation", "configuration")] == statuses
     assert len(unanswered(shop, pk)) == statuses.count("fail")
-    performing.change(user=shop.technician, pk=pk, orientation="North mark upstream.", configuration="4 Hz.")
+    calibrations.change(
+        user=shop.technician, pk=pk, orientation="North mark upstream.", configuration="4 Hz."
+    )
     assert unanswered(shop, pk) == []
 
 
@@ -178,6 +180,6 @@ def test_a_calibration_in_progress_whose_u_has_no_blockage_term_must_be_updated(
     stored["further_checks"] = stored["further_checks"][:2]  # As format 1 has it.
     Calibration.objects.filter(pk=pk).update(document=stored)
     with pytest.raises(Conflict, match="Update it"):
-        issuing.approve(user=shop.head, pk=pk, accept_findings=True)
-    performing.change(user=shop.technician, pk=pk)
+        certificates.approve(user=shop.head, pk=pk, accept_findings=True)
+    calibrations.change(user=shop.technician, pk=pk)
     assert "U assumes the largest allowed, 0.05." in first_page(shop, shop.issue(pk))

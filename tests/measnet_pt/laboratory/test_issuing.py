@@ -15,7 +15,7 @@ from calibration.errors import InputError
 from calibration.formats import read_certificate
 from measnet_pt.laboratory.models import IssuedCertificate
 from measnet_pt.laboratory.registers import CUSTOMERS
-from measnet_pt.laboratory.services import issuing, keeping, performing
+from measnet_pt.laboratory.services import calibrations, certificates, details
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
@@ -33,17 +33,17 @@ def fetch(shop, pk, name="certificate.pdf"):
 def test_it_is_checked_before_it_is_approved_and_not_approved_by_its_performer(shop):
     pk = shop.perform()
     with pytest.raises(Conflict, match="checked first"):
-        issuing.approve(user=shop.head, pk=pk)
+        certificates.approve(user=shop.head, pk=pk)
     shop.check(pk)
     with pytest.raises(PermissionDenied, match="cannot approve"):
-        issuing.approve(user=shop.technician, pk=pk)
-    assert issuing.approve(user=shop.head, pk=pk).state == "issued"
+        certificates.approve(user=shop.technician, pk=pk)
+    assert certificates.approve(user=shop.head, pk=pk).state == "issued"
 
 
 def test_whoever_changed_the_figures_cannot_approve_either(shop):
     reworded, refigured = shop.perform(), shop.perform(run_csv(speeds=(*rig.SPEEDS, 10)))
-    performing.change(user=shop.head, pk=reworded, remarks="Cups were cleaned.")
-    performing.exclude_step(user=shop.head, pk=refigured, step="14", reason="Twice.")
+    calibrations.change(user=shop.head, pk=reworded, remarks="Cups were cleaned.")
+    calibrations.exclude_step(user=shop.head, pk=refigured, step="14", reason="Twice.")
     assert shop.look(shop.issue(reworded)).calibration.state == "issued"
     with pytest.raises(PermissionDenied):
         shop.issue(refigured)
@@ -51,33 +51,33 @@ def test_whoever_changed_the_figures_cannot_approve_either(shop):
 
 def test_where_there_are_signatories_only_they_approve(shop):
     third = shop.world.add_person("third", shop.head.institution)
-    keeping.change_laboratory(user=shop.head, signatories=[third])
+    details.change_laboratory(user=shop.head, signatories=[third])
     pk = shop.check()
     with pytest.raises(PermissionDenied, match="signatories"):
-        issuing.approve(user=shop.head, pk=pk)
-    assert issuing.approve(user=third, pk=pk).issued.approved_by == third
+        certificates.approve(user=shop.head, pk=pk)
+    assert certificates.approve(user=third, pk=pk).issued.approved_by == third
 
 
 def test_one_approves_the_version_that_one_saw_and_has_read_its_findings(shop):
     pk = shop.check(shop.perform(run_csv("Serial number,Other\n")))
     seen = shop.look(pk).calibration.version
     with pytest.raises(ValidationError, match="Other"):
-        issuing.approve(user=shop.head, pk=pk)
-    performing.change(user=shop.technician, pk=pk, order="8")
+        certificates.approve(user=shop.head, pk=pk)
+    calibrations.change(user=shop.technician, pk=pk, order="8")
     with pytest.raises(Conflict, match="changed meanwhile"):
-        issuing.approve(user=shop.head, pk=shop.check(pk), accept_findings=True, version=seen)
+        certificates.approve(user=shop.head, pk=shop.check(pk), accept_findings=True, version=seen)
 
 
 def test_a_failed_check_blocks_approval_until_its_deviation_is_recorded_and_printed(shop):
     pk = shop.check(shop.perform(misalignment_deg=2))
     with pytest.raises(Conflict, match="no deviation is recorded: Anemometer's alignment"):
-        issuing.approve(user=shop.head, pk=pk)
-    issuing.record_deviation(user=shop.head, pk=pk, check="alignment", reason="Bent shaft.")
-    performing.change(user=shop.technician, pk=pk, order="8")
+        certificates.approve(user=shop.head, pk=pk)
+    certificates.record_deviation(user=shop.head, pk=pk, check="alignment", reason="Bent shaft.")
+    calibrations.change(user=shop.technician, pk=pk, order="8")
     assert shop.look(pk).unanswered == []
-    performing.change(user=shop.technician, pk=pk, misalignment_deg=5)
+    calibrations.change(user=shop.technician, pk=pk, misalignment_deg=5)
     assert len(shop.look(pk).unanswered) == 1  # The deviation was for 2°.
-    issuing.record_deviation(
+    certificates.record_deviation(
         user=shop.head, pk=pk, check="alignment", reason="Tilted at the customer's wish."
     )
     first_page = " ".join(
@@ -91,7 +91,7 @@ def test_a_failed_check_blocks_approval_until_its_deviation_is_recorded_and_prin
 
 
 def test_the_certificate_has_every_item_and_keeps_text_as_text(shop):
-    keeping.change_laboratory(
+    details.change_laboratory(
         user=shop.head, accreditation="ACC-17", logo=Upload("l.png", picture(size=(90, 20)))
     )
     words = {
@@ -147,7 +147,7 @@ def test_the_certificate_has_every_item_and_keeps_text_as_text(shop):
     ]  # logo, photo
 
 
-def test_the_pdf_is_pdf_a_3_and_carries_json_that_the_schema_and_our_reader_take(shop, certificates):
+def test_the_pdf_is_pdf_a_3_and_carries_json_that_the_schema_and_our_reader_take(shop, request):
     pk = shop.issue()
     content, document = fetch(shop, pk), fetch(shop, pk, "certificate.json")
     reader = pypdf.PdfReader(io.BytesIO(content))
@@ -156,7 +156,7 @@ def test_the_pdf_is_pdf_a_3_and_carries_json_that_the_schema_and_our_reader_take
         {"certificate.json": [document]},
     )
     assert reader.root_object["/AF"][0].get_object()["/AFRelationship"] == "/Data"
-    schema = json.loads((certificates / "iea43.schema.json").read_text())
+    schema = json.loads((request.getfixturevalue("certificates") / "iea43.schema.json").read_text())
     jsonschema.validate(json.loads(document), schema, format_checker=jsonschema.FormatChecker())
 
     reading, points = read_certificate(content, "c.pdf"), shop.look(pk).record.result.points
@@ -181,11 +181,11 @@ def test_a_revision_supersedes_and_the_qr_code_says_so_without_the_customer(shop
     assert visitor.get(address[:-2] + "/").status_code == 404
 
     with pytest.raises(Conflict, match="never changes"):
-        performing.change(user=shop.head, pk=first, order="9")
-    second = issuing.revise(user=shop.technician, pk=first, reason="The order was missing.").pk
+        calibrations.change(user=shop.head, pk=first, order="9")
+    second = certificates.revise(user=shop.technician, pk=first, reason="The order was missing.").pk
     with pytest.raises(Conflict, match="under way"):
-        issuing.revise(user=shop.technician, pk=first, reason="Again.")
-    performing.change(user=shop.technician, pk=second, order="PO-9")
+        certificates.revise(user=shop.technician, pk=first, reason="Again.")
+    calibrations.change(user=shop.technician, pk=second, order="PO-9")
     assert "Valid." in visitor.get(address).text
     shop.issue(second)
     number = f"{clock.today().year}-0001"
@@ -193,7 +193,7 @@ def test_a_revision_supersedes_and_the_qr_code_says_so_without_the_customer(shop
     assert "Superseded." in visitor.get(address).text
     assert fetch(shop, first) == content
 
-    issuing.withdraw(user=shop.head, pk=second, reason="A cup is cracked.")
+    certificates.withdraw(user=shop.head, pk=second, reason="A cup is cracked.")
     status = visitor.get(f"/api/v1/verify/{shop.look(second).certificate.key}/").json()
     assert (status["status"], status["number"], status["revision"]) == ("withdrawn", number, 2)
 
@@ -216,11 +216,11 @@ def test_an_extended_range_gets_a_separate_document(shop):
 
 
 def test_a_refused_approval_takes_no_number_and_a_used_one_is_skipped(shop):
-    keeping.change_laboratory(user=shop.head, number_prefix="L/", next_number=7)
+    details.change_laboratory(user=shop.head, number_prefix="L/", next_number=7)
     with pytest.raises(InputError, match="No font"):
         shop.issue(shop.perform(remarks="風"))
     first = shop.issue()
-    keeping.change_laboratory(user=shop.head, next_number=7)
+    details.change_laboratory(user=shop.head, next_number=7)
     assert [shop.look(pk).certificate.number for pk in (first, shop.issue())] == ["L/0007", "L/0008"]
 
 
@@ -228,7 +228,7 @@ def test_a_refused_approval_takes_no_number_and_a_used_one_is_skipped(shop):
 def test_approvals_at_once_never_share_a_number_or_issue_twice():
     shop = Workshop(World(["lab"]))
     checked = [shop.check() for _ in range(4)]
-    together(*(lambda pk=pk: issuing.approve(user=shop.head, pk=pk) for pk in checked * 2))
+    together(*(lambda pk=pk: certificates.approve(user=shop.head, pk=pk) for pk in checked * 2))
     numbers = IssuedCertificate.objects.order_by("number").values_list("number", flat=True)
     assert [number[-4:] for number in numbers] == ["0001", "0002", "0003", "0004"]
 
@@ -280,18 +280,20 @@ def test_settings_that_were_corrected_after_the_check_are_put_to_the_approver(sh
     pk = shop.check()
     shop.add_settings("k_f = 1.02", valid_from=day(-10))
     with pytest.raises(ValidationError, match="On that day version 2 holds"):
-        issuing.approve(user=shop.head, pk=pk)
+        certificates.approve(user=shop.head, pk=pk)
 
 
 def test_whoever_makes_it_another_anemometers_cannot_approve_it(shop):
-    pk = performing.change(user=shop.head, pk=shop.perform(), anemometer=shop.add_anemometer("S-2")).pk
+    pk = calibrations.change(user=shop.head, pk=shop.perform(), anemometer=shop.add_anemometer("S-2")).pk
     with pytest.raises(PermissionDenied):
         shop.issue(pk)
 
 
 def test_a_deviation_undoes_the_check_and_stands_in_the_extended_document_too(shop):
     pk = shop.perform(run_csv(speeds=(*rig.SPEEDS, 18, 20)), exclude=["15"], reason="It shook.")
-    issuing.record_deviation(user=shop.head, pk=shop.check(pk), check="extended_range", reason="On request.")
+    certificates.record_deviation(
+        user=shop.head, pk=shop.check(pk), check="extended_range", reason="On request."
+    )
     assert shop.look(pk).calibration.state == "performed"
     apart = pdf_text(fetch(shop, shop.issue(pk), "extended.pdf"))
     assert ("Step 15 is excluded. It shook." in apart, "On request." in apart) == (True, True)

@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 from calibration.errors import InputError
 from measnet_pt.laboratory.models import Anemometer, Calibration
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import issuing, keeping, performing
+from measnet_pt.laboratory.services import calibrations, certificates, registers
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.services import actions
@@ -38,7 +38,7 @@ def test_the_same_file_makes_no_second_calibration_unless_the_first_was_discarde
     content = run_csv()
     first = shop.perform(content)
     assert shop.perform(content) == first
-    issuing.discard(user=shop.head, pk=first, reason="Wrong anemometer.")
+    certificates.discard(user=shop.head, pk=first, reason="Wrong anemometer.")
     assert shop.perform(content) != first
 
 
@@ -48,7 +48,7 @@ def test_a_run_takes_the_settings_of_its_day_and_keeps_them(shop):
     shop.add_settings(f"{TUNNEL}\nk_f = 1.02", valid_from=day(10))
     runs = [shop.perform(run_csv(f"Date,{day(-11)}\n")), shop.perform(date=day(-10)), shop.perform()]
     assert [shop.look(pk).calibration.slope / rig.SLOPE for pk in runs] == approx([1, 1.01, 1.01])
-    assert performing.change(user=shop.head, pk=earlier, order="7").slope == approx(rig.SLOPE)
+    assert calibrations.change(user=shop.head, pk=earlier, order="7").slope == approx(rig.SLOPE)
     assert shop.findings(earlier) == {
         "settings": "It uses version 1 of the tunnel's settings. On that day version 2 holds."
     }
@@ -86,7 +86,7 @@ def test_a_batch_finds_or_adds_its_anemometers_and_names_each_bad_file(shop):
         "empty.csv": b"",
     }
     uploads = [Upload(name, content) for name, content in runs.items()]
-    outcomes = performing.upload_batch(
+    outcomes = calibrations.upload_batch(
         user=shop.technician, runs=uploads, anemometer=shop.anemometer, as_pattern=True
     )
     assert [each.messages or each.calibration.anemometer.serial_number for each in outcomes] == [
@@ -113,7 +113,7 @@ def test_a_bad_step_can_be_left_out_but_not_let_back_in(shop):
     assert not Calibration.objects.exists()
     pk = shop.perform(content, exclude=["3"], reason="A hose came off.")
     with pytest.raises(ValidationError, match="negative"):
-        performing.include_step(user=shop.head, pk=pk, step="3")
+        calibrations.include_step(user=shop.head, pk=pk, step="3")
     assert shop.look(pk).record.exclusions == {"3": "A hose came off."}
 
 
@@ -123,23 +123,23 @@ def test_excluding_a_point_mends_the_line_and_undoes_the_check(shop):
     )
     pk = shop.check(shop.perform(run_csv(rows=rows)))
     assert [check.code for check in shop.look(pk).unanswered] == ["correlation"]
-    after = performing.exclude_step(user=shop.technician, pk=pk, step="4", reason="A door opened.")
+    after = calibrations.exclude_step(user=shop.technician, pk=pk, step="4", reason="A door opened.")
     assert (after.state, after.checked_by, after.failed_checks, after.slope) == (
         "performed",
         None,
         0,
         approx(rig.SLOPE),
     )
-    assert performing.include_step(user=shop.technician, pk=pk, step="4").failed_checks == 1
+    assert calibrations.include_step(user=shop.technician, pk=pk, step="4").failed_checks == 1
 
 
 def test_changed_records_reach_a_calibration_only_by_an_update(shop):
     pk = shop.check()
-    keeping.save_entry(user=shop.head, register=CUSTOMERS, pk=shop.customer.pk, address="3 New Road")
+    registers.save_entry(user=shop.head, register=CUSTOMERS, pk=shop.customer.pk, address="3 New Road")
     assert shop.look(pk).record.particulars.customer_address == "2 Willow Road"
     with pytest.raises(Conflict, match="Update it"):
-        issuing.approve(user=shop.head, pk=pk)
-    performing.change(user=shop.head, pk=pk)
+        certificates.approve(user=shop.head, pk=pk)
+    calibrations.change(user=shop.head, pk=pk)
     assert shop.look(shop.issue(pk)).record.particulars.customer_address == "3 New Road"
 
 

@@ -8,10 +8,10 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
-from measnet_pt.laboratory import documents
+from measnet_pt.laboratory.documents.facility_reports import facility_report_pdf
 from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import agents, keeping, studying, tunnels
+from measnet_pt.laboratory.services import agents, details, tunnels
 from measnet_pt.records.files import Upload
 from tests import rig
 from tests.measnet_pt.scene import got_through, requests, written_tables
@@ -72,13 +72,13 @@ OF_THE_ISSUED = ("revise", "withdraw", "submit", "certificate-pdf", "certificate
 class Scene:
     def __init__(self, world):
         self.shop = shop = Workshop(world, customer="Secret Customer", serial_number="SECRET-SERIAL")
-        keeping.change_laboratory(user=shop.head, logo=Upload("logo.png", picture()))
+        details.change_laboratory(user=shop.head, logo=Upload("logo.png", picture()))
         shop.add(INSTRUMENTS, name="Secret Gauge", identity="1", tunnels=[shop.tunnel], is_converter=True)
         shop.add_settings("report = 'secret report'")
         tunnels.map_columns(user=shop.head, pk=shop.tunnel.pk, columns={"phase": "Secret Heading"}, units={})
         self.objects = {"studie": shop.study("uniformity", note="secret note"), "report": shop.report()}
-        documents.facility_report_pdf(self.objects["report"])  # It is stored at its first download.
-        studying.add_modification(**shop.acting, description="secret change", tests=[])
+        facility_report_pdf(self.objects["report"])  # It is stored at its first download.
+        tunnels.add_modification(**shop.acting, description="secret change", tests=[])
         self.objects["campaign"] = shop.campaign("secret boom")
         self.objects["rotor"] = shop.rotor("secret rotor")
         self.issued = shop.issue(shop.perform(run_csv(slope=0.046137), "secret-run.csv"))
@@ -206,7 +206,7 @@ def test_no_page_needs_more_queries_for_more_records(world):
         shop.rotor()
         agents.create_token(**shop.acting)
         shop.study("drift", instrument=shop.instrument)
-        studying.add_modification(**shop.acting, description="More.")
+        tunnels.add_modification(**shop.acting, description="More.")
         shop.report()
         shop.check(shop.perform(anemometer=shop.add_anemometer(f"N-{number}")))
         shop.issue()

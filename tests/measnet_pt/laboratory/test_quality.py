@@ -11,7 +11,7 @@ from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
 from calibration.studies.facility_facts import FacilityFacts
 from measnet_pt.laboratory.models import ControlRecord, StudyRecord
-from measnet_pt.laboratory.services import controlling, reporting, studying
+from measnet_pt.laboratory.services import control_runs, facility_reports, studies, tunnels
 from measnet_pt.records.models import Mail
 from measnet_pt.refusals import Conflict
 from tests import rig
@@ -62,7 +62,7 @@ def test_a_modification_makes_tests_due_until_they_are_made_again(shop):
     for name in ("uniformity", "turbulence", "operators"):
         shop.study(name, date=day(-10))
     before = shop.perform(date=day(-6))
-    studying.add_modification(**shop.acting, description="New screens.", date=day(-5))
+    tunnels.add_modification(**shop.acting, description="New screens.", date=day(-5))
     assert (statuses(shop)["uniformity"], statuses(shop)["operators"]) == ("due_again", "pass")
     assert "needs 8 tests again" in shop.world.browser("lab").get("/").text
     shop.study("turbulence", date=day(-7))
@@ -73,7 +73,7 @@ def test_a_modification_makes_tests_due_until_they_are_made_again(shop):
         "flow_tests" in shop.findings(before),
         "turbulence intensity" in shop.findings(shop.perform())["flow_tests"],
     ) == (False, True)
-    studying.set_study_aside(user=shop.head, pk=again.pk, reason="Wrong probe.")
+    studies.set_study_aside(user=shop.head, pk=again.pk, reason="Wrong probe.")
     assert statuses(shop)["uniformity"] == "due_again"
 
 
@@ -85,7 +85,7 @@ def test_adopting_shows_the_changes_and_makes_a_new_version_that_later_runs_use(
     slopes = [shop.look(pk).calibration.slope for pk in (earlier, shop.perform())]
     assert slopes == approx([rig.SLOPE, rig.SLOPE * study.study.result.k_c**0.5], rel=1e-6)
     with pytest.raises(Conflict, match="already"):
-        studying.adopt_study(user=shop.head, pk=study.pk)
+        studies.adopt_study(user=shop.head, pk=study.pk)
 
 
 def test_a_channel_is_compared_with_the_one_before_and_adopted_for_a_column(shop):
@@ -101,7 +101,7 @@ def test_a_calibration_has_a_finding_until_its_day_has_a_passing_control_run(sho
     def finding(pk):
         return shop.findings(pk, but="").get("control_run")
 
-    controlling.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
+    control_runs.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
     pk = shop.perform(date=day(-1))
     assert finding(pk) == f"There is no passing control run on {day(-1)} (F.1)."
     shop.control([-1], [0])
@@ -111,7 +111,7 @@ def test_a_calibration_has_a_finding_until_its_day_has_a_passing_control_run(sho
     shop.control([-1], [0.7])
     assert "last one failed" in finding(pk)
     assert "control run of Tunnel 1 failed" in shop.world.browser("lab").get("/").text
-    controlling.set_run_aside(
+    control_runs.set_run_aside(
         **shop.acting, run=ControlRecord.objects.latest("sequence").pk, reason="Wrong tube."
     )
     assert finding(pk) is None
@@ -137,10 +137,10 @@ def test_a_control_run_comes_from_its_samples_and_counts_once(shop):
 
 def test_reproducibility_is_taken_from_the_runs_that_count(shop):
     shop.control(range(-120, 0, 2), [0.05 * (n % 3) for n in range(59)] + [3])
-    controlling.set_run_aside(
+    control_runs.set_run_aside(
         **shop.acting, run=ControlRecord.objects.latest("sequence").pk, reason="Wrong tube."
     )
-    found = studying.add_study(user=shop.head, kind=KINDS["reproducibility"], tunnel=shop.tunnel)
+    found = studies.add_study(user=shop.head, kind=KINDS["reproducibility"], tunnel=shop.tunnel)
     assert (found.verdict, len(StudyRecord.objects.get().study.result.dates)) == ("pass", 64)
 
 
@@ -167,7 +167,7 @@ def test_the_facility_report_holds_the_records_and_certificates_refer_to_it(shop
     shop.add_settings("section = 'closed'\nsection_area_m2 = 2\nblockage_correction = 'maskell'")
     shop.study("gradient")
     shop.study("drift", tunnel=None, instrument=shop.instrument)
-    studying.add_modification(**shop.acting, description="New <screens> #1.", tests=["turbulence"])
+    tunnels.add_modification(**shop.acting, description="New <screens> #1.", tests=["turbulence"])
     with pytest.raises(ValidationError, match="have not passed: blockage ratio"):
         shop.report(deviations="")
     report, api = shop.report(), shop.world.api("lab")
@@ -216,7 +216,7 @@ def test_the_experts_read_a_report_only_while_it_is_shared(shop):
             if shop.world.api(name).get(url).status_code == 200
         ]
 
-    reporting.share_report(user=shop.head, pk=report.pk, shared=True)
+    facility_reports.share_report(user=shop.head, pk=report.pk, shared=True)
     assert (readers(), Mail.objects.filter(subject__contains="facility report").count()) == (["expert"], 1)
     assert "Lab Institute" in shop.world.browser("expert").get("/facility-reports/").text
     assert (
@@ -225,7 +225,7 @@ def test_the_experts_read_a_report_only_while_it_is_shared(shop):
         .status_code
         == 403
     )
-    reporting.share_report(user=shop.head, pk=report.pk, shared=False)
+    facility_reports.share_report(user=shop.head, pk=report.pk, shared=False)
     assert readers() == []
 
 
@@ -255,8 +255,8 @@ def test_only_a_measured_pass_clears_a_failed_gradient(shop):
 
 def test_runs_from_before_a_modification_do_not_show_reproducibility(shop):
     shop.control(range(-120, 0, 2), [0.05 * (n % 3) for n in range(60)])
-    studying.add_modification(**shop.acting, description="New screens.", date=day(-9))
-    found = studying.add_study(user=shop.head, kind=KINDS["reproducibility"], tunnel=shop.tunnel)
+    tunnels.add_modification(**shop.acting, description="New screens.", date=day(-9))
+    found = studies.add_study(user=shop.head, kind=KINDS["reproducibility"], tunnel=shop.tunnel)
     assert (len(found.study.result.dates), statuses(shop)["reproducibility"]) == (9, "due_again")
     with pytest.raises(ValidationError, match="Only runs after the modification"):
         shop.study("reproducibility", f"date,slope,offset\n{day(-10)},0.046,0.24\n")
@@ -266,7 +266,7 @@ def test_a_control_run_that_fails_its_own_checks_does_not_count(shop):
     api, content = shop.world.api("lab"), run_csv(speeds=(8, 9, 10, 11, 12))
     first, again = (api.post(at(shop, "control/runs/"), {"file": posted(content)}) for _ in range(2))
     assert (again.status_code, "range of the steps" in first.json()["run"]["set_aside"]) == (200, True)
-    controlling.start_series(**shop.acting, anemometer=shop.anemometer, reason="Anew.")
+    control_runs.start_series(**shop.acting, anemometer=shop.anemometer, reason="Anew.")
     export = api.get(at(shop, f"control/runs.xlsx?series={ControlRecord.objects.first().series_id}")).content
     assert api.post(at(shop, "control/import/"), {"file": posted(export, "runs.xlsx")}).json() == {
         "imported": 5

@@ -8,14 +8,7 @@ from calibration.studies.facility_facts import FacilityFacts
 from measnet_pt.accounts import services as accounts
 from measnet_pt.laboratory.queries import Workspace, validity_of
 from measnet_pt.laboratory.registers import INSTRUMENTS
-from measnet_pt.laboratory.services import (
-    agents,
-    controlling,
-    issuing,
-    keeping,
-    studying,
-    tunnels,
-)
+from measnet_pt.laboratory.services import agents, certificates, control_runs, details, studies, tunnels
 from measnet_pt.records.files import Upload
 from tests import rig
 from tests.measnet_pt.outcomes import CONFLICT, OK, outcome
@@ -26,7 +19,7 @@ from tests.world import day
 def second_tunnel(shop):
     acting = {"user": shop.head, "pk": shop.world.add_tunnel("lab", "Tunnel 2").pk}
     tunnels.add_settings(**acting, facility=rig.facility(), valid_from=day(-9))
-    controlling.start_series(**acting, anemometer=shop.anemometer)
+    control_runs.start_series(**acting, anemometer=shop.anemometer)
     return acting
 
 
@@ -35,7 +28,7 @@ def test_details_settings_and_columns_are_those_of_the_laboratory_the_tunnel_and
     for acting, heading in ((rival.acting, "Theirs"), (other, "Second")):
         tunnels.map_columns(**acting, columns={"dp": heading}, units={})
     for each in (shop, rival):
-        keeping.change_laboratory(user=each.head, accreditation=each.head.name)
+        details.change_laboratory(user=each.head, accreditation=each.head.name)
     assert [Workspace(each.head).laboratory.accreditation for each in (shop, rival)] == ["Lab", "Rival"]
     own, later = Workspace(shop.head), shop.add_settings(valid_from=day(5))
     assert list(own.versions(shop.tunnel)) == [later, shop.settings]
@@ -66,10 +59,10 @@ def test_a_file_counts_once_in_each_tunnel_and_again_after_its_calibration_is_di
     content = run_csv()
     first, another = shop.perform(content), shop.perform()
     assert shop.perform(content) == first != another
-    issuing.discard(user=shop.head, pk=first, reason="Wrong tube.")
+    certificates.discard(user=shop.head, pk=first, reason="Wrong tube.")
     assert shop.perform(content) not in (first, another)
     file, (token, _) = Upload("run.csv", content), agents.create_token(**second_tunnel(shop))
-    assert [controlling.add_run(**shop.acting, file=file)[1] for _ in range(2)] == [True, False]
+    assert [control_runs.add_run(**shop.acting, file=file)[1] for _ in range(2)] == [True, False]
     assert [agents.take_control_run(token=token, file=file)[1] for _ in range(2)] == [True, False]
 
 
@@ -78,16 +71,16 @@ def test_each_laboratory_numbers_its_own_certificates_and_each_has_its_own_revis
     theirs, first = rival.issue(), shop.issue()
     certificate = shop.look(first).certificate
     assert certificate.number == rival.look(theirs).certificate.number
-    discarded = issuing.revise(user=shop.head, pk=first, reason="A slip.")
-    issuing.discard(user=shop.head, pk=discarded.pk, reason="No slip.")
-    shop.issue(issuing.revise(user=shop.technician, pk=first, reason="A slip after all.").pk)
+    discarded = certificates.revise(user=shop.head, pk=first, reason="A slip.")
+    certificates.discard(user=shop.head, pk=discarded.pk, reason="No slip.")
+    shop.issue(certificates.revise(user=shop.technician, pk=first, reason="A slip after all.").pk)
     other = shop.issue()
     keys = [each.certificate.key for each in (shop.look(first), shop.look(other), rival.look(theirs))]
     assert [validity_of(key).latest_revision for key in keys] == [2, 1, 1]
     assert (
-        outcome(issuing.withdraw, user=shop.head, pk=first, reason="Void.") == CONFLICT
+        outcome(certificates.withdraw, user=shop.head, pk=first, reason="Void.") == CONFLICT
     )  # It is superseded.
-    assert outcome(issuing.withdraw, user=shop.head, pk=other, reason="Void.") == OK
+    assert outcome(certificates.withdraw, user=shop.head, pk=other, reason="Void.") == OK
 
 
 def test_a_calibration_waits_for_the_approval_of_those_who_did_not_perform_it(shop):
@@ -105,7 +98,7 @@ def test_a_facility_report_has_the_channels_of_its_own_tunnel_and_instruments_th
     shop.study("channel", tunnel=None, instrument=spare)
     shop.study("error-budget", note="Barometer")
     shop.study("blockage")
-    studying.set_study_aside(
+    studies.set_study_aside(
         user=shop.head, pk=shop.study("error-budget", note="Wrong").pk, reason="Wrong file."
     )
     facts = from_document(FacilityFacts, shop.report().document)

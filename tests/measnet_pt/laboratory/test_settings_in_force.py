@@ -9,8 +9,8 @@ from pytest import approx  # noqa: PT013
 
 from calibration.tunnel.facility import Tunnel
 from measnet_pt.laboratory.models import TunnelSettings
-from measnet_pt.laboratory.pages.settings_forms import TunnelForm
-from measnet_pt.laboratory.services import studying, tunnels
+from measnet_pt.laboratory.pages.forms.tunnel_settings import TunnelForm
+from measnet_pt.laboratory.services import studies, tunnels
 from tests import rig
 from tests.measnet_pt.laboratory.test_keeping import as_shown
 from tests.workshop import TUNNEL, posted, run_csv
@@ -44,7 +44,7 @@ def form_of(response):
 @pytest.mark.parametrize(("days", "k_f"), [(None, 1.02), (-30, 1.02), (-31, 1.001), (-201, 1), (-999, 1)])
 def test_adopting_a_study_keeps_the_factors_of_the_chosen_day(shop, days, k_f):
     when = {} if days is None else {"valid_from": day(days)}
-    added = studying.adopt_study(user=shop.head, pk=shop.study("uniformity").pk, **when)
+    added = studies.adopt_study(user=shop.head, pk=shop.study("uniformity").pk, **when)
     assert (added.facility.tunnel.k_f, added.facility.uncertainty[-1].name) == (k_f, "Flow uniformity")
     assert shop.look(shop.perform()).calibration.slope == approx(1.02 * rig.SLOPE)
 

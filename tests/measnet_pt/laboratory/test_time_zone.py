@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from pytest import approx  # noqa: PT013
 from rest_framework.test import APIClient
 
-from measnet_pt.laboratory.services import agents, controlling, issuing, keeping, studying
+from measnet_pt.laboratory.services import agents, certificates, control_runs, details, registers, tunnels
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
@@ -30,7 +30,7 @@ PLACES = pytest.mark.parametrize(
 
 @pytest.fixture
 def shop(shop):
-    keeping.add_instrument_certificate(
+    registers.add_instrument_certificate(
         user=shop.head,
         pk=shop.instrument.pk,
         number="C-2",
@@ -41,7 +41,7 @@ def shop(shop):
 
 
 def settle(shop, zone):
-    keeping.change_laboratory(user=shop.head, time_zone=zone)
+    details.change_laboratory(user=shop.head, time_zone=zone)
 
 
 def test_a_certificate_is_not_approved_the_day_before_its_calibration(shop):
@@ -50,9 +50,9 @@ def test_a_certificate_is_not_approved_the_day_before_its_calibration(shop):
         with pytest.raises(
             Conflict, match=f"dated {NEW_YEAR}, but was uploaded on {EVE} in the time zone UTC"
         ):
-            issuing.approve(user=shop.head, pk=pk, accept_findings=True)
+            certificates.approve(user=shop.head, pk=pk, accept_findings=True)
         settle(shop, "Asia/Tokyo")
-        issuing.approve(user=shop.head, pk=pk, accept_findings=True)
+        certificates.approve(user=shop.head, pk=pk, accept_findings=True)
     assert {each.date for each in shop.look(pk).record.signatures} == {NEW_YEAR}
 
 
@@ -86,9 +86,9 @@ def test_settings_records_and_the_agents_runs_follow_the_laboratorys_day(shop, z
         sent = shop.look(agent.post("/api/v1/agent/calibrations/", {"file": run}).json()["id"]).calibration
         dates = {
             sent.date,
-            controlling.add_run(**shop.acting, file=Upload("c.csv", run_csv()))[0].date,
+            control_runs.add_run(**shop.acting, file=Upload("c.csv", run_csv()))[0].date,
             shop.study("gradient").date,
-            studying.add_modification(**shop.acting, description="New screens.").date,
+            tunnels.add_modification(**shop.acting, description="New screens.").date,
             shop.report().date,
             shop.add_settings().valid_from,
         }
@@ -100,7 +100,7 @@ def test_an_instrument_is_overdue_by_the_laboratorys_day(shop, zone, moment, tod
     settle(shop, zone)
     with clock.set_to(moment):
         values = {"number": "C-3", "calibrated_on": datetime.date(YEAR, 12, 1), "due_on": EVE}
-        keeping.add_instrument_certificate(user=shop.head, pk=shop.instrument.pk, **values)
+        registers.add_instrument_certificate(user=shop.head, pk=shop.instrument.pk, **values)
         page = shop.world.browser("lab").get("/laboratory/instruments/").text
     assert ("Overdue" in page) == (today > EVE)
 
@@ -111,9 +111,9 @@ def test_a_day_that_has_not_begun_in_the_laboratory_is_refused(shop):
     with clock.set_to(EVENING_IN_DENVER):
         for attempt in (
             lambda: shop.perform(run.content),
-            lambda: controlling.add_run(**shop.acting, file=run),
+            lambda: control_runs.add_run(**shop.acting, file=run),
             lambda: shop.study("gradient", date=NEW_YEAR),
-            lambda: studying.add_modification(**shop.acting, description="New.", date=NEW_YEAR),
+            lambda: tunnels.add_modification(**shop.acting, description="New.", date=NEW_YEAR),
         ):
             with pytest.raises(ValidationError, match=f"In America/Denver it is {EVE}"):
                 attempt()

@@ -13,7 +13,7 @@ from django.db import OperationalError, connection
 from django_tasks_db.models import DBTaskResult
 
 from measnet_pt.laboratory.models import Analysis, Calibration, IssuedCertificate
-from measnet_pt.laboratory.services import classification
+from measnet_pt.laboratory.services import rotors
 from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 from measnet_pt.records.inspection import inspect
@@ -133,8 +133,8 @@ def test_after_the_server_is_killed_amid_uploads_all_that_it_acknowledged_is_the
 def test_a_task_whose_worker_is_killed_is_finished_by_the_next(site, shop):
     DBTaskResult.objects.all().delete()
     rotor = Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())
-    options = classification.Options(seeds=3)
-    classification.add(user=shop.head, title="Rotor", uploads=[rotor], options=options)
+    options = rotors.Options(seeds=3)
+    rotors.add(user=shop.head, title="Rotor", uploads=[rotor], options=options)
     for stage in ("running", "done"):
         with subprocess.Popen([command("measnet-pt"), "worker"], env=site.env) as worker:
             try:

@@ -9,7 +9,7 @@ from calibration.formats.stored.documents import RoundInputs, from_document, to_
 from calibration.tunnel import calibrate
 from measnet_pt.accounts.models import User
 from measnet_pt.backups.saving import back_up
-from measnet_pt.laboratory import assembly
+from measnet_pt.laboratory import calibration_results
 from measnet_pt.laboratory.models import Analysis, Calibration, IssuedCertificate, StudyRecord
 from measnet_pt.records import files
 from measnet_pt.rounds.models import Round, StoredEvaluation
@@ -36,7 +36,7 @@ def test_it_opens_whole_and_gives_its_verdicts_and_certificates_again(transactio
     assert IssuedCertificate.objects.count() >= 4
     for issued in IssuedCertificate.objects.all():
         calibration, record = issued.calibration, issued.calibration.record
-        run = assembly.read(calibration, files.read(calibration.original_id)).run
+        run = calibration_results.read(calibration, files.read(calibration.original_id)).run
         result = calibrate(run, record.facility, record.setup, exclude=record.result.excluded, trials=0)
         for new, old in zip(result.points, record.result.points, strict=True):
             assert (new.speed, new.output, new.U) == pytest.approx((old.speed, old.output, old.U), rel=1e-9)

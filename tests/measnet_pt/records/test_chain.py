@@ -2,7 +2,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import connection, transaction
 
-from measnet_pt.laboratory.services import issuing
+from measnet_pt.laboratory.services import certificates
 from measnet_pt.records import chain
 from measnet_pt.records.inspection import inspect
 from measnet_pt.records.models import AuditEvent, Seal
@@ -33,7 +33,7 @@ TAMPERINGS = {
 def test_each_kind_of_tampering_is_named(shop):
 
     shop.world.plan().open().submit_all().judge().close().publish()
-    issuing.withdraw(user=shop.head, pk=shop.issue(), reason="Wrong.")
+    certificates.withdraw(user=shop.head, pk=shop.issue(), reason="Wrong.")
     shop.study("uniformity")
     shop.campaign()
     ids = {"event": AuditEvent.objects.exclude(readers=None).last().pk, "last": AuditEvent.objects.first().pk}

@@ -4,7 +4,7 @@ import pytest
 from django.db import transaction
 from django.db.models import QuerySet
 
-from measnet_pt.laboratory.services import controlling, issuing, studying
+from measnet_pt.laboratory.services import certificates, control_runs, studies
 from measnet_pt.records.files import Upload
 from measnet_pt.records.inspection import inspect
 from tests.workshop import run_csv
@@ -21,14 +21,14 @@ def is_noticed(record, **values):
 
 
 def test_control_runs_studies_and_reports_are_sealed_and_so_is_a_reason_to_set_one_aside(shop):
-    run, _ = controlling.add_run(**shop.acting, file=Upload("run.csv", run_csv()))
+    run, _ = control_runs.add_run(**shop.acting, file=Upload("run.csv", run_csv()))
     study = shop.study("blockage")
     assert is_noticed(run, slope=0.05)
     assert is_noticed(run.series.runs.exclude(pk=run.pk).first(), slope=0.05)  # It came from a table.
     assert is_noticed(study, note="Changed.")
     assert is_noticed(shop.report(), title="Changed")
-    controlling.set_run_aside(**shop.acting, run=run.pk, reason="Door open.")
-    studying.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong file.")
+    control_runs.set_run_aside(**shop.acting, run=run.pk, reason="Door open.")
+    studies.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong file.")
     assert is_noticed(run, set_aside="")
     assert is_noticed(study, set_aside="")
 
@@ -36,7 +36,7 @@ def test_control_runs_studies_and_reports_are_sealed_and_so_is_a_reason_to_set_o
 def test_an_issued_calibration_its_withdrawal_and_a_finished_calculation_are_sealed(shop):
     pk = shop.issue()
     assert is_noticed(shop.look(pk).calibration, slope=0.05)
-    assert is_noticed(issuing.withdraw(user=shop.head, pk=pk, reason="Void."), state="issued")
+    assert is_noticed(certificates.withdraw(user=shop.head, pk=pk, reason="Void."), state="issued")
     assert is_noticed(shop.campaign(), summary="Changed")
 
 

@@ -1,0 +1,222 @@
+"""One calibration as its laboratory's people see it: what stands in its way, and what they can do next."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from django.core.exceptions import ValidationError
+from django.http import Http404
+
+from calibration.certificate_checks import same_serial_number
+from calibration.input_findings import Finding
+from calibration.procedure_requirements import Check
+from calibration.tunnel.budget_gaps import hides_gaps
+from calibration.tunnel.record import CalibrationRecord, Signature
+from calibration.tunnel.record_checks import with_record_checks
+from measnet_pt.laboratory import calibration_results, tunnel_checks
+from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
+from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
+from measnet_pt.refusals import Conflict, require
+from measnet_pt.rounds import models as rounds
+from measnet_pt.rounds.access import rounds_for
+from measnet_pt.rounds.cases import cases_for
+from measnet_pt.rounds.queries import SeenSlot, view_of
+
+LIVE_FINDINGS = ("settings", "proficiency_test", *tunnel_checks.CODES)
+"""These follow the laboratory's records until the certificate is issued."""
+
+
+@dataclass(frozen=True)
+class RoundSlot:
+    """A place in an open round for this anemometer, from this tunnel."""
+
+    round: rounds.Round
+    slot: SeenSlot
+    submitted: bool
+    """Whether the round's latest revision is this very certificate."""
+
+
+class CalibrationWorkflow:
+    def __init__(self, workspace: Workspace, pk: int) -> None:
+        self.workspace, self.user = workspace, workspace.user
+        self.calibration = workspace.calibration(pk)
+
+    @cached_property
+    def _tunnel(self) -> TunnelQualification:
+        return TunnelQualification(self.workspace, self.calibration.tunnel)
+
+    @cached_property
+    def record(self) -> CalibrationRecord:
+        """While it is in progress, with the checks that its tunnel's records give at present."""
+        stored = self.calibration.record
+        return self.with_tunnel_checks(with_record_checks(stored)) if self.calibration.in_progress else stored
+
+    def with_tunnel_checks(self, record: CalibrationRecord) -> CalibrationRecord:
+        day = record.particulars.date or self.calibration.date
+        return record.with_checks(tunnel_checks.checks_on(self._tunnel, day))
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        found = [Finding(**each) for each in self.calibration.findings]
+        if self.calibration.in_progress:  # At the issue they are stored with the others.
+            found[:0] = (
+                *calibration_results.of_the_settings(self.workspace, self.calibration),
+                *self._of_the_standing(),
+                *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
+            )
+        return sorted(found, key=lambda finding: finding.severity != "warning")
+
+    def _of_the_standing(self) -> Iterator[Finding]:
+        for each in cases_for(self.user, institution=self.workspace.institution):
+            participation = each.case.participation
+            if each.turn.is_open and (
+                participation is None or participation.tunnel_id == self.calibration.tunnel_id
+            ):
+                message = (
+                    f"The corrective action after “{each.case.round}” is open. Until the experts close it, item (h) of "
+                    "F.6 cannot be taken as zero. Do not answer it with a larger uncertainty or a correction factor."
+                )
+                yield Finding("proficiency_test", message)
+
+    @property
+    def warnings(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.severity == "warning"]
+
+    @cached_property
+    def outdated(self) -> bool:
+        """Whether the customer, anemometer, instruments, tunnel or laboratory have changed since it was computed."""
+        try:
+            return self.calibration.in_progress and (
+                calibration_results.inputs_of(self.workspace, self.calibration)
+                != calibration_results.CalibrationInputs.kept_in(self.record)
+                or self.calibration.tunnel.name != self.record.facility.tunnel.name
+                or hides_gaps(self.record.facility, self.record.result)
+            )
+        except ValidationError:
+            return True
+
+    @property
+    def unanswered(self) -> list[Check]:
+        return [check for check in self.record.failed if check.code not in self.record.deviations]
+
+    def failed_check(self, code: str) -> Check:
+        for check in self.record.failed:
+            if check.code == code:
+                return check
+        raise Http404("No such check has failed.")
+
+    @property
+    def obstacles(self) -> list[str]:
+        """To its approval."""
+        calibration = self.calibration
+        found = {
+            "It has to be checked first.": calibration.state == State.PERFORMED,
+            "Records that it takes from have changed. Update it.": self.outdated,
+            "It names no customer.": calibration.customer is None,
+            "It does not state the mounting tube's diameter.": calibration.tube_diameter_mm is None,
+        }
+        failed = (
+            f"A check has failed, and no deviation is recorded: {check.title}." for check in self.unanswered
+        )
+        obstacles = [*(text for text, holds in found.items() if holds), self.why_misdated, *failed]
+        return list(filter(None, obstacles)) if calibration.in_progress else []
+
+    @property
+    def why_misdated(self) -> str:
+        """Every signature follows the upload. So none precedes the calibration if the upload does not."""
+        date, uploaded = self.calibration.date, self.workspace.day_of(self.calibration.performed_at)
+        if date <= uploaded:
+            return ""
+        return (
+            f"It is dated {date}, but was uploaded on {uploaded} in the time zone {self.workspace.time_zone}. "
+            "Correct its date, or the laboratory's time zone."
+        )
+
+    @cached_property
+    def why_not_approve(self) -> str:
+        if self.calibration.authors.filter(pk=self.user.pk).exists():
+            return (
+                "Whoever performed a calibration, or changed its figures, set-up or photo, cannot approve it."
+            )
+        return self.why_not_sign
+
+    @property
+    def why_not_sign(self) -> str:
+        return "" if self.workspace.signs else "Only the laboratory's signatories can do this."
+
+    def require_signatory(self, *, approving: bool = False) -> None:
+        reason = self.why_not_approve if approving else self.why_not_sign
+        require(not reason, reason)
+
+    def require_state(self, *states: State) -> None:
+        if self.calibration.state not in states:
+            issued = self.calibration.state == State.ISSUED
+            advice = " An issued certificate never changes: make a revision." if issued else ""
+            raise Conflict(f"This cannot be done to a calibration that is {self.calibration.state}.{advice}")
+
+    def require_in_progress(self) -> None:
+        self.require_state(State.PERFORMED, State.CHECKED)
+
+    def require_version(self, version: int | None) -> None:
+        if version not in (None, self.calibration.version):
+            raise Conflict("The calibration has changed meanwhile. Look at it again.")
+
+    @property
+    def certificate(self) -> IssuedCertificate:
+        if self.calibration.issued is None:
+            raise Conflict("There is no certificate until the calibration is approved.")
+        return self.calibration.issued
+
+    @cached_property
+    def successor(self) -> Calibration | None:
+        return self.calibration.revisions.exclude(state=State.DISCARDED).defer("document").first()
+
+    def signed_so_far(self) -> CalibrationRecord:
+        calibration, day_of = self.calibration, self.workspace.day_of
+        signatures = [
+            Signature("Performed by", str(calibration.performed_by), day_of(calibration.performed_at))
+        ]
+        if calibration.checked_by and calibration.checked_at:
+            signatures.append(
+                Signature("Checked by", str(calibration.checked_by), day_of(calibration.checked_at))
+            )
+        return self.record if self.record.issue else replace(self.record, signatures=tuple(signatures))
+
+    @cached_property
+    def round_slots(self) -> list[RoundSlot]:
+        if self.calibration.state != State.ISSUED:
+            return []
+        tunnel, serial_number = self.calibration.tunnel_id, self.record.particulars.serial_number
+        return [
+            RoundSlot(
+                round,
+                slot,
+                bool(slot.latest and slot.latest.unsealed().original_id == self.certificate.json_id),
+            )
+            for round in rounds_for(self.user).filter(state=rounds.State.OPEN, participations__tunnel=tunnel)
+            for slot in view_of(self.user, round.pk).slots
+            if slot.participation.tunnel_id == tunnel
+            and same_serial_number(serial_number, slot.anemometer.serial_number)
+        ]
+
+    def round_slot(
+        self, anemometer: int | None = None, stage: str | None = None, round: int | None = None
+    ) -> RoundSlot:
+        self.require_state(State.ISSUED)
+        fitting = [
+            each
+            for each in self.round_slots
+            if anemometer in (None, each.slot.anemometer.pk)
+            and stage in (None, each.slot.stage)
+            and round in (None, each.round.pk)
+        ]
+        if not fitting:
+            raise Conflict(
+                "No such open round expects an anemometer of this serial number from this wind tunnel."
+            )
+        if fitting[1:]:
+            raise ValidationError(
+                "Several places could be meant. Give the round, its anemometer or the stage."
+            )
+        return fitting[0]

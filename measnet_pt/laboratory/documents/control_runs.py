@@ -1,0 +1,22 @@
+"""The workbook of a series of control runs."""
+
+import datetime
+
+from measnet_pt.laboratory.control_charts import Chart
+from measnet_pt.laboratory.documents.lists import list_workbook
+
+
+def control_runs_workbook(chart: Chart, since: datetime.date | None = None) -> bytes:
+    """The runs that count, so that it can be read back. Those `since` a day come bare, as a study takes them."""
+    columns = {
+        name: lambda row, name=name: getattr(row[0], name.split()[0])
+        for name in ("date", "slope", "offset [m/s]", "operator")
+    }
+    outcomes = {
+        "deviation [%]": lambda row: row[1].deviation_percent,
+        "outcome": lambda row: row[1].status,
+        "deviation at 4 m/s [%]": lambda row: row[1].deviation_at_4_percent,
+        "deviation at 16 m/s [%]": lambda row: row[1].deviation_at_16_percent,
+    }
+    rows = (row for row in reversed(chart.rows) if row[1] and (since is None or row[0].date > since))
+    return list_workbook("Control runs", columns if since else columns | outcomes, rows)

@@ -1,0 +1,84 @@
+"""What a laboratory's workspace needs of this user now."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+
+from calibration.display import counted
+from measnet_pt.laboratory.models import State
+from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, status_of
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
+from measnet_pt.records import clock
+from measnet_pt.web.next_steps import Step
+
+
+def next_steps(workspace: Workspace) -> list[Step]:
+    steps = []
+    for state, waiting, verb in (
+        (State.PERFORMED, workspace.calibrations(state=State.PERFORMED), "Check"),
+        (State.CHECKED, workspace.to_approve(), "Approve"),
+    ):
+        if count := waiting.count():
+            only = waiting.first() if count == 1 else None
+            url = reverse("lab-calibration", args=[only.pk]) if only else f"{reverse('lab')}?state={state}"
+            steps.append(Step(f"{verb} {counted(count, 'calibration')}.", verb, url))
+    for instrument in workspace.entries(INSTRUMENTS):
+        texts = {"Overdue": "needs a new calibration", "Due soon": "is due within 30 days"}
+        if (status := status_of(instrument, workspace.today)) in texts:
+            url = reverse("lab-instrument", args=[instrument.pk])
+            steps.append(Step(f"{instrument.name} {texts[status]}.", "See it", url, status == "Overdue"))
+    for tunnel in workspace.tunnels:
+        steps += _of_a_tunnel(TunnelQualification(workspace, tunnel))
+    return steps
+
+
+def _of_a_tunnel(state: TunnelQualification) -> Iterator[Step]:
+    name, pk = state.tunnel.name, state.tunnel.pk
+    if state.chart:
+        result, chart = state.chart.result, reverse("lab-control", args=[pk])
+        if result.points and result.points[-1].status == "fail":
+            yield Step(f"The latest control run of {name} failed.", "See the chart", chart)
+        yield from (Step(f"{name}: {each.message}", "See the chart", chart) for each in result.warnings)
+    if due := sum(each.status == "due_again" for each in state.tests(clock.latest_today())):
+        text = f"After a modification, {name} needs {counted(due, 'test')} again."
+        yield Step(text, "See the tests", reverse("lab-tests", args=[pk]))
+
+
+def first_steps(workspace: Workspace) -> list[Step]:
+    """What is still to do before the first certificate."""
+    tunnel = workspace.tunnels.first()
+    if tunnel is None:
+        url = reverse("institution", args=[workspace.institution.pk])
+        return [Step("Your institution has no wind tunnel yet.", "Add one", url)]
+    wanted = (
+        (
+            workspace.versions(tunnel),
+            "Enter the tunnel's factors and its budget.",
+            "Settings",
+            ("lab-tunnel", tunnel.pk),
+        ),
+        (
+            workspace.entries(INSTRUMENTS),
+            "List the reference instruments.",
+            "Add an instrument",
+            ("lab-add-instrument",),
+        ),
+        (workspace.entries(CUSTOMERS), "Name the customer.", "Add a customer", ("lab-add-customer",)),
+        (
+            workspace.entries(ANEMOMETERS),
+            "Describe the anemometer.",
+            "Add an anemometer",
+            ("lab-add-anemometer",),
+        ),
+    )
+    steps = [
+        Step(text, button, reverse(to[0], args=to[1:]))
+        for found, text, button, to in wanted
+        if not found.exists()
+    ]
+    if not workspace.laboratory.time_zone:
+        steps.append(
+            Step("Choose your time zone, which dates your certificates.", "Choose it", reverse("lab-details"))
+        )
+    return steps

@@ -1,0 +1,115 @@
+"""Customers, anemometers and instruments, with the instruments' certificates."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
+from measnet_pt.laboratory.pages.base import Page, workspace_page
+from measnet_pt.laboratory.pages.forms.registers import ConverterCertificateForm, InstrumentCertificateForm
+from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, Register, status_of
+from measnet_pt.laboratory.services import registers
+from measnet_pt.web.forms import Form
+from measnet_pt.web.pages import done
+
+
+def entries(page: Page, register: Register) -> HttpResponse:
+    search = page.request.GET.get("q", "")
+    found = page.paged(page.workspace.entries(register, search))
+    columns = register.columns_on(page.workspace.today)
+    rows = [(each, [value(each) for value in columns.values()]) for each in found]
+    names = {kind: f"{kind}-{register.name}" for kind in ("lab", "lab-add")} | {
+        "export": f"api:lab-{register.plural}-export"
+    }
+    return page.show(
+        "registers/overview",
+        register=register,
+        columns=columns,
+        found=found,
+        rows=rows,
+        search=search,
+        routes=names,
+    )
+
+
+def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
+    entry = None if pk is None else page.workspace.entry(register, pk)
+    form_class = type("EntryForm", (Form,), {"model": register.model, "model_fields": register.fields})
+
+    def act(values: dict[str, Any]) -> str:
+        saved = registers.save_entry(user=page.user, register=register, pk=pk, **values)
+        return (
+            reverse(page.tab) if register is CUSTOMERS else reverse(f"lab-{register.name}", args=[saved.pk])
+        )
+
+    return page.ask(
+        page.form(form_class, instance=entry),
+        act,
+        "Saved.",
+        title=f"Edit {entry}" if entry else f"Add {'a' if register is CUSTOMERS else 'an'} {register.name}",
+        remove=entry and reverse(f"lab-remove-{register.name}", args=[pk]),
+        remove_label="Remove",
+    )
+
+
+def remove(page: Page, register: Register, pk: int) -> HttpResponse:
+    return page.ask(
+        page.form(Form),
+        lambda values: registers.remove_entry(user=page.user, register=register, pk=pk),
+        "Removed.",
+        title=f"Remove {page.workspace.entry(register, pk)}",
+        lead="This is possible as long as no other record refers to it.",
+        button="Remove",
+    )
+
+
+@require_safe
+@workspace_page("lab-anemometers")
+def anemometer(page: Page, pk: int) -> HttpResponse:
+    shown = page.workspace.entry(ANEMOMETERS, pk)
+    return page.show(
+        "registers/anemometer",
+        anemometer=shown,
+        history=page.workspace.history(shown),
+        limit=DEFAULT_DRIFT_LIMIT,
+        found=page.paged(page.workspace.calibrations(anemometer=shown)),
+    )
+
+
+@require_safe
+@workspace_page("lab-instruments")
+def instrument(page: Page, pk: int) -> HttpResponse:
+    shown = page.workspace.entry(INSTRUMENTS, pk)
+    return page.show(
+        "registers/instrument", instrument=shown, standing=status_of(shown, page.workspace.today)
+    )
+
+
+@workspace_page("lab-instruments")
+def add_certificate(page: Page, pk: int) -> HttpResponse:
+    shown = page.workspace.entry(INSTRUMENTS, pk)
+
+    def act(values: dict[str, Any]) -> None:
+        conversion = {
+            name: values.pop(name)
+            for name in list(values)
+            if name not in ("file", *registers.CERTIFICATE_FIELDS)
+        }
+        if conversion:
+            conversion["relative"] = conversion.pop("percent") / 100
+        registers.add_instrument_certificate(user=page.user, pk=pk, conversion=conversion, **values)
+
+    form = page.form(ConverterCertificateForm if shown.is_converter else InstrumentCertificateForm)
+    back = reverse("lab-instrument", args=[pk])
+    return page.ask(
+        form, act, "The certificate is added.", title=f"Add a certificate of {shown}", button="Add", back=back
+    )
+
+
+@require_POST
+@workspace_page("lab-instruments")
+def withdraw_certificate(page: Page, pk: int, certificate: int) -> HttpResponse:
+    registers.withdraw_instrument_certificate(user=page.user, instrument=pk, pk=certificate)
+    return done(page.request, "The entry is withdrawn.", "lab-instrument", pk)

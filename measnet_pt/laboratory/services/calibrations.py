@@ -1,0 +1,317 @@
+"""From a run's file to a calibration, and changes to it before it is issued."""
+
+import datetime
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from calibration.certificate_checks import same_serial_number
+from calibration.errors import InputError
+from calibration.formats.files.pictures import as_photo
+from calibration.formats.runs.reader import RunReading, read_run
+from calibration.input_findings import Finding
+from calibration.tunnel.record import CalibrationRecord
+from measnet_pt.accounts.models import User, WindTunnel
+from measnet_pt.laboratory import calibration_results
+from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
+from measnet_pt.laboratory.models import Anemometer, Calibration, State, TunnelSettings
+from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.registers import ANEMOMETERS
+from measnet_pt.laboratory.services import registers
+from measnet_pt.laboratory.services.base import (
+    about,
+    labels,
+    lock,
+    record,
+    require_own,
+    require_past,
+    set_record,
+)
+from measnet_pt.records import files
+from measnet_pt.records.files import Upload
+from measnet_pt.refusals import Conflict, require_reason, set_checked
+
+DETAILS = (
+    *("customer", "order", "converter", "tube_diameter_mm", "misalignment_deg", "run_in_minutes"),
+    *("mounting", "orientation", "configuration", "remarks"),
+)
+EDITABLE = ("anemometer", "date", "settings", *DETAILS)
+
+
+@dataclass(frozen=True)
+class UploadOutcome:
+    """Of one file in a batch."""
+
+    file: Upload
+    calibration: Calibration | None = None
+    new: bool = False
+    error: InputError | ValidationError | None = None
+
+    @property
+    def messages(self) -> list[str]:
+        if isinstance(self.error, InputError):
+            return [str(replace(fault, file=None)) for fault in self.error.faults]
+        return self.error.messages if self.error else []
+
+
+def upload_batch(*, runs: Sequence[Upload], **values: Any) -> list[UploadOutcome]:
+    """Each file stands alone: a bad one keeps no other out."""
+    outcomes = []
+    for run in runs:
+        try:
+            outcomes.append(UploadOutcome(run, *upload(file=run, **values)))
+        except (InputError, ValidationError) as error:
+            outcomes.append(UploadOutcome(run, error=error))
+    return outcomes
+
+
+def upload(
+    *,
+    user: User,
+    file: Upload,
+    tunnel: WindTunnel | None = None,
+    anemometer: Anemometer | None = None,
+    as_pattern: bool = False,
+    date: datetime.date | None = None,
+    photo: Upload | None = None,
+    exclude: Sequence[str] = (),
+    reason: str = "",
+    **details: Any,
+) -> tuple[Calibration, bool]:
+    """The calibration, and whether it is new: sending a file again makes no second one.
+
+    With `as_pattern`, the file names its anemometer, and one that is not listed is added as a copy of `anemometer`.
+    It belongs to the customer of its calibration.
+    """
+    workspace = Workspace(user)
+    tunnel = tunnel or _only_tunnel(workspace)
+    require_own(workspace, {"tunnel": tunnel, "anemometer": anemometer})
+    if known := _known(workspace, file):
+        return known, False
+
+    # All that takes time comes before the lock, so that it keeps nobody waiting.
+    reading, settings, date = read_by_its_day(workspace, tunnel, file, date)
+    calibration = Calibration(
+        institution=workspace.institution,
+        tunnel=tunnel,
+        original_name=file.name,
+        mapping={"columns": reading.column_map.columns, "units": reading.column_map.units},
+        settings=settings,
+        exclusions=dict.fromkeys(exclude, _reason_to_exclude(reason) if exclude else ""),
+        performed_by=user,
+    )
+    if as_pattern or anemometer is None:
+        anemometer = _named_in(workspace, reading, file.name, pattern=anemometer)
+    calibration.anemometer = anemometer
+    customer = details.get("customer") or anemometer.customer
+    _set(workspace, calibration, {**details, "date": date, "customer": customer})
+    picture = _picture(photo)
+    try:
+        evaluated = calibration_results.evaluate(
+            workspace, calibration, reading, has_photo=picture is not None
+        )
+    except InputError as error:
+        raise error.in_file(file.name) from None
+
+    with transaction.atomic():
+        workspace = lock(user)
+        if known := _known(workspace, file):
+            return known, False
+        if anemometer.pk is None:
+            copied = {name: getattr(anemometer, name) for name in ANEMOMETERS.fields} | {"customer": customer}
+            calibration.anemometer = registers.save_entry(user=user, register=ANEMOMETERS, **copied)
+        calibration.original = files.store(file)
+        _keep(calibration, *evaluated, photo, picture)
+        calibration.authors.add(user)
+        record(workspace, "calibration.performed", f"{calibration}: uploaded {file.name} for {anemometer}.")
+        return calibration, True
+
+
+def _only_tunnel(workspace: Workspace) -> WindTunnel:
+    tunnels = list(workspace.tunnels.filter(institution=workspace.institution))
+    if len(tunnels) != 1:
+        raise ValidationError({"tunnel": "Say in which of your wind tunnels it was run."})
+    return tunnels[0]
+
+
+def _known(workspace: Workspace, file: Upload) -> Calibration | None:
+    ended = (State.DISCARDED, State.SUPERSEDED, State.WITHDRAWN)
+    return workspace.calibrations().filter(original=file.sha256).exclude(state__in=ended).first()
+
+
+def read_by_its_day(
+    workspace: Workspace, tunnel: WindTunnel, file: Upload, date: datetime.date | None
+) -> tuple[RunReading, TunnelSettings, datetime.date]:
+    """The settings say how a file is read, and the file may say on which day it was run."""
+    settings = _settings_on(workspace, tunnel, date or workspace.today)
+    try:
+        reading = read_run(file.content, workspace.facility(settings), file.name)
+    except InputError:
+        if date or (found := _read_by_other_settings(workspace, settings, file)) is None:
+            raise
+        reading, settings = found
+    date = date or reading.date or workspace.today
+    require_past(date, workspace=workspace)
+    if (of_that_day := _settings_on(workspace, tunnel, date)) != settings:
+        reading = read_run(file.content, workspace.facility(of_that_day), file.name)
+    return reading, of_that_day, date
+
+
+def _read_by_other_settings(
+    workspace: Workspace, tried: TunnelSettings, file: Upload
+) -> tuple[RunReading, TunnelSettings] | None:
+    """Find the day of a file that only the settings of that day can read, as after a change of the reference."""
+
+    def way_to_read(settings: TunnelSettings) -> object:
+        return settings.facility.tunnel.reference, settings.facility.transducer
+
+    others = {way_to_read(each): each for each in workspace.versions(tried.tunnel)}
+    del others[way_to_read(tried)]
+    for way, settings in others.items():
+        with suppress(InputError):
+            reading = read_run(file.content, workspace.facility(settings), file.name)
+            if reading.date and way_to_read(_settings_on(workspace, tried.tunnel, reading.date)) == way:
+                return reading, settings
+    return None
+
+
+def _settings_on(workspace: Workspace, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings:
+    """Before the first version there is the first, with a finding."""
+    settings = workspace.settings_for(tunnel, day)
+    if settings is None:
+        raise ValidationError({"tunnel": f"{tunnel.name} has no settings yet. Add them first."})
+    return settings
+
+
+def _named_in(workspace: Workspace, reading: RunReading, name: str, pattern: Anemometer | None) -> Anemometer:
+    listed = workspace.entries(ANEMOMETERS).filter(
+        **{"manufacturer": pattern.manufacturer} if pattern else {}
+    )
+    serial_numbers = dict(listed.values_list("pk", "serial_number"))
+    stated, stem = reading.serial_number, name.rpartition(".")[0] or name
+    if stated:
+        found = [pk for pk, each in serial_numbers.items() if each == stated]
+        found = found or [pk for pk, each in serial_numbers.items() if same_serial_number(stated, each)]
+    else:
+        found = [pk for pk, each in serial_numbers.items() if _starts_with(stem, each)]
+    if len(found) == 1:
+        named: Anemometer = listed.get(pk=found[0])
+        return named
+    if found:
+        raise ValidationError({"anemometer": "Several anemometers could be meant. Choose one."})
+    if pattern and stated and len(stated) <= 100:
+        return Anemometer(
+            **{name: getattr(pattern, name) for name in ANEMOMETERS.fields} | {"serial_number": stated}
+        )
+    cause = f"“{stated}” is not on the list." if stated else "The file names no serial number."
+    raise ValidationError({"anemometer": f"{cause} Choose the anemometer."})
+
+
+def _starts_with(stem: str, serial_number: str) -> bool:
+    """A hyphen may be part of a serial number, so it does not end one."""
+    return re.match(rf"{re.escape(serial_number)}(?:$|[ _])", stem, re.IGNORECASE) is not None
+
+
+def _reason_to_exclude(reason: str) -> str:
+    return require_reason(reason, "Say why. The certificate prints it.")
+
+
+def _set(workspace: Workspace, calibration: Calibration, values: Mapping[str, Any]) -> list[str]:
+    require_own(workspace, {name: value for name, value in values.items() if name != "settings"})
+    # An anemometer that a batch adds has no id yet.
+    changed = set_checked(calibration, values, EDITABLE if calibration.pk else ("date", *DETAILS))
+    if calibration.settings.tunnel_id != calibration.tunnel_id:
+        raise ValidationError({"settings": "Choose a version of this tunnel's settings."})
+    if calibration.converter and not calibration.converter.is_converter:
+        raise ValidationError({"converter": "This instrument is no converter."})
+    require_past(calibration.date, workspace=workspace)
+    return changed
+
+
+def _picture(photo: Upload | None) -> Upload | None:
+    with about("photo"):
+        return Upload("photo.jpg", as_photo(photo.content)) if photo else None
+
+
+def _keep(
+    calibration: Calibration,
+    evaluated: CalibrationRecord,
+    findings: Iterable[Finding],
+    photo: Upload | None,
+    picture: Upload | None,
+) -> None:
+    if photo and picture:
+        calibration.photo_original, calibration.photo = files.store(photo), files.store(picture)
+    set_record(calibration, evaluated)
+    calibration.findings = list(map(asdict, findings))
+    calibration.slope, calibration.offset = evaluated.result.fit.slope, evaluated.result.fit.offset
+    calibration.output_unit = evaluated.result.output_unit
+    calibration.save()
+
+
+def change(
+    *, user: User, pk: int, photo: Upload | None = None, version: int | None = None, **values: Any
+) -> Calibration:
+    """Without values, this updates the calibration from the records that it takes from."""
+    workflow = _changeable(user, pk, version)
+    changed = _set(workflow.workspace, workflow.calibration, values) + ["photo"] * bool(photo)
+    summary = (
+        f"changed {labels(workflow.calibration, changed)}." if changed else "updated it from the records."
+    )
+    return _recompute(workflow, summary, photo)
+
+
+def exclude_step(*, user: User, pk: int, step: str, reason: str) -> Calibration:
+    workflow = _changeable(user, pk)
+    workflow.calibration.exclusions[step] = reason = _reason_to_exclude(reason)
+    with about("step"):
+        return _recompute(workflow, f"excluded step {step}: {reason}")
+
+
+def include_step(*, user: User, pk: int, step: str) -> Calibration:
+    workflow = _changeable(user, pk)
+    if workflow.calibration.exclusions.pop(step, None) is None:
+        raise Conflict("This step is not excluded.")
+    with about("step"):
+        return _recompute(workflow, f"included step {step} again.")
+
+
+def _changeable(user: User, pk: int, version: int | None = None) -> CalibrationWorkflow:
+    workflow = CalibrationWorkflow(Workspace(user), pk)
+    workflow.require_in_progress()
+    workflow.require_version(version)
+    workflow.calibration.exclusions = dict(workflow.calibration.exclusions)
+    return workflow
+
+
+def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None = None) -> Calibration:
+    """What changes has to be checked again. A deviation holds only for the very failure that it answered."""
+    calibration, before, picture = workflow.calibration, workflow.record, _picture(photo)
+    reading = calibration_results.read(calibration, files.read(calibration.original_id))
+    has_photo = bool(picture or calibration.photo_id)
+    after, findings = calibration_results.evaluate(
+        workflow.workspace, calibration, reading, has_photo=has_photo
+    )
+    after = workflow.with_tunnel_checks(after).with_deviations_of(before)
+    with transaction.atomic():
+        workspace = lock(workflow.user)
+        CalibrationWorkflow(workspace, calibration.pk).require_version(calibration.version)
+        calibration.version += 1
+        if after != before or picture:
+            calibration.state, calibration.checked_by, calibration.checked_at = State.PERFORMED, None, None
+        _keep(calibration, after, findings, photo, picture)
+        if _substance(after) != _substance(before) or picture:
+            calibration.authors.add(workflow.user)
+        record(workspace, "calibration.changed", f"{calibration}: {summary}")
+    return calibration
+
+
+def _substance(record: CalibrationRecord) -> tuple[object, ...]:
+    """What was measured, and how. Whoever changes it becomes an author, and cannot approve."""
+    names = ("manufacturer", "model", "serial_number", "date", "mounting", "orientation", "configuration")
+    return record.result, record.setup, *(getattr(record.particulars, name) for name in names)

@@ -1,0 +1,221 @@
+"""Checking, approving, revising and ending a calibration, and sending its certificate to a round."""
+
+import secrets
+from dataclasses import asdict, replace
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.urls import reverse
+
+from calibration.formats.stored.iea43_export import write_iea43
+from calibration.tunnel.record import CalibrationRecord, Issue, Signature
+from calibration.tunnel.record_checks import with_record_checks
+from measnet_pt.accounts.models import User
+from measnet_pt.laboratory.calibration_workflow import LIVE_FINDINGS, CalibrationWorkflow
+from measnet_pt.laboratory.documents.calibrations import file_name, pictures_of
+from measnet_pt.laboratory.models import Calibration, IssuedCertificate, Laboratory, State
+from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.services.base import lock, record, set_record
+from measnet_pt.records import chain, clock, files
+from measnet_pt.records.files import Upload
+from measnet_pt.refusals import Conflict, require_reason
+from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.models import Submission
+from measnet_pt.rounds.services import submitting
+
+_END = ("state", "version", "end_reason")
+"""What can change once more after a certificate is issued."""
+
+
+def _move(workflow: CalibrationWorkflow, state: str, action: str, summary: str) -> Calibration:
+    calibration = workflow.calibration
+    in_progress = workflow.record if calibration.in_progress else None
+    calibration.state, calibration.version = state, calibration.version + 1
+    if in_progress:  # That of an issued certificate is sealed.
+        set_record(calibration, in_progress)
+    calibration.save()
+    if state == State.ISSUED:
+        chain.seal([calibration], but=_END)
+    elif not calibration.in_progress:
+        chain.seal([calibration], _END)
+    record(workflow.workspace, f"calibration.{action}", f"{calibration}: {summary}")
+    return calibration
+
+
+@transaction.atomic
+def record_deviation(*, user: User, pk: int, check: str, reason: str) -> Calibration:
+    workflow = CalibrationWorkflow(lock(user), pk)
+    workflow.require_in_progress()
+    failed = workflow.failed_check(check)
+    reason = require_reason(reason, "Say why the result can stand, and what the customer should know.")
+    deviations = workflow.record.deviations | {check: f"{reason} (Recorded by {user}.)"}
+    workflow.record = replace(workflow.record, deviations=deviations)
+    workflow.calibration.checked_by = workflow.calibration.checked_at = None
+    return _move(workflow, State.PERFORMED, "deviation", f"recorded a deviation. {failed} {reason}")
+
+
+@transaction.atomic
+def check(*, user: User, pk: int, version: int | None = None) -> Calibration:
+    workflow = CalibrationWorkflow(lock(user), pk)
+    workflow.require_state(State.PERFORMED)
+    workflow.require_version(version)
+    workflow.calibration.checked_by, workflow.calibration.checked_at = user, clock.now()
+    return _move(workflow, State.CHECKED, "checked", "checked it.")
+
+
+def approve(*, user: User, pk: int, accept_findings: bool = False, version: int | None = None) -> Calibration:
+    from calibration.reports.tunnel import certificate  # Slow to import.
+
+    # The plot takes longest, so it is drawn before the lock.
+    certificate.plot_of(_approvable(Workspace(user), pk, accept_findings, version).record.result)
+    with transaction.atomic():
+        workspace = lock(user)
+        workflow = _approvable(workspace, pk, accept_findings, version)
+        calibration, key = workflow.calibration, secrets.token_urlsafe(16)
+        final = _signed(workflow, key)
+        assert final.issue
+        pictures, today = pictures_of(workflow), final.issue.date
+        made = {"pdf": certificate.certificate_pdf(final, pictures, today), "json": write_iea43(final)}
+        if final.result.extended_fit:
+            made["extended_pdf"] = certificate.extended_range_pdf(final, pictures, today)
+        IssuedCertificate.objects.create(
+            calibration=calibration,
+            institution=workspace.institution,
+            laboratory_name=final.particulars.laboratory,
+            number=final.issue.number,
+            revision=final.issue.revision,
+            key=key,
+            approved_by=user,
+            **{name: files.store(Upload(name, content)) for name, content in made.items()},
+        )
+        calibration.findings = list(map(asdict, workflow.findings))
+        workflow.record = final
+        if calibration.replaces_id:
+            _move(
+                CalibrationWorkflow(workspace, calibration.replaces_id),
+                State.SUPERSEDED,
+                "superseded",
+                f"replaced by {final.issue}.",
+            )
+        return _move(workflow, State.ISSUED, "issued", f"approved it, as certificate {final.issue}.")
+
+
+def _approvable(
+    workspace: Workspace, pk: int, accept_findings: bool, version: int | None
+) -> CalibrationWorkflow:
+    workflow = CalibrationWorkflow(workspace, pk)
+    workflow.require_in_progress()
+    workflow.require_signatory(approving=True)
+    workflow.require_version(version)
+    if workflow.obstacles:
+        raise Conflict(" ".join(workflow.obstacles))
+    if workflow.warnings and not accept_findings:
+        messages = [
+            "Confirm that you have read these findings.",
+            *(each.message for each in workflow.warnings),
+        ]
+        raise ValidationError({"accept_findings": messages})
+    return workflow
+
+
+def _signed(workflow: CalibrationWorkflow, key: str) -> CalibrationRecord:
+    earlier = workflow.calibration.replaces.issued if workflow.calibration.replaces else None
+    today = workflow.workspace.today
+    issue = Issue(
+        number=earlier.number if earlier else _take_number(workflow.workspace.laboratory, today.year),
+        revision=earlier.revision + 1 if earlier else 1,
+        date=today,
+        address=settings.SITE_URL + reverse("verify", args=[key]),
+        reason=workflow.calibration.reason,
+    )
+    so_far = workflow.signed_so_far()
+    approval = Signature("Approved by", str(workflow.user), issue.date)
+    return replace(so_far, issue=issue, signatures=(*so_far.signatures, approval))
+
+
+def _take_number(laboratory: Laboratory, year: int) -> str:
+    prefix = laboratory.number_prefix.replace("YYYY", str(year))
+    used = IssuedCertificate.objects.filter(institution=laboratory.institution_id)
+    while used.filter(number=(number := f"{prefix}{laboratory.next_number:04}")).exists():
+        laboratory.next_number += 1
+    laboratory.next_number += 1
+    laboratory.save(update_fields=["next_number"])
+    return number
+
+
+@transaction.atomic
+def revise(*, user: User, pk: int, reason: str) -> Calibration:
+    """A copy to correct. The certificate stays valid until that is approved."""
+    workflow = CalibrationWorkflow(lock(user), pk)
+    require_revisable(workflow)
+    issued = workflow.calibration
+    revision = Calibration.objects.get(pk=pk)
+    revision.pk, revision._state.adding = None, True
+    revision.replaces, revision.reason = (
+        issued,
+        require_reason(reason, "Say why. The new certificate prints it."),
+    )
+    revision.state, revision.version, revision.checked_by, revision.checked_at = (
+        State.PERFORMED,
+        1,
+        None,
+        None,
+    )
+    set_record(revision, with_record_checks(replace(workflow.record, issue=None, signatures=())))
+    revision.findings = [each for each in issued.findings if each["code"] not in LIVE_FINDINGS]
+    revision.save()
+    revision.authors.set(issued.authors.all())
+    record(
+        workflow.workspace,
+        "calibration.revised",
+        f"{revision}: began it as a revision of {issued.issued}: {reason}",
+    )
+    return revision
+
+
+def require_revisable(workflow: CalibrationWorkflow) -> None:
+    workflow.require_state(State.ISSUED)
+    if workflow.successor:
+        raise Conflict("A revision of this certificate is under way. Finish or discard that first.")
+
+
+@transaction.atomic
+def discard(*, user: User, pk: int, reason: str) -> Calibration:
+    workflow = CalibrationWorkflow(lock(user), pk)
+    workflow.require_in_progress()
+    workflow.calibration.end_reason = require_reason(reason, "Say why.")
+    return _move(workflow, State.DISCARDED, "discarded", f"discarded it: {reason}")
+
+
+@transaction.atomic
+def withdraw(*, user: User, pk: int, reason: str) -> Calibration:
+    """Declare a certificate void, with none in its place."""
+    workflow = CalibrationWorkflow(lock(user), pk)
+    require_revisable(workflow)
+    workflow.require_signatory()
+    workflow.calibration.end_reason = require_reason(reason, "Say why.")
+    return _move(
+        workflow, State.WITHDRAWN, "withdrawn", f"withdrew certificate {workflow.certificate}: {reason}"
+    )
+
+
+def submit_to_round(
+    *, user: User, pk: int, accept_findings: bool = False, reason: str = "", **which: int | str | None
+) -> tuple[Submission, bool]:
+    """As if its JSON and PDF were submitted by hand. `which` may hold `round`, `anemometer` and `stage`."""
+    workflow = CalibrationWorkflow(Workspace(user), pk)
+    place, issued = workflow.round_slot(**which), workflow.certificate  # type: ignore[arg-type]
+    json, pdf = (
+        Upload(file_name(workflow.calibration, ending), files.read(checksum))
+        for ending, checksum in ((".json", issued.json_id), (".pdf", issued.pdf_id))
+    )
+    return submitting.submit(
+        user=user,
+        round_id=place.round.pk,
+        target=submitting.Target(place.slot.anemometer, place.slot.participation, place.slot.stage),
+        entry=Entry(file=json),
+        accept_findings=accept_findings,
+        reason=reason or workflow.calibration.reason,
+        certificate_pdf=pdf,
+    )

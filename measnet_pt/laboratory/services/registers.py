@@ -1,0 +1,113 @@
+"""The registers of customers, anemometers and instruments, and the instruments' certificates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import ProtectedError
+
+from calibration.formats.stored.settings_files import settings_document, settings_from
+from calibration.tunnel import Converter
+from measnet_pt.accounts.models import User
+from measnet_pt.laboratory.models import Instrument, InstrumentCertificate
+from measnet_pt.laboratory.registers import INSTRUMENTS, Register
+from measnet_pt.laboratory.services.base import (
+    about,
+    labels,
+    lock,
+    record,
+    require_past,
+    save_own,
+)
+from measnet_pt.records import files
+from measnet_pt.records.files import Upload
+from measnet_pt.refusals import Conflict, save_checked
+
+CERTIFICATE_FIELDS = ("number", "issued_by", "calibrated_on", "due_on")
+
+
+@transaction.atomic
+def save_entry(*, user: User, register: Register, pk: int | None = None, **values: Any) -> Any:
+    """Add a customer, anemometer or instrument, or change one."""
+    workspace = lock(user)
+    entry = register.model(institution=workspace.institution) if pk is None else workspace.entry(register, pk)
+    same = {f"{name}__iexact": values.get(name, getattr(entry, name)) for name in register.unique}
+    if workspace.entries(register).filter(**same).exclude(pk=pk or 0).exists():
+        raise ValidationError({register.unique[0]: f"This {register.name} is on the list already."})
+    if isinstance(entry, Instrument):
+        _check_instrument(entry, values)
+    changed = save_own(workspace, entry, values, register.fields)
+    what = f"Changed the {register.name} {entry} ({labels(entry, changed) or 'nothing'})."
+    record(workspace, f"{register.name}.saved", f"Added the {register.name} {entry}." if pk is None else what)
+    return entry
+
+
+def _check_instrument(instrument: Instrument, values: Mapping[str, Any]) -> None:
+    first, last = (
+        values.get(name, getattr(instrument, name)) for name in ("in_service_from", "in_service_until")
+    )
+    if first and last and last < first:
+        raise ValidationError({"in_service_until": "This is before it went into service."})
+    turned = values.get("is_converter", instrument.is_converter) != instrument.is_converter
+    if turned and instrument.pk and instrument.certificates.filter(withdrawn=False).exists():
+        raise ValidationError({"is_converter": "This cannot change while the instrument has a certificate."})
+
+
+@transaction.atomic
+def remove_entry(*, user: User, register: Register, pk: int) -> None:
+    workspace = lock(user)
+    entry = workspace.entry(register, pk)
+    record(workspace, f"{register.name}.removed", f"Removed the {register.name} {entry}.")
+    try:
+        entry.delete()
+    except ProtectedError:
+        raise Conflict(f"Other records refer to this {register.name}, so it stays.") from None
+
+
+@transaction.atomic
+def add_instrument_certificate(
+    *,
+    user: User,
+    pk: int,
+    file: Upload | None = None,
+    conversion: Mapping[str, Any] | None = None,
+    **values: Any,
+) -> InstrumentCertificate:
+    """`conversion` has the fields of `Converter`."""
+    workspace = lock(user)
+    instrument = workspace.entry(INSTRUMENTS, pk)
+    if instrument.is_converter != bool(conversion):
+        raise ValidationError(
+            {"conversion": "A converter's certificate gives its gain and uncertainty; no other does."}
+        )
+    certificate = InstrumentCertificate(instrument=instrument)
+    if conversion:
+        with about():
+            certificate.conversion = settings_document(settings_from(Converter, conversion))
+    save_checked(certificate, values, CERTIFICATE_FIELDS)
+    require_past(certificate.calibrated_on, "calibrated_on", workspace=workspace)
+    if certificate.due_on < certificate.calibrated_on:
+        raise ValidationError({"due_on": "This is before the day of its calibration."})
+    if file:
+        certificate.file, certificate.file_name = files.store(file), file.name
+        certificate.save()
+    record(
+        workspace,
+        "instrument.calibrated",
+        f"Added certificate {certificate} of {instrument}, due {certificate.due_on}.",
+    )
+    return certificate
+
+
+@transaction.atomic
+def withdraw_instrument_certificate(*, user: User, instrument: int, pk: int) -> None:
+    workspace = lock(user)
+    certificate = workspace.instrument_certificate(instrument, pk)
+    certificate.withdrawn = True
+    certificate.save(update_fields=["withdrawn"])
+    record(
+        workspace,
+        "instrument.withdrawn",
+        f"Withdrew the entry of certificate {certificate} of {certificate.instrument}.",
+    )

@@ -1,0 +1,156 @@
+"""Studies of a tunnel or a channel, and their adoption into the settings."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from calibration import __version__
+from calibration.formats.tables.picking import Picked
+from calibration.studies.adoption import adopt
+from calibration.studies.kinds import Kind
+from calibration.studies.study import run_study
+from measnet_pt.accounts.models import User, WindTunnel
+from measnet_pt.laboratory.documents.control_runs import control_runs_workbook
+from measnet_pt.laboratory.models import StudyRecord, TunnelSettings
+from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.services import tunnels
+from measnet_pt.laboratory.services.base import about, lock, record, require_own, require_past
+from measnet_pt.laboratory.settings_changes import SettingsChange
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
+from measnet_pt.records import chain, files
+from measnet_pt.records.files import Upload
+from measnet_pt.refusals import Conflict, require_reason, set_checked
+
+FIELDS = ("tunnel", "instrument", "before", "date", "note")
+FROM_CONTROL_RUNS = ("reproducibility", "operators")
+
+
+def add_study(
+    *,
+    user: User,
+    kind: Kind,
+    file: Upload | None = None,
+    options: Mapping[str, Any] | None = None,
+    columns: Picked | None = None,
+    **values: Any,
+) -> StudyRecord:
+    """Without a file, the kinds in `FROM_CONTROL_RUNS` take the tunnel's present series."""
+    workspace = Workspace(user)
+    study = StudyRecord(
+        institution=workspace.institution, kind=kind.name, made_by=user, software_version=__version__
+    )
+    require_own(workspace, values)
+    set_checked(study, values | {"date": values.get("date") or workspace.today}, FIELDS)
+    require_past(study.date, workspace=workspace)
+    if kind.test and study.tunnel is None:
+        raise ValidationError({"tunnel": "Say which wind tunnel was tested."})
+    if study.before and not (kind.compares and study.before.kind == kind.name):
+        raise ValidationError({"before": "Choose an earlier calibration of a channel."})
+    with about():
+        options = kind.checked(options or {})
+    state = (
+        TunnelQualification(workspace, study.tunnel)
+        if study.tunnel and kind.name in FROM_CONTROL_RUNS
+        else None
+    )
+    since = state.modified_on(kind.name, study.date) if state else datetime.date.min
+    file = file or _control_runs(state, since)
+    found = run_study(
+        kind, file.content, options, file.name, study.before.study if study.before else None, columns
+    )
+    if kind.name == "reproducibility" and found.result.dates[0] <= since:
+        raise ValidationError({"file": f"Only runs after the modification of {since} count."})
+    study.document, study.verdict, study.original_name = found.stored(), found.verdict, file.name
+    with transaction.atomic():
+        workspace = lock(user)
+        study.original = files.store(file)
+        study.save()
+        chain.seal([study], but=["set_aside"])
+        record(workspace, "study.added", f"Study {study.pk}: added {study}, from {file.name}.")
+    return study
+
+
+def _control_runs(state: TunnelQualification | None, since: datetime.date) -> Upload:
+    if state is None or state.chart is None or not any(run.date > since for run in state.chart.runs):
+        later = f" from after the modification of {since}" if since > datetime.date.min else ""
+        raise ValidationError(
+            {"file": f"Choose a file{f', or add control runs{later} first' if state else ''}."}
+        )
+    return Upload("control-runs.xlsx", control_runs_workbook(state.chart, since))
+
+
+@transaction.atomic
+def set_study_aside(*, user: User, pk: int, reason: str) -> StudyRecord:
+    workspace = lock(user)
+    study = workspace.study(pk)
+    if study.set_aside:
+        raise Conflict("This study is set aside already.")
+    study.set_aside = require_reason(reason, "Say why.")
+    study.save(update_fields=["set_aside"])
+    chain.seal([study], ["set_aside"])
+    record(workspace, "study.set_aside", f"Study {pk}: set aside {study}: {reason}")
+    return study
+
+
+def proposal(
+    workspace: Workspace,
+    study: StudyRecord,
+    tunnel: WindTunnel | None = None,
+    column: str = "",
+    valid_from: datetime.date | None = None,
+) -> SettingsChange:
+    """Return what adopting the study would make of the settings that hold on that day, by default today."""
+    if study.set_aside:
+        raise Conflict("This study is set aside.")
+    tunnel = study.tunnel if study.described.test else tunnel or study.tunnel
+    require_own(workspace, {"tunnel": tunnel})
+    valid_from = valid_from or workspace.today
+    if tunnel is None or (base := workspace.settings_for(tunnel, valid_from)) is None:
+        raise ValidationError({"tunnel": "Choose a wind tunnel that has settings."})
+    return SettingsChange.proposed(workspace, tunnel, adopt(study.study, base.facility, column), valid_from)
+
+
+def adoption_warnings(workspace: Workspace, study: StudyRecord, change: SettingsChange) -> list[str]:
+    """Return what speaks against adopting this study, beside the warnings on any new version."""
+    warnings = []
+    if study.verdict == "fail":
+        warnings.append("This study has failed. Adopting it does not make it pass.")
+    for test in TunnelQualification(workspace, change.tunnel).tests(max(workspace.today, study.date)):
+        if test.name == study.described.test and (test.modification or test.latest != study):
+            warnings.append("There is a later result of this test, or the tunnel was modified since.")
+    before, after = change.base.facility.uncertainty if change.base else (), change.facility.uncertainty
+    quantities = {term.applies_to for term in after if term not in before}
+    if beside := "; ".join(term.name for term in after if term in before and term.applies_to in quantities):
+        warnings.append(
+            f"These terms on the same quantity stay: {beside}. Remove afterwards any that the new one covers."
+        )
+    return warnings
+
+
+@transaction.atomic
+def adopt_study(
+    *,
+    user: User,
+    pk: int,
+    tunnel: WindTunnel | None = None,
+    column: str = "",
+    reason: str = "",
+    valid_from: datetime.date | None = None,
+    based_on: int | None = None,
+) -> TunnelSettings:
+    workspace = lock(user)
+    study = workspace.study(pk)
+    change = proposal(workspace, study, tunnel, column, valid_from)
+    if change.base and change.base.facility == change.facility:
+        raise Conflict(f"Version {change.base.version} of the settings holds this result already.")
+    return tunnels.add_settings(
+        user=user,
+        pk=change.tunnel.pk,
+        facility=change.facility,
+        valid_from=change.valid_from,
+        reason=f"Adopted from study {pk}: {study}. {reason}".strip(),
+        based_on=based_on,
+    )

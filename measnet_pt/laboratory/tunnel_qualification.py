@@ -1,0 +1,157 @@
+"""How one of the user's tunnels stands: its tests, its control chart and its reports."""
+
+import datetime
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import Count, Max, Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from calibration.studies.catalogue import KINDS, TESTS
+from calibration.studies.kinds import Kind
+from measnet_pt.accounts.models import WindTunnel
+from measnet_pt.laboratory.control_charts import Chart, cached_chart
+from measnet_pt.laboratory.models import (
+    ControlRecord,
+    ControlSeries,
+    FacilityReport,
+    Modification,
+    StudyRecord,
+)
+from measnet_pt.laboratory.queries import Workspace
+
+
+@dataclass(frozen=True)
+class TunnelTest:
+    name: str
+    title: str
+    clause: str
+    latest: StudyRecord | None
+    """That which decides its status."""
+    modification: Modification | None
+    """The latest that makes it due."""
+    newest: StudyRecord | None
+
+    @property
+    def status(self) -> str:
+        if self.modification:
+            return "due_again"
+        return self.latest.verdict if self.latest else "not_made"
+
+    @property
+    def kinds(self) -> list[Kind]:
+        return [kind for kind in KINDS.values() if kind.test == self.name]
+
+
+class TunnelQualification:
+    def __init__(self, workspace: Workspace, tunnel: WindTunnel) -> None:
+        assert tunnel.institution_id == workspace.institution.pk
+        self.workspace, self.tunnel = workspace, tunnel
+        self._charts: dict[int, Chart] = {}
+
+    @cached_property
+    def modifications(self) -> list[Modification]:
+        return list(Modification.objects.filter(tunnel=self.tunnel).select_related("made_by"))
+
+    @cached_property
+    def _studies(self) -> list[StudyRecord]:
+        return list(self.workspace.studies().filter(tunnel=self.tunnel, set_aside=""))
+
+    def tests(self, day: datetime.date) -> list[TunnelTest]:
+        """As they stood on that day. Within one day, what was recorded later came later."""
+        studies = [each for each in self._studies if each.date <= day]
+        found = []
+        for name, (title, clause) in TESTS.items():
+            own = [each for each in studies if each.described.test == name]
+            decisive = _decisive(own)
+            since = (
+                each
+                for each in self.modifications
+                if name in each.tests and each.date <= day
+                if decisive is None or (each.date, each.made_at) > (decisive.date, decisive.made_at)
+            )
+            newest = next(iter(own), None)
+            found.append(TunnelTest(name, title, clause, decisive or newest, next(since, None), newest))
+        return found
+
+    def modified_on(self, test: str, day: datetime.date) -> datetime.date:
+        """When that test last became due, by that day."""
+        dates = (each.date for each in self.modifications if test in each.tests and each.date <= day)
+        return max(dates, default=datetime.date.min)
+
+    @property
+    def series(self) -> QuerySet[ControlSeries]:
+        return ControlSeries.objects.filter(tunnel=self.tunnel).select_related("anemometer")
+
+    @cached_property
+    def _every_series(self) -> list[ControlSeries]:
+        return list(self.series)
+
+    @property
+    def chart(self) -> Chart | None:
+        return self._chart_of(self._every_series[0]) if self._every_series else None
+
+    def _chart_of(self, series: ControlSeries) -> Chart:
+        if series.pk not in self._charts:
+            aside = Count("pk", filter=~Q(set_aside=""))
+            state = series.runs.aggregate(Count("pk"), Max("made_at"), aside=aside)
+            self._charts[series.pk] = cached_chart(series, series.made_at, *state.values())
+        return self._charts[series.pk]
+
+    def chart_of(self, series: int | None) -> Chart:
+        chart = Chart(get_object_or_404(self.series, pk=series)) if series else self.chart
+        if chart is None:
+            raise Http404("This tunnel has no quality control anemometer yet.")
+        return chart
+
+    def control_record(self, pk: int) -> ControlRecord:
+        return get_object_or_404(ControlRecord, series__tunnel=self.tunnel, pk=pk)
+
+    @property
+    def reports(self) -> QuerySet[FacilityReport]:
+        return FacilityReport.objects.filter(tunnel=self.tunnel).select_related("made_by").defer("document")
+
+    def report_for(self, day: datetime.date) -> FacilityReport | None:
+        """The latest edition by then, or else the first."""
+        return self.reports.filter(date__lte=day).first() or self.reports.last()
+
+    @property
+    def report_is_behind(self) -> bool:
+        latest = self.reports.first()
+        if latest is None:
+            return False
+        settings = self.workspace.settings_on(self.tunnel, self.workspace.today)
+        return bool(settings and settings.valid_from > latest.date) or any(
+            records.filter(made_at__gt=latest.made_at).exists()
+            for records in (
+                Modification.objects.filter(tunnel=self.tunnel),
+                self.workspace.versions(self.tunnel),
+                self.workspace.studies().filter(tunnel=self.tunnel),
+            )
+        )
+
+    def last_control_day(self, day: datetime.date) -> tuple[datetime.date | None, list[str]]:
+        """Return the last day with a control run, up to `day`, and the outcomes of its runs in their order.
+
+        Where several series have a run on that day, the newest series counts.
+        """
+        last_day, outcomes = None, list[str]()
+        for series in self._every_series:
+            points = self._chart_of(series).result.points
+            end = bisect_right(points, day, key=lambda point: point.date)
+            if end and (last_day is None or points[end - 1].date > last_day):
+                last_day = points[end - 1].date
+                start = bisect_left(points, last_day, key=lambda point: point.date)
+                outcomes = [point.status for point in points[start:end]]
+            if last_day == day:
+                break
+        return last_day, outcomes
+
+
+def _decisive(studies: list[StudyRecord]) -> StudyRecord | None:
+    """The latest with a verdict. Opposite rotors show only a change, so they cannot clear a gradient that failed."""
+    judged = [each for each in studies if each.verdict != "not_enough_data"]
+    measured = next((each for each in judged if each.kind != "rotor-ratio"), None)
+    return measured if measured and measured.verdict == "fail" else next(iter(judged), None)
