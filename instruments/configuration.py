@@ -7,7 +7,7 @@ from functools import cache, partial
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from calibration.cli.common import read
+from calibration.cli.input_output import read
 from calibration.errors import Fault, InputError
 from calibration.formats.stored.settings_files import read_facility, read_settings
 from calibration.tunnel.facility import Facility

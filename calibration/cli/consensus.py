@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calibration import display
-from calibration.cli.common import AsJson, Columns, picked_columns, print_json, read, warn
+from calibration.cli.input_output import AsJson, Columns, picked_columns, print_json, read, warn
 from calibration.cli.tables import print_table
 from calibration.errors import InputError
 from calibration.input_findings import Finding

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from calibration.cli import common
+from calibration.cli import input_output
 from calibration.cli.progress import progress
 from calibration.cli.tables import print_table
 from calibration.errors import Fault, InputError
@@ -40,14 +40,14 @@ def run(
     campaign = _campaign(findings, **options)
     if wrong := next((path for path in report or () if path.suffix.lower() not in (".pdf", ".xlsx")), None):
         raise InputError(Fault("A report's name must end in .pdf or .xlsx.", str(wrong)))
-    earlier = read_result(common.read(before), str(before)) if before else None
+    earlier = read_result(input_output.read(before), str(before)) if before else None
     with progress(
         "Reading", shown=sum(path.stat().st_size for path in files if path.is_file()) > LARGE
     ) as tell:
         result = run_campaign(
-            ((path.name, common.read(path, MAX_BYTES)) for path in files),
+            ((path.name, input_output.read(path, MAX_BYTES)) for path in files),
             campaign,
-            (str(leave_out), common.read(leave_out)) if leave_out else None,
+            (str(leave_out), input_output.read(leave_out)) if leave_out else None,
             lambda done: tell(done / len(files)),
         )
     result = replace(
@@ -56,9 +56,9 @@ def run(
     sources = [*files, *filter(None, [leave_out, options["boom"], options["certificate"]])]
     if report or sheets:
         _write(result, report or [], sheets, sources)
-    common.warn(result.findings)
+    input_output.warn(result.findings)
     if as_json:
-        common.print_json(field_document(result))
+        input_output.print_json(field_document(result))
     else:
         _print(result)
 
@@ -89,8 +89,8 @@ def _campaign(
     missing: list[float] | None,
     **plain: Any,
 ) -> Campaign:
-    described, of_boom = read_boom(common.read(boom), str(boom)) if boom else ([], [])
-    reading = read_certificate(common.read(certificate), str(certificate)) if certificate else None
+    described, of_boom = read_boom(input_output.read(boom), str(boom)) if boom else ([], [])
+    reading = read_certificate(input_output.read(certificate), str(certificate)) if certificate else None
     findings += [*of_boom, *(reading.findings if reading else ())]
     if reading and reference_line:
         raise InputError("Give either --certificate or --reference-line.")
@@ -128,7 +128,7 @@ def _write(
     today = datetime.datetime.now().astimezone().date()
     for path in reports:
         as_pdf = partial(field_report.summary_pdf, result, [], today)
-        common.write(
+        input_output.write(
             path,
             as_pdf if path.suffix.lower() == ".pdf" else partial(field_report.field_workbook, result),
             sources,
@@ -140,7 +140,7 @@ def _write(
         except OSError as error:
             raise InputError(Fault(f"The folder cannot be made: {error.strerror}.", str(sheets))) from None
         name = f"field-{place + 1:02}-{re.sub(r'[^A-Za-z0-9.-]+', '-', each.name)[:60]}.pdf"
-        common.write(sheets / name, partial(field_report.sheet_pdf, result, place, [], today), sources)
+        input_output.write(sheets / name, partial(field_report.sheet_pdf, result, place, [], today), sources)
 
 
 def _print(result: FieldCalibration) -> None:

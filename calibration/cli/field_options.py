@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 from typer.core import TyperCommand
 
-from calibration.cli.common import AsJson
+from calibration.cli.input_output import AsJson
 
 
 class SeveralTests(TyperCommand):

@@ -10,9 +10,9 @@ import typer
 from calibration import __version__
 from calibration.certificate_checks import check_certificate
 from calibration.cli import tables
-from calibration.cli.common import AsJson, Columns, picked_columns, print_json, read, run_commands, warn
 from calibration.cli.consensus import consensus
 from calibration.cli.field_options import SeveralTests, field
+from calibration.cli.input_output import AsJson, Columns, picked_columns, print_json, read, run_commands, warn
 from calibration.cli.report_files import write_report
 from calibration.cli.rotors import add_rotor_commands
 from calibration.cli.studies import add_commands

@@ -4,7 +4,7 @@ import datetime
 from pathlib import Path
 
 from calibration import __version__
-from calibration.cli.common import write
+from calibration.cli.input_output import write
 from calibration.errors import InputError
 from calibration.formats.stored.bundle import write_bundle
 from calibration.formats.stored.documents import RoundInputs

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from calibration.cli import common
-from calibration.cli.common import AsJson
+from calibration.cli import input_output
+from calibration.cli.input_output import AsJson
 from calibration.cli.tables import print_table
 from calibration.errors import Fault, InputError
 
 if TYPE_CHECKING:
-    from calibration.studies.rotor_tests import RotorStudy
+    from calibration.formats.rotors.reader import RotorStudy
 
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a PDF with the plots.")]
 
@@ -26,7 +26,7 @@ def add_rotor_commands(app: typer.Typer) -> None:
 
 def example_rotor(folder: Annotated[Path, typer.Argument(help="A new or empty one.")]) -> None:
     """Write the raw tests of a synthetic rotor, as an example of each table."""
-    from calibration.studies.example_rotor import example_files
+    from calibration.formats.rotors.example import example_files
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -35,7 +35,7 @@ def example_rotor(folder: Annotated[Path, typer.Argument(help="A new or empty on
     except OSError as error:
         raise InputError(Fault(f"The folder cannot be made: {error.strerror}.", str(folder))) from None
     for name, content in example_files().items():
-        common.write(folder / name, partial(bytes, content), [])
+        input_output.write(folder / name, partial(bytes, content), [])
     print(f"Try: measnet-cal classify {folder / 'tests.toml'} --class A --report class.pdf")
 
 
@@ -52,7 +52,7 @@ def characterise(
     if study.characterisation is None:
         raise InputError(Fault("This is a rotor file already. “classify” takes it.", str(series)))
     if rotor:
-        common.write(rotor, partial(settings_toml, study.require_rotor()), sources)
+        input_output.write(rotor, partial(settings_toml, study.require_rotor()), sources)
     _show(study, report, sources, as_json=as_json)
 
 
@@ -81,7 +81,7 @@ def classify(
 
     simulation.require_numba()
     own, class_name = (
-        read_settings(Conditions, common.read(ranges), str(ranges)) if ranges else None,
+        read_settings(Conditions, input_output.read(ranges), str(ranges)) if ranges else None,
         class_name.upper(),
     )
     class_conditions(class_name, own)
@@ -104,7 +104,7 @@ def classify(
 
 
 def _read(path: Path, report: Path | None) -> tuple["RotorStudy", list[Path]]:
-    from calibration.studies.rotor_tests import read_study
+    from calibration.formats.rotors.reader import read_study
 
     if report and report.suffix.lower() != ".pdf":
         raise InputError(Fault("A report's name must end in .pdf.", str(report)))
@@ -112,24 +112,24 @@ def _read(path: Path, report: Path | None) -> tuple["RotorStudy", list[Path]]:
 
     def fetch(name: str) -> bytes:
         sources.append(path.parent / name.replace("\0", "?"))
-        return common.read(sources[-1])
+        return input_output.read(sources[-1])
 
-    return read_study(common.read(path), str(path), fetch), sources
+    return read_study(input_output.read(path), str(path), fetch), sources
 
 
 def _show(study: "RotorStudy", report: Path | None, sources: list[Path], *, as_json: bool) -> None:
+    from calibration.reports.rotors import report as rotor_report
     from calibration.reports.rotors.tables import headline
-    from calibration.studies import rotor_report
 
     if report:
-        common.write(
+        input_output.write(
             report,
             partial(rotor_report.study_pdf, study, [], datetime.datetime.now().astimezone().date()),
             sources,
         )
-    common.warn(study.findings)
+    input_output.warn(study.findings)
     if as_json:
-        common.print_json(rotor_report.study_document(study))
+        input_output.print_json(rotor_report.study_document(study))
         return
     for section in rotor_report.sections(
         replace(study, characterisation=None) if study.classification else study

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from calibration.cli import common
+from calibration.cli import input_output
 from calibration.cli.tables import print_table
 from calibration.errors import Fault, InputError
 from calibration.studies.catalogue import KINDS
@@ -38,9 +38,9 @@ def template(
     if file.exists() or file.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(Fault("Give the name of a new file that ends in .xlsx or .csv.", str(file)))
     if file.suffix.lower() == ".xlsx":
-        common.write(file, lambda: examples.template(KINDS[kind]), [])
+        input_output.write(file, lambda: examples.template(KINDS[kind]), [])
     else:
-        common.write(file, lambda: examples.example(KINDS[kind]).encode("utf-8-sig"), [])
+        input_output.write(file, lambda: examples.example(KINDS[kind]).encode("utf-8-sig"), [])
         flags = "".join(f" {_flag(name)} {value}" for name, value in examples.OPTIONS.get(kind, {}).items())
         print(f"Try: measnet-cal {kind} {file}{flags}")
 
@@ -79,7 +79,7 @@ def _command(kind: Kind) -> Callable[..., None]:
         *map(_of_option, kind.options),
         *[_parameter("before", earlier, None)] * kind.compares,
         _parameter("report", reports, None),
-        _parameter("as_json", common.AsJson, False),
+        _parameter("as_json", input_output.AsJson, False),
     ]
     command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     command.__annotations__ = {each.name: each.annotation for each in parameters}
@@ -105,19 +105,19 @@ def _run(
         raise InputError(
             Fault(f"{_flag(fault.column or '')}: {fault.cause}") for fault in error.faults
         ) from None
-    earlier = run_study(kind, common.read(before), options, str(before)) if before else None
-    study = run_study(kind, common.read(file), options, str(file), earlier)
+    earlier = run_study(kind, input_output.read(before), options, str(before)) if before else None
+    study = run_study(kind, input_output.read(file), options, str(file), earlier)
     for path in reports:
         from calibration.studies.documents import study_file
 
-        common.write(
+        input_output.write(
             path,
             partial(study_file, study, path.suffix.lower(), file.name),
             [file, *filter(None, [before])],
         )
-    common.warn([*(earlier.findings if earlier else ()), *study.findings])
+    input_output.warn([*(earlier.findings if earlier else ()), *study.findings])
     if as_json:
-        common.print_json(study.document())
+        input_output.print_json(study.document())
         return
     description = describe(study.result)
     if description.facts:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from calibration import __version__
-from calibration.cli import common
+from calibration.cli import input_output
 from calibration.cli.tables import print_table
 from calibration.errors import InputError
 from calibration.formats.runs.reader import read_run
@@ -35,9 +35,13 @@ def evaluate(
     seed: int,
     columns: Mapping[str, str] | None = None,
 ) -> tuple[CalibrationRecord, list[Finding]]:
-    facility = read_facility(common.read(facility_file), str(facility_file))
-    stated = read_settings(SetupFile, common.read(setup_file), str(setup_file)) if setup_file else SetupFile()
-    reading = read_run(common.read(run), facility, str(run), columns=columns)
+    facility = read_facility(input_output.read(facility_file), str(facility_file))
+    stated = (
+        read_settings(SetupFile, input_output.read(setup_file), str(setup_file))
+        if setup_file
+        else SetupFile()
+    )
+    reading = read_run(input_output.read(run), facility, str(run), columns=columns)
     try:
         result = calibrate(reading.run, facility, stated.setup, exclude=exclude, trials=trials, seed=seed)
     except InputError as error:
@@ -67,15 +71,15 @@ def write_report(path: Path, record: CalibrationRecord, sources: list[Path]) -> 
     if path.suffix.lower() == ".xlsx":
         from calibration.reports.tunnel.workbook import calibration_workbook
 
-        common.write(path, partial(calibration_workbook, record), sources)
+        input_output.write(path, partial(calibration_workbook, record), sources)
     elif path.suffix.lower() == ".pdf":
         from calibration.reports.tunnel.certificate import Pictures, certificate_pdf, extended_range_pdf
 
         today = datetime.datetime.now().astimezone().date()
-        common.write(path, partial(certificate_pdf, record, Pictures(), today), sources)
+        input_output.write(path, partial(certificate_pdf, record, Pictures(), today), sources)
         if record.result.extended_fit:
             apart = path.with_stem(f"{path.stem}-extended")
-            common.write(apart, partial(extended_range_pdf, record, Pictures(), today), sources)
+            input_output.write(apart, partial(extended_range_pdf, record, Pictures(), today), sources)
     else:
         raise InputError("A report's name must end in .pdf or .xlsx.").in_file(str(path))
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from calibration import units
 from calibration.formats import vocabulary as v
+from calibration.formats.study_tables import StudyColumn
 from calibration.formats.tables.columns import Column
-from calibration.studies.kinds import Entry, Kind, Option
+from calibration.studies.kinds import Kind, Option
 
 TESTS = {
     "blockage": ("Blockage ratio", "F.2 a"),
@@ -20,37 +21,37 @@ TESTS = {
 }
 
 
-def _flow(name: str, aliases: str, unit: str, note: str) -> Entry:
+def _flow(name: str, aliases: str, unit: str, note: str) -> StudyColumn:
     forms = ",".join(
         f"{alias},{alias} dp,dp {alias},{alias} speed,speed {alias}"
         for alias in f"{name},{aliases}".split(",")
     )
-    return Entry(
+    return StudyColumn(
         Column(name, forms, quantity=units.flow),
         f"{name} [{unit}]",
         f"{note} As a speed or a dynamic pressure.",
     )
 
 
-def _any(name: str, aliases: str, note: str, *, required: bool = True) -> Entry:
-    return Entry(Column(name, aliases, quantity=units.as_written), name, note, required)
+def _any(name: str, aliases: str, note: str, *, required: bool = True) -> StudyColumn:
+    return StudyColumn(Column(name, aliases, quantity=units.as_written), name, note, required)
 
 
-def _length(name: str, aliases: str, note: str, *, required: bool = True) -> Entry:
-    return Entry(Column(name, aliases, quantity=units.length), f"{name} [mm]", note, required)
+def _length(name: str, aliases: str, note: str, *, required: bool = True) -> StudyColumn:
+    return StudyColumn(Column(name, aliases, quantity=units.length), f"{name} [mm]", note, required)
 
 
-def _line(prefix: str, whose: str) -> tuple[Entry, Entry]:
+def _line(prefix: str, whose: str) -> tuple[StudyColumn, StudyColumn]:
     slope, offset = (
         replace(each, name=f"{prefix}_{each.name}", aliases=f"{each.name} {prefix}")
         for each in (v.SLOPE, v.OFFSET)
     )
-    return Entry(slope, f"{prefix} slope", f"Of the {whose} anemometer."), Entry(
+    return StudyColumn(slope, f"{prefix} slope", f"Of the {whose} anemometer."), StudyColumn(
         offset, f"{prefix} offset [m/s]", "Likewise."
     )
 
 
-_NOMINAL = Entry(
+_NOMINAL = StudyColumn(
     Column(
         "nominal",
         "nominal speed, set point, setting, target, Sollwert, consigna",
@@ -62,21 +63,21 @@ _NOMINAL = Entry(
 )
 _SPEED = _flow("speed", "v,velocity,wind speed,dp,Geschwindigkeit,velocidad,hastighed", "m/s", "Each sample.")
 _REFERENCE = _flow("reference", "ref,fixed,Referenz,referencia", "Pa", "At the fixed reference.")
-_SWAPPED = Entry(
+_SWAPPED = StudyColumn(
     Column("swapped", "exchanged, getauscht", "flag"),
     "swapped",
     "Yes where the tubes have changed places.",
     False,
 )
-_DATE = Entry(
+_DATE = StudyColumn(
     Column("date", "day, time, timestamp, Datum, fecha, dato", "date"), "date", "Such as 2026-03-14."
 )
-_TIME = Entry(
+_TIME = StudyColumn(
     Column("time", "date, timestamp, date time, Datum, Zeit, fecha, dato, tid", "date"),
     "time",
     "Such as 2026-03-14 09:30.",
 )
-_ELAPSED = Entry(
+_ELAPSED = StudyColumn(
     Column("time", "t, elapsed, timestamp, Zeit, tiempo, tid", quantity=units.duration),
     "time [s]",
     "Elapsed, or by the clock.",
@@ -86,13 +87,13 @@ _READING = _any(
     "output, indicated, indication, measured, raw, Anzeige, Messwert, lectura, aflæsning",
     "What the channel read.",
 )
-_OPERATOR = Entry(
+_OPERATOR = StudyColumn(
     Column("operator", "performed by, Bediener, operador, operatør", "text"), "operator", "Who ran it.", False
 )
 _RUNS = (
     _DATE,
-    Entry(v.SLOPE, "slope", "Of the quality control anemometer, in m/s per unit of output."),
-    Entry(v.OFFSET, "offset [m/s]", "Likewise."),
+    StudyColumn(v.SLOPE, "slope", "Of the quality control anemometer, in m/s per unit of output."),
+    StudyColumn(v.OFFSET, "offset [m/s]", "Likewise."),
 )
 
 _UNCONFIRMED = "The default is not confirmed against IEC 61400-12-1."
@@ -119,12 +120,12 @@ _KINDS = (
         test="blockage",
         about="The frontal area of the anemometer and its mounting against that of the test section.",
         entries=(
-            Entry(
+            StudyColumn(
                 Column("part", "name, item, Teil, pieza, del", "text"), "part", "Such as rotor, body or tube."
             ),
             _length("width", "Breite, ancho, bredde", "As the wind sees it.", required=False),
             _length("height", "Höhe, alto, højde", "Likewise.", required=False),
-            Entry(
+            StudyColumn(
                 Column("area", "frontal area, Fläche", quantity=units.area),
                 "area [m²]",
                 "In place of width and height.",
@@ -208,7 +209,7 @@ _KINDS = (
         about="The reference at a constant fan speed, with a bulky anemometer far away and in its normal place.",
         entries=(
             _NOMINAL,
-            Entry(
+            StudyColumn(
                 Column("position", "posición", "text"),
                 "position",
                 "“away”, “normal”, or a name of your own. Alternate them.",
@@ -265,10 +266,10 @@ _KINDS = (
         about="k_c from 4 to 16 m/s, from a laser at the anemometer's position.",
         entries=(
             _NOMINAL,
-            Entry(
+            StudyColumn(
                 v.SPEED, "reference speed [m/s]", "As the tunnel's reference gives it, with k_c and k_f at 1."
             ),
-            Entry(
+            StudyColumn(
                 Column("laser", "LDA, LDV, laser speed", quantity=units.speed),
                 "laser [m/s]",
                 "At the anemometer's position.",
@@ -317,7 +318,7 @@ _KINDS = (
                 "ref, known, applied, true, standard, input, load, Referenz, referencia",
                 "The known input.",
             ),
-            Entry(
+            StudyColumn(
                 Column("component", "Komponente, componente", "text"),
                 "component",
                 "Only by components: list the transducer first.",
@@ -341,24 +342,24 @@ _KINDS = (
         group="channel",
         about="Bias and random errors add within a component, and components in quadrature.",
         entries=(
-            Entry(
+            StudyColumn(
                 Column("component", "Komponente, componente", "text"), "component", "Such as the transducer."
             ),
-            Entry(
+            StudyColumn(
                 Column("source", "error source, term, Quelle, fuente", "text"),
                 "source",
                 "Such as hysteresis.",
                 False,
             ),
-            Entry(Column("kind", "type, Art, tipo", "text"), "kind", "“bias” or “random”."),
-            Entry(
+            StudyColumn(Column("kind", "type, Art, tipo", "text"), "kind", "“bias” or “random”."),
+            StudyColumn(
                 Column("percent", "% FS, percent FS, percent of full scale", quantity=units.percentage),
                 "percent",
                 "Of full scale.",
                 False,
             ),
             _any("absolute", "error, size", "Or in the channel's unit.", required=False),
-            Entry(
+            StudyColumn(
                 Column("times", "multiplier, span"),
                 "times",
                 "For an error per degree: the range of temperature.",
@@ -395,7 +396,9 @@ _KINDS = (
         about="A rotating sensor's no-load output and gravity load, from readings binned by azimuth on each occasion.",
         entries=(
             _TIME,
-            Entry(Column("azimuth", "angle, Azimut", quantity=units.angle), "azimuth [deg]", "Of the rotor."),
+            StudyColumn(
+                Column("azimuth", "angle, Azimut", quantity=units.angle), "azimuth [deg]", "Of the rotor."
+            ),
             _READING,
         ),
         options=(Option("gravity_load", "Known amplitude of the gravity load"), _LIMIT, _UNIT),
@@ -407,7 +410,7 @@ _KINDS = (
         about="A channel's output at a constant load against temperature, over a few days.",
         entries=(
             replace(_TIME, required=False),
-            Entry(
+            StudyColumn(
                 Column("temperature", "T, temp, Temperatur, temperatura", quantity=units.temperature),
                 "temperature [°C]",
                 "At the sensor.",

@@ -10,9 +10,9 @@ from calibration.channels import error_budget as budgets
 from calibration.channels import redundancy as pairs
 from calibration.channels import rotation, thermal, transducer
 from calibration.errors import InputError
+from calibration.formats.study_tables import StudyTable
 from calibration.formats.tables.columns import key
 from calibration.input_findings import Finding
-from calibration.studies.data import Data
 from calibration.tunnel import control
 from calibration.tunnel.flow import blockage as areas
 from calibration.tunnel.flow import factor
@@ -28,7 +28,7 @@ _AWAY = "away|far|faraway|removed|out|without|none|empty|undisturbed|fern|entfer
 _NORMAL = "normal|calibration|kalibrier(?:ung)?|calibracion|usual|present"
 
 
-def _nominal(data: Data) -> np.ndarray:
+def _nominal(data: StudyTable) -> np.ndarray:
     nominal = data.numbers("nominal", "m/s")
     if len(np.unique(nominal)) > MAX_SPEEDS:
         raise InputError(
@@ -37,7 +37,7 @@ def _nominal(data: Data) -> np.ndarray:
     return nominal
 
 
-def _names(data: Data, column: str) -> list[str]:
+def _names(data: StudyTable, column: str) -> list[str]:
     """Spellings that differ by case alone are one name."""
     first: dict[str, str] = {}
     names = [first.setdefault(text.casefold(), text) for text in data.texts(column)]
@@ -46,7 +46,7 @@ def _names(data: Data, column: str) -> list[str]:
     return names
 
 
-def blockage(data: Data, *, section_area: float) -> areas.BlockageRatio:
+def blockage(data: StudyTable, *, section_area: float) -> areas.BlockageRatio:
     stated, width, height = (
         data.numbers("area", "m²"),
         data.numbers("width", "mm"),
@@ -60,8 +60,8 @@ def blockage(data: Data, *, section_area: float) -> areas.BlockageRatio:
     return areas.blockage_ratio(list(map(areas.Part, _names(data, "part"), found.tolist())), section_area)
 
 
-def uniformity(data: Data, *, width: float, height: float, density: float) -> maps.Uniformity:
-    along = data.filled("x", "mm") if data.has("x") else np.zeros(len(data))
+def uniformity(data: StudyTable, *, width: float, height: float, density: float) -> maps.Uniformity:
+    along = data.complete_numbers("x", "mm") if data.has("x") else np.zeros(len(data))
     positions = np.column_stack([along, data.numbers("y", "mm"), data.numbers("z", "mm")])
     probe, reference = data.speeds("probe", density), data.speeds("reference", density)
     found = maps.uniformity(_nominal(data), positions, probe, reference, width, height)
@@ -69,27 +69,27 @@ def uniformity(data: Data, *, width: float, height: float, density: float) -> ma
     return found
 
 
-def _tell_of_single_rows(data: Data, points: int) -> None:
+def _tell_of_single_rows(data: StudyTable, points: int) -> None:
     if len(data) <= points:
         message = "Each point has one row, which is taken as a mean. Its noise cannot be judged."
         data.findings.append(Finding("single_rows", message))
 
 
-def stability(data: Data, *, limit: float | None, density: float) -> steadiness.Stability:
+def stability(data: StudyTable, *, limit: float | None, density: float) -> steadiness.Stability:
     return steadiness.stability(
         _nominal(data), data.numbers("time", "s"), data.speeds("speed", density), limit
     )
 
 
-def gradient(data: Data, *, basis: str, density: float) -> gradients.Gradient:
-    data.one_unit("left", "right")
+def gradient(data: StudyTable, *, basis: str, density: float) -> gradients.Gradient:
+    data.common_unit("left", "right")
     left, right = data.speeds("left", density), data.speeds("right", density)
     found = gradients.gradient(_nominal(data), left, right, data.flags("swapped"), basis)
     _tell_of_single_rows(data, sum(1 + each.swapped for each in found.speeds))
     return found
 
 
-def _lines(data: Data, prefix: str = "") -> list[tuple[float, float]]:
+def _lines(data: StudyTable, prefix: str = "") -> list[tuple[float, float]]:
     offsets = data.numbers(f"{prefix}offset", "m/s")
     if (bad := np.flatnonzero(abs(offsets) >= 3)).size:
         raise InputError(
@@ -98,13 +98,13 @@ def _lines(data: Data, prefix: str = "") -> list[tuple[float, float]]:
     return list(zip(data.numbers(f"{prefix}slope").tolist(), offsets.tolist(), strict=True))
 
 
-def rotor_ratio(data: Data) -> gradients.RotorRatio:
+def rotor_ratio(data: StudyTable) -> gradients.RotorRatio:
     return gradients.rotor_ratio(
         list(map(gradients.RotorPair, data.dates("date"), _lines(data, "cw_"), _lines(data, "ccw_")))
     )
 
 
-def influence(data: Data, *, limit: float | None, density: float) -> influences.Influence:
+def influence(data: StudyTable, *, limit: float | None, density: float) -> influences.Influence:
     def plain(name: str) -> str:
         known = ((influences.AWAY, _AWAY), (influences.NORMAL, _NORMAL))
         return next(
@@ -121,33 +121,33 @@ def influence(data: Data, *, limit: float | None, density: float) -> influences.
 
 
 def turbulence(
-    data: Data, *, density: float, rate: float | None, min_rate: float, min_duration: float
+    data: StudyTable, *, density: float, rate: float | None, min_rate: float, min_duration: float
 ) -> gusts.Turbulence:
     return gusts.turbulence(
         _nominal(data),
         data.speeds("speed", density),
-        data.filled("time", "s") if data.has("time") else None,
+        data.complete_numbers("time", "s") if data.has("time") else None,
         rate=rate,
         min_rate=min_rate,
         min_duration=min_duration,
     )
 
 
-def calibration_factor(data: Data, *, tube: int, density: float) -> factor.CalibrationFactor:
-    data.one_unit("reference", "position")
+def calibration_factor(data: StudyTable, *, tube: int, density: float) -> factor.CalibrationFactor:
+    data.common_unit("reference", "position")
     reference, position = data.speeds("reference", density), data.speeds("position", density)
     return factor.factor_from_pitot_tubes(_nominal(data), reference, position, data.flags("swapped"))
 
 
 def laser_factor(
-    data: Data, *, laser_uncertainty: float | None, pitot_uncertainty: float | None, tube: int
+    data: StudyTable, *, laser_uncertainty: float | None, pitot_uncertainty: float | None, tube: int
 ) -> factor.CalibrationFactor:
     return factor.factor_from_laser(
         _nominal(data), data.speeds("speed"), data.speeds("laser"), laser_uncertainty, pitot_uncertainty
     )
 
 
-def control_runs(data: Data) -> list[control.ControlRun]:
+def control_runs(data: StudyTable) -> list[control.ControlRun]:
     rows = zip(
         data.numbers("date").tolist(), data.dates("date"), _lines(data), _names(data, "operator"), strict=True
     )
@@ -163,24 +163,24 @@ def control_runs(data: Data) -> list[control.ControlRun]:
     return list(runs)
 
 
-def reproducibility(data: Data, *, sd_limit: float, deviation_limit: float) -> repeats.Reproducibility:
+def reproducibility(data: StudyTable, *, sd_limit: float, deviation_limit: float) -> repeats.Reproducibility:
     return repeats.reproducibility(
         control_runs(data), control.Limits(sd_percent=sd_limit, deviation_percent=deviation_limit)
     )
 
 
-def operators(data: Data) -> repeats.OperatorBias:
+def operators(data: StudyTable) -> repeats.OperatorBias:
     return repeats.operator_bias(control_runs(data))
 
 
-def control_chart(data: Data, *, sd_limit: float, deviation_limit: float) -> control.ControlChart:
+def control_chart(data: StudyTable, *, sd_limit: float, deviation_limit: float) -> control.ControlChart:
     return control.control_chart(
         control_runs(data), control.Limits(sd_percent=sd_limit, deviation_percent=deviation_limit)
     )
 
 
 def channel(
-    data: Data,
+    data: StudyTable,
     *,
     degree: int,
     reference_uncertainty: float,
@@ -202,8 +202,8 @@ def channel(
         parts,
         degree=degree,
         u_reference=reference_uncertainty,
-        unit=data.one_unit("reference", given=unit),
-        reading_unit=data.one_unit("reading", given=reading_unit),
+        unit=data.common_unit("reference", given=unit),
+        reading_unit=data.common_unit("reading", given=reading_unit),
     )
     if before is None:
         return found
@@ -212,7 +212,7 @@ def channel(
 
 
 def error_budget(
-    data: Data, *, full_scale: float | None, limit: float | None, unit: str
+    data: StudyTable, *, full_scale: float | None, limit: float | None, unit: str
 ) -> budgets.ErrorBudget:
     percent, absolute, times = (data.numbers(name) for name in ("percent", "absolute", "times"))
     if data.has("percent") and not full_scale:
@@ -240,12 +240,12 @@ def error_budget(
                 float(sizes[place]),
             )
         )
-    return budgets.error_budget(terms, full_scale, limit, data.one_unit("absolute", given=unit))
+    return budgets.error_budget(terms, full_scale, limit, data.common_unit("absolute", given=unit))
 
 
-def drift(data: Data, *, limit: float | None, correct: bool, unit: str) -> drifts.Drift:
+def drift(data: StudyTable, *, limit: float | None, correct: bool, unit: str) -> drifts.Drift:
     known = data.numbers("known") if data.has("known") else np.zeros(len(data))
-    unit = data.one_unit("reading", "known", given=unit)
+    unit = data.common_unit("reading", "known", given=unit)
     if not data.has("known"):
         data.findings.append(
             Finding("zero_checks", "There is no known load, so every row is taken as a check at zero.")
@@ -259,27 +259,28 @@ def drift(data: Data, *, limit: float | None, correct: bool, unit: str) -> drift
 
 
 def slow_rotation(
-    data: Data, *, gravity_load: float | None, limit: float | None, unit: str
+    data: StudyTable, *, gravity_load: float | None, limit: float | None, unit: str
 ) -> rotation.SlowRotation:
     columns = data.numbers("time"), data.numbers("azimuth", "degrees"), data.numbers("reading")
     return rotation.slow_rotation(
-        *columns, gravity_load=gravity_load, limit=limit, unit=data.one_unit("reading", given=unit)
+        *columns, gravity_load=gravity_load, limit=limit, unit=data.common_unit("reading", given=unit)
     )
 
 
 def temperature_fit(
-    data: Data, *, degree: int, average: float | None, limit: float | None, unit: str
+    data: StudyTable, *, degree: int, average: float | None, limit: float | None, unit: str
 ) -> thermal.ThermalDrift:
     temperature, reading = data.numbers("temperature", "°C"), data.numbers("reading")
     if average:
         temperature, reading = (
-            thermal.preaverage(data.filled("time"), each, average) for each in (temperature, reading)
+            thermal.preaverage(data.complete_numbers("time"), each, average)
+            for each in (temperature, reading)
         )
     return thermal.thermal_drift(
-        temperature, reading, degree=degree, limit=limit, unit=data.one_unit("reading", given=unit)
+        temperature, reading, degree=degree, limit=limit, unit=data.common_unit("reading", given=unit)
     )
 
 
-def redundancy(data: Data, *, limit: float) -> pairs.Redundancy:
-    data.one_unit("first", "second")
+def redundancy(data: StudyTable, *, limit: float) -> pairs.Redundancy:
+    data.common_unit("first", "second")
     return pairs.redundancy(data.numbers("first"), data.numbers("second"), limit)

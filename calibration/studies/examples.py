@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
-from calibration.studies.data import TEMPLATE_VERSION
+from calibration.formats.study_tables import TEMPLATE_VERSION
 from calibration.studies.kinds import Kind
 
 Rows = Iterator[Sequence[Any]]

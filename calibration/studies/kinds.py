@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from calibration.errors import Fault, InputError
+from calibration.formats.study_tables import StudyColumn, StudyTable
 from calibration.formats.tables.cells import check_bounds
 from calibration.formats.tables.columns import Column
+from calibration.formats.tables.picking import Picked
 
 
 @dataclass(frozen=True)
@@ -43,23 +45,13 @@ class Option:
         return value
 
 
-@dataclass(frozen=True)
-class Entry:
-    """A column of a study's table, as its template has it."""
-
-    column: Column
-    heading: str
-    note: str
-    required: bool = True
-
-
 @dataclass(frozen=True, kw_only=True)
 class Kind:
     name: str
     title: str
     group: Literal["tunnel", "control", "channel"]
     about: str
-    entries: tuple[Entry, ...]
+    entries: tuple[StudyColumn, ...]
     options: tuple[Option, ...] = ()
     unused: tuple[Column, ...] = ()
     """Columns that are recognised only so that they are not mistaken for an entry."""
@@ -67,6 +59,10 @@ class Kind:
     """The test of a tunnel that it serves. Two kinds may serve one."""
     compares: bool = False
     """Whether it can be compared with an earlier one of its kind."""
+
+    def read_table(self, content: bytes | str, picked: Picked | None = None) -> StudyTable:
+        """Read the table of a study of this kind. `picked` says which heading is which column."""
+        return StudyTable(self.entries, content, picked, self.unused)
 
     def checked(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """With the defaults filled in. Each fault names its option as its column."""

@@ -13,7 +13,6 @@ from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check, Verdict, verdict_of
 from calibration.studies import computing
 from calibration.studies.catalogue import KINDS
-from calibration.studies.data import Data
 from calibration.studies.kinds import Kind
 
 
@@ -75,7 +74,7 @@ def run_study(
 ) -> Study:
     values = kind.checked(options)
     try:
-        data = Data(kind, content, picked)
+        data = kind.read_table(content, picked)
         with np.errstate(all="ignore"):
             result = _computation(kind)(data, **values, **({"before": before.result} if before else {}))
         study = Study(kind, values, result, (*getattr(result, "warnings", ()), *data.findings))

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from calibration import __version__
-from calibration.cli.common import AsJson, print_json, run_commands
+from calibration.cli.input_output import AsJson, print_json, run_commands
 from calibration.errors import Fault, InputError
 from calibration.formats.stored.settings_files import settings_from
 from instruments import agent, guard

@@ -4,7 +4,7 @@ import sys
 import time
 from typing import Any
 
-from calibration.cli import common
+from calibration.cli import input_output
 from calibration.cli.tables import print_table
 from calibration.cli.tunnel import evaluate
 from calibration.errors import InputError
@@ -37,7 +37,7 @@ def show_result(folder: RunFolder, *, as_json: bool) -> dict[str, Any]:
         print_table("Checks", checks.columns, checks.rows)
         print_table("Regression", ["", ""], tables.regression_facts(result.fit, result.output_unit))
         print(f"The run is in {folder.run}", flush=True)
-    common.warn(findings)
+    input_output.warn(findings)
     return document | {"result": calibration_document(result, findings)}
 
 

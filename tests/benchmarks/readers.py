@@ -18,7 +18,6 @@ from calibration.formats.stored.bundle import verify_bundle, write_bundle
 from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Conventions
 from calibration.studies.catalogue import KINDS
-from calibration.studies.data import Data
 from tests import boom, rig
 from tests.calibration.formats.support import ods, tdms
 from tests.support import iea43, points_csv, saved, workbook
@@ -96,7 +95,7 @@ READERS = {
     ),
     "run, 780 samples, CSV": (run, lambda times: rig.as_csv(rig.samples(rate=2 * times))),
     "run, 780 samples, TDMS": (run, tdms_run),
-    "study, 288 dated rows": (partial(Data, KINDS["drift"]), study),
+    "study, 288 dated rows": (KINDS["drift"].read_table, study),
     "logger, 30 days": (
         lambda data: read_records([("mast", data)], boom.campaign()),
         lambda times: boom.as_csv(boom.records(30 * times)).encode(),

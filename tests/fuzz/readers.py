@@ -22,6 +22,8 @@ from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.field_campaigns import field_document, read_result, run_campaign
 from calibration.formats.files import pictures
 from calibration.formats.loggers.tables import read_boom, read_periods
+from calibration.formats.rotors.example import example_files
+from calibration.formats.rotors.reader import read_rotor, read_study
 from calibration.formats.stored.bundle import verify_bundle
 from calibration.formats.stored.documents import fit_document, to_document
 from calibration.formats.stored.settings_files import read_settings
@@ -29,8 +31,6 @@ from calibration.proficiency import evaluate
 from calibration.proficiency.consensus import consensus
 from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
-from calibration.studies.example_rotor import example_files
-from calibration.studies.rotor_tests import read_rotor, read_study
 from calibration.studies.study import run_study
 from calibration.tunnel import calibrate
 from instruments.configuration import read_rig

@@ -165,3 +165,13 @@ def signature_plot(found: Characterisation) -> Figure:
     axes.set(xlabel="Gap", ylabel="From the mean, %")
     figure.legend(loc="outside right center")
     return figure
+
+
+CHARACTERISATION_PLOTS = {
+    "tilt": tilt_plot,
+    "friction": friction_plot,
+    "torque": torque_plot,
+    "dynamics": dynamics_plot,
+    "signature": signature_plot,
+}
+"""By the name that a section of the report has for its plot."""

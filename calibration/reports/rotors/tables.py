@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -13,13 +14,13 @@ from calibration.classification.result import Classification, Index
 from calibration.reports.kit.rows import Rows
 
 Facts = list[tuple[str, str]]
+PlotName = Literal["envelope", "tilt", "friction", "torque", "dynamics", "signature"]
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    plot: str = ""
-    """The name of a function in `rotor_plots`."""
+    plot: PlotName | None = None
     facts: Facts = field(default_factory=list)
     tables: list[Rows] = field(default_factory=list)
     note: str = ""
@@ -123,7 +124,7 @@ def of_classification(found: Classification) -> list[Section]:
     return [
         Section(
             "The class",
-            "envelope_plot",
+            "envelope",
             tables=[Rows(["*Wind speed defined as", ">Horizontal", ">Vector"], rows)],
         ),
         Section(
@@ -148,7 +149,7 @@ def _tilt(found: Characterisation) -> Section:
     ]
     return Section(
         "Tilt response",
-        "tilt_plot",
+        "tilt",
         tables=[Rows([">Angle, °", *(f">At {speed:g} m/s, %" for speed in tilt.speeds), ">Cosine, %"], rows)],
         note="The change from level flow: the sensitivity to the vertical angle, "
         "by section 9 of MEASNET's 1997 procedure.",
@@ -178,7 +179,7 @@ def _friction(found: Characterisation) -> Section:
     ]
     return Section(
         "Bearing friction",
-        "friction_plot",
+        "friction",
         tables=[Rows(columns, rows)],
         note="The change in the reading, which needs a torque curve too, "
         "is the sensitivity to temperature by that section 9.",
@@ -216,7 +217,7 @@ def of_characterisation(found: Characterisation) -> list[Section]:
         sections.append(
             Section(
                 "Torque",
-                "torque_plot",
+                "torque",
                 tables=[
                     Rows(
                         ["From", ">Angle, °", ">Equilibrium", ">Speed ratios", ">u of the\noverspeeding, %"],
@@ -261,10 +262,8 @@ def of_characterisation(found: Characterisation) -> list[Section]:
             if steps
             else []
         )
-        sections.append(
-            Section("Dynamic response", "dynamics_plot", facts, [Rows(columns, rows)] if rows else [])
-        )
+        sections.append(Section("Dynamic response", "dynamics", facts, [Rows(columns, rows)] if rows else []))
     if gaps:
         spread = f"{100 * (max(gaps) - min(gaps)):.1f} % between the narrowest and the widest"
-        sections.append(Section("Tooth wheel signature", "signature_plot", [("Gaps", spread)]))
+        sections.append(Section("Tooth wheel signature", "signature", [("Gaps", spread)]))
     return sections

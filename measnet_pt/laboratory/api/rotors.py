@@ -36,7 +36,7 @@ class RotorStudySerializer(AnalysisSerializer):
         fields = [*AnalysisSerializer.Meta.fields, "inputs", "options", "result"]
 
     def get_result(self, analysis: Analysis) -> dict[str, Any] | None:
-        from calibration.studies.rotor_report import study_document
+        from calibration.reports.rotors.report import study_document
 
         return study_document(rotors.result_of(analysis)) if analysis.document else None
 
@@ -94,7 +94,7 @@ class Again(WorkspaceEndpoint):
 
 @cache
 def _example() -> bytes:
-    from calibration.studies.example_rotor import example_files
+    from calibration.formats.rotors.example import example_files
 
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in example_files().items():
@@ -110,18 +110,18 @@ class Example(WorkspaceEndpoint):
 
 
 def _report(analysis: Analysis) -> bytes:
-    from calibration.studies.rotor_report import study_pdf
+    from calibration.reports.rotors.report import study_pdf
 
     return study_pdf(rotors.result_of(analysis), *about_it(analysis))
 
 
 def _plot(analysis: Analysis, place: int) -> bytes:
-    from calibration.studies import rotor_report
+    from calibration.reports.rotors import report
 
     study = rotors.result_of(analysis)
-    if not (name := dict(enumerate((each.plot for each in rotor_report.sections(study)), 1)).get(place)):
+    if not (name := dict(enumerate((each.plot for each in report.sections(study)), 1)).get(place)):
         raise Http404("There is no such section, or it has no plot.")
-    return rotor_report.plot(study, name)
+    return report.plot(study, name)
 
 
 def _rotor(analysis: Analysis) -> bytes:

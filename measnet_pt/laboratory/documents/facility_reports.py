@@ -2,19 +2,19 @@
 
 from django.db import transaction
 
+from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
-from calibration.studies.facility_facts import FacilityFacts
 from measnet_pt.laboratory.models import FacilityReport
 from measnet_pt.records import chain, files
 
 
 def facility_report_pdf(report: FacilityReport) -> bytes:
     if report.pdf_id is None:
-        from calibration.studies import facility_report
+        from calibration.facility_report import report as typesetting
 
         logo = files.read(report.logo_id) if report.logo_id else None
         facts = from_document(FacilityFacts, report.document)
-        content = facility_report.facility_report_pdf(facts, logo, files.read(report.sketch_id))
+        content = typesetting.facility_report_pdf(facts, logo, files.read(report.sketch_id))
         with transaction.atomic():  # Of two first downloads, both get the file of the one that is stored.
             FacilityReport.objects.filter(pk=report.pk, pdf=None).update(
                 pdf=files.store(files.Upload("report.pdf", content))

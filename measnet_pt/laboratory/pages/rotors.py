@@ -39,7 +39,7 @@ def add(page: Page, pk: int | None = None) -> HttpResponse:
 @require_safe
 @rotor_page
 def show(page: Page, pk: int) -> HttpResponse:
-    from calibration.studies.rotor_report import METHOD, sections
+    from calibration.reports.rotors.report import METHOD, sections
 
     analysis = page.workspace.analysis(KIND, pk)
     if analysis.stage != Analysis.Stage.DONE:

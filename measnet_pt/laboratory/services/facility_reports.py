@@ -6,10 +6,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from calibration import __version__
+from calibration.facility_report.facts import FacilityFacts, RecordedStudy
 from calibration.formats.files.pictures import as_photo
 from calibration.formats.stored.documents import to_document
 from calibration.reports.kit.pdf import require_printable
-from calibration.studies.facility_facts import FacilityFacts, RecordedStudy
 from calibration.tunnel.nominal_budget import nominal_calibration
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import calibration_results

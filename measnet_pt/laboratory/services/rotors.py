@@ -23,7 +23,7 @@ from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 
 if TYPE_CHECKING:  # The calculation is slow to import, and so is imported where it is needed.
-    from calibration.studies.rotor_tests import RotorStudy
+    from calibration.formats.rotors.reader import RotorStudy
 
 
 KIND = Analysis.Kind.CLASSIFICATION
@@ -56,7 +56,7 @@ def _key(name: str) -> str:
 
 
 def add(*, user: User, title: str, uploads: Sequence[Upload], options: Options) -> Analysis:
-    from calibration.studies.rotor_tests import tables_named
+    from calibration.formats.rotors.reader import tables_named
 
     institution = Workspace(user).institution
     described = [each for each in uploads if _key(each.name).endswith((".toml", ".toml.txt"))]
@@ -105,15 +105,15 @@ def options_of(analysis: Analysis) -> Options:
 
 
 def result_of(analysis: Analysis) -> "RotorStudy":
-    from calibration.studies.rotor_tests import RotorStudy
+    from calibration.formats.rotors.reader import RotorStudy
 
     return from_document(RotorStudy, analysis.document or {})
 
 
 def compute(analysis: Analysis, progress: analyses.Progress) -> tuple[Document, str]:
     from calibration.classification.index import classify
+    from calibration.formats.rotors.reader import read_study
     from calibration.reports.rotors.tables import headline
-    from calibration.studies.rotor_tests import read_study
 
     options, rotor = options_of(analysis), analysis.inputs.get(role="rotor")
     tables = {_key(each.name): each.file_id for each in analysis.inputs.filter(role="data")}

@@ -15,7 +15,7 @@ from calibration.classification.characterisation.series import Gusts, Series, Tu
 from calibration.classification.conditions import Conditions
 from calibration.classification.index import classify
 from calibration.classification.rotor import Torque
-from calibration.studies.rotor_tests import read_rotor
+from calibration.formats.rotors.reader import read_rotor
 from tests.support import DATA
 
 PLANTED = DATA / "planted" / "bent-torque"

@@ -5,8 +5,8 @@ import numpy as np
 
 from calibration.classification.conditions import Conditions
 from calibration.classification.rotor import Torque
-from calibration.studies.example_rotor import example_files
-from calibration.studies.rotor_tests import read_rotor, read_study
+from calibration.formats.rotors.example import example_files
+from calibration.formats.rotors.reader import read_rotor, read_study
 from tests.support import DATA
 
 COSINE = read_rotor((DATA / "cosine.toml").read_bytes())

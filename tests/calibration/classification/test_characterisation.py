@@ -9,7 +9,7 @@ from calibration.classification.characterisation import dynamics, mechanics
 from calibration.classification.characterisation.pulses import PulseRun
 from calibration.classification.fitting import interpolate_torque
 from calibration.errors import InputError
-from calibration.studies import example_rotor as truth
+from calibration.formats.rotors import example as truth
 from tests.calibration.classification.support import COSINE, example, study_of
 
 TABLE_3_3 = {

@@ -3,9 +3,9 @@ import os
 
 from pytest import approx  # noqa: PT013
 
+from calibration.formats.rotors.reader import RotorStudy, read_rotor, tables_named
 from calibration.formats.stored.documents import from_document, to_document
-from calibration.studies.rotor_report import sections
-from calibration.studies.rotor_tests import RotorStudy, read_rotor, tables_named
+from calibration.reports.rotors.report import sections
 from tests.support import DATA, assert_meets, pdf_text, run
 
 

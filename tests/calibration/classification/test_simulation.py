@@ -12,7 +12,7 @@ from calibration.classification.index import classify, simulated_calibration
 from calibration.classification.rotor import Friction, Tilt
 from calibration.classification.simulation import Simulator
 from calibration.errors import InputError
-from calibration.studies import example_rotor as truth
+from calibration.formats.rotors import example as truth
 from tests.calibration.classification.support import COSINE, ROUGH, example, with_torque
 
 

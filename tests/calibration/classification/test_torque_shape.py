@@ -8,8 +8,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
+from calibration.formats.rotors.reader import read_study
 from calibration.reports.rotors.tables import of_characterisation
-from calibration.studies.rotor_tests import read_study
 from tests.calibration.classification import bent_rotors as rotors
 from tests.calibration.classification.bent_rotors import characterised, index_of, on_the_balance
 from tests.calibration.classification.support import example

@@ -21,8 +21,8 @@ from calibration.formats.field_campaigns import read_result
 from calibration.formats.files import pictures
 from calibration.formats.loggers.records import read_records
 from calibration.formats.loggers.tables import read_periods
+from calibration.formats.rotors.reader import read_rotor
 from calibration.formats.stored.bundle import verify_bundle
-from calibration.studies.rotor_tests import read_rotor
 from tests import boom, rig
 from tests.calibration.formats.support import ods, tdms, unzipped, xlsx_with, zipped
 from tests.support import DATA, iea43

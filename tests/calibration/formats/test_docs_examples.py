@@ -10,8 +10,8 @@ from calibration.formats import read_certificate
 from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.loggers.records import read_records
 from calibration.formats.loggers.tables import read_boom, read_periods
+from calibration.formats.rotors.reader import read_study
 from calibration.studies.catalogue import KINDS
-from calibration.studies.rotor_tests import read_study
 from calibration.studies.study import run_study
 from tests import boom
 from tests.support import ROOT

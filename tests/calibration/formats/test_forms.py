@@ -11,7 +11,6 @@ from calibration.field.records import datetime_from_seconds
 from calibration.formats import read_certificate, read_round, read_run
 from calibration.formats.loggers.records import read_records
 from calibration.studies.catalogue import KINDS
-from calibration.studies.data import Data
 from tests import boom, rig
 from tests.calibration.formats.support import ods
 from tests.support import saved, workbook
@@ -165,7 +164,7 @@ def test_a_study(data):
         Planted("slope, Steigung", slopes),
         Planted("offset", offsets, SPEED),
     ]
-    found = Data(KINDS["control-chart"], written(data.draw, columns))
+    found = KINDS["control-chart"].read_table(written(data.draw, columns))
     assert found.dates("date") == [time.date() for time in TIMES]
     assert [*found.numbers("slope"), *found.numbers("offset")] == pytest.approx(slopes + offsets)
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
+from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
 from calibration.studies.catalogue import KINDS
 from calibration.studies.describing import describe
-from calibration.studies.facility_facts import FacilityFacts
 from calibration.studies.plotting import plot
 from calibration.studies.study import run_study
 from calibration.tunnel.control import ControlRun, control_chart

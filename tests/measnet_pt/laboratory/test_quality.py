@@ -6,10 +6,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from pytest import approx  # noqa: PT013
 
+from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document, to_document
 from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
-from calibration.studies.facility_facts import FacilityFacts
 from measnet_pt.laboratory.models import ControlRecord, StudyRecord
 from measnet_pt.laboratory.services import control_runs, facility_reports, studies, tunnels
 from measnet_pt.records.models import Mail

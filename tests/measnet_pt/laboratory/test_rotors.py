@@ -7,7 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.classification.conditions import Conditions
 from calibration.classification.index import classify
-from calibration.studies.rotor_tests import read_rotor
+from calibration.formats.rotors.reader import read_rotor
 from measnet_pt import worker
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.services import analyses

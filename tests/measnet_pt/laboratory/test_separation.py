@@ -3,8 +3,8 @@
 import pytest
 from django.core.exceptions import ValidationError
 
+from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
-from calibration.studies.facility_facts import FacilityFacts
 from measnet_pt.accounts import services as accounts
 from measnet_pt.laboratory.queries import Workspace, validity_of
 from measnet_pt.laboratory.registers import INSTRUMENTS

@@ -11,7 +11,6 @@ from calibration.formats import read_run
 from calibration.formats.runs.columns import headings_in
 from calibration.formats.tables import dates
 from calibration.studies.catalogue import KINDS
-from calibration.studies.data import Data
 from calibration.tunnel import Setup
 from tests import rig
 from tests.calibration.formats.runs.test_runs import HUMIDITY, TIME, assert_planted, moment
@@ -257,7 +256,7 @@ def test_a_runs_time_may_stand_in_several_columns(parts):
 )
 def test_a_studys_dates_may_be_unix_times_or_in_several_columns(header, cells):
     text = f"{header},reading [Pa]\n" + "".join(f"{cells(day)},0.{day}\n" for day in range(4))
-    assert Data(KINDS["drift"], text).numbers("time") == approx(
+    assert KINDS["drift"].read_table(text).numbers("time") == approx(
         [UNIX / 86_400 + day + 0.25 for day in range(4)], abs=1e-6
     )
 
@@ -328,7 +327,9 @@ def test_marks_of_unknown_meaning_are_refused_unless_they_never_change():
 
 def test_a_studys_row_that_is_marked_as_bad_is_refused():
     with pytest.raises(InputError, match="row 3, column “valid”: “no” marks the row as bad"):
-        Data(KINDS["drift"], "time,reading,valid\n2026-03-14,0.1,yes\n2026-03-15,9,no\n2026-03-16,0.1,yes\n")
+        KINDS["drift"].read_table(
+            "time,reading,valid\n2026-03-14,0.1,yes\n2026-03-15,9,no\n2026-03-16,0.1,yes\n"
+        )
 
 
 @pytest.mark.parametrize(
@@ -337,7 +338,7 @@ def test_a_studys_row_that_is_marked_as_bad_is_refused():
 )
 def test_a_column_of_deviations_marks_no_rows(heading, cells):
     rows = "".join(f"2026-03-1{day},0.1,{cell}\n" for day, cell in enumerate(cells.split()))
-    assert len(Data(KINDS["drift"], f"time,reading,{heading}\n{rows}")) == 5
+    assert len(KINDS["drift"].read_table(f"time,reading,{heading}\n{rows}")) == 5
 
 
 def test_milliseconds_since_a_logger_was_switched_on_are_no_unix_time():

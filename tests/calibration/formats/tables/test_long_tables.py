@@ -10,7 +10,6 @@ from calibration.field.records import datetime_from_seconds
 from calibration.formats import read_run
 from calibration.formats.loggers.tables import read_boom, read_periods
 from calibration.studies.catalogue import KINDS
-from calibration.studies.data import Data
 from tests import boom, rig
 from tests.support import saved, workbook
 
@@ -19,7 +18,7 @@ START = datetime.datetime(2026, 3, 14, 13, 50)  # noqa: DTZ001
 
 
 def drift(text):
-    return Data(KINDS["drift"], text)
+    return KINDS["drift"].read_table(text)
 
 
 def periods(data, order=None):
@@ -76,7 +75,7 @@ def test_points_that_group_thousands_elsewhere_do_so_throughout():
 
 def test_a_unit_in_only_some_cells_is_refused():
     with pytest.raises(InputError, match="Some cells state a unit and others none"):
-        Data(KINDS["turbulence"], "nominal,speed\n4,14.4 km/h\n4,14.5\n")
+        KINDS["turbulence"].read_table("nominal,speed\n4,14.4 km/h\n4,14.5\n")
 
 
 def test_a_spreadsheet_error_is_no_name_of_a_step():

@@ -19,25 +19,29 @@ Rows = Iterable[Iterable[object]]
 
 
 def coefficient(ratio: float) -> float:
+    """Return the rotor's torque coefficient at a speed ratio, from the drag of its cups."""
     return DRAG_OF_THE_MOUTH * (1 - ratio) ** 2 - DRAG_OF_THE_BACK * (1 + ratio) ** 2
 
 
 def response(degrees: float) -> float:
+    """Return the rotor's speed in wind at this tilt angle, as a share of its speed in level flow."""
     angle = math.radians(degrees)
     return math.pow(math.cos(angle), 0.7) + 0.03 * math.sin(angle)
 
 
 def friction(omega: float, celsius: float) -> float:
+    """Return the bearings' torque in N m, at `omega` in rad/s and a temperature in °C."""
     return math.exp((CELSIUS - celsius) / 35) * (1.2e-5 + 2e-7 * omega + 1e-9 * omega**2)
 
 
 def torque(omega: float, wind: float) -> float:
-    """The net one, in level flow."""
+    """Return the net torque in level flow in N m, at `omega` in rad/s and `wind` in m/s."""
     ratio = omega * RADIUS / (wind - THRESHOLD)
     return DENSITY * CUP_AREA * RADIUS * wind**2 * coefficient(ratio) / 2 - friction(omega, CELSIUS)
 
 
 def steady(wind: float) -> float:
+    """Return the rotor's angular speed in rad/s, in a steady `wind` in m/s."""
     omega = 0.3 * (wind - THRESHOLD) / RADIUS
     for _ in range(5):
         omega -= 0.01 * torque(omega, wind) / (torque(omega + 0.01, wind) - torque(omega, wind))
@@ -56,7 +60,10 @@ def pulse_times(
     first: int,
     dt: float = 0.002,
 ) -> list[float]:
-    """By the midpoint method, timed to 10 µs. `first` is the tooth that it starts at."""
+    """Return the times of the pulses in s, integrated by the midpoint method and rounded to 10 µs.
+
+    `acceleration` is a function of the time and the angular speed. `first` is the tooth that it starts at.
+    """
     times, turned = np.arange(0, seconds, dt), [0.0]
     for time in times[:-1].tolist():
         middle = omega + dt / 2 * acceleration(time, omega)
@@ -131,7 +138,7 @@ def _table(header: str, rows: Rows) -> bytes:
 
 
 def example_files() -> dict[str, bytes]:
-    """`tests.toml`, and the tables that it names."""
+    """Return the content of each file of the example, by its name."""
     chance, speeds = random.Random(1), range(4, 17)
     slope, offset = np.polyfit([_hertz(steady(each)) for each in speeds], speeds, 1)
     period = 2 * math.pi * math.sqrt(INERTIA * 0.8 / (0.06 * 9.81 * 0.04**2))

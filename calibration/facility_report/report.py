@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from calibration import display
+from calibration.facility_report.facts import FacilityFacts, RecordedStudy
 from calibration.reports.kit import pdf
 from calibration.reports.kit.wording import day_in_words
 from calibration.reports.tunnel import settings_tables, tables
 from calibration.studies.documents import in_words, result_blocks
-from calibration.studies.facility_facts import FacilityFacts, RecordedStudy
 from calibration.studies.study import stored_study
 from calibration.tunnel.record import PROCEDURE
 
@@ -20,6 +20,7 @@ _EVALUATION = (
 
 
 def facility_report_pdf(facts: FacilityFacts, logo: bytes | None, sketch: bytes | None) -> bytes:
+    """Return the report as a PDF. `logo` is a PNG, and `sketch` a JPEG of the test section."""
     blocks = [
         *_summary(facts),
         pdf.heading("The wind tunnel", new_page=True),

@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Iterator
 
 from calibration import __version__
+from calibration.formats.rotors.reader import RotorStudy
 from calibration.formats.stored.documents import Document, to_document
 from calibration.reports.kit import pdf
 from calibration.reports.rotors import tables
-from calibration.studies.rotor_tests import RotorStudy
 
 METHOD = (
     "The rotor is simulated in artificial wind from its measured characteristics, by the methods of the ACCUWIND "
@@ -16,6 +16,7 @@ METHOD = (
 
 
 def sections(study: RotorStudy) -> list[tables.Section]:
+    """Return the report's sections: first the classification's, then the characterisation's."""
     classified = tables.of_classification(study.classification) if study.classification else []
     return [
         *classified,
@@ -23,17 +24,19 @@ def sections(study: RotorStudy) -> list[tables.Section]:
     ]
 
 
-def plot(study: RotorStudy, name: str) -> bytes:
-    """`name` is that of one of its sections."""
+def plot(study: RotorStudy, name: tables.PlotName) -> bytes:
+    """Return the plot that one of the study's sections names, as SVG."""
     from calibration.reports.rotors import plots  # Slow to import.
 
-    return bytes(
-        getattr(plots, name)(study.classification if name == "envelope_plot" else study.characterisation)
-    )
+    if name == "envelope":
+        assert study.classification
+        return plots.envelope_plot(study.classification)
+    assert study.characterisation
+    return plots.CHARACTERISATION_PLOTS[name](study.characterisation)
 
 
 def study_document(study: RotorStudy) -> Document:
-    """The classification's keys, if there is one, and otherwise the characterisation's."""
+    """Return the study as JSON: the classification's keys if there is one, otherwise the characterisation's."""
     if study.classification and study.characterisation:
         return to_document(study.classification) | {
             "characterisation": to_document(study.characterisation),
@@ -58,6 +61,7 @@ def _blocks(study: RotorStudy) -> Iterator[pdf.Block]:
 
 
 def study_pdf(study: RotorStudy, about: tables.Facts, date: datetime.date) -> bytes:
+    """Return the report as a PDF. `about` has the labels and values that stand at its top."""
     body = study.rotor or (study.characterisation and study.characterisation.body)
     assert body
     kind = "Classification" if study.classification else "Characterisation"

@@ -14,13 +14,12 @@ from calibration.classification.result import Classification
 from calibration.classification.rotor import Rotor
 from calibration.errors import InputError
 from calibration.formats.stored.settings_files import read_settings, read_toml
+from calibration.formats.study_tables import StudyColumn, StudyTable
 from calibration.formats.tables.columns import Column
 from calibration.input_findings import Finding
-from calibration.studies.data import Data
-from calibration.studies.kinds import Entry, Kind
 
 MAX_RUNS, MAX_FILES = 300, 100
-_RUN = Entry(Column("run", "trial, test, Lauf, Versuch, ensayo, forsøg", "text"), "run", "", False)
+_RUN = StudyColumn(Column("run", "trial, test, Lauf, Versuch, ensayo, forsøg", "text"), "run", "", False)
 _TIME = Column("time", "t, pulse time, Zeit, tiempo, tid", quantity=units.duration)
 _SPEED = Column(
     "speed",
@@ -52,7 +51,7 @@ Fetch = Callable[[str], bytes]
 
 @dataclass(frozen=True)
 class RotorStudy:
-    """As far as its data have carried it."""
+    """A rotor with its characterisation and its classification, as far as its data reach."""
 
     rotor: Rotor | None
     characterisation: Characterisation | None = None
@@ -60,11 +59,13 @@ class RotorStudy:
 
     @property
     def findings(self) -> list[Finding]:
+        """Return the findings of the characterisation and of the classification."""
         return [
             each for part in (self.characterisation, self.classification) if part for each in part.findings
         ]
 
     def require_rotor(self) -> Rotor:
+        """Return the rotor, or refuse with the names of the tests that are still missing."""
         if self.rotor is None:
             assert self.characterisation
             raise InputError(
@@ -74,6 +75,7 @@ class RotorStudy:
 
 
 def read_rotor(data: bytes | str, name: str = "rotor") -> Rotor:
+    """Read a rotor file. `name` is the file's name in messages."""
     return read_settings(Rotor, data, name)
 
 
@@ -85,7 +87,7 @@ def _is_rotor(data: bytes, name: str) -> bool:
 
 
 def tables_named(data: bytes, name: str) -> list[str]:
-    """The files that `read_study` will ask for. A fault in this one is refused already."""
+    """Return the names of the files that `read_study` will ask for. A fault in this file is refused already."""
     if _is_rotor(data, name):
         read_rotor(data, name)
         return []
@@ -97,7 +99,10 @@ def tables_named(data: bytes, name: str) -> list[str]:
 
 
 def read_study(data: bytes, name: str, fetch: Fetch) -> RotorStudy:
-    """Of either kind of file. `fetch` gives a table by the name that the series has for it."""
+    """Read a rotor file, or characterise a rotor from a series of tests.
+
+    `fetch` gives a table by the name that the series has for it.
+    """
     if _is_rotor(data, name):
         return RotorStudy(read_rotor(data, name))
     series, tables = read_settings(Series, data, name), _Tables(fetch)
@@ -130,21 +135,15 @@ class _Tables:
         self.findings: list[Finding] = []
 
     def _read(
-        self, files: Files, columns: Sequence[Column], *more: Entry
-    ) -> list[tuple[str, Data, list[np.ndarray]]]:
-        kind = Kind(
-            name="",
-            title="",
-            group="channel",
-            about="",
-            entries=(*(Entry(c, "", "") for c in columns), *more),
-        )
+        self, files: Files, columns: Sequence[Column], *more: StudyColumn
+    ) -> list[tuple[str, StudyTable, list[np.ndarray]]]:
+        wanted = [*(StudyColumn(column, "", "") for column in columns), *more]
         names, found = [files] if isinstance(files, str) else files, []
         if len(names) > MAX_FILES:
             raise InputError(f"A test can have up to {MAX_FILES} files.")
         for name in names:
             try:
-                data = Data(kind, self._fetch(name))
+                data = StudyTable(wanted, self._fetch(name))
                 found.append(
                     (name, data, [data.numbers(column.name, _ASSUMED[column.name]) for column in columns])
                 )
@@ -154,13 +153,17 @@ class _Tables:
         return found
 
     def columns(self, files: Files, *columns: Column) -> list[np.ndarray]:
+        """Return the numbers of each column, joined over all the files."""
         return [
             np.concatenate(parts)
             for parts in zip(*(values for _, _, values in self._read(files, columns)), strict=True)
         ]
 
     def runs(self, files: Files, *others: Column) -> dict[str, list[np.ndarray]]:
-        """Each with its times first. Without a column `run`, a file is one, and is named by its place."""
+        """Return each run's times and other columns, by the run's name.
+
+        Without a column `run`, a file is one run, and is named by its place.
+        """
         found: dict[str, list[np.ndarray]] = {}
         for number, (name, data, values) in enumerate(self._read(files, (_TIME, *others), _RUN), 1):
             start = 0
@@ -179,7 +182,7 @@ class _Tables:
         return found
 
     def pulses(self, files: Files, setting: Column | None = None, spread: float = 0) -> list[PulseRun]:
-        """`setting` may vary by `spread` within a run."""
+        """Return each run's pulse times, with the mean of `setting`, which may vary by `spread` within a run."""
         found = []
         for name, (time, *values) in self.runs(files, *filter(None, [setting])).items():
             if setting and np.ptp(values[0]) > spread:

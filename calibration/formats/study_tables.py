@@ -1,6 +1,8 @@
 """A study's table, read a column at a time."""
 
 import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +17,6 @@ from calibration.formats.tables.long_tables import Numbers, Series
 from calibration.formats.tables.picking import Picked
 from calibration.formats.tables.values import parse_flag
 from calibration.input_findings import Finding
-from calibration.studies.kinds import Kind
 
 TEMPLATE_VERSION = 1
 LARGEST = 1e12
@@ -23,22 +24,42 @@ LARGEST = 1e12
 Array = NDArray[np.float64]
 
 
-class Data:
-    """Every fault of every column is told at once, before anything is computed."""
+@dataclass(frozen=True)
+class StudyColumn:
+    """A column of a study's table, with the heading and the note that its template has."""
 
-    def __init__(self, kind: Kind, content: bytes | str, picked: Picked | None = None) -> None:
-        required = tuple(entry.column.name for entry in kind.entries if entry.required)
-        layout = Layout((*kind.unused, *(entry.column for entry in kind.entries)), required)
+    column: Column
+    heading: str
+    note: str
+    required: bool = True
+
+
+class StudyTable:
+    """The table that a study is computed from.
+
+    Every fault of every column is told at once, before anything is computed. `ignored` columns are recognised
+    only so that they are not mistaken for one of `columns`.
+    """
+
+    def __init__(
+        self,
+        columns: Sequence[StudyColumn],
+        content: bytes | str,
+        picked: Picked | None = None,
+        ignored: Sequence[Column] = (),
+    ) -> None:
+        required = tuple(each.column.name for each in columns if each.required)
+        layout = Layout((*ignored, *(each.column for each in columns)), required)
         self._series = series = Series(content, [layout], [Column("template_version")], picked)
         if (vocabulary.optional_number(series.table.labelled, "template_version") or 0) > TEMPLATE_VERSION:
             raise InputError("This template comes from a newer version of measnet-pt.")
         self.findings = series.table.findings
         self._numbers: dict[str, Numbers] = {}
-        for entry in (entry for entry in kind.entries if entry.column.name in series):
-            if entry.column.kind in ("number", "date"):
-                self._read(entry.column, required=entry.required)
+        for each in (each for each in columns if each.column.name in series):
+            if each.column.kind in ("number", "date"):
+                self._read(each.column, required=each.required)
             else:
-                self._check_texts(entry.column, required=entry.required)
+                self._check_texts(each.column, required=each.required)
         series.table.raise_faults()
 
     def _read(self, column: Column, *, required: bool) -> None:
@@ -78,18 +99,21 @@ class Data:
         return len(self._series)
 
     def has(self, name: str) -> bool:
-        """Whether the column holds anything."""
+        """Return whether the table has this column, with something in it."""
         return name in self._series and any(self._series.texts(name))
 
     def fault(self, name: str, place: int, cause: str) -> Fault:
+        """Return a fault that names the file's row and heading. `place` counts the data rows from 0."""
         column = self._series.heading(name).text if name in self._series else name
         return Fault(cause, row=self._series.rows[place], column=column)
 
     def unit(self, name: str) -> str:
+        """Return the symbol of the unit that a column's numbers are in, or an empty text if the file states none."""
         unit = self._numbers[name].unit if name in self._numbers else None
         return unit.symbol if unit else ""
 
-    def one_unit(self, *names: str, given: str = "") -> str:
+    def common_unit(self, *names: str, given: str = "") -> str:
+        """Return the unit that these columns and the `given` unit share. Different units are refused."""
         units = dict.fromkeys(filter(None, [*map(self.unit, names), given]))
         if len(units) > 1:
             raise InputError(
@@ -98,7 +122,10 @@ class Data:
         return next(iter(units), "")
 
     def numbers(self, name: str, assumed: str = "") -> Array:
-        """NaN where there is none. `assumed` is the unit that it works in, which is told if none is stated."""
+        """Return a column's numbers, with NaN where there is none.
+
+        `assumed` is the unit that they are read in if the file states none. A finding then says so.
+        """
         if name not in self._numbers:
             return np.full(len(self), np.nan)
         numbers = self._numbers[name]
@@ -106,18 +133,22 @@ class Data:
             finding = Finding(
                 "assumed_unit", f"“{numbers.heading.text}” states no unit, and was read in {assumed}."
             )
-            self.findings += [finding] * (finding not in self.findings)
+            if finding not in self.findings:
+                self.findings.append(finding)
         return numbers.values
 
-    def filled(self, name: str, assumed: str = "") -> Array:
-        """Of an optional column, where it is used at all."""
+    def complete_numbers(self, name: str, assumed: str = "") -> Array:
+        """Return the numbers of an optional column, and refuse an empty cell."""
         values = self.numbers(name, assumed)
         if (empty := np.flatnonzero(np.isnan(values))).size:
             raise InputError(self.fault(name, int(empty[0]), "There is no value."))
         return values
 
     def speeds(self, name: str, density: float = 1.2) -> Array:
-        """From speeds or dynamic pressures. Which of the two is never guessed."""
+        """Return a column of speeds or dynamic pressures as speeds, in m/s.
+
+        `density` is that of the air, in kg/m³. The column must state its unit, which is never guessed.
+        """
         values, unit = self.numbers(name), self.unit(name)
         if not unit:
             raise InputError(
@@ -129,10 +160,13 @@ class Data:
         return speeds
 
     def texts(self, name: str) -> list[str]:
+        """Return a column's cells as text. They are empty if the column is absent."""
         return self._series.texts(name) if name in self._series else [""] * len(self)
 
     def flags(self, name: str) -> NDArray[np.bool_]:
+        """Return a column of yes and no. An empty cell is no."""
         return np.array([bool(text) and parse_flag(text) for text in self.texts(name)])
 
     def dates(self, name: str) -> list[datetime.date]:
+        """Return a column's dates, without the time of day."""
         return [datetime_from_days(day).date() for day in self.numbers(name).tolist()]

@@ -12,6 +12,8 @@ from calibration.tunnel.record import ReferenceStandard
 
 @dataclass(frozen=True, kw_only=True)
 class RecordedStudy:
+    """A test of the tunnel or a study of a channel, as the laboratory has it on record."""
+
     title: str
     status: str
     date: datetime.date | None = None
@@ -23,7 +25,10 @@ class RecordedStudy:
 
 @dataclass(frozen=True, kw_only=True)
 class FacilityFacts:
-    """Stored as JSON, so the field names are a format. It names no customer."""
+    """Everything that the report states.
+
+    Stored as JSON, so the field names are a format. It names no customer.
+    """
 
     title: str
     date: datetime.date

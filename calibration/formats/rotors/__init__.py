@@ -1,0 +1,1 @@
+"""The files of a cup anemometer's rotor: its raw tests, its characteristics, and a synthetic example."""
