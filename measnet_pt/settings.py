@@ -177,7 +177,7 @@ SPECTACULAR_SETTINGS = {
         "StageEnum": "measnet_pt.rounds.models.Stage",
         "StateEnum": "measnet_pt.rounds.models.State",
         "CalibrationStateEnum": "measnet_pt.laboratory.models.State",
-        "OutputUnitEnum": "measnet_pt.rounds.models.plan.OUTPUT_CHOICES",
+        "OutputUnitEnum": "measnet_pt.rounds.models.plans.OUTPUT_CHOICES",
         "AnalysisStageEnum": "measnet_pt.laboratory.models.Analysis.Stage",
         "SignalUnitEnum": "measnet_pt.laboratory.models.SignalUnit",
     },

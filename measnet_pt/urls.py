@@ -1,7 +1,8 @@
 from django.urls import URLPattern, URLResolver, include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from measnet_pt.accounts import urls as accounts
+from measnet_pt.accounts.api import urls as accounts_api
+from measnet_pt.accounts.pages import urls as accounts_pages
 from measnet_pt.laboratory.api import urls as laboratory_api
 from measnet_pt.laboratory.pages import urls as laboratory_pages
 from measnet_pt.rounds.api import urls as rounds_api
@@ -11,7 +12,7 @@ from measnet_pt.web.pages import bad_request, health
 api: list[URLPattern | URLResolver] = [
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
-    *accounts.api_routes,
+    *accounts_api.routes,
     *rounds_api.routes,
     *laboratory_api.routes,
 ]
@@ -21,7 +22,7 @@ handler400 = bad_request
 urlpatterns = [
     path("healthz", health, name="health"),
     path("api/v1/", include((api, "api"))),
-    *accounts.page_routes,
+    *accounts_pages.routes,
     *rounds_pages.routes,
     *laboratory_pages.routes,
 ]

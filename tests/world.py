@@ -5,20 +5,21 @@ import datetime
 from django.test import Client
 from rest_framework.test import APIClient
 
-from measnet_pt.accounts import services as accounts
 from measnet_pt.accounts.models import User, WindTunnel
+from measnet_pt.accounts.services import institutions, invitations, people, tokens, tunnels
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.docket import Docket
 from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.services import (
     changes,
     circulation,
-    closing,
-    planning,
-    publishing,
-    starting,
-    submitting,
+    decisions,
+    integrity,
+    plans,
+    reports,
+    rounds,
+    submissions,
 )
 
 PDF = b"%PDF-1.7 synthetic certificate"
@@ -61,32 +62,34 @@ class World:
         self.people["expert"] = self.appoint("expert")
 
     def add_institution(self, name, **tunnel):
-        institution = accounts.add_institution(
+        institution = institutions.add_institution(
             user=self.administrator, name=f"{name.title()} Institute", address="Here"
         )
         self.add_person(name, institution, manages_institution=True)
         self.tunnels[name] = self.add_tunnel(name, "Tunnel 1", **tunnel)
 
     def add_person(self, name, institution, **options):
-        invitation, key = accounts.invite(
+        invitation, key = invitations.invite(
             user=self.administrator, institution=institution, email=f"{name}@example.org", **options
         )
         if invitation.awaits:
             asked = next(
                 each for each in User.objects.filter(is_active=True) if invitation.awaits_consent_of(each)
             )
-            accounts.consent_to_invitation(user=asked, pk=invitation.pk)
-        self.people[name] = accounts.accept_invitation(key=key, name=name.title(), password="a long password")
+            invitations.consent_to_invitation(user=asked, pk=invitation.pk)
+        self.people[name] = invitations.accept_invitation(
+            key=key, name=name.title(), password="a long password"
+        )
         return self.people[name]
 
     def add_tunnel(self, owner, name, **values):
         tunnel = WindTunnel(institution=self.people[owner].institution)
-        return accounts.save_tunnel(
+        return tunnels.save_tunnel(
             user=self.administrator, tunnel=tunnel, name=name, **{"recognised": True} | values
         )
 
     def appoint(self, name):
-        self.people[name] = accounts.change_person(
+        self.people[name] = people.change_person(
             user=self.administrator, person=self.people[name], is_expert=True
         )
         return self.people[name]
@@ -100,38 +103,36 @@ class World:
 
     def plan(self, title="Round", coordinator="coordinator", anemometers=2, **plan):
         self.coordinator = coordinator
-        self.round = starting.start_round(
+        self.round = rounds.start_round(
             user=self.people["expert"], title=title, coordinator=self.people[coordinator]
         )
         tunnels = [self.tunnels[name] for name in self.laboratories]
-        added = planning.add_participants(**self.by_coordinator, tunnels=tunnels, deadline=day(30))
+        added = plans.add_participants(**self.by_coordinator, tunnels=tunnels, deadline=day(30))
         self.participations = dict(zip(self.laboratories, added, strict=True))
         self.anemometers = [
-            planning.save_anemometer(
-                **self.by_coordinator, label=f"A{n}", serial_number=f"S-{n}", **ANEMOMETER
-            )
+            plans.save_anemometer(**self.by_coordinator, label=f"A{n}", serial_number=f"S-{n}", **ANEMOMETER)
             for n in range(1, anemometers + 1)
         ]
         dates = {"starts_on": day(-1), "results_due": day(60), "report_due": day(90)}
         provider = {"providing_laboratory": added[0]}
-        self.round = planning.change_plan(**self.by_coordinator, **PLAN | dates | provider | plan)
+        self.round = plans.change_plan(**self.by_coordinator, **PLAN | dates | provider | plan)
         return self
 
     def accept(self, *names, **choice):
         self.round.refresh_from_db()
         for name in names or self.laboratories:
-            starting.accept_plan(**self.by(name), plan_version=self.round.plan_version, **choice)
+            plans.accept_plan(**self.by(name), plan_version=self.round.plan_version, **choice)
         return self
 
     def open(self):
         self.accept()
-        self.round = starting.open_round(**self.by_coordinator)
+        self.round = rounds.open_round(**self.by_coordinator)
         return self
 
     def submit(self, name, index=0, stage="first", entry=None, reason="Corrected.", **typed):
-        target = submitting.Target(self.anemometers[index], self.participations[name], stage)
+        target = submissions.SlotChoice(self.anemometers[index], self.participations[name], stage)
         entry = entry or Entry(typed=TYPED | typed)
-        return submitting.submit(
+        return submissions.submit(
             **self.by(name), target=target, entry=entry, accept_findings=True, reason=reason
         )[0]
 
@@ -146,9 +147,7 @@ class World:
     def judge(self, discard=(), reason="Looked at it."):
         for index, anemometer in enumerate(self.anemometers):
             provider = self.by(self.laboratories[0])
-            circulation.decide_integrity(
-                **provider, pk=anemometer.pk, keep=index not in discard, reason=reason
-            )
+            integrity.decide_integrity(**provider, pk=anemometer.pk, keep=index not in discard, reason=reason)
         return self
 
     def send(self, sender, recipient, index=0):
@@ -161,7 +160,7 @@ class World:
         )[0]
 
     def close(self):
-        self.round = closing.close_round(**self.by_coordinator, reason="Nothing more will come.")
+        self.round = rounds.close_round(**self.by_coordinator, reason="Nothing more will come.")
         for participation in self.participations.values():
             participation.refresh_from_db()
         return self
@@ -170,32 +169,32 @@ class World:
         return self.round.cases.get(institution=self.people[name].institution)
 
     def rule(self, name, outcome, reason="", excused=(), by="expert"):
-        ruling = publishing.Ruling(self.case(name).pk, outcome, reason, excused)
-        return publishing.decide(**self.by(by), rulings=[ruling])[0]
+        ruling = decisions.NewDecision(self.case(name).pk, outcome, reason, excused)
+        return decisions.decide(**self.by(by), rulings=[ruling])[0]
 
     def decide_all(self, by="expert"):
         """Those still undecided: as computed, and with every excuse."""
         rulings = [
-            publishing.Ruling(
+            decisions.NewDecision(
                 each.case.pk,
                 {"": "excused", "incomplete": "fail"}.get(each.computed_verdict, each.computed_verdict),
                 "So.",
                 each.missed,
             )
-            for each in Docket(self.round).standings
+            for each in ReviewState(self.round).cases_under_review
             if each.decision is None
         ]
-        publishing.decide(**self.by(by), rulings=rulings)
+        decisions.decide(**self.by(by), rulings=rulings)
         return self
 
     def publish(self, by="expert", **comments):
-        self.round = publishing.publish_round(**self.decide_all(by).by_coordinator, **comments)
+        self.round = reports.publish_round(**self.decide_all(by).by_coordinator, **comments)
         return self
 
     def correct(self, name, index=0, by=None, **typed):
-        target = submitting.Target(self.anemometers[index], self.participations[name])
-        options = {"way": "propose", "accept_findings": True, "reason": "Mistyped."}
-        return submitting.submit(
+        target = submissions.SlotChoice(self.anemometers[index], self.participations[name])
+        options = {"action": "propose", "accept_findings": True, "reason": "Mistyped."}
+        return submissions.submit(
             **self.by(by or name), target=target, entry=Entry(typed=TYPED | typed), **options
         )[0].change
 
@@ -203,7 +202,7 @@ class World:
         return changes.decide_change(**self.by(by), pk=change.pk, approve=approve, reason="Seen.")
 
     def add_expert(self, name):
-        institution = accounts.add_institution(
+        institution = institutions.add_institution(
             user=self.administrator, name=f"{name.title()} Institute", address="Here"
         )
         self.add_person(name, institution)
@@ -224,7 +223,7 @@ class World:
     def api(self, name):
         client = APIClient()
         if name != "anonymous":
-            client.credentials(HTTP_AUTHORIZATION=f"Token {accounts.create_token(user=self.people[name])[1]}")
+            client.credentials(HTTP_AUTHORIZATION=f"Token {tokens.create_token(user=self.people[name])[1]}")
         return client
 
     def url(self, rest=""):

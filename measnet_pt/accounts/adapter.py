@@ -10,8 +10,8 @@ from django.conf import settings
 from django.db import transaction
 from django.dispatch import receiver
 
-from measnet_pt.accounts import services
 from measnet_pt.accounts.models import User
+from measnet_pt.accounts.services import credentials
 from measnet_pt.records import mail
 
 
@@ -20,7 +20,7 @@ class AccountAdapter(DefaultAccountAdapter):
         return False
 
     def set_password(self, user: User, password: str) -> None:
-        services.change_password(user=user, password=password)
+        credentials.change_password(user=user, password=password)
 
     @transaction.atomic
     def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
@@ -47,6 +47,8 @@ class SecondFactorAdapter(DefaultMFAAdapter):
 @receiver([signals.authenticator_added, signals.authenticator_removed, signals.authenticator_reset])
 def _record_the_change(signal: Any, user: User, authenticator: Any, **more: Any) -> None:
     if authenticator.type == "totp":
-        services.second_factor_changed(user, "set up" if signal is signals.authenticator_added else "removed")
+        credentials.second_factor_changed(
+            user, "set up" if signal is signals.authenticator_added else "removed"
+        )
     elif signal is signals.authenticator_reset:
-        services.second_factor_changed(user, "given new recovery codes")
+        credentials.second_factor_changed(user, "given new recovery codes")

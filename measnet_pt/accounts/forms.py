@@ -2,24 +2,24 @@ from typing import Any
 
 from django import forms
 
-from measnet_pt.accounts import services
 from measnet_pt.accounts.models import Institution, Invitation, TokenTerms, User, WindTunnel
+from measnet_pt.accounts.services import institutions, people, tokens, tunnels
 from measnet_pt.web.forms import Form
 
 
 class InstitutionForm(Form):
     model = Institution
-    model_fields = services.INSTITUTION_FIELDS
+    model_fields = institutions.INSTITUTION_FIELDS
 
 
 class TunnelForm(Form):
     model = WindTunnel
-    model_fields = services.TUNNEL_FIELDS
+    model_fields = tunnels.TUNNEL_FIELDS
 
 
 class PersonForm(Form):
     model = User
-    model_fields = services.PERSON_FIELDS
+    model_fields = people.PERSON_FIELDS
 
     is_active = forms.BooleanField(
         required=False,
@@ -40,10 +40,10 @@ class InvitationForm(Form):
 
 class TokenForm(Form):
     model = TokenTerms
-    model_fields = services.TOKEN_FIELDS
+    model_fields = tokens.TOKEN_FIELDS
 
     days = forms.IntegerField(
-        label="Days until it expires", min_value=1, max_value=services.TOKEN_DAYS, initial=services.TOKEN_DAYS
+        label="Days until it expires", min_value=1, max_value=tokens.TOKEN_DAYS, initial=tokens.TOKEN_DAYS
     )
 
 

@@ -2,21 +2,21 @@ from typing import Any
 
 from rest_framework import serializers
 
-from measnet_pt.accounts import services
 from measnet_pt.accounts.models import Consent, Institution, Invitation, Scope, TokenTerms, User, WindTunnel
+from measnet_pt.accounts.services import institutions, tokens, tunnels
 from measnet_pt.web.api import ModelFields
 
 
 class InstitutionSerializer(ModelFields):
     class Meta:
         model = Institution
-        fields = ["id", *services.INSTITUTION_FIELDS]
+        fields = ["id", *institutions.INSTITUTION_FIELDS]
 
 
 class TunnelSerializer(ModelFields):
     class Meta:
         model = WindTunnel
-        fields = ["id", "institution", *services.TUNNEL_FIELDS]
+        fields = ["id", "institution", *tunnels.TUNNEL_FIELDS]
 
 
 class PersonSerializer(ModelFields):
@@ -66,11 +66,11 @@ class JoinSerializer(serializers.Serializer[Any]):
 
 
 class TokenTermsSerializer(ModelFields):
-    days = serializers.IntegerField(min_value=1, max_value=services.TOKEN_DAYS, required=False)
+    days = serializers.IntegerField(min_value=1, max_value=tokens.TOKEN_DAYS, required=False)
 
     class Meta:
         model = TokenTerms
-        fields = [*services.TOKEN_FIELDS, "days"]
+        fields = [*tokens.TOKEN_FIELDS, "days"]
 
 
 class TokenSerializer(serializers.Serializer[Any]):

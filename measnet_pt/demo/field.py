@@ -3,14 +3,11 @@
 import datetime
 import math
 import random
-from typing import TYPE_CHECKING
 
 from calibration.field.campaign import Campaign, Sensor, Standard
+from measnet_pt.demo.workshop import Workshop
 from measnet_pt.laboratory.services import field
 from measnet_pt.records.files import Upload
-
-if TYPE_CHECKING:
-    from measnet_pt.demo.laboratory import Workshop
 
 _REFERENCE = (0.6205, 0.21)
 _CUPS = {
@@ -37,7 +34,7 @@ def _logger_file(end: datetime.datetime) -> bytes:
     return "\n".join([*lines, ""]).encode()
 
 
-def calibrate_a_boom(shop: "Workshop") -> None:
+def calibrate_a_boom(shop: Workshop) -> None:
     """The worker calculates it, once the site is up."""
     data = Upload("synthetic-boom.csv", _logger_file(shop.now.replace(hour=0, minute=0)))
     draft = field.add_files(user=shop.technician, title="Synthetic boom, batch 1", logs=[data])

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
-from measnet_pt.accounts import services
 from measnet_pt.accounts.models import Institution, User, WindTunnel
+from measnet_pt.accounts.services import institutions, people, tokens
+from measnet_pt.accounts.services.tunnels import save_tunnel
 from measnet_pt.demo.world import LABORATORIES, Laboratory
 
 
@@ -22,11 +23,11 @@ class Network:
 
 def build_network() -> Network:
     expert = User.objects.create_superuser("expert", name="Expert")
-    services.change_person(user=expert, person=expert, is_expert=True)
+    people.change_person(user=expert, person=expert, is_expert=True)
     expert.refresh_from_db()
     _employ(expert, _institution(expert, "Oak Metrology Council"))
     second = _account("expert2", "Second expert", _institution(expert, "Pine Standards Office"))
-    services.change_person(user=expert, person=second, is_expert=True)
+    people.change_person(user=expert, person=second, is_expert=True)
     coordinator = _account("coordinator", "Coordinator", _institution(expert, "Rowan PT Secretariat"))
 
     tunnels: dict[Laboratory, WindTunnel] = {}
@@ -37,7 +38,7 @@ def build_network() -> Network:
             by_name[name] = _account(
                 name.split()[0].lower(), "Head of laboratory", _institution(expert, name)
             )
-        tunnels[laboratory] = services.save_tunnel(
+        tunnels[laboratory] = save_tunnel(
             user=expert,
             tunnel=WindTunnel(institution_id=by_name[name].institution_id or 0),
             name=laboratory.tunnel,
@@ -54,7 +55,7 @@ def build_network() -> Network:
 
 def _institution(administrator: User, name: str) -> Institution:
     address = f"1 {name.split()[0]} Road, Exampleton"
-    return services.add_institution(user=administrator, name=f"{name} (synthetic)", address=address)
+    return institutions.add_institution(user=administrator, name=f"{name} (synthetic)", address=address)
 
 
 def _account(username: str, role: str, institution: Institution) -> User:
@@ -90,7 +91,7 @@ def issue_sign_ins() -> list[dict[str, str]]:
         # 74 random bits need no stretching, which would take seconds. Signing in upgrades the hash.
         user.password = hasher.encode(password, hasher.salt(), iterations=1000)
         user.save(update_fields=["password"])
-        token = services.create_token(user=user)[1]
+        token = tokens.create_token(user=user)[1]
         sign_ins.append(
             {
                 "username": username,

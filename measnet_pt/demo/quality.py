@@ -2,18 +2,15 @@
 
 import datetime
 import random
-from typing import TYPE_CHECKING
 
 from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
 from measnet_pt.demo import tunnel
+from measnet_pt.demo.workshop import Workshop
 from measnet_pt.demo.world import TYPES
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import control_runs, facility_reports, studies, tunnels
 from measnet_pt.records.files import Upload
-
-if TYPE_CHECKING:
-    from measnet_pt.demo.laboratory import Workshop
 
 DAYS = 183
 _ON_THE_DAY = (
@@ -28,7 +25,7 @@ _ON_THE_DAY = (
 _OF_THE_TRANSDUCER = ("channel", "error-budget")
 
 
-def qualify(shop: "Workshop") -> None:
+def qualify(shop: Workshop) -> None:
     """Up to the facility report, which the certificates then refer to."""
     pk, transducer = shop.tunnel.pk, shop.workspace.entries(INSTRUMENTS, "transducer").get()
     with shop.ago(DAYS + 7):
@@ -62,7 +59,7 @@ def qualify(shop: "Workshop") -> None:
     _import_runs(shop, range(69, -1, -1))
 
 
-def _import_runs(shop: "Workshop", ages: range) -> None:
+def _import_runs(shop: Workshop, ages: range) -> None:
     """The last few lie a little high, so that the chart has something to warn of."""
     days = [(shop.now - datetime.timedelta(days=age)).date() for age in ages]
     lines = ["Synthetic control runs", "date,slope,offset [m/s],operator"]

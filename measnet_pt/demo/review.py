@@ -8,9 +8,9 @@ from measnet_pt.demo.network import Network
 from measnet_pt.demo.world import LABORATORIES, TYPES
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.docket import Docket
 from measnet_pt.rounds.models import Remedy, Round
-from measnet_pt.rounds.services import actions, importing, publishing, starting
+from measnet_pt.rounds.review_state import ReviewState
+from measnet_pt.rounds.services import corrective_actions, decisions, imports, reports, rounds
 
 FIR = LABORATORIES[5]
 
@@ -33,11 +33,11 @@ def import_history(network: Network, moments: Sequence[datetime.datetime]) -> No
                 )
         with clock.set_to(moment):
             table = Upload("synthetic-round.csv", "\n".join(lines).encode())
-            past = importing.PastRound(
+            past = imports.PastRound(
                 title=f"Round-robin {moment.year} (synthetic)", ended_on=clock.today(), file=table
             )
-            round = importing.import_round(user=network.expert, past=past)
-            starting.nominate(
+            round = imports.import_round(user=network.expert, past=past)
+            rounds.nominate(
                 user=network.expert,
                 round_id=round.pk,
                 coordinator=network.coordinator,
@@ -47,15 +47,18 @@ def import_history(network: Network, moments: Sequence[datetime.datetime]) -> No
 
 
 def decide_and_publish(network: Network, round: Round, comments: str = "") -> None:
-    rulings = [publishing.Ruling(each.case.pk, each.computed_verdict) for each in Docket(round).standings]
-    publishing.decide(user=network.expert, round_id=round.pk, rulings=rulings)
-    publishing.publish_round(user=network.coordinator, round_id=round.pk, comments=comments)
+    rulings = [
+        decisions.NewDecision(each.case.pk, each.computed_verdict)
+        for each in ReviewState(round).cases_under_review
+    ]
+    decisions.decide(user=network.expert, round_id=round.pk, rulings=rulings)
+    reports.publish_round(user=network.coordinator, round_id=round.pk, comments=comments)
 
 
 def answer_failures(network: Network, round: Round) -> None:
     """Fir has answered, and waits for the experts. The other has not yet."""
     with clock.set_to(clock.now() - datetime.timedelta(days=20)):
-        actions.respond(
+        corrective_actions.respond(
             user=network.staff[FIR],
             case_id=round.cases.get(institution=network.staff[FIR].institution).pk,
             cause="Dust on the tunnel's screens had slowly changed its calibration factor.",

@@ -13,7 +13,7 @@ from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.models import Condition, Stage
-from measnet_pt.rounds.services import circulation, closing, planning, starting, submitting
+from measnet_pt.rounds.services import circulation, integrity, plans, rounds, submissions
 
 HISTORY = datetime.timedelta(days=640)
 DAYS_PER_LABORATORY = 14
@@ -45,7 +45,7 @@ def play_rounds(network: Network) -> None:
     interim.judge(range(2))
     with interim.on(interim.days):
         reason = "The bearing runs rough, and the drift is beyond the limit."
-        circulation.decide_integrity(
+        integrity.decide_integrity(
             **interim.by(network.staff[BIRCH]), pk=interim.items[2].pk, keep=False, reason=reason
         )
     interim.close()
@@ -77,7 +77,7 @@ class _Story:
         self.chance = random.Random(title)
         self.days = (len(route) + 1) * DAYS_PER_LABORATORY
         with self.on(0):
-            self.round = starting.start_round(
+            self.round = rounds.start_round(
                 user=network.expert, title=f"{title} (synthetic)", coordinator=network.coordinator
             )
             self._plan(anemometers, spare_days)
@@ -96,7 +96,7 @@ class _Story:
     def _plan(self, anemometers: int, spare_days: int) -> None:
         coordinator = self.by(self.network.coordinator)
         self.participations = {
-            laboratory: planning.add_participants(
+            laboratory: plans.add_participants(
                 **coordinator,
                 tunnels=[self.network.tunnels[laboratory]],
                 calibrate_from=self.date(turn * DAYS_PER_LABORATORY),
@@ -107,7 +107,7 @@ class _Story:
             for turn, laboratory in enumerate(self.route)
         }
         self.items = [
-            planning.save_anemometer(
+            plans.save_anemometer(
                 **coordinator,
                 label=f"A{number}",
                 manufacturer=kind.manufacturer,
@@ -124,8 +124,8 @@ class _Story:
             for number, kind in enumerate(TYPES[:anemometers], 1)
         ]
         manual = Upload("wiring.txt", b"Synthetic wiring note.\nPin 1: signal. Pin 2: ground. Pin 3: 12 V.\n")
-        planning.add_manual(**coordinator, pk=self.items[0].pk, file=manual)
-        self.round = planning.change_plan(
+        plans.add_manual(**coordinator, pk=self.items[0].pk, file=manual)
+        self.round = plans.change_plan(
             **coordinator,
             provider_name=str(self.network.coordinator.institution),
             provider_address=self.round.coordinator_address,
@@ -143,21 +143,21 @@ class _Story:
     def _open(self) -> None:
         first_of_institution = {each.institution: each for each in reversed(self.route)}
         for laboratory in reversed(first_of_institution.values()):
-            starting.accept_plan(
+            plans.accept_plan(
                 **self.by(self.network.staff[laboratory]),
                 plan_version=self.round.plan_version,
                 contributor=self.participations[laboratory] if laboratory.recognised else None,
             )
-        starting.open_round(**self.by(self.network.coordinator))
+        rounds.open_round(**self.by(self.network.coordinator))
 
     def submit(
         self, laboratory: Laboratory, index: int, stage: str = Stage.FIRST, drift_percent: float = 0
     ) -> None:
         item = self.items[index]
         table = calibration_table(laboratory, TYPES[index], item.serial_number, self.chance, drift_percent)
-        submitting.submit(
+        submissions.submit(
             **self.by(self.network.staff[laboratory]),
-            target=submitting.Target(item, self.participations[laboratory], stage),
+            target=submissions.SlotChoice(item, self.participations[laboratory], stage),
             entry=Entry(file=Upload(f"synthetic-{item.label}.csv", table.encode())),
             accept_findings=True,
         )
@@ -189,7 +189,7 @@ class _Story:
     def judge(self, indices: Collection[int]) -> None:
         with self.on(self.days):
             for index in indices:
-                circulation.decide_integrity(
+                integrity.decide_integrity(
                     **self.by(self.network.staff[self.route[0]]),
                     pk=self.items[index].pk,
                     keep=True,
@@ -198,4 +198,4 @@ class _Story:
 
     def close(self) -> None:
         with self.on(self.days + 2):
-            closing.close_round(**self.by(self.network.coordinator))
+            rounds.close_round(**self.by(self.network.coordinator))

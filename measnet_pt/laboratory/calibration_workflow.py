@@ -20,8 +20,8 @@ from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.refusals import Conflict, require
 from measnet_pt.rounds import models as rounds
 from measnet_pt.rounds.access import rounds_for
-from measnet_pt.rounds.cases import cases_for
-from measnet_pt.rounds.queries import SeenSlot, view_of
+from measnet_pt.rounds.queries.cases import cases_for
+from measnet_pt.rounds.queries.rounds import SeenSlot, view_of
 
 LIVE_FINDINGS = ("settings", "proficiency_test", *tunnel_checks.CODES)
 """These follow the laboratory's records until the certificate is issued."""
@@ -70,7 +70,7 @@ class CalibrationWorkflow:
     def _of_the_standing(self) -> Iterator[Finding]:
         for each in cases_for(self.user, institution=self.workspace.institution):
             participation = each.case.participation
-            if each.turn.is_open and (
+            if each.action_state.is_open and (
                 participation is None or participation.tunnel_id == self.calibration.tunnel_id
             ):
                 message = (

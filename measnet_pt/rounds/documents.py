@@ -13,11 +13,10 @@ from calibration.reports.kit.wording import day_in_words
 from calibration.reports.rounds.facts import AnemometerFacts, ReportFacts
 from measnet_pt.records import clock, files
 from measnet_pt.rounds import plan
-from measnet_pt.rounds.cases import CaseView, Turn
-from measnet_pt.rounds.docket import Docket
-from measnet_pt.rounds.ledger import Ledger
 from measnet_pt.rounds.models import Outcome, Report, ReportFile, Round, State, StoredEvaluation
-from measnet_pt.rounds.queries import RoundView
+from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.rounds import RoundView
 from measnet_pt.rounds.report_facts import (
     APPROVED_CHANGE,
     facts_of,
@@ -25,7 +24,8 @@ from measnet_pt.rounds.report_facts import (
     in_neutral_order,
     order_could_show,
 )
-from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.review_state import ReviewState
+from measnet_pt.rounds.round_state import RoundState
 
 __all__ = [
     "draft_facts",
@@ -47,9 +47,9 @@ def _plan_items(round: Round, names: tuple[str, ...]) -> list[tuple[str, str]]:
     return [(plan.label_of(Round, name), shown(name)) for name in names]
 
 
-def draft_facts(ledger: Ledger, docket: Docket) -> ReportFacts:
+def draft_facts(round_state: RoundState, review_state: ReviewState) -> ReportFacts:
     """The round as it stands now. Participants, the providing laboratory and the reasons for decisions stay out."""
-    round = ledger.round
+    round = round_state.round
     if round.imported:
         items = [("Origin", "Imported from a table of results"), *_plan_items(round, ("results_due",))]
     else:
@@ -57,7 +57,7 @@ def draft_facts(ledger: Ledger, docket: Docket) -> ReportFacts:
         items = _plan_items(round, tuple(name for name in plan.ROUND_FIELDS if name not in named))
         items.append(("Amendments", f"{round.amendments.count() or 'None'}"))
     anemometers = []
-    for each in ledger.integrity:
+    for each in round_state.integrity:
         drift, label = each.drift(round.drift_limit_percent), each.anemometer.label
         percents = (
             [display.against_limit(p, drift.limit_percent, signed=True) for p in drift.percent]
@@ -79,25 +79,29 @@ def draft_facts(ledger: Ledger, docket: Docket) -> ReportFacts:
         date=clock.today(),
         status="Draft, not authorised",
         number="Not yet given",
-        software_version=docket.stored.software_version,
+        software_version=review_state.stored.software_version,
         provider="\n".join(filter(None, (round.provider_name, round.provider_address))),
         coordinator=round.coordinator.signature,
         plan=tuple(items),
         anemometers=tuple(anemometers),
         drift_limit_percent=round.drift_limit_percent,
-        decisions={s.score.participant: str(s.decision) for s in docket.standings if s.score and s.decision},
-        remarks=tuple(_remarks(docket)),
+        decisions={
+            s.score.participant: str(s.decision)
+            for s in review_state.cases_under_review
+            if s.score and s.decision
+        },
+        remarks=tuple(_remarks(review_state)),
     )
     return in_neutral_order(facts)
 
 
-def _remarks(docket: Docket) -> list[str]:
+def _remarks(review_state: ReviewState) -> list[str]:
     remarks = [
         f"{change.describe(change.participation.code if change.participation else '')}: {APPROVED_CHANGE}"
-        for change in docket.changes
+        for change in review_state.changes
         if change.approved
     ]
-    decided = [(each, each.decision) for each in docket.standings if each.decision]
+    decided = [(each, each.decision) for each in review_state.cases_under_review if each.decision]
     remarks += sorted(
         f"The expert group excused {each.score.participant} from {', '.join(decision.excused)}."
         for each, decision in decided
@@ -159,15 +163,17 @@ def report_file(
     report = None if draft else ReviewView(seen).report(revision)
     if report:
         return _issued(report, name), f"{report}-{name}"
-    docket = Docket(seen.round)
-    return _make(name, draft_facts(Ledger(seen.round), docket), docket.stored, None), f"draft-{name}"
+    review_state = ReviewState(seen.round)
+    return _make(
+        name, draft_facts(RoundState(seen.round), review_state), review_state.stored, None
+    ), f"draft-{name}"
 
 
 def preview_pdf(seen: RoundView, facts: ReportFacts) -> bytes:
     """Return a report that is about to be issued, marked so that nobody takes it for the issued one."""
     seen.access.require("preview_report")
     marked = replace(facts, status="Preview, not authorised", number="Not yet given", authorised_by="")
-    return _make("report.pdf", marked, Docket(seen.round).stored, None)
+    return _make("report.pdf", marked, ReviewState(seen.round).stored, None)
 
 
 def public_summary(round_id: int) -> tuple[bytes, str]:
@@ -189,7 +195,7 @@ def statement(view: CaseView) -> bytes:
         view.report.evaluation.evaluation.score_of(case.participation.code) if case.participation else None
     )
     action = " A corrective action is required (F.6)." if decision.needs_action else ""
-    if view.turn == Turn.CLOSED:
+    if view.action_state == CorrectiveActionState.CLOSED:
         action = f" The corrective action was closed as effective on {day_in_words(view.steps[-1].made_at.date())}."
     return statement_pdf(
         facts_of(view.report),

@@ -74,7 +74,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Understanding:
+class ParsedEntry:
     certificate: Certificate
     findings: tuple[Finding, ...]
     entry: Entry
@@ -101,7 +101,7 @@ class Understanding:
             raise ValidationError({"accept_findings": messages})
 
 
-def understand(entry: Entry, round: Round, anemometer: Anemometer) -> Understanding:
+def parse_entry(entry: Entry, round: Round, anemometer: Anemometer) -> ParsedEntry:
     """Read what was entered, and check it against the round. Raises `ValidationError` or `InputError`."""
     _check_typed(entry.typed)
     typed = dict(entry.typed)
@@ -120,7 +120,7 @@ def understand(entry: Entry, round: Round, anemometer: Anemometer) -> Understand
     findings += check_certificate(certificate, anemometer.expected())
     findings += _for_this_round(certificate, round)
     in_order = tuple(sorted(findings, key=lambda finding: finding.severity != "warning"))
-    return Understanding(certificate, in_order, entry, reading.columns, reading.page)
+    return ParsedEntry(certificate, in_order, entry, reading.columns, reading.page)
 
 
 def _read(

@@ -9,8 +9,8 @@ from django.urls import reverse
 
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import clock, mail
-from measnet_pt.rounds.ledger import Ledger
 from measnet_pt.rounds.models import Case, Participation, Report, Round, Shipment, State
+from measnet_pt.rounds.round_state import RoundState
 
 REMINDER = datetime.timedelta(days=7)
 _EXPERTS = Q(is_expert=True)
@@ -117,7 +117,7 @@ def remind_of_deadlines() -> None:
     """Once a week before a deadline with results missing, and once when it has passed."""
     for round in Round.objects.filter(state=State.OPEN):
         missing: dict[tuple[Participation, datetime.date], list[str]] = {}
-        for slot in Ledger(round).outstanding:
+        for slot in RoundState(round).outstanding:
             if slot.deadline and slot.deadline - REMINDER <= clock.today():
                 missing.setdefault((slot.participation, slot.deadline), []).append(str(slot.anemometer))
         for (participation, deadline), labels in missing.items():

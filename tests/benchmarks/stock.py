@@ -31,20 +31,19 @@ def main(rounds, calibrations):
     from measnet_pt.records.files import Upload
     from measnet_pt.records.models import AuditEvent
     from measnet_pt.rounds.models import Round
-    from measnet_pt.rounds.services import importing, starting
+    from measnet_pt.rounds.services import imports
+    from measnet_pt.rounds.services.rounds import nominate
 
     seed.prepare_demo()
     network = SimpleNamespace(**{name: User.objects.get(username=name) for name in ("expert", "coordinator")})
 
     table = Upload("past.csv", files.read(Round.objects.exclude(imported_from=None).first().imported_from_id))
     for number in range(rounds - Round.objects.count()):
-        past = importing.PastRound(
+        past = imports.PastRound(
             title=f"Past {number}", ended_on=clock.today() - datetime.timedelta(99 * number), file=table
         )
-        round = importing.import_round(user=network.expert, past=past)
-        starting.nominate(
-            user=network.expert, round_id=round.pk, coordinator=network.coordinator, reason="So."
-        )
+        round = imports.import_round(user=network.expert, past=past)
+        nominate(user=network.expert, round_id=round.pk, coordinator=network.coordinator, reason="So.")
         review.decide_and_publish(network, round)
 
     first, base = Calibration.objects.filter(state="issued", replaces=None).first(), 10**6

@@ -8,12 +8,12 @@ from allauth.mfa.totp.internal.auth import TOTP
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import URLResolver, get_resolver, reverse
 
-from measnet_pt.accounts import services as accounts
+from measnet_pt.accounts.services import invitations, tokens
 from measnet_pt.records import drafts
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import documents
-from measnet_pt.rounds.queries import view_of
-from measnet_pt.rounds.services import actions, planning, submitting
+from measnet_pt.rounds.queries.rounds import view_of
+from measnet_pt.rounds.services import appeals, corrective_actions, follow_ups, plans, submissions
 from tests.support import DATA, points_csv
 from tests.world import PDF, TYPED, day, days_later, upload
 
@@ -73,11 +73,9 @@ class Scene:
         world.plan(public_summary="numbers")
         self.anemometers = world.anemometers
         lab, first = world.people["lab"], world.anemometers[0]
-        manual = planning.add_manual(
-            **world.by_coordinator, pk=first.pk, file=Upload("manual.txt", b"Wiring")
-        )
-        key = accounts.invite(user=lab, institution=lab.institution, email="new@example.org")[1]
-        invitation = accounts.invite(
+        manual = plans.add_manual(**world.by_coordinator, pk=first.pk, file=Upload("manual.txt", b"Wiring"))
+        key = invitations.invite(user=lab, institution=lab.institution, email="new@example.org")[1]
+        invitation = invitations.invite(
             user=world.administrator, institution=lab.institution, email="waits@example.org"
         )[0]
         TOTP.activate(lab, "SYNTHETIC2345678")
@@ -86,7 +84,7 @@ class Scene:
             "round_id": world.round.pk,
             "key": key,
             "uidb36": "1",
-            "token_key": accounts.create_token(user=lab)[0].token_key,
+            "token_key": tokens.create_token(user=lab)[0].token_key,
             "participant": world.participations["lab"].pk,
             "anemometer": first.pk,
             "stage": "first",
@@ -103,7 +101,7 @@ class Scene:
         if state != "draft":
             self._run(world.open())
         if state in ("closed", "published"):
-            submitting.decide_late(
+            submissions.decide_late(
                 **world.by_coordinator, pk=self.ids["submission"], accept=True, reason="Fine."
             )
             self.ids["code"] = world.close().participations["lab"].code
@@ -140,7 +138,7 @@ class Scene:
         table = f"Serial number,SECRET-SERIAL\nSlope,0.046137\nOffset,0.24\n{points_csv(0.046137)}"
         with days_later(31):
             late = world.submit("lab", entry=upload(table, "secret-table.csv"), reason="secret reason")
-        pdf = submitting.attach_certificate(
+        pdf = submissions.attach_certificate(
             **world.by("lab"), pk=late.pk, file=Upload("secret-certificate.pdf", PDF)
         )
         self.ids |= {"submission": late.pk, "attachment_id": pdf.pk}
@@ -150,16 +148,18 @@ class Scene:
         world.rule("lab", "fail", "secret ruling", by="judge")
         world.publish(by="judge")
         lab, judge = world.on_case("lab"), world.on_case("lab", by="judge")
-        actions.respond(**lab, cause="secret cause", remedy="tunnel", measures="Cleaned.", evidence="See.")
-        actions.ask_for_follow_up(**judge, reason="Again.", anemometer=world.anemometers[0])
-        step = actions.submit_follow_up(
+        corrective_actions.respond(
+            **lab, cause="secret cause", remedy="tunnel", measures="Cleaned.", evidence="See."
+        )
+        follow_ups.ask_for_follow_up(**judge, reason="Again.", anemometer=world.anemometers[0])
+        step = follow_ups.submit_follow_up(
             **lab, entry=upload(points_csv()), raw_data=Upload("secret-raw.csv", b"1")
         )
-        blind = actions.BlindAnemometer(
+        blind = follow_ups.BlindAnemometer(
             type="Cup", serial_number="B-1", slope=float(UNSEEN), offset=0.2, U=0.02
         )
-        actions.ask_for_follow_up(**judge, reason="Blind.", blind=blind)
-        actions.appeal(**lab, grounds="secret grounds")
+        follow_ups.ask_for_follow_up(**judge, reason="Blind.", blind=blind)
+        appeals.appeal(**lab, grounds="secret grounds")
         self.ids |= {"case_id": lab["case_id"], "step": step.pk}
         for name in ("report.pdf", "report.xlsx", "summary.pdf"):  # The first download would store them.
             documents.report_file(view_of(world.people["expert"], world.round.pk), name)

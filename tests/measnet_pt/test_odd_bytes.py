@@ -6,7 +6,7 @@ import httpx
 import pytest
 from django.test import Client
 
-from measnet_pt.accounts.services import create_token
+from measnet_pt.accounts.services.tokens import create_token
 from measnet_pt.wsgi import application
 from tests.measnet_pt.scene import Scene, requests
 

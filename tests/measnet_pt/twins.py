@@ -21,9 +21,9 @@ from django.db import transaction
 from measnet_pt.accounts.models import Institution, WindTunnel
 from measnet_pt.backups.tables import set_last_id
 from measnet_pt.records.models import Mail
-from measnet_pt.rounds.ledger import Ledger
 from measnet_pt.rounds.models import Round
-from measnet_pt.rounds.services import actions, changes, publishing, submitting
+from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.services import appeals, changes, corrective_actions, reports, submissions
 from tests.measnet_pt.scene import requests
 from tests.world import World, days_later
 
@@ -103,7 +103,7 @@ class Twin(World):
             if code == "P920" and index == 0:
                 with days_later(31):
                     late = super().submit(name, index, stage, **RESULTS[code])
-                submitting.decide_late(**self.by_coordinator, pk=late.pk, accept=True, reason="Fine.")
+                submissions.decide_late(**self.by_coordinator, pk=late.pk, accept=True, reason="Fine.")
             elif (code, index) != ("P680", 1):  # A last calibration equals the first: no drift.
                 super().submit(name, index, stage, **RESULTS[code])
         return None
@@ -111,7 +111,7 @@ class Twin(World):
     def close(self):
         drawn = [
             int(self.codes[each.institution.name.split()[0].lower()][1:])
-            for each in Ledger(self.round).participations
+            for each in RoundState(self.round).participations
         ]
         with mock.patch.object(secrets.SystemRandom, "sample", return_value=drawn):
             super().close()
@@ -129,13 +129,13 @@ class Twin(World):
         super().publish(by, comments="P350 and P920 failed.")
         for name, code in self.each_other("answers"):
             if code == "P350":
-                actions.respond(
+                corrective_actions.respond(
                     **self.on_case(name), cause="Dust.", remedy="tunnel", measures="Cleaned.", evidence="See."
                 )
-                actions.appeal(**self.on_case(name), grounds="Unfair.")
+                appeals.appeal(**self.on_case(name), grounds="Unfair.")
             elif code in ("P210", "P680"):
                 self.approve(self.correct(name, by="coordinator", **RESULTS[code], U7=0.075))
-        publishing.amend_report(**self.by_coordinator, reason="Two corrections.")
+        reports.amend_report(**self.by_coordinator, reason="Two corrections.")
         return self
 
 

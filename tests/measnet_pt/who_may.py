@@ -252,5 +252,5 @@ API = {
     "GET step-original": CASE,
     "GET standings": always(SIGNED_IN),
     "GET history-plot": HISTORY,
-    "GET imported-table": {},  # This round was not imported. See rounds/test_importing.py.
+    "GET imported-table": {},  # This round was not imported. See rounds/test_imports.py.
 }

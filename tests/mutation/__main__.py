@@ -10,8 +10,8 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Thre
 
 ROOT = Path(__file__).parents[2]
 SCOPE = """
-    measnet_pt/*/services.py measnet_pt/*/services/*.py measnet_pt/*/*queries.py measnet_pt/accounts/guards.py
-    measnet_pt/rounds/access.py measnet_pt/rounds/cases.py measnet_pt/laboratory/calibration_workflow.py
+    measnet_pt/*/services/*.py measnet_pt/*/queries.py measnet_pt/accounts/guards.py
+    measnet_pt/rounds/access.py measnet_pt/rounds/queries/*.py measnet_pt/laboratory/calibration_workflow.py
     calibration/proficiency/*.py calibration/tunnel/**/*.py calibration/channels/*.py calibration/field/*.py
     calibration/classification/**/*.py calibration/regression.py calibration/air.py calibration/certificate_checks.py
     calibration/certificate.py calibration/limit_comparison.py calibration/procedure_requirements.py

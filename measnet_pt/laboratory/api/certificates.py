@@ -20,9 +20,9 @@ from measnet_pt.laboratory.documents.calibrations import draft_pdf, extended_pdf
 from measnet_pt.laboratory.queries import validity_of
 from measnet_pt.laboratory.services import certificates
 from measnet_pt.records import files
-from measnet_pt.rounds.api.submission_serializers import SubmissionSerializer
+from measnet_pt.rounds.api.serializers.submissions import SubmissionSerializer
 from measnet_pt.rounds.models import Stage
-from measnet_pt.rounds.queries import view_of
+from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.web.api import PDF, Endpoint
 
 

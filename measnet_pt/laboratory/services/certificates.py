@@ -22,7 +22,7 @@ from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.models import Submission
-from measnet_pt.rounds.services import submitting
+from measnet_pt.rounds.services import submissions
 
 _END = ("state", "version", "end_reason")
 """What can change once more after a certificate is issued."""
@@ -210,10 +210,10 @@ def submit_to_round(
         Upload(file_name(workflow.calibration, ending), files.read(checksum))
         for ending, checksum in ((".json", issued.json_id), (".pdf", issued.pdf_id))
     )
-    return submitting.submit(
+    return submissions.submit(
         user=user,
         round_id=place.round.pk,
-        target=submitting.Target(place.slot.anemometer, place.slot.participation, place.slot.stage),
+        target=submissions.SlotChoice(place.slot.anemometer, place.slot.participation, place.slot.stage),
         entry=Entry(file=json),
         accept_findings=accept_findings,
         reason=reason or workflow.calibration.reason,

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from measnet_pt.accounts import services
 from measnet_pt.accounts.models import User
+from measnet_pt.accounts.services import credentials
 from measnet_pt.management.base import SiteCommand
 
 
@@ -17,6 +17,6 @@ class Command(SiteCommand):
     def handle(self, *args: Any, username: str, **options: Any) -> None:
         self.require_site()
         person = User.objects.filter(username__iexact=username).first()
-        if person is None or not services.remove_second_factor(person):
+        if person is None or not credentials.remove_second_factor(person):
             raise CommandError(f"There is no account “{username}” with a second factor.", returncode=2)
         self.stdout.write(f"{person} can sign in with the password alone, and set up a new one.")

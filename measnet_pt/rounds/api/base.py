@@ -7,7 +7,7 @@ from measnet_pt.accounts.models import User
 from measnet_pt.accounts.queries import people_for, signed_in
 from measnet_pt.rounds.access import Action, rounds_for
 from measnet_pt.rounds.models import Round
-from measnet_pt.rounds.queries import RoundView, view_of
+from measnet_pt.rounds.queries.rounds import RoundView, view_of
 from measnet_pt.web.api import Endpoint
 
 
@@ -26,9 +26,9 @@ class RoundEndpoint(Endpoint):
 
     @cached_property
     def seen(self) -> RoundView:
-        return self.look()
+        return self.current_view()
 
-    def look(self) -> RoundView:
+    def current_view(self) -> RoundView:
         """The round as the caller sees it now, after a write too."""
         return view_of(signed_in(self.request), self.kwargs["round_id"])
 

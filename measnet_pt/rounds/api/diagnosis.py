@@ -6,27 +6,15 @@ from typing import Any
 
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.proficiency import diagnosis, firmness
 from measnet_pt.rounds.api.base import RoundEndpoint
-from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.api.serializers.diagnosis import BiasSerializer, PairSerializer
+from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.web.api import SVG, binary
 from measnet_pt.web.schema import schema_of
-
-
-class BiasSerializer(serializers.Serializer[Any]):
-    participant = serializers.CharField()
-    by_speed = serializers.DictField(child=serializers.FloatField(), help_text="Mean deviation in percent.")
-    by_type = serializers.DictField(child=serializers.FloatField())
-    by_anemometer = serializers.DictField(child=serializers.FloatField())
-
-
-class PairSerializer(serializers.Serializer[Any]):
-    first = serializers.IntegerField(help_text="An anemometer's id.")
-    second = serializers.IntegerField()
 
 
 def _plots() -> ModuleType:

@@ -1,69 +1,27 @@
-"""Reports, and the files that go with them."""
-
-from typing import Any
+"""API routes for a round's reports."""
 
 from django.http import HttpResponse
 from django.utils.text import slugify
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from measnet_pt.rounds import documents
 from measnet_pt.rounds.api.base import RoundEndpoint
-from measnet_pt.rounds.review_queries import ReviewView
-from measnet_pt.rounds.services import publishing
+from measnet_pt.rounds.api.plans import plan_response
+from measnet_pt.rounds.api.serializers.plans import PlanSerializer
+from measnet_pt.rounds.api.serializers.reports import (
+    AmendReportSerializer,
+    PlannedReportSerializer,
+    PublishSerializer,
+    ReportPreviewSerializer,
+    ReportSerializer,
+    WhichReportSerializer,
+    WithdrawalSerializer,
+)
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.services import reports
 from measnet_pt.web.api import PDF, XLSX, Endpoint, binary, download
-
-
-class ReportTextsSerializer(serializers.Serializer[Any]):
-    comments = serializers.CharField(source="facts.comments")
-    replaces = serializers.CharField(source="facts.replaces")
-    why_amended = serializers.CharField(source="facts.why_amended")
-    what_changed = serializers.ListField(child=serializers.CharField(), source="facts.what_changed")
-    remarks = serializers.ListField(child=serializers.CharField(), source="facts.remarks")
-    decisions = serializers.DictField(
-        child=serializers.CharField(), source="facts.decisions", help_text="By code."
-    )
-
-
-class WithdrawalSerializer(serializers.Serializer[Any]):
-    withdrawn_at = serializers.DateTimeField(source="made_at", read_only=True)
-    reason = serializers.CharField(max_length=2000)
-
-
-class ReportSerializer(ReportTextsSerializer):
-    revision = serializers.IntegerField()
-    number = serializers.CharField()
-    issued_at = serializers.DateTimeField(source="made_at")
-    authorised_by = serializers.CharField(source="facts.authorised_by")
-    withdrawal = WithdrawalSerializer(
-        allow_null=True, help_text="A participant gets a withdrawn report with empty texts and decisions."
-    )
-
-
-class ReportPreviewSerializer(ReportTextsSerializer):
-    warnings = serializers.ListField(
-        child=serializers.CharField(), help_text="Laboratories that the title or the plan names."
-    )
-
-
-class AmendReportSerializer(serializers.Serializer[Any]):
-    reason = serializers.CharField(max_length=2000)
-    comments = serializers.CharField(
-        required=False, allow_blank=True, max_length=5000, help_text="By default, as before."
-    )
-
-
-class PlannedReportSerializer(AmendReportSerializer):
-    reason = serializers.CharField(required=False, max_length=2000, help_text="Needed for an amended report.")
-
-
-class WhichReportSerializer(serializers.Serializer[Any]):
-    revision = serializers.IntegerField(required=False, help_text="By default, the latest.")
-    draft = serializers.BooleanField(
-        default=False, help_text="The round as it stands. For coordinator and experts."
-    )
 
 
 class Reports(RoundEndpoint):
@@ -74,15 +32,17 @@ class Reports(RoundEndpoint):
     @extend_schema(request=AmendReportSerializer, responses={201: ReportSerializer})
     def post(self, request: Request, round_id: int) -> Response:
         """Issue an amended report."""
-        report = publishing.amend_report(**self.acting("amend_report"), **self.parse(AmendReportSerializer))
-        return Response(ReportSerializer(ReviewView(self.look()).reports[report.revision - 1]).data, 201)
+        report = reports.amend_report(**self.acting("amend_report"), **self.parse(AmendReportSerializer))
+        return Response(
+            ReportSerializer(ReviewView(self.current_view()).reports[report.revision - 1]).data, 201
+        )
 
 
 class Preview(RoundEndpoint):
     @extend_schema(request=PlannedReportSerializer, responses=ReportPreviewSerializer)
     def post(self, request: Request, round_id: int) -> Response:
         """What the participants would read in the next report. Nothing is stored."""
-        preview = publishing.preview_report(
+        preview = reports.preview_report(
             **self.acting("preview_report"), **self.parse(PlannedReportSerializer)
         )
         return Response(ReportPreviewSerializer(preview).data)
@@ -93,8 +53,8 @@ class Withdraw(RoundEndpoint):
     def post(self, request: Request, round_id: int, revision: int) -> Response:
         """Take a revision out of the view of participants and the public. For experts."""
         acting = self.acting("withdraw_report")
-        publishing.withdraw_report(**acting, revision=revision, **self.parse(WithdrawalSerializer))
-        return Response(ReportSerializer(ReviewView(self.look()).reports[revision - 1]).data)
+        reports.withdraw_report(**acting, revision=revision, **self.parse(WithdrawalSerializer))
+        return Response(ReportSerializer(ReviewView(self.current_view()).reports[revision - 1]).data)
 
 
 def report_file(name: str, media_type: str) -> type[RoundEndpoint]:
@@ -128,3 +88,12 @@ class PublicSummary(Endpoint):
     def get(self, request: Request, round_id: int) -> HttpResponse:
         """For anyone, if the round is published and its plan allows a summary."""
         return download(*documents.public_summary(round_id), PDF)
+
+
+class Publish(RoundEndpoint):
+    @extend_schema(request=PublishSerializer, responses=PlanSerializer)
+    def post(self, request: Request, round_id: int) -> Response:
+        """Issue the report, once the experts have decided on everyone."""
+        return plan_response(
+            request, reports.publish_round(**self.acting("publish"), **self.parse(PublishSerializer))
+        )

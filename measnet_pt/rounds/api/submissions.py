@@ -11,85 +11,95 @@ from rest_framework.response import Response
 
 from measnet_pt.records import files
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.api import submission_serializers as s
 from measnet_pt.rounds.api.base import RoundEndpoint
-from measnet_pt.rounds.queries import by_pk
-from measnet_pt.rounds.services import submitting
+from measnet_pt.rounds.api.serializers.submissions import (
+    AttachmentSerializer,
+    EntrySerializer,
+    LateDecisionSerializer,
+    PdfSerializer,
+    PreviewSerializer,
+    SubmissionSerializer,
+    SubmitSerializer,
+    entry_of,
+    figures_of,
+)
+from measnet_pt.rounds.queries.rounds import by_pk
+from measnet_pt.rounds.services import submissions
 from measnet_pt.web.api import BYTES, PDF, SVG, XLSX, binary, download
 
 
 def _entered(values: dict[str, Any]) -> dict[str, Any]:
     return {
-        "target": submitting.Target(values["anemometer"], values.get("participant"), values["stage"]),
-        "entry": s.entry_of(values),
+        "target": submissions.SlotChoice(values["anemometer"], values.get("participant"), values["stage"]),
+        "entry": entry_of(values),
     }
 
 
 class _Submitting(RoundEndpoint):
-    way: submitting.Way
+    round_action: submissions.SubmissionAction
 
-    @extend_schema(
-        request=s.SubmitSerializer, responses={201: s.SubmissionSerializer, 200: s.SubmissionSerializer}
-    )
+    @extend_schema(request=SubmitSerializer, responses={201: SubmissionSerializer, 200: SubmissionSerializer})
     def post(self, request: Request, round_id: int) -> Response:
         """Submit a result, or propose a correction. Sending the latest again returns it, with status 200."""
-        acting, values = self.acting(self.way), self.parse(s.SubmitSerializer)
+        acting, values = self.acting(self.round_action), self.parse(SubmitSerializer)
         pdf = values.get("certificate_pdf")
-        submission, new = submitting.submit(
+        submission, new = submissions.submit(
             **acting,
-            way=self.way,
+            action=self.round_action,
             **_entered(values),
             accept_findings=values["accept_findings"],
             reason=values.get("reason", ""),
             certificate_pdf=Upload.of(pdf, "certificate_pdf") if pdf else None,
         )
         return Response(
-            s.SubmissionSerializer(self.look().submission(submission.pk)).data, 201 if new else 200
+            SubmissionSerializer(self.current_view().submission(submission.pk)).data, 201 if new else 200
         )
 
 
 class Corrections(_Submitting):
-    way: submitting.Way = "propose"
+    round_action: submissions.SubmissionAction = "propose"
 
 
 class Submissions(_Submitting):
-    way: submitting.Way = "submit"
+    round_action: submissions.SubmissionAction = "submit"
 
-    @extend_schema(responses=s.SubmissionSerializer(many=True))
+    @extend_schema(responses=SubmissionSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
         """Every revision, oldest first. A participant gets only its own."""
-        return self.page(self.seen.submissions, s.SubmissionSerializer)
+        return self.page(self.seen.submissions, SubmissionSerializer)
 
 
 class Preview(RoundEndpoint):
-    way: submitting.Way = "submit"
+    round_action: submissions.SubmissionAction = "submit"
 
-    @extend_schema(request=s.EntrySerializer, responses=s.PreviewSerializer)
+    @extend_schema(request=EntrySerializer, responses=PreviewSerializer)
     def post(self, request: Request, round_id: int) -> Response:
         """What would be understood, and the findings. Nothing is stored."""
-        preview = submitting.preview(
-            **self.acting(self.way), way=self.way, **_entered(self.parse(s.EntrySerializer))
+        preview = submissions.preview(
+            **self.acting(self.round_action),
+            action=self.round_action,
+            **_entered(self.parse(EntrySerializer)),
         )
-        return Response(s.PreviewSerializer(vars(preview) | s.figures_of(preview.certificate)).data)
+        return Response(PreviewSerializer(vars(preview) | figures_of(preview.certificate)).data)
 
 
 class PreviewCorrection(Preview):
-    way: submitting.Way = "propose"
+    round_action: submissions.SubmissionAction = "propose"
 
 
 class OneSubmission(RoundEndpoint):
-    serializer_class = s.SubmissionSerializer
+    serializer_class = SubmissionSerializer
 
     def get(self, request: Request, round_id: int, pk: int) -> Response:
-        return Response(s.SubmissionSerializer(self.seen.submission(pk)).data)
+        return Response(SubmissionSerializer(self.seen.submission(pk)).data)
 
 
 class DecideLate(RoundEndpoint):
-    @extend_schema(request=s.LateDecisionSerializer, responses=s.SubmissionSerializer)
+    @extend_schema(request=LateDecisionSerializer, responses=SubmissionSerializer)
     def post(self, request: Request, round_id: int, pk: int) -> Response:
         """Accept or refuse a late result, unseen."""
-        submitting.decide_late(**self.acting("decide_late"), pk=pk, **self.parse(s.LateDecisionSerializer))
-        return Response(s.SubmissionSerializer(self.look().submission(pk)).data)
+        submissions.decide_late(**self.acting("decide_late"), pk=pk, **self.parse(LateDecisionSerializer))
+        return Response(SubmissionSerializer(self.current_view().submission(pk)).data)
 
 
 class Original(RoundEndpoint):
@@ -114,12 +124,12 @@ class Residuals(RoundEndpoint):
 
 
 class Attachments(RoundEndpoint):
-    @extend_schema(request={"multipart/form-data": s.PdfSerializer}, responses={201: s.AttachmentSerializer})
+    @extend_schema(request={"multipart/form-data": PdfSerializer}, responses={201: AttachmentSerializer})
     def post(self, request: Request, round_id: int, pk: int) -> Response:
         """Attach the PDF certificate."""
-        acting, values = self.acting("submit"), self.parse(s.PdfSerializer)
-        attachment = submitting.attach_certificate(**acting, pk=pk, file=Upload.of(values["file"]))
-        return Response(s.AttachmentSerializer(attachment).data, 201)
+        acting, values = self.acting("submit"), self.parse(PdfSerializer)
+        attachment = submissions.attach_certificate(**acting, pk=pk, file=Upload.of(values["file"]))
+        return Response(AttachmentSerializer(attachment).data, 201)
 
 
 class OneAttachment(RoundEndpoint):

@@ -1,7 +1,14 @@
-from measnet_pt.rounds.models.plan import (
-    Amendment,
-    Anemometer,
-    Manual,
+from measnet_pt.rounds.models.appeals import Appeal, AppealDecision
+from measnet_pt.rounds.models.cases import Case
+from measnet_pt.rounds.models.changes import Change, ChangeDecision, DataCheck
+from measnet_pt.rounds.models.circulation import Condition, Shipment
+from measnet_pt.rounds.models.corrective_actions import ActionStep, Remedy, StepKind
+from measnet_pt.rounds.models.decisions import Decision, Outcome
+from measnet_pt.rounds.models.evaluations import StoredEvaluation
+from measnet_pt.rounds.models.integrity import IntegrityDecision
+from measnet_pt.rounds.models.plans import Amendment, Anemometer, Manual
+from measnet_pt.rounds.models.reports import Report, ReportFile, ReportWithdrawal
+from measnet_pt.rounds.models.rounds import (
     Participation,
     Round,
     RoundGroupGrant,
@@ -9,32 +16,7 @@ from measnet_pt.rounds.models.plan import (
     Stage,
     State,
 )
-from measnet_pt.rounds.models.results import (
-    Attachment,
-    Condition,
-    IntegrityDecision,
-    LateDecision,
-    Method,
-    Shipment,
-    StoredEvaluation,
-    Submission,
-)
-from measnet_pt.rounds.models.review import (
-    ActionStep,
-    Appeal,
-    AppealDecision,
-    Case,
-    Change,
-    ChangeDecision,
-    DataCheck,
-    Decision,
-    Outcome,
-    Remedy,
-    Report,
-    ReportFile,
-    ReportWithdrawal,
-    StepKind,
-)
+from measnet_pt.rounds.models.submissions import Attachment, LateDecision, Method, Submission
 
 __all__ = [
     "ActionStep",

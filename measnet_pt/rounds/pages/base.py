@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.rounds.access import Action
-from measnet_pt.rounds.queries import RoundView, view_of
+from measnet_pt.rounds.queries.rounds import RoundView, view_of
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import done, form_page
 

@@ -21,9 +21,9 @@ def inline_plot(certificate: Certificate) -> Callable[[], str]:
     return draw
 
 
-def previewed(preview: entries.Understanding) -> dict[str, Any]:
+def preview_context(preview: entries.ParsedEntry) -> dict[str, Any]:
     """All that a page shows of an entry before it is submitted."""
-    return understood(preview.certificate) | {
+    return certificate_context(preview.certificate) | {
         "preview": preview,
         "findings": preview.findings,
         "plot": inline_plot(preview.certificate),
@@ -31,7 +31,7 @@ def previewed(preview: entries.Understanding) -> dict[str, Any]:
     }
 
 
-def understood(certificate: Certificate) -> dict[str, Any]:
+def certificate_context(certificate: Certificate) -> dict[str, Any]:
     slope, offset = certificate.line()
     details = ((entries.TYPED[name], getattr(certificate, name)) for name in entries.DETAILS)
     return {

@@ -1,4 +1,4 @@
-"""Shipments and step 1."""
+"""Pages for the circulation: shipments of the anemometers between the laboratories."""
 
 from typing import Any
 
@@ -6,10 +6,9 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.views.decorators.http import require_POST, require_safe
 
+from measnet_pt.rounds.forms.circulation import ReceiveForm, SendForm
 from measnet_pt.rounds.models import Participation
-from measnet_pt.rounds.pages import forms
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.queries import by_pk
 from measnet_pt.rounds.services import circulation
 from measnet_pt.web.pages import bind, done
 
@@ -34,7 +33,7 @@ def send(page: Page) -> HttpResponse:
             "anemometers": [each.anemometer for each in sendable],
             "recipient": _next(page, sendable[0].holder),
         }
-    form = bind(page.request, forms.SendForm, initial=initial)
+    form = bind(page.request, SendForm, initial=initial)
     form.offer("anemometers", page.round.anemometers.filter(pk__in=[each.anemometer.pk for each in sendable]))
     form.offer("recipient", page.round.participations.all())
     return page.ask(
@@ -66,7 +65,7 @@ def receive(page: Page) -> HttpResponse:
         circulation.receive(**page.acting, arrivals=arrivals, received_on=values["received_on"])
 
     return page.ask(
-        bind(page.request, forms.ReceiveForm, shipments=shipments),
+        bind(page.request, ReceiveForm, shipments=shipments),
         act,
         "The arrival is recorded.",
         title="Record an arrival",
@@ -81,23 +80,3 @@ def receive(page: Page) -> HttpResponse:
 def cancel(page: Page, pk: int) -> HttpResponse:
     circulation.cancel_shipment(**page.acting, pk=pk)
     return done(page.request, "The shipment is cancelled.", page.url("circulation"))
-
-
-@require_safe
-@round_page("integrity", "see_integrity")
-def integrity(page: Page) -> HttpResponse:
-    return page.show("integrity")
-
-
-@round_page("integrity", "decide_integrity")
-def decide_integrity(page: Page, pk: int) -> HttpResponse:
-    anemometer = by_pk(page.seen.anemometers, pk)
-    return page.ask(
-        bind(page.request, forms.IntegrityForm),
-        lambda values: circulation.decide_integrity(**page.acting, pk=pk, **values),
-        "The decision is recorded.",
-        template="decide_integrity",
-        title=f"Step 1 for {anemometer}",
-        button="Record the decision",
-        evidence=[each for each in page.seen.integrity if each.anemometer == anemometer],
-    )

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.queries.review import ReviewView
 
 _GROUPS = {
     "reading": "Under the other readings of Annex B",

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 from django.urls import reverse
 
-from measnet_pt.rounds.cases import CaseView, Turn
 from measnet_pt.rounds.models import Stage, State
-from measnet_pt.rounds.queries import RoundView
-from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.rounds import RoundView
 from measnet_pt.web.filters import day
 from measnet_pt.web.next_steps import Step
 
@@ -137,10 +137,13 @@ def _in_review(seen: RoundView) -> _Steps:
 
 def case_steps(view: CaseView) -> list[Step]:
     texts = [
-        (view.own and view.turn == Turn.RESPONSE, f"{view.case} has to answer with a corrective action."),
+        (
+            view.own and view.action_state == CorrectiveActionState.RESPONSE,
+            f"{view.case} has to answer with a corrective action.",
+        ),
         (view.may_follow_up, f"The experts ask {view.case} for a follow-up calibration."),
         (
-            view.judges and view.turn == Turn.REEVALUATION,
+            view.is_outside_expert and view.action_state == CorrectiveActionState.REEVALUATION,
             f"The corrective action of {view.case} waits for re-evaluation.",
         ),
         (view.may_decide_appeal, f"The appeal of {view.case} waits for a decision."),

@@ -9,11 +9,11 @@ from django.views.decorators.http import require_safe
 
 from measnet_pt.records.files import checksum
 from measnet_pt.rounds import documents
-from measnet_pt.rounds.cases import cases_for
-from measnet_pt.rounds.pages import review_forms as forms
+from measnet_pt.rounds.forms.reports import AmendForm, PublishForm, WithdrawalForm
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.review_queries import ReviewView
-from measnet_pt.rounds.services import publishing
+from measnet_pt.rounds.queries.cases import cases_for
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.services import reports
 from measnet_pt.web.api import PDF, download
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
@@ -34,7 +34,7 @@ def _preview_then_issue(
     context |= page.context | {"back": page.url("reports")}
 
     def previewed(values: dict[str, Any]) -> dict[str, Any]:
-        preview = publishing.preview_report(**page.acting, **values)
+        preview = reports.preview_report(**page.acting, **values)
         return {"preview": preview, "previewed": checksum(documents.facts_to_json(preview.facts))}
 
     def act(values: dict[str, Any]) -> HttpResponse:
@@ -56,8 +56,8 @@ def _preview_then_issue(
 def publish(page: Page) -> HttpResponse:
     return _preview_then_issue(
         page,
-        bind(page.request, forms.PublishForm),
-        publishing.publish_round,
+        bind(page.request, PublishForm),
+        reports.publish_round,
         "The report is published to the participants.",
         title="Publish the results",
         lead="You authorise the report. Every participant will see it, and learn its own code and the experts' "
@@ -72,8 +72,8 @@ def amend(page: Page) -> HttpResponse:
     comments = "" if latest.withdrawal else latest.facts.comments
     return _preview_then_issue(
         page,
-        bind(page.request, forms.AmendForm, initial={"comments": comments}),
-        publishing.amend_report,
+        bind(page.request, AmendForm, initial={"comments": comments}),
+        reports.amend_report,
         "The amended report is published.",
         title=f"Amend report {latest}",
         lead="The new report gets a new number, names this one, and lists what changed for whom.",
@@ -84,8 +84,8 @@ def amend(page: Page) -> HttpResponse:
 @round_page("reports", "withdraw_report")
 def withdraw(page: Page, revision: int) -> HttpResponse:
     return page.ask(
-        bind(page.request, forms.WithdrawalForm),
-        lambda values: publishing.withdraw_report(**page.acting, revision=revision, **values),
+        bind(page.request, WithdrawalForm),
+        lambda values: reports.withdraw_report(**page.acting, revision=revision, **values),
         "The report is withdrawn. If another revision has the same text, withdraw that too.",
         title=f"Withdraw report {ReviewView(page.seen).report(revision)}",
         lead="Participants and the public lose its texts and files, and the participants are asked to delete their "

@@ -13,11 +13,11 @@ from measnet_pt.records.files import Upload
 from measnet_pt.refusals import require
 from measnet_pt.rounds import entries
 from measnet_pt.rounds.entries import Entry
-from measnet_pt.rounds.pages import forms
+from measnet_pt.rounds.forms.submissions import AttachForm, ConfirmForm, EntryForm, LateForm
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.pages.certificate_preview import previewed, understood
-from measnet_pt.rounds.queries import SeenSlot
-from measnet_pt.rounds.services import submitting
+from measnet_pt.rounds.pages.certificate_preview import certificate_context, preview_context
+from measnet_pt.rounds.queries.rounds import SeenSlot
+from measnet_pt.rounds.services import submissions
 from measnet_pt.web.pages import bind
 
 
@@ -33,42 +33,42 @@ def show(page: Page) -> HttpResponse:
 
 
 def _slot(
-    page: Page, way: submitting.Way, participant: int, anemometer: int, stage: str
-) -> tuple[SeenSlot, submitting.Target]:
-    page.seen.access.require(way)
+    page: Page, action: submissions.SubmissionAction, participant: int, anemometer: int, stage: str
+) -> tuple[SeenSlot, submissions.SlotChoice]:
+    page.seen.access.require(action)
     slot = page.seen.slot(participant, anemometer, stage)
     require(
         page.seen.access.sees_figures_of(slot.participation), "You can submit for your own institution only."
     )
-    return slot, submitting.Target(slot.anemometer, slot.participation, slot.stage)
+    return slot, submissions.SlotChoice(slot.anemometer, slot.participation, slot.stage)
 
 
 @round_page("submissions")
-def enter(page: Page, way: submitting.Way, **which: Any) -> HttpResponse:
-    slot, target = _slot(page, way, **which)
+def enter(page: Page, action: submissions.SubmissionAction, **which: Any) -> HttpResponse:
+    slot, target = _slot(page, action, **which)
     latest = slot.latest.content if slot.latest else None
 
     def check(values: dict[str, Any], file: Upload | None) -> None:
-        submitting.preview(**page.acting, target=target, entry=Entry.of(values, file), way=way)
+        submissions.preview(**page.acting, target=target, entry=Entry.of(values, file), action=action)
 
     initial = None
     if latest and latest.original_id is None:
         initial = latest.typed or {name: getattr(latest.certificate, name, None) for name in entries.TYPED}
     context = page.context | {"slot": slot, "anemometer": slot.anemometer, "back": page.url("submissions")}
-    return page_before_preview(page.request, forms.EntryForm, check, "rounds/enter.html", initial, **context)
+    return page_before_preview(page.request, EntryForm, check, "rounds/enter.html", initial, **context)
 
 
 @round_page("submissions")
-def confirm(page: Page, way: submitting.Way, draft_id: UUID, **which: Any) -> HttpResponse:
-    slot, target = _slot(page, way, **which)
-    entry_url = page.url("enter" if way == "submit" else "correct", *which.values())
+def confirm(page: Page, action: submissions.SubmissionAction, draft_id: UUID, **which: Any) -> HttpResponse:
+    slot, target = _slot(page, action, **which)
+    entry_url = page.url("enter" if action == "submit" else "correct", *which.values())
     draft = drafts.find(user=page.seen.user, subject=entry_url, key=draft_id)
     if draft.outcome:
         return redirect(draft.outcome)
-    entry = Entry.of(draft_values(draft, forms.EntryForm), drafts.file_of(draft))
-    preview = submitting.preview(**page.acting, target=target, entry=entry, way=way)
+    entry = Entry.of(draft_values(draft, EntryForm), drafts.file_of(draft))
+    preview = submissions.preview(**page.acting, target=target, entry=entry, action=action)
 
-    form = bind(page.request, forms.ConfirmForm)
+    form = bind(page.request, ConfirmForm)
     asked = {
         "certificate_pdf": preview.pdf is None,
         "accept_findings": bool(preview.warnings),
@@ -77,7 +77,7 @@ def confirm(page: Page, way: submitting.Way, draft_id: UUID, **which: Any) -> Ht
     form.keep_only(name for name in asked if asked[name])
 
     def act(values: dict[str, Any]) -> str:
-        submission, _ = submitting.submit(**page.acting, target=target, entry=entry, way=way, **values)
+        submission, _ = submissions.submit(**page.acting, target=target, entry=entry, action=action, **values)
         drafts.finish(draft, page.url("submission", submission.pk))
         return draft.outcome
 
@@ -91,7 +91,7 @@ def confirm(page: Page, way: submitting.Way, draft_id: UUID, **which: Any) -> Ht
         slot=slot,
         anemometer=slot.anemometer,
         back=f"{entry_url}?held={draft.pk}",
-        **previewed(preview),
+        **preview_context(preview),
     )
 
 
@@ -107,7 +107,7 @@ def submission(page: Page, pk: int) -> HttpResponse:
         "may_decide": shown in page.seen.late_for_my_decision,
     }
     if shown.content:
-        context |= understood(shown.content.certificate)
+        context |= certificate_context(shown.content.certificate)
         context |= {"findings": shown.content.findings, "plot": page.url("api:residuals", pk)}
     return page.show("submission", **context)
 
@@ -116,8 +116,8 @@ def submission(page: Page, pk: int) -> HttpResponse:
 def attach(page: Page, pk: int) -> HttpResponse:
     anemometer = page.seen.submission(pk).unsealed().anemometer
     return page.ask(
-        bind(page.request, forms.AttachForm),
-        lambda values: submitting.attach_certificate(**page.acting, pk=pk, **values),
+        bind(page.request, AttachForm),
+        lambda values: submissions.attach_certificate(**page.acting, pk=pk, **values),
         "The certificate is attached.",
         title=f"Attach the certificate of {anemometer}",
         button="Attach",
@@ -128,10 +128,10 @@ def attach(page: Page, pk: int) -> HttpResponse:
 @round_page("submissions", "decide_late")
 def decide_late(page: Page, pk: int) -> HttpResponse:
     late = page.seen.submission(pk)
-    submitting.require_late_decision(page.seen, late)
+    submissions.require_late_decision(page.seen, late)
     return page.ask(
-        bind(page.request, forms.LateForm),
-        lambda values: submitting.decide_late(**page.acting, pk=pk, **values),
+        bind(page.request, LateForm),
+        lambda values: submissions.decide_late(**page.acting, pk=pk, **values),
         "The decision is recorded.",
         title=f"Late result: {late.anemometer} from {late.participation}",
         lead=f"Revision {late.revision} came after the deadline. You decide without seeing it, so that its effect "

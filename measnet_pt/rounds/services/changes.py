@@ -15,8 +15,6 @@ from measnet_pt.refusals import Conflict, require, require_reason
 from measnet_pt.rounds import notices
 from measnet_pt.rounds.access import Access, lock
 from measnet_pt.rounds.anonymity import NameGuard
-from measnet_pt.rounds.docket import Docket
-from measnet_pt.rounds.ledger import Ledger, Slot
 from measnet_pt.rounds.models import (
     Anemometer,
     Change,
@@ -27,17 +25,19 @@ from measnet_pt.rounds.models import (
     State,
     Submission,
 )
-from measnet_pt.rounds.queries import RoundView
-from measnet_pt.rounds.review_queries import ReviewView
-from measnet_pt.rounds.services.closing import store_evaluation
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.rounds import RoundView
+from measnet_pt.rounds.review_state import ReviewState
+from measnet_pt.rounds.round_state import RoundState, Slot
+from measnet_pt.rounds.services.evaluations import store_evaluation
 
 
 @transaction.atomic
 def confirm_data(*, user: User, round_id: int) -> None:
     """For all of the institution's tunnels. It tells the experts; publication does not wait for it."""
     access = lock(user, round_id, "check_data")
-    confirmed = Docket(access.round).data_checks
-    for participation in filter(access.owns, Ledger(access.round).participations):
+    confirmed = ReviewState(access.round).data_checks
+    for participation in filter(access.owns, RoundState(access.round).participations):
         if participation.pk not in confirmed:
             DataCheck.objects.create(participation=participation, made_by=user)
             summary = f"Confirmed the data of {participation} as they were read."
@@ -48,7 +48,7 @@ def require_changeable(round: Round, anemometer: Anemometer, slot: Slot | None) 
     """A result that was withheld until the close cannot come in as a correction."""
     if slot and slot.counted is None:
         raise Conflict("Only a result that counts can be corrected or excluded.")
-    if anemometer.label not in Docket(round).stored.evaluation.anemometers:
+    if anemometer.label not in ReviewState(round).stored.evaluation.anemometers:
         raise Conflict(f"{anemometer} is not in the evaluation.")
     _require_none_waiting(round, anemometer, slot.participation if slot else None)
 
@@ -110,13 +110,13 @@ def propose_exclusion(
         "You can propose to exclude your own results only.",
     )
     if reinstate:
-        if (participation and participation.pk, anemometer.pk) not in Ledger(access.round).exclusions:
+        if (participation and participation.pk, anemometer.pk) not in RoundState(access.round).exclusions:
             raise Conflict("This was not excluded after the close.")
         _require_none_waiting(access.round, anemometer, participation)
         return record_proposal(access, anemometer, participation, reason, reinstates=True)
     slot = None
     if participation:
-        slots = Ledger(access.round).slots_of([participation])
+        slots = RoundState(access.round).slots_of([participation])
         slot = slots[participation.pk, anemometer.pk, access.round.scored_stage_of(participation)]
     require_changeable(access.round, anemometer, slot)
     return record_proposal(access, anemometer, participation, reason)
@@ -174,7 +174,7 @@ def decide_change(*, user: User, round_id: int, pk: int, approve: bool, reason: 
 
 def _decide(user: User, change: Change, reason: str, *, approve: bool) -> ChangeDecision:
     round = change.round
-    before = Docket(round).stored
+    before = ReviewState(round).stored
     decision: ChangeDecision = ChangeDecision.objects.create(
         change_id=change.pk,
         approved=approve,
@@ -183,13 +183,13 @@ def _decide(user: User, change: Change, reason: str, *, approve: bool) -> Change
         made_by=user,
     )
     if approve:
-        ledger = Ledger(round)
+        round_state = RoundState(round)
         back = {change.anemometer.label} if change.reinstates and change.participation_id is None else set()
         discard = set(before.evaluation.discarded_anemometers) - back | {
-            each.label for each in ledger.discarded
+            each.label for each in round_state.discarded
         }
         try:
-            store_evaluation(user, ledger, discard)
+            store_evaluation(user, round_state, discard)
         except InputError:
             raise Conflict("This would leave nothing to evaluate.") from None
     return decision
@@ -199,8 +199,10 @@ def _require_no_stake(access: Access, change: Change) -> None:
     """Neither a yes nor a no may settle the verdict of the expert's own institution."""
 
     def own_verdicts() -> list[str]:
-        standings = Docket(access.round).standings
-        return [each.computed_verdict for each in standings if access.user.works_at(each.case.institution_id)]
+        under_review = ReviewState(access.round).cases_under_review
+        return [
+            each.computed_verdict for each in under_review if access.user.works_at(each.case.institution_id)
+        ]
 
     if not any(before := own_verdicts()):
         return

@@ -1,4 +1,4 @@
-"""Sending and receiving anemometers, and the judgement on them in step 1."""
+"""Services for the circulation: shipments of the anemometers between the laboratories."""
 
 import datetime
 from collections.abc import Sequence
@@ -9,12 +9,11 @@ from django.db import transaction
 
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
-from measnet_pt.refusals import Conflict, require, require_reason, save_checked
+from measnet_pt.refusals import Conflict, require, save_checked
 from measnet_pt.rounds import notices
 from measnet_pt.rounds.access import lock
-from measnet_pt.rounds.ledger import Ledger
-from measnet_pt.rounds.models import Anemometer, Condition, IntegrityDecision, Participation, Shipment
-from measnet_pt.rounds.queries import RoundView, by_pk
+from measnet_pt.rounds.models import Anemometer, Condition, Participation, Shipment
+from measnet_pt.rounds.queries.rounds import RoundView, by_pk
 
 
 @dataclass(frozen=True)
@@ -115,27 +114,3 @@ def cancel_shipment(*, user: User, round_id: int, pk: int) -> Shipment:
 def _require_under_way(shipment: Shipment) -> None:
     if not shipment.under_way:
         raise Conflict(f"The shipment of {shipment.anemometer} is no longer under way.")
-
-
-@transaction.atomic
-def decide_integrity(*, user: User, round_id: int, pk: int, keep: bool, reason: str) -> IntegrityDecision:
-    """Step 1. A lost anemometer can be discarded without a last calibration; only an expert can keep it so."""
-    access = lock(user, round_id, "decide_integrity")
-    round = access.round
-    ledger = Ledger(round)
-    anemometer = by_pk(ledger.anemometers, pk)
-    evidence = next(each for each in ledger.integrity if each.anemometer == anemometer)
-    if keep and access.provides and not (evidence.first and evidence.last):
-        raise Conflict(f"To keep {anemometer}, submit its first and its last calibration first.")
-    decision: IntegrityDecision = IntegrityDecision.objects.create(
-        anemometer=anemometer,
-        keep=keep,
-        reason=require_reason(reason, "Say what you found."),
-        first=evidence.first,
-        last=evidence.last,
-        decided_by=user,
-    )
-    assert round.providing_laboratory
-    summary = f"Step 1: {anemometer} is {decision}."
-    audit.record(user, round.scope, "integrity.decided", summary, readers=round.providing_laboratory.readers)
-    return decision

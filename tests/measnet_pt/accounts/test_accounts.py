@@ -2,15 +2,16 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import Http404
 
-from measnet_pt.accounts import queries, services
+from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import Invitation
+from measnet_pt.accounts.services import invitations, people, tunnels
 from tests.world import days_later
 
 PASSWORD = "a long password"
 
 
 def invite(world, by="lab", email="New@Example.org"):
-    return services.invite(user=world.people[by], institution=world.people["lab"].institution, email=email)
+    return invitations.invite(user=world.people[by], institution=world.people["lab"].institution, email=email)
 
 
 def test_an_invitation_makes_one_account_with_the_institutions_rounds(running, client):
@@ -32,7 +33,7 @@ def test_an_invitation_ends_by_age_withdrawal_or_a_newer_one(world):
         queries.invitation_by_key(replaced)
     with days_later(15), pytest.raises(Http404):
         queries.invitation_by_key(key)
-    services.withdraw_invitation(user=world.people["lab"], invitation=invitation)
+    invitations.withdraw_invitation(user=world.people["lab"], invitation=invitation)
     with pytest.raises(Http404):
         queries.invitation_by_key(key)
 
@@ -53,22 +54,22 @@ def test_only_an_administrator_appoints(world, role):
     colleague = world.add_person("colleague", world.people["lab"].institution)
     for person in (colleague, world.people["lab"]):
         with pytest.raises(PermissionDenied):
-            services.change_person(user=world.people["lab"], person=person, **{role: True})
+            people.change_person(user=world.people["lab"], person=person, **{role: True})
     with pytest.raises(PermissionDenied):
         invite(world, by="colleague")
-    assert getattr(services.change_person(user=world.administrator, person=colleague, **{role: True}), role)
+    assert getattr(people.change_person(user=world.administrator, person=colleague, **{role: True}), role)
 
 
 def test_only_an_administrator_records_recognition(world):
     tunnel = world.add_tunnel("lab", "Tunnel 2", recognised=False)
     with pytest.raises(PermissionDenied):
-        services.save_tunnel(user=world.people["lab"], tunnel=tunnel, recognised=True)
+        tunnels.save_tunnel(user=world.people["lab"], tunnel=tunnel, recognised=True)
 
 
 def test_someone_who_has_left_loses_session_and_token(running):
     colleague = running.add_person("colleague", running.people["lab"].institution)
     browser, api = running.browser("colleague"), running.api("colleague")
-    services.change_person(user=running.people["lab"], person=colleague, is_active=False)
+    people.change_person(user=running.people["lab"], person=colleague, is_active=False)
     assert (browser.get(running.url()).status_code, api.get(running.api_url()).status_code) == (302, 401)
 
 

@@ -3,8 +3,8 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from measnet_pt.accounts import services
 from measnet_pt.accounts.models import User
+from measnet_pt.accounts.services import institutions, invitations, people
 from measnet_pt.records.models import Mail
 from measnet_pt.refusals import Conflict
 
@@ -37,7 +37,7 @@ def mailed(subject):
 
 
 def change(world, name, **values):
-    services.change_person(user=world.administrator, person=world.people[name], **values)
+    people.change_person(user=world.administrator, person=world.people[name], **values)
     world.people[name].refresh_from_db()
 
 
@@ -70,7 +70,7 @@ def test_a_managers_own_invitation_waits_for_nobody(world):
 
 
 def test_a_link_kept_from_before_the_first_account_waits_too(world):
-    fresh = services.add_institution(user=world.administrator, name="Fresh", address="Here")
+    fresh = institutions.add_institution(user=world.administrator, name="Fresh", address="Here")
     head, kept = invite(world, fresh, "head@example.org", manages_institution=True), invite(world, fresh)
     assert (join(world, head), join(world, kept)) == (201, 409)
     assert mailed("waits for consent") == ["head"]
@@ -98,11 +98,11 @@ def test_recovery_needs_an_expert_and_tells_the_institutions_people(world, ouste
 
 
 def test_an_expert_may_refuse_a_recovery_but_no_other_invitation(world):
-    invitation = services.invite(
+    invitation = invitations.invite(
         user=world.administrator, institution=world.people["lab"].institution, email="a@example.org"
     )[0]
     with pytest.raises(PermissionDenied):
-        services.withdraw_invitation(user=world.people["expert"], invitation=invitation)
+        invitations.withdraw_invitation(user=world.people["expert"], invitation=invitation)
     change(world, "lab", is_active=False)
     assert world.api("expert").delete(f"/api/v1/invitations/{invitation.pk}/").status_code == 204
 
@@ -112,12 +112,12 @@ def test_a_consent_ends_with_the_access_of_who_gave_it(world):
     consent(world, "lab", invitation)
     change(world, "lab", is_active=False)
     with pytest.raises(Conflict, match="consent of an expert"):
-        services.accept_invitation(key=invitation["key"], name="New", password=PASSWORD)
+        invitations.accept_invitation(key=invitation["key"], name="New", password=PASSWORD)
 
 
 def test_the_manager_hears_when_an_administrator_lets_someone_back_in(world):
     colleague = world.add_person("colleague", world.people["lab"].institution)
-    services.change_person(user=world.people["lab"], person=colleague, is_active=False)
+    people.change_person(user=world.people["lab"], person=colleague, is_active=False)
     assert mailed("an account has changed") == []
     change(world, "colleague", is_active=True)
     assert mailed("an account has changed") == ["colleague", "lab"]

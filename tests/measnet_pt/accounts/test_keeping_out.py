@@ -8,7 +8,8 @@ from django.core.management import call_command
 from django.test import Client
 from rest_framework.test import APIClient
 
-from measnet_pt.accounts import queries, services
+from measnet_pt.accounts import queries
+from measnet_pt.accounts.services import people, tokens
 from measnet_pt.laboratory.services import agents
 from measnet_pt.records.models import Mail
 
@@ -110,7 +111,7 @@ def test_what_ended_when_someone_left_does_not_come_back_with_them(shop):
     browser, api = world.browser("lab-technician"), world.api("lab-technician")
     secret = agents.create_token(user=person, pk=shop.tunnel.pk)[1]
     for active in (False, True):
-        services.change_person(user=shop.head, person=person, is_active=active)
+        people.change_person(user=shop.head, person=person, is_active=active)
     assert (browser.get("/").status_code, api.get("/api/v1/me/").status_code, agents.token_for(secret)) == (
         302,
         401,
@@ -125,7 +126,7 @@ def test_requests_are_limited_for_each_person_and_for_strangers(world, settings,
         15,
         Client(),
     )  # One client, since each has its own middleware.
-    lab, rival = (services.create_token(user=world.people[name])[1] for name in ("lab", "rival"))
+    lab, rival = (tokens.create_token(user=world.people[name])[1] for name in ("lab", "rival"))
 
     def get(token):
         return client.get("/api/v1/me/", headers={"Authorization": f"Token {token}"})

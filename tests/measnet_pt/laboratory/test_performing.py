@@ -10,7 +10,7 @@ from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, certificates, registers
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds.services import actions
+from measnet_pt.rounds.services import corrective_actions
 from tests import rig
 from tests.support import DATA, run
 from tests.workshop import TUNNEL, Workshop, posted, run_csv
@@ -166,10 +166,10 @@ def test_after_a_failed_round_calibrations_carry_a_finding_until_the_experts_clo
     issued = shop.issue()
     assert [list(shop.findings(pk)) for pk in (waiting, issued)] == [["proficiency_test"]] * 2
     assert rival.findings(rival.perform()) == {}
-    actions.respond(
+    corrective_actions.respond(
         **running.on_case("lab"), cause="Dirt.", remedy="tunnel", measures="Cleaned.", evidence="See."
     )
-    actions.reevaluate(
+    corrective_actions.reevaluate(
         **running.on_case("lab", by="expert"), effective=True, cause_removed=True, reason="Fine."
     )
     assert [list(shop.findings(pk)) for pk in (waiting, issued)] == [[], ["proficiency_test"]]

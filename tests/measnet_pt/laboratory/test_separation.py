@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 
 from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
-from measnet_pt.accounts import services as accounts
+from measnet_pt.accounts.services import people
 from measnet_pt.laboratory.queries import Workspace, validity_of
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import agents, certificates, control_runs, details, studies, tunnels
@@ -34,7 +34,7 @@ def test_details_settings_and_columns_are_those_of_the_laboratory_the_tunnel_and
     assert list(own.versions(shop.tunnel)) == [later, shop.settings]
     assert [own.settings_on(shop.tunnel, day(n)) for n in (-901, 4, 5)] == [None, shop.settings, later]
     assert own.mapping(shop.tunnel) == own.mapping(rival.tunnel) == {"columns": {}, "units": {}}
-    accounts.change_person(user=shop.head, person=shop.technician, is_active=False)
+    people.change_person(user=shop.head, person=shop.technician, is_active=False)
     assert list(own.people) == [shop.head]
 
 

@@ -9,7 +9,7 @@ import httpx
 import pytest
 from django.db import connection
 
-from measnet_pt.accounts.services import create_token
+from measnet_pt.accounts.services.tokens import create_token
 from tests.support import command, environment, server_process
 
 

@@ -13,7 +13,7 @@ from measnet_pt.backups.saving import back_up
 from measnet_pt.installation import require_stopped
 from measnet_pt.records.inspection import inspect
 from measnet_pt.rounds.models import Round
-from measnet_pt.rounds.services import starting
+from measnet_pt.rounds.services import rounds
 from tests.support import DATA, run
 
 STORED = DATA / "format-1" / "backup.zip"
@@ -94,7 +94,7 @@ def test_nothing_is_overwritten_unasked_or_by_a_damaged_backup(site, world, tmp_
 
 def test_after_a_restore_a_deleted_rounds_id_is_not_used_again(site, world, tmp_path):
     deleted = world.plan().round.pk
-    starting.delete_draft(**world.by_coordinator)
+    rounds.delete_draft(**world.by_coordinator)
     back_up(tmp_path / "backup.zip")
     world.plan("Made after the backup")
     call_command("restore", tmp_path / "backup.zip", "--replace")

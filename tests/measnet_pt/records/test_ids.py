@@ -13,10 +13,10 @@ from measnet_pt.laboratory.models import Customer
 from measnet_pt.laboratory.registers import CUSTOMERS
 from measnet_pt.records import ids
 from measnet_pt.records.inspection import inspect
-from measnet_pt.rounds.cases import case_view
-from measnet_pt.rounds.ledger import Ledger
 from measnet_pt.rounds.models import Decision, Round, Submission
-from measnet_pt.rounds.services import changes, publishing
+from measnet_pt.rounds.queries.cases import case_view
+from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.services import changes, reports
 from tests.measnet_pt.operation.test_backup import STORED
 from tests.support import ROOT
 
@@ -92,8 +92,11 @@ def test_the_latest_record_holds_whatever_its_id(falling_ids, running):
     world.receive("lab", world.send("provider", "lab"))
     world.receive("rival", world.send("lab", "rival"))
     world.judge(discard=[0]).judge()
-    ledger = Ledger(world.round)
-    assert (ledger.whereabouts[0].holder, ledger.discarded) == (world.participations["rival"], set())
+    round_state = RoundState(world.round)
+    assert (round_state.whereabouts[0].holder, round_state.discarded) == (
+        world.participations["rival"],
+        set(),
+    )
     listed = world.api("lab").get(world.api_url("submissions/")).json()["results"]
     assert (listed[-1]["id"], listed[-1]["status"]) == (revised.pk, "counts")
     events = world.api("expert").get(world.api_url("events/")).json()["results"]
@@ -109,10 +112,10 @@ def test_the_latest_record_holds_whatever_its_id(falling_ids, running):
             reinstate=reinstate,
         )
         world.approve(change)
-    assert Ledger(world.round).exclusions == set()
+    assert RoundState(world.round).exclusions == set()
 
     world.publish().rule("lab", "fail", "On second thought.")
-    amended = publishing.amend_report(**world.by_coordinator, reason="A new decision.")
+    amended = reports.amend_report(**world.by_coordinator, reason="A new decision.")
     view = case_view(world.people["lab"], world.case("lab").pk)
     assert (view.report, view.decision.outcome) == (amended, "fail")
 

@@ -12,9 +12,9 @@ from django.utils import timezone
 from django_tasks_db.models import DBTaskResult
 
 from measnet_pt import worker
-from measnet_pt.accounts import services as accounts
+from measnet_pt.accounts.services import invitations
 from measnet_pt.records.models import Mail
-from measnet_pt.rounds.services import actions
+from measnet_pt.rounds.services import corrective_actions
 from tests.world import World, days_later
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -55,7 +55,7 @@ def world():
 
 
 def invite(world):
-    return accounts.invite(
+    return invitations.invite(
         user=world.people["lab"], institution=world.people["lab"].institution, email="new@example.org"
     )
 
@@ -71,10 +71,10 @@ def test_each_turn_of_a_round_is_mailed_to_those_concerned_and_holds_nothing_sea
     world.judge().close()
     world.approve(world.correct("lab", slope=0.046938))
     world.publish()
-    actions.respond(
+    corrective_actions.respond(
         **world.on_case("lab"), cause="A leak.", remedy="other", measures="Sealed.", evidence="Tight."
     )
-    actions.reevaluate(**world.on_case("lab", "expert"), effective=False, reason="More.")
+    corrective_actions.reevaluate(**world.on_case("lab", "expert"), effective=False, reason="More.")
     worker.run_tasks()
 
     sent = {}

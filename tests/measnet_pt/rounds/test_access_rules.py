@@ -6,21 +6,24 @@ from django.core.exceptions import PermissionDenied
 
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds import cases
 from measnet_pt.rounds.access import access_to, may_start_round
 from measnet_pt.rounds.entries import Entry
-from measnet_pt.rounds.queries import view_of
-from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.queries.cases import case_view
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.rounds import view_of
+from measnet_pt.rounds.queries.standings import standing_of, standings_for
 from measnet_pt.rounds.services import (
-    actions,
+    appeals,
     changes,
     circulation,
-    closing,
-    importing,
-    planning,
-    publishing,
-    starting,
-    submitting,
+    corrective_actions,
+    decisions,
+    follow_ups,
+    imports,
+    plans,
+    reports,
+    rounds,
+    submissions,
 )
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, MISSING, OK, outcome
 from tests.support import DATA
@@ -84,43 +87,43 @@ def test_each_action_is_for_its_roles_in_its_states(draft):
 
 
 def test_a_round_is_started_or_imported_by_an_expert_or_by_someone_whom_they_have_nominated(draft):
-    past = importing.PastRound(
+    past = imports.PastRound(
         title="Past", ended_on=day(-9), file=Upload("past.csv", (DATA / "small.csv").read_bytes())
     )
     for name, expected in (("expert", OK), ("coordinator", OK), ("lab", FORBIDDEN)):
-        assert outcome(starting.start_round, user=draft.people[name], title="Next") == expected
-        assert outcome(importing.preview_import, user=draft.people[name], past=past) == expected
-    starting.start_round(user=draft.people["coordinator"], title="Proposed")
-    starting.nominate(**draft.by("expert"), coordinator=draft.people["outsider"])
+        assert outcome(rounds.start_round, user=draft.people[name], title="Next") == expected
+        assert outcome(imports.preview_import, user=draft.people[name], past=past) == expected
+    rounds.start_round(user=draft.people["coordinator"], title="Proposed")
+    rounds.nominate(**draft.by("expert"), coordinator=draft.people["outsider"])
     assert not may_start_round(draft.people["coordinator"])
 
 
 def test_the_services_of_a_draft_refuse_other_roles_and_later_actions(draft):
     lab, coordinator, provider = draft.by("lab"), draft.by_coordinator, draft.by("provider")
     shipment = {"anemometers": draft.anemometers, "recipient": draft.participations["lab"]}
-    result = {"target": submitting.Target(draft.anemometers[0]), "entry": Entry(typed=TYPED)}
+    result = {"target": submissions.SlotChoice(draft.anemometers[0]), "entry": Entry(typed=TYPED)}
     draft.accept()
-    assert outcome(planning.change_plan, **lab, purpose="Mine.") == FORBIDDEN
-    assert outcome(starting.delete_draft, **lab) == FORBIDDEN
-    assert outcome(starting.open_round, **lab) == FORBIDDEN
-    assert outcome(starting.nominate, **coordinator, coordinator=draft.people["coordinator"]) == FORBIDDEN
-    assert outcome(starting.accept_plan, **coordinator, plan_version=draft.round.plan_version) == FORBIDDEN
+    assert outcome(plans.change_plan, **lab, purpose="Mine.") == FORBIDDEN
+    assert outcome(rounds.delete_draft, **lab) == FORBIDDEN
+    assert outcome(rounds.open_round, **lab) == FORBIDDEN
+    assert outcome(rounds.nominate, **coordinator, coordinator=draft.people["coordinator"]) == FORBIDDEN
+    assert outcome(plans.accept_plan, **coordinator, plan_version=draft.round.plan_version) == FORBIDDEN
     assert outcome(circulation.send, **draft.by("expert"), **shipment) == FORBIDDEN
     assert outcome(circulation.receive, **provider, arrivals=[]) == CONFLICT
     assert outcome(circulation.cancel_shipment, **provider, pk=0) == CONFLICT
-    assert outcome(submitting.preview, **lab, **result) == CONFLICT
-    assert outcome(submitting.submit, **lab, **result) == CONFLICT
-    assert outcome(submitting.attach_certificate, **lab, pk=0, file=Upload("c.pdf", PDF)) == CONFLICT
-    assert outcome(submitting.decide_late, **coordinator, pk=0, accept=True, reason="So.") == CONFLICT
-    assert outcome(closing.close_round, **lab) == FORBIDDEN
+    assert outcome(submissions.preview, **lab, **result) == CONFLICT
+    assert outcome(submissions.submit, **lab, **result) == CONFLICT
+    assert outcome(submissions.attach_certificate, **lab, pk=0, file=Upload("c.pdf", PDF)) == CONFLICT
+    assert outcome(submissions.decide_late, **coordinator, pk=0, accept=True, reason="So.") == CONFLICT
+    assert outcome(rounds.close_round, **lab) == FORBIDDEN
     assert outcome(changes.confirm_data, **lab) == CONFLICT
     assert outcome(changes.withdraw_change, **lab, pk=0) == CONFLICT
     assert outcome(changes.decide_change, **coordinator, pk=0, approve=True, reason="So.") == FORBIDDEN
     exclusion = {"anemometer": draft.anemometers[0], "participation": None, "reason": "Bent."}
     assert outcome(changes.propose_exclusion, **coordinator, **exclusion) == CONFLICT
-    assert outcome(publishing.decide, **coordinator, rulings=[]) == FORBIDDEN
-    assert outcome(publishing.publish_round, **lab) == FORBIDDEN
-    assert outcome(publishing.amend_report, **lab, reason="So.") == FORBIDDEN
+    assert outcome(decisions.decide, **coordinator, rulings=[]) == FORBIDDEN
+    assert outcome(reports.publish_round, **lab) == FORBIDDEN
+    assert outcome(reports.amend_report, **lab, reason="So.") == FORBIDDEN
 
 
 def test_until_publication_a_view_gives_nothing_that_is_sealed(world):
@@ -139,7 +142,7 @@ def test_until_publication_a_view_gives_nothing_that_is_sealed(world):
     for sealed in (
         lambda: lab.stored_evaluation,
         lambda: lab.key,
-        lambda: review.standings,
+        lambda: review.cases_under_review,
         review.report,
         review.decisions_by_code,
     ):
@@ -158,7 +161,7 @@ def test_after_publication_a_participant_still_gets_no_key_and_no_other_case(wor
     world.rule("provider", "fail", "On second thoughts.")
     lab, people = view_of(**world.by("lab")), world.people
     review = ReviewView(lab)
-    for sealed in (lab.evaluation_inputs, review.influences, lambda: review.standings):
+    for sealed in (lab.evaluation_inputs, review.influences, lambda: review.cases_under_review):
         assert outcome(sealed) == FORBIDDEN
     assert list(lab.key.values()) == [world.participations["lab"]]
     assert (lab.integrity[0].reason, lab.integrity[0].damage_reports) == (None, None)
@@ -167,13 +170,11 @@ def test_after_publication_a_participant_still_gets_no_key_and_no_other_case(wor
     assert outcome(lab.score, "P000") == MISSING
 
     names, case = ("lab", "expert", "coordinator", "rival", "administrator"), world.case("lab")
-    assert [outcome(cases.case_view, people[name], case.pk) for name in names] == [OK] * 3 + [MISSING] * 2
-    standings = [outcome(cases.standing_of, people[name], case.institution_id) for name in names]
+    assert [outcome(case_view, people[name], case.pk) for name in names] == [OK] * 3 + [MISSING] * 2
+    standings = [outcome(standing_of, people[name], case.institution_id) for name in names]
     assert standings == [OK] * 2 + [FORBIDDEN] * 3
-    assert [each.institution for each in cases.standings_for(people["lab"])] == [case.institution]
-    assert {
-        each.institution.name.split()[0]: each.status for each in cases.standings_for(people["expert"])
-    } == {
+    assert [each.institution for each in standings_for(people["lab"])] == [case.institution]
+    assert {each.institution.name.split()[0]: each.status for each in standings_for(people["expert"])} == {
         **dict.fromkeys(["Coordinator", "Expert", "Outsider"], "no_round"),
         **dict.fromkeys(["Provider", "Rival"], "good"),
         "Lab": "action_open",
@@ -181,16 +182,16 @@ def test_after_publication_a_participant_still_gets_no_key_and_no_other_case(wor
 
     response = {"cause": "A leak.", "remedy": "equipment", "measures": "Sealed.", "evidence": "Tight."}
     for name in ("expert", "coordinator"):
-        view = cases.case_view(people[name], case.pk)
+        view = case_view(people[name], case.pk)
         assert (view.may_respond, view.may_appeal) == (False, False)
-        assert outcome(actions.respond, **world.on_case("lab", name), **response) == FORBIDDEN
-        assert outcome(actions.appeal, **world.on_case("lab", name), grounds="Unfair.") == FORBIDDEN
-    assert outcome(actions.respond, **world.on_case("rival"), **response) == CONFLICT
-    actions.respond(**world.on_case("lab"), **response)
-    actions.appeal(**world.on_case("lab"), grounds="Unfair.")
+        assert outcome(corrective_actions.respond, **world.on_case("lab", name), **response) == FORBIDDEN
+        assert outcome(appeals.appeal, **world.on_case("lab", name), grounds="Unfair.") == FORBIDDEN
+    assert outcome(corrective_actions.respond, **world.on_case("rival"), **response) == CONFLICT
+    corrective_actions.respond(**world.on_case("lab"), **response)
+    appeals.appeal(**world.on_case("lab"), grounds="Unfair.")
     for name in ("lab", "coordinator"):
         acting = world.on_case("lab", name) | {"reason": "So."}
-        assert not cases.case_view(people[name], case.pk).may_decide_appeal
-        assert outcome(actions.ask_for_follow_up, **acting, anemometer=world.anemometers[0]) == FORBIDDEN
-        assert outcome(actions.reevaluate, **acting, effective=False) == FORBIDDEN
-        assert outcome(actions.decide_appeal, **acting, uphold=True) == FORBIDDEN
+        assert not case_view(people[name], case.pk).may_decide_appeal
+        assert outcome(follow_ups.ask_for_follow_up, **acting, anemometer=world.anemometers[0]) == FORBIDDEN
+        assert outcome(corrective_actions.reevaluate, **acting, effective=False) == FORBIDDEN
+        assert outcome(appeals.decide_appeal, **acting, uphold=True) == FORBIDDEN

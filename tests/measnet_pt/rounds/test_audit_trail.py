@@ -5,15 +5,17 @@ from contextlib import contextmanager
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.models import Round
-from measnet_pt.rounds.queries import view_of
+from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.services import (
-    actions,
+    appeals,
     changes,
     circulation,
-    planning,
-    publishing,
-    starting,
-    submitting,
+    corrective_actions,
+    integrity,
+    plans,
+    reports,
+    rounds,
+    submissions,
 )
 from tests.measnet_pt.outcomes import leaves
 from tests.world import PDF, TYPED, days_later
@@ -40,25 +42,25 @@ def test_all_participants_read_how_the_plan_came_about_but_only_their_own_accept
     lab, events = world.people["lab"], view_of(world.people["lab"], world.round.pk).events
     assert events.filter(action="round.started").count() == 1
     with writes(world, "plan.changed", read_by=ALL):
-        planning.change_plan(**world.by_coordinator, purpose="Another.")
+        plans.change_plan(**world.by_coordinator, purpose="Another.")
     with writes(world):
-        planning.change_plan(**world.by_coordinator, purpose="Another.")
+        plans.change_plan(**world.by_coordinator, purpose="Another.")
     with writes(world, "coordinator.nominated", read_by=ALL):
-        starting.nominate(**world.by("expert"), coordinator=world.people["coordinator"])
+        rounds.nominate(**world.by("expert"), coordinator=world.people["coordinator"])
     world.people["lab"] = world.add_person("colleague", lab.institution)
     with writes(world, "plan.accepted", read_by="lab"):
-        starting.accept_plan(user=lab, round_id=world.round.pk, plan_version=Round.objects.get().plan_version)
+        plans.accept_plan(user=lab, round_id=world.round.pk, plan_version=Round.objects.get().plan_version)
     world.accept()
     with writes(world, "round.opened", read_by=ALL, mails=f"{ALL} colleague"):
-        starting.open_round(**world.by_coordinator)
+        rounds.open_round(**world.by_coordinator)
     with writes(world, "plan.amended", read_by=ALL):
-        planning.change_plan(**world.by_coordinator, purpose="A third.", reason="Clearer.")
+        plans.change_plan(**world.by_coordinator, purpose="A third.", reason="Clearer.")
 
 
 def test_a_deleted_draft_leaves_an_event_in_the_networks_trail(world):
-    world.round = starting.start_round(user=world.people["expert"], title="Draft")
+    world.round = rounds.start_round(user=world.people["expert"], title="Draft")
     with leaves("round.deleted", locks="Round"):
-        starting.delete_draft(**world.by("expert"))
+        rounds.delete_draft(**world.by("expert"))
     assert not Round.objects.exists()
 
 
@@ -78,16 +80,16 @@ def test_shipments_and_results_are_in_the_trail_of_those_whom_they_concern(world
     lab, provider = world.by("lab"), world.by("provider")
     for name in ("lab", "provider"):
         world.people[name] = world.add_person(f"{name}2", world.people[name].institution)
-    result = {"target": submitting.Target(world.anemometers[0]), "entry": Entry(typed=TYPED)}
+    result = {"target": submissions.SlotChoice(world.anemometers[0]), "entry": Entry(typed=TYPED)}
     with days_later(31), writes(world, "result.submitted", read_by="lab", mails="coordinator"):
-        late, _ = submitting.submit(**lab, **result)
+        late, _ = submissions.submit(**lab, **result)
     for events, readers in ((["certificate.attached"], "lab"), ([], "")):  # The second time adds nothing.
         with writes(world, *events, read_by=readers):
-            submitting.attach_certificate(**lab, pk=late.pk, file=Upload("c.pdf", PDF))
+            submissions.attach_certificate(**lab, pk=late.pk, file=Upload("c.pdf", PDF))
     with writes(world, "late.decided", read_by="lab", mails="lab lab2"):
-        submitting.decide_late(**world.by_coordinator, pk=late.pk, accept=True, reason="Fine.")
+        submissions.decide_late(**world.by_coordinator, pk=late.pk, accept=True, reason="Fine.")
     with writes(world, "integrity.decided", read_by="provider"):
-        circulation.decide_integrity(**provider, pk=world.anemometers[0].pk, keep=True, reason="Sound.")
+        integrity.decide_integrity(**provider, pk=world.anemometers[0].pk, keep=True, reason="Sound.")
     with writes(
         world, "round.closed", "round.closed_because", read_by=ALL, mails=f"{ALL} lab2 provider2 expert"
     ):
@@ -117,9 +119,9 @@ def test_a_review_is_in_the_trail_of_the_laboratory_concerned_and_a_decision_in_
     with writes(world):
         world.rule("rival", "pass")
     with writes(world, "round.published", read_by=ALL, mails=f"{ALL} lab2"):
-        publishing.publish_round(**world.by_coordinator)
+        reports.publish_round(**world.by_coordinator)
     with writes(world, "report.amended", read_by=ALL, mails=f"{ALL} lab2"):
-        publishing.amend_report(**world.by_coordinator, reason="A remark.", comments="Well done.")
+        reports.amend_report(**world.by_coordinator, reason="A remark.", comments="Well done.")
 
 
 def test_a_case_is_in_its_laboratorys_trail_and_each_step_is_mailed_to_the_other_side(world):
@@ -128,11 +130,13 @@ def test_a_case_is_in_its_laboratorys_trail_and_each_step_is_mailed_to_the_other
     world.add_expert("judge")
     lab, judge = world.on_case("lab"), world.on_case("lab", "judge")
     with writes(world, "action.response", read_by="lab", mails="expert judge"):
-        actions.respond(**lab, cause="A leak.", remedy="equipment", measures="Sealed.", evidence="Tight.")
+        corrective_actions.respond(
+            **lab, cause="A leak.", remedy="equipment", measures="Sealed.", evidence="Tight."
+        )
     with writes(world, "action.not_effective", read_by="lab", mails="lab"):
-        actions.reevaluate(**judge, effective=False, reason="Still leaks.")
+        corrective_actions.reevaluate(**judge, effective=False, reason="Still leaks.")
     for uphold, mails in ((False, "lab"), (True, "lab coordinator")):
         with writes(world, "appeal.made", read_by="lab", mails="expert judge"):
-            actions.appeal(**lab, grounds="Unfair.")
+            appeals.appeal(**lab, grounds="Unfair.")
         with writes(world, "appeal.decided", read_by="lab", mails=mails):
-            actions.decide_appeal(**judge, uphold=uphold, reason="So.")
+            appeals.decide_appeal(**judge, uphold=uphold, reason="So.")

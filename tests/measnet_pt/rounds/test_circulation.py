@@ -2,8 +2,8 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds.queries import view_of
-from measnet_pt.rounds.services import circulation, submitting
+from measnet_pt.rounds.queries.rounds import view_of
+from measnet_pt.rounds.services import circulation, integrity, submissions
 from tests.world import day, days_later
 
 
@@ -118,13 +118,13 @@ def test_a_refused_calibration_is_no_evidence_for_step_1(running):
     running.submit_all().submit("provider", stage="last", slope=0.0465)
     with days_later(31):
         late = running.submit("provider", slope=0.04649)
-    submitting.decide_late(**running.by_coordinator, pk=late.pk, accept=False, reason="No.")
+    submissions.decide_late(**running.by_coordinator, pk=late.pk, accept=False, reason="No.")
     assert not seen_by(running, "provider").integrity[0].drift.within_limit
 
 
 def test_an_expert_decides_step_1_once_the_provider_is_overdue(running):
     decision = running.by("expert") | {"pk": running.anemometers[0].pk, "keep": True, "reason": "No answer."}
     with pytest.raises(PermissionDenied):
-        circulation.decide_integrity(**decision)
+        integrity.decide_integrity(**decision)
     with days_later(61):
-        assert circulation.decide_integrity(**decision).keep
+        assert integrity.decide_integrity(**decision).keep

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from calibration.formats.stored.bundle import verify_bundle
 from measnet_pt.rounds import documents
 from measnet_pt.rounds.models import Report
-from measnet_pt.rounds.services import planning, publishing
+from measnet_pt.rounds.services import plans, reports
 from tests.support import DATA, assert_meets, pdf_text, points_csv, zip_text
 from tests.world import upload
 
@@ -65,7 +65,7 @@ def test_what_a_participant_downloads_is_complete_and_links_no_name_to_a_code(wo
         assert "Rival Institute" in pdf_text(named)
         assert not any(code in pdf_text(named) for code in codes)
 
-    amended = publishing.amend_report(**world.by_coordinator, reason="A better comment.", comments="Better.")
+    amended = reports.amend_report(**world.by_coordinator, reason="A better comment.", comments="Better.")
     assert api.get(world.api_url("report.pdf?revision=1")).content == files["report.pdf"]
     text = pdf_text(api.get(world.api_url("report.pdf")).content)
     assert f"This report replaces {report} A better comment." in text
@@ -82,9 +82,9 @@ def test_the_public_summary_goes_only_as_far_as_the_plan_allows(world, client, a
 
 
 def test_a_report_that_could_not_be_printed_is_not_issued(draft):
-    planning.change_plan(**draft.by_coordinator, purpose="風洞")
+    plans.change_plan(**draft.by_coordinator, purpose="風洞")
     assert "No font has the character" in draft.api("lab").get(draft.api_url("plan.pdf")).json()["detail"]
-    planning.change_plan(**draft.by_coordinator, purpose="Printable.")
+    plans.change_plan(**draft.by_coordinator, purpose="Printable.")
     with pytest.raises(ValidationError, match="No font has the character"):
         draft.open().submit_all().judge().close().publish(comments="風洞")
 

@@ -3,9 +3,9 @@
 import pytest
 from django.core.exceptions import ValidationError
 
-from measnet_pt.accounts import services as accounts
+from measnet_pt.accounts.services import institutions
 from measnet_pt.rounds.names import Names
-from measnet_pt.rounds.services import actions, changes, planning, publishing
+from measnet_pt.rounds.services import appeals, changes, corrective_actions, follow_ups, plans, reports
 from tests.world import day
 
 GUARD, SOROE, NATIONAL, UL, CHINESE, LONG, PLAIN = LABORATORIES = (
@@ -68,15 +68,15 @@ def refused(service, field="reason", **arguments):
 
 def test_an_amendment_names_only_those_whom_it_concerns(running):
     acting, text = running.by_coordinator, "Rival cannot calibrate A2."
-    assert refused(planning.change_plan, **acting, report_due=day(99), reason=text)
-    assert refused(planning.change_plan, "purpose", **acting, purpose=text, reason="So.")
+    assert refused(plans.change_plan, **acting, report_due=day(99), reason=text)
+    assert refused(plans.change_plan, "purpose", **acting, purpose=text, reason="So.")
     assert refused(
-        planning.save_anemometer, "wiring", **acting, pk=running.anemometers[0].pk, wiring=text, reason="So."
+        plans.save_anemometer, "wiring", **acting, pk=running.anemometers[0].pk, wiring=text, reason="So."
     )
     later = acting | {"deadline": day(40), "reason": "Rival asked for more time."}
-    assert refused(planning.change_participant, **later, pk=running.participations["lab"].pk)
-    planning.change_participant(**later, pk=running.participations["rival"].pk)
-    planning.change_plan(**acting, personnel="The head of Rival Institute.", reason="A new helper.")
+    assert refused(plans.change_participant, **later, pk=running.participations["lab"].pk)
+    plans.change_participant(**later, pk=running.participations["rival"].pk)
+    plans.change_plan(**acting, personnel="The head of Rival Institute.", reason="A new helper.")
     assert running.round.amendments.count() == 2
 
 
@@ -93,23 +93,23 @@ def test_a_laboratory_reads_no_other_name_in_the_review(running):
 
     assert refused(world.publish, "comments", comments=text)
     world.publish()
-    assert refused(publishing.amend_report, **world.by_coordinator, reason=text, comments="New.")
-    assert refused(publishing.withdraw_report, **world.by("expert"), revision=1, reason=text)
+    assert refused(reports.amend_report, **world.by_coordinator, reason=text, comments="New.")
+    assert refused(reports.withdraw_report, **world.by("expert"), revision=1, reason=text)
 
     world.add_expert("judge")
     lab, judge = world.on_case("lab"), world.on_case("lab", by="judge")
-    actions.appeal(**lab, grounds="Rival passed.")
-    assert refused(actions.decide_appeal, **judge, uphold=False, reason=text)
-    actions.respond(**lab, cause="Dust.", remedy="tunnel", measures="Cleaned.", evidence="See.")
-    assert refused(actions.reevaluate, **judge, effective=False, reason=text)
-    assert refused(actions.ask_for_follow_up, **judge, anemometer=world.anemometers[0], reason=text)
+    appeals.appeal(**lab, grounds="Rival passed.")
+    assert refused(appeals.decide_appeal, **judge, uphold=False, reason=text)
+    corrective_actions.respond(**lab, cause="Dust.", remedy="tunnel", measures="Cleaned.", evidence="See.")
+    assert refused(corrective_actions.reevaluate, **judge, effective=False, reason=text)
+    assert refused(follow_ups.ask_for_follow_up, **judge, anemometer=world.anemometers[0], reason=text)
 
 
 def test_an_earlier_name_and_a_member_that_stayed_away_are_known_too(world):
     world.add_expert("judge")
     world.plan(compulsory=True).open().submit_all().judge().close().decide_all("judge")
     rival = world.people["rival"].institution
-    accounts.change_institution(user=world.administrator, institution=rival, name="Zephyr Ltd")
+    institutions.change_institution(user=world.administrator, institution=rival, name="Zephyr Ltd")
     for comments in ("Rival was late.", "Zephyr was late.", "Outsider stayed away."):
         with pytest.raises(ValidationError, match="by its code"):
-            publishing.publish_round(**world.by_coordinator, comments=comments)
+            reports.publish_round(**world.by_coordinator, comments=comments)

@@ -3,10 +3,10 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from measnet_pt.accounts import services as accounts
+from measnet_pt.accounts.services import institutions
 from measnet_pt.records.models import Draft
 from measnet_pt.rounds.models import Submission
-from measnet_pt.rounds.services import planning
+from measnet_pt.rounds.services import plans
 from tests.support import points_csv
 from tests.world import day, days_later
 
@@ -77,11 +77,11 @@ def test_a_colleague_cannot_open_someone_elses_draft(running, entry_url):
 
 def test_names_stay_text(world):
     name = '<script>alert("x")</script>'
-    accounts.change_institution(
+    institutions.change_institution(
         user=world.administrator, institution=world.people["lab"].institution, name=name
     )
     world.plan(title=name, purpose=name)
-    planning.save_anemometer(**world.by_coordinator, pk=world.anemometers[0].pk, label=name)
+    plans.save_anemometer(**world.by_coordinator, pk=world.anemometers[0].pk, label=name)
     world.open().submit_all().judge().close()
     browser = world.browser("coordinator")
     for page in (
@@ -123,7 +123,7 @@ def test_the_home_page_says_what_each_role_has_to_do(draft):
 def test_an_old_plan_form_undoes_no_amendment(running):
     form = running.browser("coordinator").get(running.url("plan/edit/")).context["form"]
     shown = {field.name: field.value() for field in form if field.value() is not None}
-    planning.change_plan(**running.by_coordinator, report_due=day(120), reason="Holidays.")
+    plans.change_plan(**running.by_coordinator, report_due=day(120), reason="Holidays.")
     typed = (
         shown
         | {f"initial-{name}": value for name, value in shown.items()}

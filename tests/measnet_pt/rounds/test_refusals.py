@@ -3,24 +3,27 @@
 from dataclasses import replace
 from functools import partial
 
-from measnet_pt.accounts import services as accounts
+from measnet_pt.accounts.services import people
 from measnet_pt.records import drafts
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import plan
-from measnet_pt.rounds.cases import case_view
 from measnet_pt.rounds.entries import Entry
-from measnet_pt.rounds.queries import view_of
-from measnet_pt.rounds.review_queries import ReviewView
+from measnet_pt.rounds.queries.cases import case_view
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.services import (
-    actions,
+    appeals,
     changes,
     circulation,
-    closing,
-    importing,
-    planning,
-    publishing,
-    starting,
-    submitting,
+    corrective_actions,
+    decisions,
+    follow_ups,
+    imports,
+    integrity,
+    plans,
+    reports,
+    rounds,
+    submissions,
 )
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, MISSING, OK, outcome
 from tests.world import ANEMOMETER, PDF, TYPED, day, days_later
@@ -30,41 +33,41 @@ MANUAL = Upload("manual.txt", b"Wiring")
 
 def another_round(world):
     """The participant, the anemometer and the manual of a second round with the same coordinator."""
-    other = starting.start_round(
+    other = rounds.start_round(
         user=world.people["expert"], title="Other", coordinator=world.people["coordinator"]
     )
     by = {"user": world.people["coordinator"], "round_id": other.pk}
-    (participant,) = planning.add_participants(**by, tunnels=[world.tunnels["lab"]], deadline=day(30))
-    anemometer = planning.save_anemometer(**by, label="A1", serial_number="O-1", **ANEMOMETER)
-    return participant, anemometer, planning.add_manual(**by, pk=anemometer.pk, file=MANUAL)
+    (participant,) = plans.add_participants(**by, tunnels=[world.tunnels["lab"]], deadline=day(30))
+    anemometer = plans.save_anemometer(**by, label="A1", serial_number="O-1", **ANEMOMETER)
+    return participant, anemometer, plans.add_manual(**by, pk=anemometer.pk, file=MANUAL)
 
 
 def test_a_plan_takes_nothing_from_another_round_and_nothing_twice(draft, monkeypatch):
     by, (participant, anemometer, manual) = draft.by_coordinator, another_round(draft)
-    kept, removed = (planning.add_manual(**by, pk=each.pk, file=MANUAL) for each in draft.anemometers)
-    assert outcome(planning.remove_manual, **by, pk=manual.pk) == MISSING
+    kept, removed = (plans.add_manual(**by, pk=each.pk, file=MANUAL) for each in draft.anemometers)
+    assert outcome(plans.remove_manual, **by, pk=manual.pk) == MISSING
     assert outcome(view_of(**by).manual, manual.pk) == MISSING
     assert view_of(**by).manual(removed.pk) == removed
-    planning.remove_manual(**by, pk=removed.pk)
+    plans.remove_manual(**by, pk=removed.pk)
     assert [list(each.manuals.all()) for each in draft.anemometers] == [[kept], []]
-    assert outcome(planning.change_plan, **by, providing_laboratory=participant) == "providing_laboratory"
-    assert outcome(planning.remove_anemometer, **by, pk=anemometer.pk) == MISSING
+    assert outcome(plans.change_plan, **by, providing_laboratory=participant) == "providing_laboratory"
+    assert outcome(plans.remove_anemometer, **by, pk=anemometer.pk) == MISSING
 
     def add(name):
-        return outcome(planning.add_participants, **by, tunnels=[draft.tunnels[name]], deadline=day(30))
+        return outcome(plans.add_participants, **by, tunnels=[draft.tunnels[name]], deadline=day(30))
 
     new = {"label": "A3", "serial_number": "S-3", **ANEMOMETER}
     assert add("lab") == INVALID
     for most, expected in ((3, OK), (2, INVALID)):  # There are three participants and two anemometers.
         monkeypatch.setattr(plan, "MAX_PARTICIPANTS", most + 1)
         monkeypatch.setattr(plan, "MAX_ANEMOMETERS", most)
-        assert (add("outsider"), outcome(planning.save_anemometer, **by, **new)) == (expected, expected)
+        assert (add("outsider"), outcome(plans.save_anemometer, **by, **new)) == (expected, expected)
 
 
 def test_fixed_outputs_rise_and_lie_within_1_5_m_s_of_their_speeds_on_the_nominal_line(draft):
     def fixed(*outputs):
         values = dict(zip(plan.FIXED_OUTPUTS, outputs, strict=True), nominal_slope=0.5, nominal_offset=1)
-        return outcome(planning.save_anemometer, **draft.by_coordinator, pk=draft.anemometers[0].pk, **values)
+        return outcome(plans.save_anemometer, **draft.by_coordinator, pk=draft.anemometers[0].pk, **values)
 
     assert [fixed(12, 18, last) for last in (21, 27, 20.9, 27.1)] == [OK, OK, "output_13", "output_13"]
     assert fixed(15, 15, 24) == fixed(12, 21, 21) == "output_7"
@@ -72,37 +75,37 @@ def test_fixed_outputs_rise_and_lie_within_1_5_m_s_of_their_speeds_on_the_nomina
 
 def test_a_copy_needs_another_rounds_plan_and_an_empty_draft(draft):
     expert = draft.people["expert"]
-    copy = starting.start_round(user=expert, title="Copy")
+    copy = rounds.start_round(user=expert, title="Copy")
     by = {"user": expert, "round_id": copy.pk}
-    assert outcome(starting.copy_plan, **by, source=copy) == INVALID
-    anemometer = planning.save_anemometer(**by, label="B", serial_number="B", **ANEMOMETER)
-    assert outcome(starting.copy_plan, **by, source=draft.round) == CONFLICT
-    planning.remove_anemometer(**by, pk=anemometer.pk)
-    assert outcome(starting.copy_plan, **by, source=draft.round) == OK
-    planning.add_participants(**by, tunnels=[draft.tunnels["outsider"]], deadline=day(30))
-    assert outcome(starting.copy_plan, **by, source=draft.round) == CONFLICT
+    assert outcome(plans.copy_plan, **by, source=copy) == INVALID
+    anemometer = plans.save_anemometer(**by, label="B", serial_number="B", **ANEMOMETER)
+    assert outcome(plans.copy_plan, **by, source=draft.round) == CONFLICT
+    plans.remove_anemometer(**by, pk=anemometer.pk)
+    assert outcome(plans.copy_plan, **by, source=draft.round) == OK
+    plans.add_participants(**by, tunnels=[draft.tunnels["outsider"]], deadline=day(30))
+    assert outcome(plans.copy_plan, **by, source=draft.round) == CONFLICT
 
-    gone = accounts.change_person(user=draft.administrator, person=draft.people["outsider"], is_active=False)
-    assert outcome(starting.start_round, user=expert, title="Next", coordinator=gone) == "coordinator"
-    assert outcome(starting.nominate, **by, coordinator=gone) == "coordinator"
+    gone = people.change_person(user=draft.administrator, person=draft.people["outsider"], is_active=False)
+    assert outcome(rounds.start_round, user=expert, title="Next", coordinator=gone) == "coordinator"
+    assert outcome(rounds.nominate, **by, coordinator=gone) == "coordinator"
 
 
 def test_an_institution_stays_in_a_round_while_one_of_its_tunnels_does(draft):
     by, second = draft.by_coordinator, draft.add_tunnel("provider", "Tunnel 2")
-    (added,) = planning.add_participants(**by, tunnels=[second], deadline=day(30))
-    planning.remove_participant(**by, pk=draft.participations["provider"].pk)
+    (added,) = plans.add_participants(**by, tunnels=[second], deadline=day(30))
+    plans.remove_participant(**by, pk=draft.participations["provider"].pk)
     assert view_of(**draft.by("provider")).round.providing_laboratory is None
-    planning.remove_participant(**by, pk=added.pk)
+    plans.remove_participant(**by, pk=added.pk)
     assert outcome(view_of, **draft.by("provider")) == MISSING
 
 
 def test_an_amendment_needs_a_reason_keeps_the_provider_and_must_be_printable(running):
     by, pk = running.by_coordinator, running.anemometers[0].pk
     provider = running.participations["provider"].pk
-    assert outcome(planning.remove_participant, **by, pk=provider, reason="So.") == "providing_laboratory"
-    assert outcome(planning.change_plan, **by, purpose="試験", reason="So.") == INVALID
-    assert outcome(planning.add_manual, **by, pk=pk, file=MANUAL) == "reason"
-    assert outcome(planning.save_anemometer, **by, pk=pk, output_unit="V", reason="So.") == OK
+    assert outcome(plans.remove_participant, **by, pk=provider, reason="So.") == "providing_laboratory"
+    assert outcome(plans.change_plan, **by, purpose="試験", reason="So.") == INVALID
+    assert outcome(plans.add_manual, **by, pk=pk, file=MANUAL) == "reason"
+    assert outcome(plans.save_anemometer, **by, pk=pk, output_unit="V", reason="So.") == OK
 
 
 def test_a_shipment_goes_to_another_participant_on_a_day_when_it_can_have_left(running):
@@ -130,12 +133,12 @@ def test_a_shipment_goes_to_another_participant_on_a_day_when_it_can_have_left(r
 def test_results_and_decisions_on_them_are_refused_without_what_they_need(world):
     world.plan(anemometers=1).open()
     lab, (_, foreign, _) = world.by("lab"), another_round(world)
-    for service in (submitting.preview, submitting.submit):
+    for service in (submissions.preview, submissions.submit):
         assert (
-            outcome(service, **lab, target=submitting.Target(foreign), entry=Entry(typed=TYPED))
+            outcome(service, **lab, target=submissions.SlotChoice(foreign), entry=Entry(typed=TYPED))
             == "anemometer"
         )
-    judge = partial(outcome, circulation.decide_integrity, **world.by("provider"), pk=world.anemometers[0].pk)
+    judge = partial(outcome, integrity.decide_integrity, **world.by("provider"), pk=world.anemometers[0].pk)
     world.submit("provider", stage="last")
     assert judge(keep=True, reason="Sound.") == CONFLICT
     world.submit("provider")
@@ -143,13 +146,13 @@ def test_results_and_decisions_on_them_are_refused_without_what_they_need(world)
     world.judge().submit("rival")
     for days, expected in ((30, "reason"), (31, OK)):  # A result is still due on the day of its deadline.
         with days_later(days):
-            assert outcome(closing.close_round, **world.by_coordinator) == expected
+            assert outcome(rounds.close_round, **world.by_coordinator) == expected
             assert [slot.overdue for slot in view_of(**lab).slots] == [expected == OK]
     with days_later(31):
         late = world.submit("lab")
-    assert outcome(submitting.attach_certificate, **lab, pk=late.pk, file=Upload("c.pdf", b"Text")) == "file"
-    assert outcome(submitting.attach_certificate, **lab, pk=late.pk, file=Upload("c.pdf", PDF)) == OK
-    decide = partial(outcome, submitting.decide_late, pk=late.pk, accept=True)
+    assert outcome(submissions.attach_certificate, **lab, pk=late.pk, file=Upload("c.pdf", b"Text")) == "file"
+    assert outcome(submissions.attach_certificate, **lab, pk=late.pk, file=Upload("c.pdf", PDF)) == OK
+    decide = partial(outcome, submissions.decide_late, pk=late.pk, accept=True)
     assert decide(**world.by_coordinator, reason=" ") == "reason"
     assert decide(**world.by("expert"), reason="Fine.") == FORBIDDEN
     waiting = [
@@ -188,7 +191,9 @@ def test_a_change_is_of_this_rounds_evaluation_has_a_reason_and_is_settled_once(
     assert propose(first, lab, reinstate=True) == CONFLICT
     assert view_of(**by).evaluated_anemometers == [first, second]
 
-    assert outcome(publishing.decide, **world.by("expert"), rulings=[publishing.Ruling(0, "pass")]) == MISSING
+    assert (
+        outcome(decisions.decide, **world.by("expert"), rulings=[decisions.NewDecision(0, "pass")]) == MISSING
+    )
     assert outcome(world.rule, "lab", "fail", "So.", excused=["A2"]) == f"case_{world.case('lab').pk}"
     assert world.rule("lab", "fail", "So.").excused == []
 
@@ -197,47 +202,47 @@ def test_the_steps_of_a_case_are_refused_without_what_they_need(world):
     world.plan().open().submit_all().submit("lab", slope=0.047)
     world.judge(discard=[1]).close().publish().add_expert("judge")
     lab, judge = world.on_case("lab"), world.on_case("lab", "judge")
-    assert outcome(publishing.amend_report, **world.by_coordinator, reason=" ", comments="New.") == "reason"
-    assert outcome(actions.appeal, **lab, grounds=" ") == "grounds"
+    assert outcome(reports.amend_report, **world.by_coordinator, reason=" ", comments="New.") == "reason"
+    assert outcome(appeals.appeal, **lab, grounds=" ") == "grounds"
     for uphold in (False, True):
-        actions.appeal(**lab, grounds="Unfair.")
-        assert outcome(actions.decide_appeal, **judge, uphold=uphold, reason=" ") == "reason"
-        actions.decide_appeal(**judge, uphold=uphold, reason="So.")
+        appeals.appeal(**lab, grounds="Unfair.")
+        assert outcome(appeals.decide_appeal, **judge, uphold=uphold, reason=" ") == "reason"
+        appeals.decide_appeal(**judge, uphold=uphold, reason="So.")
         assert case_view(lab["user"], lab["case_id"]).awaits_remedy == uphold
-    publishing.amend_report(**world.by_coordinator, reason="The appeal.", comments="New.")
+    reports.amend_report(**world.by_coordinator, reason="The appeal.", comments="New.")
     assert not case_view(lab["user"], lab["case_id"]).awaits_remedy
 
     response = {"cause": "A leak.", "measures": "Sealed.", "file": MANUAL}
-    assert outcome(actions.respond, **lab, **response, remedy="luck") == "remedy"
-    actions.respond(**lab, **response, remedy="equipment")
-    assert outcome(actions.reevaluate, **judge, effective=False, reason=" ") == "reason"
-    ask = partial(outcome, actions.ask_for_follow_up, **judge, reason="Again.")
-    blind = actions.BlindAnemometer(type="Cup", serial_number="B-1", slope=0.046, offset=0.24, U=0.02)
+    assert outcome(corrective_actions.respond, **lab, **response, remedy="luck") == "remedy"
+    corrective_actions.respond(**lab, **response, remedy="equipment")
+    assert outcome(corrective_actions.reevaluate, **judge, effective=False, reason=" ") == "reason"
+    ask = partial(outcome, follow_ups.ask_for_follow_up, **judge, reason="Again.")
+    blind = follow_ups.BlindAnemometer(type="Cup", serial_number="B-1", slope=0.046, offset=0.24, U=0.02)
     (kept, discarded), foreign = world.anemometers, another_round(world)[1]
     assert ask() == ask(anemometer=kept, blind=blind) == "anemometer"
     assert ask(anemometer=discarded) == ask(anemometer=foreign) == "anemometer"
     assert ask(anemometer=kept, reason=" ") == "reason"
-    asked = actions.ask_for_follow_up(**judge, reason="Again.", blind=blind)
+    asked = follow_ups.ask_for_follow_up(**judge, reason="Again.", blind=blind)
     assert case_view(lab["user"], lab["case_id"]).step(asked.pk) == asked
-    assert outcome(actions.respond, **lab, **response, remedy="equipment") == CONFLICT
-    doubtful = partial(outcome, actions.submit_follow_up, **lab, entry=Entry(typed=TYPED | {"U7": 7}))
+    assert outcome(corrective_actions.respond, **lab, **response, remedy="equipment") == CONFLICT
+    doubtful = partial(outcome, follow_ups.submit_follow_up, **lab, entry=Entry(typed=TYPED | {"U7": 7}))
     assert (doubtful(), doubtful(accept_findings=True)) == ("accept_findings", OK)
 
 
 def test_an_imported_table_has_a_limited_size_and_each_tunnel_once(world, monkeypatch):
     rows = "".join(f"{name},{label},0.046,0.24\n" for name in "abc" for label in "XY")
     table = Upload("past.csv", f"participant,anemometer,slope,offset\n{rows}".encode())
-    past, expert = importing.PastRound(title="Past", ended_on=day(0), file=table), world.people["expert"]
+    past, expert = imports.PastRound(title="Past", ended_on=day(0), file=table), world.people["expert"]
     twice = dict.fromkeys("ab", world.tunnels["lab"])
     for tunnels in (twice, {"nobody": world.tunnels["lab"]}):
-        assert outcome(importing.import_round, user=expert, past=past, tunnels=tunnels) == INVALID
-    assert outcome(importing.preview_import, user=expert, past=replace(past, ended_on=day(1))) == "ended_on"
-    imported = importing.import_round(user=expert, past=replace(past, title="Earlier"))
-    assert outcome(starting.start_round, user=expert, title="Copy", copy_of=imported) == INVALID
+        assert outcome(imports.import_round, user=expert, past=past, tunnels=tunnels) == INVALID
+    assert outcome(imports.preview_import, user=expert, past=replace(past, ended_on=day(1))) == "ended_on"
+    imported = imports.import_round(user=expert, past=replace(past, title="Earlier"))
+    assert outcome(rounds.start_round, user=expert, title="Copy", copy_of=imported) == INVALID
     for participants, anemometers, expected in ((3, 2, OK), (2, 2, INVALID), (3, 1, INVALID)):
         monkeypatch.setattr(plan, "MAX_PARTICIPANTS", participants)
         monkeypatch.setattr(plan, "MAX_ANEMOMETERS", anemometers)
-        assert outcome(importing.preview_import, user=expert, past=past) == expected
+        assert outcome(imports.preview_import, user=expert, past=past) == expected
 
 
 def test_what_waits_for_its_preview_is_its_authors_for_one_purpose_and_two_days(world):

@@ -10,7 +10,7 @@ from measnet_pt.records import files
 from measnet_pt.records.models import Mail
 from measnet_pt.rounds import documents
 from measnet_pt.rounds.models import Report, ReportFile
-from measnet_pt.rounds.services import publishing
+from measnet_pt.rounds.services import reports
 from tests.support import pdf_text
 from tests.world import World
 
@@ -75,7 +75,7 @@ def test_a_withdrawn_report_is_gone_for_participants_and_the_public(decided, cli
     coordinator = world.browser("coordinator")
     assert "has withdrawn the latest report" in coordinator.get("/").text
     assert TELLING not in coordinator.get(world.url("reports/amend/")).text
-    publishing.amend_report(**world.by_coordinator, reason="Without the comment.")
+    reports.amend_report(**world.by_coordinator, reason="Without the comment.")
     assert TELLING not in pdf_text(lab.get(world.api_url("report.pdf")).content)
     assert lab.get(world.api_url("report.pdf?revision=1")).status_code == 404
     assert client.get(world.api_url("summary.pdf")).status_code == 200

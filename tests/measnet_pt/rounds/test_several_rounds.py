@@ -1,9 +1,10 @@
 """With several rounds and cases on the site, each query takes those that it should."""
 
-from measnet_pt.rounds import cases
-from measnet_pt.rounds.queries import view_of
-from measnet_pt.rounds.review_queries import ReviewView
-from measnet_pt.rounds.services import actions, changes, planning, starting
+from measnet_pt.rounds.queries.cases import case_view, rounds_reopened
+from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.rounds import view_of
+from measnet_pt.rounds.queries.standings import standings_for
+from measnet_pt.rounds.services import appeals, changes, corrective_actions, follow_ups, plans, rounds
 from tests.measnet_pt.outcomes import MISSING, OK, outcome
 from tests.world import ANEMOMETER, day
 
@@ -17,7 +18,7 @@ def closed(world, title, failing=()):
 
 def test_a_short_history_has_the_latest_rounds_and_every_failure_or_appeal_but_nothing_unpublished(world):
     closed(world, "First", failing=["lab"]).publish()
-    actions.appeal(**world.on_case("rival"), grounds="Unfair.")
+    appeals.appeal(**world.on_case("rival"), grounds="Unfair.")
     first = world.round.pk
     closed(world, "Second").publish()
     second = world.round.pk
@@ -26,10 +27,10 @@ def test_a_short_history_has_the_latest_rounds_and_every_failure_or_appeal_but_n
         **world.by_coordinator, anemometer=world.anemometers[0], participation=None, reason="Bent."
     )
     expert = world.people["expert"]
-    assert outcome(cases.case_view, expert, world.case("lab").pk) == MISSING
+    assert outcome(case_view, expert, world.case("lab").pk) == MISSING
     histories = {
         each.institution.name: [view.case.round_id for view in each.history]
-        for each in cases.standings_for(expert, latest=1)
+        for each in standings_for(expert, latest=1)
         if each.history
     }
     assert histories == {
@@ -37,12 +38,12 @@ def test_a_short_history_has_the_latest_rounds_and_every_failure_or_appeal_but_n
         "Rival Institute": [first, second],
         "Provider Institute": [second],
     }
-    assert cases.rounds_reopened() == set()
+    assert rounds_reopened() == set()
 
 
 def test_a_blind_anemometer_is_one_that_the_laboratory_cannot_know_from_any_round(world):
     closed(world, "Round", failing=["lab"]).publish()
-    actions.respond(
+    corrective_actions.respond(
         **world.on_case("lab"), cause="A leak.", remedy="equipment", measures="Sealed.", evidence="Tight."
     )
     for serial_number, coordinator, participant in (
@@ -50,18 +51,18 @@ def test_a_blind_anemometer_is_one_that_the_laboratory_cannot_know_from_any_roun
         ("C-1", "lab", "rival"),
         ("U-1", "outsider", "rival"),
     ):
-        other = starting.start_round(
+        other = rounds.start_round(
             user=world.people["expert"], title=serial_number, coordinator=world.people[coordinator]
         )
         by = {"user": world.people[coordinator], "round_id": other.pk}
-        planning.add_participants(**by, tunnels=[world.tunnels[participant]], deadline=day(30))
-        planning.save_anemometer(**by, label="A1", serial_number=serial_number, **ANEMOMETER)
+        plans.add_participants(**by, tunnels=[world.tunnels[participant]], deadline=day(30))
+        plans.save_anemometer(**by, label="A1", serial_number=serial_number, **ANEMOMETER)
 
     def ask(serial_number):
-        blind = actions.BlindAnemometer(
+        blind = follow_ups.BlindAnemometer(
             type="Cup", serial_number=serial_number, slope=0.05, offset=0.2, U=0.02
         )
-        return actions.ask_for_follow_up(**world.on_case("lab", "expert"), reason="Again.", blind=blind)
+        return follow_ups.ask_for_follow_up(**world.on_case("lab", "expert"), reason="Again.", blind=blind)
 
     assert [outcome(ask, each) for each in ("T-1", "C-1", "U-1")] == ["serial_number", "serial_number", OK]
     ask("U-1")

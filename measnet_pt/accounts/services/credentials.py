@@ -1,0 +1,35 @@
+"""Services for a user's own password and second factor."""
+
+from allauth.mfa.models import Authenticator
+from django.db import transaction
+from django.urls import reverse
+
+from measnet_pt.accounts.models import NETWORK, User
+from measnet_pt.accounts.services.base import record_network_event
+from measnet_pt.records import audit, mail
+
+
+@transaction.atomic
+def change_password(*, user: User, password: str) -> None:
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    record_network_event(user, "password.changed", "Changed their password.", None)
+
+
+@transaction.atomic
+def second_factor_changed(user: User, how: str, *, by_command: bool = False) -> None:
+    summary = f"The second factor of {user} was {how}."
+    audit.record(None if by_command else user, NETWORK, "second_factor.changed", summary)
+    mail.send(
+        [user.email],
+        "Your second factor",
+        f"{summary} If you did not mean that, tell an administrator.",
+        reverse("account"),
+    )
+
+
+@transaction.atomic
+def remove_second_factor(person: User) -> bool:
+    if removed := bool(Authenticator.objects.filter(user=person).delete()[0]):
+        second_factor_changed(person, "removed", by_command=True)
+    return removed

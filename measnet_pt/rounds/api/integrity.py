@@ -1,0 +1,28 @@
+"""API routes for step 1 of Annex B: whether an anemometer is kept or discarded."""
+
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from measnet_pt.rounds.api.base import RoundEndpoint
+from measnet_pt.rounds.api.serializers.integrity import IntegrityDecisionSerializer, IntegritySerializer
+from measnet_pt.rounds.services import integrity
+
+
+class Integrity(RoundEndpoint):
+    @extend_schema(responses=IntegritySerializer(many=True))
+    def get(self, request: Request, round_id: int) -> Response:
+        """Step 1 for each anemometer. What is sealed from the caller is null."""
+        return self.page(self.seen.integrity, IntegritySerializer)
+
+
+class DecideIntegrity(RoundEndpoint):
+    @extend_schema(request=IntegrityDecisionSerializer, responses=IntegritySerializer)
+    def post(self, request: Request, round_id: int, pk: int) -> Response:
+        """Keep or discard the anemometer. For the providing laboratory."""
+        integrity.decide_integrity(
+            **self.acting("decide_integrity"), pk=pk, **self.parse(IntegrityDecisionSerializer)
+        )
+        return Response(
+            IntegritySerializer(next(i for i in self.current_view().integrity if i.anemometer.pk == pk)).data
+        )

@@ -1,0 +1,30 @@
+"""Pages for step 1 of Annex B: whether an anemometer is kept or discarded."""
+
+from django.http import HttpResponse
+from django.views.decorators.http import require_safe
+
+from measnet_pt.rounds.forms.integrity import IntegrityForm
+from measnet_pt.rounds.pages.base import Page, round_page
+from measnet_pt.rounds.queries.rounds import by_pk
+from measnet_pt.rounds.services import integrity
+from measnet_pt.web.pages import bind
+
+
+@require_safe
+@round_page("integrity", "see_integrity")
+def show(page: Page) -> HttpResponse:
+    return page.show("integrity")
+
+
+@round_page("integrity", "decide_integrity")
+def decide_integrity(page: Page, pk: int) -> HttpResponse:
+    anemometer = by_pk(page.seen.anemometers, pk)
+    return page.ask(
+        bind(page.request, IntegrityForm),
+        lambda values: integrity.decide_integrity(**page.acting, pk=pk, **values),
+        "The decision is recorded.",
+        template="decide_integrity",
+        title=f"Step 1 for {anemometer}",
+        button="Record the decision",
+        evidence=[each for each in page.seen.integrity if each.anemometer == anemometer],
+    )

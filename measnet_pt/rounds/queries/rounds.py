@@ -1,0 +1,342 @@
+"""What one user may see of a round. Figures that are sealed from them are not in what they get."""
+
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from calibration.proficiency.drift import Drift
+from calibration.proficiency.scores import ParticipantScore
+from measnet_pt.accounts.models import User
+from measnet_pt.records import audit, clock
+from measnet_pt.records.models import AuditEvent
+from measnet_pt.refusals import require
+from measnet_pt.rounds.access import Access, access_to
+from measnet_pt.rounds.entries import uncertainties_at_nominal_speeds
+from measnet_pt.rounds.models import (
+    Amendment,
+    Anemometer,
+    LateDecision,
+    Manual,
+    Participation,
+    Shipment,
+    Stage,
+    State,
+    StoredEvaluation,
+    Submission,
+)
+from measnet_pt.rounds.review_state import ReviewState
+from measnet_pt.rounds.round_state import IntegrityCheck, RoundState, Slot, SubmissionStatus, Whereabouts
+
+__all__ = [
+    "RoundView",
+    "SeenIntegrity",
+    "SeenSlot",
+    "SeenSubmission",
+    "SubmissionStatus",
+    "Whereabouts",
+    "by_pk",
+    "view_of",
+]
+
+
+@dataclass(frozen=True)
+class SeenSubmission:
+    pk: int
+    sequence: int
+    participation: Participation
+    anemometer: Anemometer
+    stage: Stage
+    revision: int
+    submitted_by: User
+    submitted_at: datetime.datetime
+    late: bool
+    late_decision: LateDecision | None
+    status: SubmissionStatus
+    receipt: str
+    content: Submission | None
+    """None while it is sealed from this user."""
+
+    @property
+    def uncertainties(self) -> list[float | None]:
+        return list(uncertainties_at_nominal_speeds(self.unsealed().certificate).values())
+
+    def unsealed(self) -> Submission:
+        require(
+            self.content, "Results are sealed until the round closes, from the coordinator and experts too."
+        )
+        assert self.content
+        return self.content
+
+
+@dataclass(frozen=True)
+class SeenSlot:
+    participation: Participation
+    anemometer: Anemometer
+    stage: Stage
+    deadline: datetime.date | None
+    revisions: list[SeenSubmission]
+    outstanding: bool
+
+    @property
+    def latest(self) -> SeenSubmission | None:
+        return self.revisions[-1] if self.revisions else None
+
+    @property
+    def counted(self) -> SeenSubmission | None:
+        return next((each for each in self.revisions if each.status == SubmissionStatus.COUNTS), None)
+
+    @property
+    def overdue(self) -> bool:
+        return self.outstanding and self.deadline is not None and clock.today() > self.deadline
+
+
+@dataclass(frozen=True)
+class SeenIntegrity:
+    anemometer: Anemometer
+    has_first: bool
+    has_last: bool
+    keep: bool | None
+    """None until it is decided, and again when the decision has lapsed."""
+    lapsed: bool
+    drift: Drift | None
+    reason: str | None
+    damage_reports: int | None
+
+
+T = TypeVar("T", Participation, Anemometer, Shipment, SeenSubmission)
+
+
+def by_pk(candidates: Iterable[T], pk: int) -> T:
+    for candidate in candidates:
+        if candidate.pk == pk:
+            return candidate
+    raise Http404("There is no such thing in this round.")
+
+
+class RoundView:
+    def __init__(self, access: Access) -> None:
+        self.access = access
+        self.round = access.round
+        self.user = access.user
+        self.may = access.may
+        self._round_state = RoundState(access.round)
+
+    def _concerns_me(self, *participations: Participation) -> bool:
+        return self.access.oversees or any(map(self.access.owns, participations))
+
+    # The plan is the same for everyone in the round.
+
+    @property
+    def participations(self) -> list[Participation]:
+        return self._round_state.participations
+
+    @property
+    def own_participations(self) -> list[Participation]:
+        return [each for each in self.participations if self.access.owns(each)]
+
+    @property
+    def anemometers(self) -> list[Anemometer]:
+        return self._round_state.anemometers
+
+    def manual(self, pk: int) -> Manual:
+        return get_object_or_404(Manual, anemometer__round=self.round, pk=pk)
+
+    @cached_property
+    def amendments(self) -> list[Amendment]:
+        return list(self.round.amendments.select_related("made_by"))
+
+    @property
+    def plan_gaps(self) -> list[str]:
+        return self._round_state.plan_gaps if self.round.state == State.DRAFT else []
+
+    # A participant sees its own part of the rest.
+
+    def acceptance_of(self, participation: Participation) -> bool | None:
+        return self._round_state.has_accepted(participation) if self._concerns_me(participation) else None
+
+    def contribution_of(self, participation: Participation) -> bool | None:
+        return participation.contributes if self._concerns_me(participation) else None
+
+    @property
+    def must_accept(self) -> bool:
+        waiting = any(not self._round_state.has_accepted(each) for each in self.own_participations)
+        return self.may["accept"] and waiting and not self.plan_gaps
+
+    @cached_property
+    def obstacles(self) -> list[str]:
+        if not self.access.oversees:
+            return []
+        return [
+            *self._round_state.obstacles(),
+            *(ReviewState(self.round).obstacles() if self.access.unsealed else ()),
+        ]
+
+    @property
+    def nominated(self) -> bool:
+        return self._round_state.nominated
+
+    @cached_property
+    def slots(self) -> list[SeenSlot]:
+        slots = (
+            self._round_state.slots
+            if self.access.oversees
+            else self._round_state.slots_of(self.own_participations)
+        )
+        return [self._seen_slot(slot) for slot in slots.values()]
+
+    def _seen_slot(self, slot: Slot) -> SeenSlot:
+        revisions = [
+            SeenSubmission(
+                pk=each.pk,
+                sequence=each.sequence,
+                participation=slot.participation,
+                anemometer=slot.anemometer,
+                stage=slot.stage,
+                revision=each.revision,
+                submitted_by=each.submitted_by,
+                submitted_at=each.submitted_at,
+                late=each.late,
+                late_decision=getattr(each, "late_decision", None),
+                status=slot.status_of(each),
+                receipt=each.receipt,
+                content=each if self.access.sees_figures_of(slot.participation) else None,
+            )
+            for each in slot.revisions
+        ]
+        outstanding = (
+            self.round.state == State.OPEN
+            and not revisions
+            and slot.anemometer not in self._round_state.discarded
+        )
+        return SeenSlot(
+            slot.participation, slot.anemometer, slot.stage, slot.deadline, revisions, outstanding
+        )
+
+    def slot(self, participation_id: int, anemometer_id: int, stage: str) -> SeenSlot:
+        for slot in self.slots:
+            if (slot.participation.pk, slot.anemometer.pk, slot.stage) == (
+                participation_id,
+                anemometer_id,
+                stage,
+            ):
+                return slot
+        raise Http404("The plan expects no such calibration from you.")
+
+    @property
+    def submissions(self) -> list[SeenSubmission]:
+        return sorted(
+            (each for slot in self.slots for each in slot.revisions), key=lambda each: each.sequence
+        )
+
+    def submission(self, pk: int) -> SeenSubmission:
+        return by_pk(self.submissions, pk)
+
+    @property
+    def late_for_my_decision(self) -> list[SeenSubmission]:
+        late = [each for each in self.submissions if each.status == SubmissionStatus.LATE]
+        return [
+            each
+            for each in late
+            if self.may["decide_late"] and self.access.decides_late_of(each.participation)
+        ]
+
+    @property
+    def shipments(self) -> list[Shipment]:
+        return [
+            each for each in self._round_state.shipments if self._concerns_me(each.sender, each.recipient)
+        ]
+
+    @property
+    def whereabouts(self) -> list[Whereabouts]:
+        return [
+            each
+            for each in self._round_state.whereabouts
+            if self._concerns_me(each.holder, *([each.under_way.recipient] if each.under_way else []))
+        ]
+
+    @property
+    def sendable(self) -> list[Whereabouts]:
+        at_rest = [each for each in self.whereabouts if self.may["send"] and not each.under_way]
+        return [each for each in at_rest if self.access.acts_for(each.holder)]
+
+    @property
+    def receivable(self) -> list[Shipment]:
+        return [each for each in self.shipments if each.under_way and self.access.acts_for(each.recipient)]
+
+    @cached_property
+    def integrity(self) -> list[SeenIntegrity]:
+        self.access.require("see_integrity")
+        return [self._seen_integrity(each) for each in self._round_state.integrity]
+
+    def _seen_integrity(self, integrity: IntegrityCheck) -> SeenIntegrity:
+        # A reason may quote figures or name a laboratory, so it is as sealed as a result and never published.
+        inside = self.access.provides or self.access.unsealed
+        decision = integrity.decision if integrity.settled else None
+        drift = (
+            integrity.drift(self.round.drift_limit_percent) if inside or self.may["see_evaluation"] else None
+        )
+        return SeenIntegrity(
+            anemometer=integrity.anemometer,
+            has_first=integrity.first is not None,
+            has_last=integrity.last is not None,
+            keep=decision.keep if decision else None,
+            lapsed=integrity.decision is not None and not integrity.settled,
+            drift=drift if inside else drift and drift.as_published(),
+            reason=decision.reason if decision and inside else None,
+            damage_reports=integrity.damage_reports if inside or self.access.oversees else None,
+        )
+
+    @cached_property
+    def stored_evaluation(self) -> StoredEvaluation:
+        self.access.require("see_evaluation")
+        evaluations = self.round.evaluations.defer("inputs")
+        if (
+            not self.access.unsealed
+        ):  # A change after publication reaches participants with the amended report.
+            evaluations = evaluations.exclude(reports=None)
+        stored: StoredEvaluation = evaluations.latest("number")
+        return stored
+
+    def score(self, code: str) -> ParticipantScore:
+        score = self.stored_evaluation.evaluation.score_of(code)
+        if score is None:
+            raise Http404("The evaluation has no such code.")
+        return score
+
+    @property
+    def evaluated_anemometers(self) -> list[Anemometer]:
+        labels = self.stored_evaluation.evaluation.anemometers
+        return [each for each in self.anemometers if each.label in labels]
+
+    def evaluated_anemometer(self, pk: int) -> Anemometer:
+        return by_pk(self.evaluated_anemometers, pk)
+
+    def evaluation_inputs(self) -> object:
+        """Not for participants: the speeds in a laboratory's table can give it away."""
+        self.access.require("see_key")
+        return self.stored_evaluation.inputs
+
+    @cached_property
+    def key(self) -> dict[str, Participation]:
+        """Who is behind the codes: all for coordinator and experts, their own for a participant."""
+        self.access.require("see_evaluation")
+        known = (each for each in self.participations if self.access.sees_figures_of(each))
+        return {each.code: each for each in sorted(known, key=lambda each: each.code)}
+
+    @property
+    def own_codes(self) -> tuple[str, ...]:
+        return tuple(code for code, each in self.key.items() if self.access.owns(each))
+
+    @property
+    def events(self) -> QuerySet[AuditEvent]:
+        return audit.events(self.round.scope, self.user, oversees=self.access.oversees)
+
+
+def view_of(user: User, round_id: int) -> RoundView:
+    return RoundView(access_to(user, round_id))

@@ -1,0 +1,56 @@
+"""What one user may see of the institutions' standing over the rounds."""
+
+from dataclasses import dataclass
+
+from django.db.models import Q
+from django.shortcuts import get_object_or_404
+
+from measnet_pt.accounts.models import Institution, User
+from measnet_pt.refusals import require
+from measnet_pt.rounds.models import Case, Round, State
+from measnet_pt.rounds.queries.cases import CaseView, cases_for, cases_with_failure_or_appeal
+
+
+@dataclass(frozen=True)
+class InstitutionStanding:
+    institution: Institution
+    history: list[CaseView]
+
+    @property
+    def status(self) -> str:
+        if any(each.action_state.is_open for each in self.history):
+            return "action_open"
+        return "good" if self.history else "no_round"
+
+    @property
+    def label(self) -> str:
+        labels = {
+            "action_open": "Corrective action open",
+            "good": "In good standing",
+            "no_round": "No round yet",
+        }
+        return labels[self.status]
+
+
+def standings_for(user: User, latest: int | None = None) -> list[InstitutionStanding]:
+    """An expert gets every institution with a wind tunnel; anyone else their own.
+
+    With `latest`, the history has only so many rounds, and the cases that ever had a failure or an appeal.
+    """
+    institutions = Institution.objects.exclude(tunnels=None)
+    if not user.is_expert:
+        institutions = institutions.filter(people=user)
+    history: dict[int | None, list[CaseView]] = {}
+    rounds = Round.objects.filter(state=State.PUBLISHED).order_by("-results_due", "-pk").values("pk")[:latest]
+    shown = Case.objects.filter(Q(round__in=rounds) | Q(pk__in=cases_with_failure_or_appeal()))
+    for each in cases_for(user, institution__in=institutions, pk__in=shown):
+        history.setdefault(each.case.institution_id, []).append(each)
+    return [InstitutionStanding(institution, history.get(institution.pk, [])) for institution in institutions]
+
+
+def standing_of(user: User, institution_id: int) -> InstitutionStanding:
+    institution = get_object_or_404(Institution, pk=institution_id)
+    require(
+        user.is_expert or user.works_at(institution_id), "Only its own people and the experts see a standing."
+    )
+    return InstitutionStanding(institution, cases_for(user, institution=institution))

@@ -1,0 +1,341 @@
+"""How a round stands, with nothing hidden. Pages and API get it only through `queries`.
+
+Each kind of record is loaded once, so the number of queries does not depend on the size of the round.
+"""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from django.db import models
+
+from calibration.proficiency.drift import Drift, drift
+from calibration.proficiency.inputs import natural_order
+from measnet_pt.records import clock
+from measnet_pt.rounds import plan
+from measnet_pt.rounds.models import (
+    Anemometer,
+    Change,
+    Condition,
+    IntegrityDecision,
+    Participation,
+    Round,
+    Shipment,
+    Stage,
+    State,
+    Submission,
+)
+
+LONGEST_TRANSIT = datetime.timedelta(days=14)
+
+
+Deadlines = dict[tuple[Participation, Stage], datetime.date]
+
+
+class SubmissionStatus(models.TextChoices):
+    COUNTS = "counts", "Counts"
+    STEP_1 = "step_1", "For step 1"
+    SUPERSEDED = "superseded", "Superseded"
+    LATE = "late", "Late, undecided"
+    PROPOSED = "proposed", "Correction, undecided"
+    REFUSED = "refused", "Refused"
+    EXCLUDED = "excluded", "Excluded"
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One calibration that the plan expects, and its revisions, oldest first."""
+
+    participation: Participation
+    anemometer: Anemometer
+    stage: Stage
+    scored: bool
+    deadline: datetime.date | None
+    excluded: bool
+    revisions: list[Submission]
+
+    @property
+    def latest(self) -> Submission | None:
+        """Refusing a revision brings back the one before."""
+        return next((each for each in reversed(self.revisions) if _admitted(each) is not False), None)
+
+    @property
+    def valid(self) -> Submission | None:
+        """The latest revision that needs no decision, or has had a yes."""
+        return next((each for each in reversed(self.revisions) if _admitted(each)), None)
+
+    @property
+    def evidence(self) -> Submission | None:
+        """For step 1. A late result serves while it waits.
+
+        A correction after the close never does: a drift that moved with it would give its code away.
+        """
+        before_the_close = replace(
+            self, revisions=[each for each in self.revisions if not hasattr(each, "change")]
+        )
+        return before_the_close.latest
+
+    @property
+    def counted(self) -> Submission | None:
+        return self.valid if self.scored and not self.excluded else None
+
+    @property
+    def has_refusal(self) -> bool:
+        return any(_admitted(each) is False for each in self.revisions)
+
+    def status_of(self, submission: Submission) -> SubmissionStatus:
+        if submission is self.valid:
+            return (
+                SubmissionStatus.EXCLUDED
+                if self.excluded
+                else SubmissionStatus.COUNTS
+                if self.scored
+                else SubmissionStatus.STEP_1
+            )
+        if _admitted(submission) is False:
+            return SubmissionStatus.REFUSED
+        if submission is not self.latest:
+            return SubmissionStatus.SUPERSEDED
+        return SubmissionStatus.LATE if submission.late else SubmissionStatus.PROPOSED
+
+
+def _admitted(submission: Submission) -> bool | None:
+    """None while a late result or a correction waits for its decision."""
+    if hasattr(submission, "change"):
+        return submission.change.approved
+    if submission.late:
+        return submission.late_decision.accepted if hasattr(submission, "late_decision") else None
+    return True
+
+
+@dataclass(frozen=True)
+class IntegrityCheck:
+    """The evidence and the decision of step 1 for one anemometer."""
+
+    anemometer: Anemometer
+    first: Submission | None
+    last: Submission | None
+    decision: IntegrityDecision | None
+    damage_reports: int
+    final: bool
+
+    @property
+    def settled(self) -> bool:
+        """A decision to keep lapses when a calibration that it rested on is revised."""
+        decision = self.decision
+        if decision is None or not decision.keep or self.final:
+            return decision is not None
+        return (decision.first_id, decision.last_id) == (
+            self.first and self.first.pk,
+            self.last and self.last.pk,
+        )
+
+    def drift(self, limit_percent: float) -> Drift | None:
+        if self.first is None or self.last is None:
+            return None
+        return drift(self.first.certificate.line(), self.last.certificate.line(), limit_percent)
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    anemometer: Anemometer
+    holder: Participation
+    """Who has it, or who sent it if it is under way."""
+    under_way: Shipment | None
+    since: datetime.date | None
+    due: datetime.date | None
+    """When it should have arrived, or have been sent on. None once it is back with the providing laboratory."""
+
+    @property
+    def overdue(self) -> bool:
+        return self.due is not None and clock.today() > self.due
+
+
+class RoundState:
+    def __init__(self, round: Round) -> None:
+        self.round = round
+
+    @cached_property
+    def participations(self) -> list[Participation]:
+        """In the order of circulation, the providing laboratory first."""
+        found = self.round.participations.select_related("institution", "tunnel__institution")
+        return sorted(found, key=lambda each: each.pk != self.round.providing_laboratory_id)
+
+    @cached_property
+    def anemometers(self) -> list[Anemometer]:
+        return sorted(
+            self.round.anemometers.prefetch_related("manuals"), key=lambda each: natural_order(each.label)
+        )
+
+    @cached_property
+    def slots(self) -> dict[tuple[int, int, str], Slot]:
+        return self.slots_of(self.participations)
+
+    def slots_of(self, participations: Sequence[Participation]) -> dict[tuple[int, int, str], Slot]:
+        """By participation, anemometer and stage."""
+        round = self.round
+        slots: dict[tuple[int, int, str], Slot] = {
+            (each.pk, anemometer.pk, stage): Slot(
+                each,
+                anemometer,
+                stage,
+                stage == round.scored_stage_of(each),
+                round.deadline_of(each, stage),
+                (each.pk, anemometer.pk) in self.exclusions and stage == round.scored_stage_of(each),
+                [],
+            )
+            for each in participations
+            for stage in round.stages_of(each)
+            for anemometer in self.anemometers
+        }
+        submissions = Submission.objects.filter(participation__in=participations)
+        for submission in submissions.select_related(
+            "late_decision", "change__decision", "submitted_by"
+        ).prefetch_related("attachments"):
+            # A reader holds no lock, so an amendment may have added a slot since it read the plan.
+            if slot := slots.get((submission.participation_id, submission.anemometer_id, submission.stage)):
+                slot.revisions.append(submission)
+        return slots
+
+    @cached_property
+    def shipments(self) -> list[Shipment]:
+        found = Shipment.objects.filter(anemometer__round=self.round)
+        return list(found.select_related("anemometer", "sender__institution", "recipient__institution"))
+
+    @cached_property
+    def whereabouts(self) -> list[Whereabouts]:
+        provider = self.round.providing_laboratory
+        if provider is None or self.round.state == State.DRAFT:
+            return []
+        latest = {shipment.anemometer_id: shipment for shipment in self.shipments if not shipment.cancelled}
+        return [self._whereabouts(each, latest.get(each.pk), provider) for each in self.anemometers]
+
+    def _whereabouts(
+        self, anemometer: Anemometer, shipment: Shipment | None, provider: Participation
+    ) -> Whereabouts:
+        if shipment and shipment.under_way:
+            return Whereabouts(
+                anemometer, shipment.sender, shipment, shipment.sent_on, shipment.sent_on + LONGEST_TRANSIT
+            )
+        holder = shipment.recipient if shipment else provider
+        travelling = self.round.state == State.OPEN and not (shipment and holder == provider)
+        due = self.round.deadline_of(holder) if travelling else None
+        return Whereabouts(anemometer, holder, None, shipment.received_on if shipment else None, due)
+
+    @cached_property
+    def integrity(self) -> list[IntegrityCheck]:
+        provider = self.round.providing_laboratory
+        if provider is None:
+            return []
+        slots = self.slots_of([provider])
+        decisions = IntegrityDecision.objects.filter(anemometer__round=self.round).select_related(
+            "decided_by"
+        )
+        latest = {decision.anemometer_id: decision for decision in decisions}
+        damaged = [
+            shipment.anemometer_id for shipment in self.shipments if shipment.condition == Condition.DAMAGED
+        ]
+        return [
+            IntegrityCheck(
+                anemometer=each,
+                first=slots[provider.pk, each.pk, Stage.FIRST].evidence,
+                last=slots[provider.pk, each.pk, Stage.LAST].evidence,
+                decision=latest.get(each.pk),
+                damage_reports=damaged.count(each.pk),
+                final=self.round.state != State.OPEN,
+            )
+            for each in self.anemometers
+        ]
+
+    @cached_property
+    def exclusions(self) -> set[tuple[int | None, int]]:
+        """Approved after the close: (participation, anemometer), or (None, anemometer) for all its results."""
+        if self.round.state in (State.DRAFT, State.OPEN):
+            return set()
+        approved = Change.objects.filter(round=self.round, submission=None, decision__approved=True)
+        latest = approved.order_by("decision__sequence").values_list(
+            "participation", "anemometer", "reinstates"
+        )
+        undone = {(participation, anemometer): reinstates for participation, anemometer, reinstates in latest}
+        return {key for key in undone if not undone[key]}
+
+    @cached_property
+    def discarded(self) -> set[Anemometer]:
+        in_step_1 = {each.anemometer for each in self.integrity if each.decision and not each.decision.keep}
+        return in_step_1 | {each for each in self.anemometers if (None, each.pk) in self.exclusions}
+
+    def deadlines(self) -> Deadlines:
+        stages = ((each, stage) for each in self.participations for stage in self.round.stages_of(each))
+        return {key: deadline for key in stages if (deadline := self.round.deadline_of(*key))}
+
+    @property
+    def coordinator_competes(self) -> bool:
+        own = self.round.coordinator.institution_id
+        return own is not None and any(each.institution_id == own for each in self.participations)
+
+    @property
+    def nominated(self) -> bool:
+        """Nobody nominates their own institution to coordinate a round in which it competes."""
+        by = self.round.nominated_by
+        return by is not None and not (
+            self.coordinator_competes and by.institution_id == self.round.coordinator.institution_id
+        )
+
+    @property
+    def outstanding(self) -> list[Slot]:
+        return [
+            slot
+            for slot in self.slots.values()
+            if not slot.revisions and slot.anemometer not in self.discarded
+        ]
+
+    @property
+    def undecided(self) -> list[Slot]:
+        """Those whose latest revision is late and waits for a decision."""
+        return [
+            slot
+            for slot in self.slots.values()
+            if slot.latest and slot.status_of(slot.latest) == SubmissionStatus.LATE
+        ]
+
+    def plan_items(self) -> dict[str, str]:
+        return plan.items(self.round, self.participations, self.anemometers)
+
+    @cached_property
+    def plan_gaps(self) -> list[str]:
+        return (
+            [] if self.round.imported else list(plan.gaps(self.round, self.participations, self.anemometers))
+        )
+
+    def has_accepted(self, participation: Participation) -> bool:
+        """Any change to a draft needs a new acceptance, and so does a change in recognition."""
+        if self.round.state != State.DRAFT:
+            return participation.accepted_version is not None
+        colleagues = [
+            each for each in self.participations if each.institution_id == participation.institution_id
+        ]
+        recognised = [each for each in colleagues if each.tunnel and each.tunnel.recognised]
+        chosen = [each for each in colleagues if each.contributes]
+        choice_stands = chosen[0] in recognised if chosen else not recognised
+        return participation.accepted_version == self.round.plan_version and choice_stands
+
+    def obstacles(self) -> Iterator[str]:
+        """What keeps the round from its next state. It holds no figures."""
+        state = self.round.state
+        if not self.nominated:
+            yield "An uninvolved expert has not yet nominated the coordinator."
+        if state == State.DRAFT:
+            yield from self.plan_gaps
+            waiting = {
+                str(each.institution): 0 for each in self.participations if not self.has_accepted(each)
+            }
+            if waiting:
+                yield f"The plan is not yet accepted by: {'; '.join(waiting)}."
+        if state == State.OPEN:
+            if late := dict.fromkeys(str(slot.participation) for slot in self.undecided):
+                yield f"Late results wait for a decision: {'; '.join(late)}."
+            if unsettled := [str(each.anemometer) for each in self.integrity if not each.settled]:
+                yield f"The providing laboratory has not yet decided step 1 for {', '.join(unsettled)}."
+            elif not any(s.counted and s.anemometer not in self.discarded for s in self.slots.values()):
+                yield "There is no result to evaluate on an anemometer that step 1 has kept."
