@@ -3,9 +3,14 @@
 import datetime
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from calibration.errors import InputError
+from calibration.frames import frame_of
 from calibration.regression import LineFit, fit_line
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # The regression covers 4 to 16 m/s (F.4.1). Real tables hold 3.936 and 16.019, hence the margin.
 REGRESSION_RANGE = (3.5, 16.5)
@@ -95,3 +100,16 @@ class Certificate:
         slope, _ = self.line()
         pairs = ((point.speed, point.uncertainty(slope)) for point in self.points)
         return tuple(sorted((speed, U) for speed, U in pairs if U is not None))
+
+    def to_frame(self) -> "DataFrame":
+        """Return the points as a pandas DataFrame, with the `deviation` and `U` that `measnet-cal fit` gives.
+
+        Speeds and deviations are in m/s, and uncertainties are at k = 2. A certificate without points has no rows.
+        """
+        frame = frame_of(CalibrationPoint, self.points)
+        slope, offset = ((fit := self.fit()).slope, fit.offset) if self.points else self.line()
+        return frame.assign(
+            in_range=[point.in_range for point in self.points],
+            deviation=frame["speed"] - (slope * frame["output"] + offset),
+            U=[point.uncertainty(slope) for point in self.points],
+        ).astype({"in_range": bool, "U": float})

@@ -3,8 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from calibration.errors import InputError
+from calibration.frames import frame_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -23,6 +28,10 @@ class LineFit:
 
     def at(self, x: float) -> float:
         return self.slope * x + self.offset
+
+    def to_frame(self) -> "DataFrame":
+        """Return the fit as a pandas DataFrame of one row, so that several fits can be concatenated."""
+        return frame_of(LineFit, [self])
 
 
 def fit_line(x: Sequence[float], y: Sequence[float]) -> LineFit:

@@ -1,12 +1,18 @@
 """A whole round, from results to verdicts."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
 from calibration.errors import Fault, InputError
+from calibration.frames import frame_of, is_frame, unknown_table
+from calibration.proficiency.frame_input import results_of
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Conventions, Result, natural_order
 from calibration.proficiency.reference import ReferencePoint, output_value, reference_point
-from calibration.proficiency.scores import ParticipantScore, score_participant
+from calibration.proficiency.scores import ParticipantScore, PointScore, SpeedScore, score_participant
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,45 @@ class Evaluation:
     def score_of(self, participant: str) -> ParticipantScore | None:
         return next((score for score in self.participants if score.participant == participant), None)
 
+    def to_frame(
+        self, table: Literal["participants", "speeds", "results", "points"] = "participants"
+    ) -> "DataFrame":
+        """Return one of the evaluation's tables as a pandas DataFrame, with the JSON keys as its columns.
+
+        Args:
+            table: `participants` has the verdicts; `speeds`, step 8 for each participant and nominal speed;
+                `results`, each participant's deviation and E at each point; `points`, the reference wind speeds.
+        """
+        if table == "points":
+            return frame_of(ReferencePoint, self.points, without=["passes"])
+        if table == "participants":
+            return frame_of(ParticipantScore, self.participants, without=["speeds", "results"])
+        if table == "speeds":
+            return _with_participants(
+                SpeedScore, {each.participant: each.speeds for each in self.participants}
+            )
+        if table == "results":
+            return _with_participants(
+                PointScore, {each.participant: each.results for each in self.participants}
+            )
+        raise unknown_table(table, ("participants", "speeds", "results", "points"))
+
+
+def _with_participants(kind: type, scores: Mapping[str, Sequence[object]]) -> "DataFrame":
+    frame = frame_of(kind, (each for own in scores.values() for each in own))
+    frame.insert(0, "participant", [name for name, own in scores.items() for _ in own])
+    return frame
+
 
 def evaluate(
-    results: Iterable[Result], conventions: Conventions | None = None, *, discard: Iterable[str] = ()
+    results: "Iterable[Result] | DataFrame",
+    conventions: Conventions | None = None,
+    *,
+    discard: Iterable[str] = (),
 ) -> Evaluation:
     """Evaluate a round. `discard` names the anemometers that step 1 removed."""
     conventions = conventions or Conventions()
-    by_participant = _by_participant(results)
+    by_participant = _by_participant(results_of(results) if is_frame(results) else results)
     contributes = {name: next(iter(own.values())).contributes for name, own in by_participant.items()}
     anemometers = {anemometer for own in by_participant.values() for anemometer in own}
     discarded = set(discard)

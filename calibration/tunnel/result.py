@@ -1,8 +1,9 @@
 """A calibration's result. It is stored as JSON, so its field names are part of that format."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+from calibration.frames import frame_of, unknown_table
 from calibration.input_findings import Finding
 from calibration.polynomial import PolynomialFit
 from calibration.procedure_requirements import Check
@@ -10,6 +11,9 @@ from calibration.regression import LineFit
 from calibration.tunnel.budget import BudgetLine
 from calibration.tunnel.monte_carlo import MonteCarlo
 from calibration.tunnel.zero import ZeroReading
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 COVERAGE_FACTOR = 2
 
@@ -80,3 +84,21 @@ class TunnelCalibration:
     def nearest(self, speed: float) -> int:
         """The place in `points` of the one that is nearest to a speed."""
         return min(range(len(self.points)), key=lambda place: abs(self.points[place].speed - speed))
+
+    def to_frame(self, table: Literal["points", "budget", "checks"] = "points") -> "DataFrame":
+        """Return one of the calibration's tables as a pandas DataFrame, with the JSON keys as its columns.
+
+        Args:
+            table: `points` has a row for each step; `budget`, one for each source of error and step;
+                `checks`, one for each requirement of the procedure.
+        """
+        if table == "points":
+            return frame_of(Point, self.points).assign(U=[point.U for point in self.points])
+        if table == "budget":
+            figures = ["u", "sensitivity", "contribution", "share_percent"]
+            frame = frame_of(BudgetLine, self.budget).explode(figures, ignore_index=True)
+            frame.insert(0, "step", [point.step for _ in self.budget for point in self.points])
+            return frame.astype(dict.fromkeys(figures, float))
+        if table == "checks":
+            return frame_of(Check, self.checks)
+        raise unknown_table(table, ("points", "budget", "checks"))

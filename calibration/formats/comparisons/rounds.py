@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
@@ -26,8 +27,12 @@ from calibration.formats.tables.grids import Grid
 from calibration.formats.tables.header import Layout
 from calibration.formats.tables.picking import Choice, Picked, UnknownHeader, with_picks
 from calibration.formats.tables.reader import grids_of
+from calibration.frames import frame_of
 from calibration.input_findings import Finding
 from calibration.proficiency.inputs import NOMINAL_SPEEDS, Result
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 MAX_PARTICIPANTS, MAX_ANEMOMETERS = 300, 100
 # Its entries are read together, since the meaning of one depends on the others.
@@ -49,6 +54,11 @@ _SHAPES = (
 class RoundReading:
     results: tuple[Result, ...]
     findings: tuple[Finding, ...]
+
+    def to_frame(self) -> "DataFrame":
+        """Return the results as the pandas DataFrame that `evaluate` takes, with U in m/s at k = 2."""
+        frame = frame_of(Result, self.results, without=["uncertainty_table"])
+        return frame.rename(columns={"contributes": "reference"})
 
 
 def read_round(data: bytes | str, name: str = "table", *, columns: Picked | None = None) -> RoundReading:
