@@ -3,8 +3,9 @@
 import logging
 import secrets
 import time
+from collections.abc import Callable
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from django.conf import settings
 from django.core.management import call_command
@@ -13,14 +14,32 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from filelock import FileLock, Timeout
 
-from measnet_pt.laboratory.services import analyses
+from measnet_pt.laboratory.services import analyses, analysis_task
 from measnet_pt.records import mail
+from measnet_pt.records.tasks import TaskName
 from measnet_pt.rounds import notices
 
 POLL_SECONDS = 2
 CHORES_SECONDS = 300
+TASKS: dict[str, Callable[[int], None]] = {
+    TaskName.MAIL: mail.deliver,
+    TaskName.ANALYSIS: analysis_task.run_analysis,
+}
+"""The function for each name that is stored in the queue. It takes the id of its record."""
 
 logger = logging.getLogger(__name__)
+
+
+class _RegistryWorker(Worker):
+    """Finds a task's function in `TASKS`, where the queue's own worker would import it by the stored name."""
+
+    def run_task(self, db_task_result: "DBTaskResult[Any, Any]") -> None:
+        try:
+            TASKS[db_task_result.task_path](*db_task_result.args_kwargs["args"])
+            db_task_result.set_successful(None)
+        except Exception as error:
+            logger.exception("The task %s failed.", db_task_result.task_path)
+            db_task_result.set_failed(error)
 
 
 def _sign_of_life(worker_id: str) -> FileLock:
@@ -32,7 +51,7 @@ def run_tasks() -> None:
     """Until none is ready. Looking first spares SQLite a write lock at every poll."""
     if DBTaskResult.objects.ready().exists():
         with _sign_of_life(worker_id := secrets.token_hex(8)) as held:
-            Worker(
+            _RegistryWorker(
                 queue_names=["*"],
                 excluded_queue_names=[],
                 interval=0,

@@ -13,7 +13,7 @@ from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import (
-    analyses,
+    analysis_task,
     calibrations,
     certificates,
     control_runs,
@@ -100,7 +100,7 @@ class Workshop:
         files = [Upload("boom.csv", content or boom.as_csv(boom.records(days=3)).encode())]
         draft = field.add_files(user=self.head, title=title, logs=files)
         started = field.start(user=self.head, pk=draft.pk, campaign=boom.campaign(**options or {}), **chosen)
-        analyses.run_analysis.call(started.pk)
+        analysis_task.run_analysis(started.pk)
         started.refresh_from_db()
         return started
 
@@ -109,7 +109,7 @@ class Workshop:
         options = rotors.Options(class_name="S", seeds=1, ranges=Conditions(speed=(4, 5)))
         files = [Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())]
         started = rotors.add(user=self.head, title=title, uploads=files, options=options)
-        analyses.run_analysis.call(started.pk)
+        analysis_task.run_analysis(started.pk)
         return started
 
     def add(self, register, **values):

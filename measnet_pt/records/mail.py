@@ -7,11 +7,10 @@ from collections.abc import Iterable
 from django.conf import settings
 from django.core.mail import send_mail
 from django.utils import timezone
-from django_tasks import task
 
 from calibration.formats.files.source import tidy
 from measnet_pt.records.models import Mail
-from measnet_pt.records.tasks import stranded
+from measnet_pt.records.tasks import TaskName, enqueue, stranded
 
 LONGEST_WAIT = datetime.timedelta(hours=2)
 
@@ -24,12 +23,10 @@ def send(addresses: Iterable[str], subject: str, text: str, path: str, *, occasi
         return
     body = f"{text}\n\n{settings.SITE_URL}{path}\n"
     for address in sorted(set(addresses) - {""}):
-        deliver.enqueue(
-            Mail.objects.create(to=address, subject=tidy(subject)[:300], body=body, occasion=occasion).pk
-        )
+        mail = Mail.objects.create(to=address, subject=tidy(subject)[:300], body=body, occasion=occasion)
+        enqueue(TaskName.MAIL, mail.pk)
 
 
-@task()
 def deliver(mail_id: int) -> None:
     mail = Mail.objects.get(pk=mail_id)
     if mail.sent_at:
@@ -43,7 +40,7 @@ def deliver(mail_id: int) -> None:
         mail.due_at = timezone.now() + min(
             datetime.timedelta(minutes=2 ** min(mail.attempts - 1, 10)), LONGEST_WAIT
         )
-        deliver.using(run_after=mail.due_at).enqueue(mail.pk)
+        enqueue(TaskName.MAIL, mail.pk, run_after=mail.due_at)
     else:
         mail.sent_at, mail.body = timezone.now(), ""
     mail.save()
@@ -51,5 +48,5 @@ def deliver(mail_id: int) -> None:
 
 def requeue_stranded() -> None:
     """Those whose task was lost, as when the worker was killed while it ran."""
-    for pk in stranded(Mail.objects.filter(sent_at=None), deliver):
-        deliver.enqueue(pk)
+    for pk in stranded(Mail.objects.filter(sent_at=None), TaskName.MAIL):
+        enqueue(TaskName.MAIL, pk)

@@ -5,7 +5,8 @@ from pytest import approx  # noqa: PT013
 
 from measnet_pt import worker
 from measnet_pt.laboratory.models import Analysis
-from measnet_pt.laboratory.services import analyses, field
+from measnet_pt.laboratory.services import analyses, analysis_task, field
+from measnet_pt.records.tasks import TaskName
 from tests import boom
 from tests.support import pdf_text
 from tests.workshop import Workshop, posted
@@ -56,7 +57,7 @@ def test_the_form_keeps_its_choices_and_running_again_leaves_the_first_result(sh
     assert "Give both the slope and the offset" in browser.post(url, typed | {"c1_logger_slope": "0,7"}).text
     assert "Waiting for its turn" in browser.post(url, typed | {"before": first.pk}, follow=True).text
     second = Analysis.objects.first()
-    analyses.run_analysis.call(second.pk)
+    analysis_task.run_analysis(second.pk)
     assert "Before and after" in browser.get(f"/laboratory/campaigns/{second.pk}/").text
     assert len(field.result_of(Analysis.objects.get(pk=first.pk)).results) == 2
 
@@ -83,7 +84,7 @@ def test_a_task_whose_worker_was_killed_is_run_again_but_not_for_ever(shop):
     pk = shop.campaign().pk
     for tasks, attempts, stage in ((1, 1, "running"), (0, 1, "waiting"), (0, 3, "failed")):
         DBTaskResult.objects.exclude(
-            pk__in=DBTaskResult.objects.filter(task_path__endswith="run_analysis")[:tasks]
+            pk__in=DBTaskResult.objects.filter(task_path=TaskName.ANALYSIS)[:tasks]
         ).delete()
         Analysis.objects.update(stage="running", attempts=attempts)
         analyses.requeue_stranded()
@@ -99,7 +100,7 @@ def test_the_speed_range_is_set_on_the_form_and_by_the_api(shop):
     assert "Give the lower speed first" in browser.post(url, typed | {"speed_to": "5"}).text
     browser.post(url, typed | {"speed_from": "", "speed_to": "12,5"})
     second = Analysis.objects.first()
-    analyses.run_analysis.call(second.pk)
+    analysis_task.run_analysis(second.pk)
     assert "Outside 4 to 12.5 m/s" in browser.get(f"/laboratory/campaigns/{second.pk}/").text
     assert (
         browser.get(f"/laboratory/campaigns/{second.pk}/columns/").context["form"]["speed_to"].value()
@@ -110,6 +111,6 @@ def test_the_speed_range_is_set_on_the_form_and_by_the_api(shop):
     started = api.post(
         f"/api/v1/laboratory/campaigns/{first.pk}/start/", {"campaign": campaign}, format="json"
     )
-    analyses.run_analysis.call(started.json()["id"])
+    analysis_task.run_analysis(started.json()["id"])
     found = api.get(f"/api/v1/laboratory/campaigns/{started.json()['id']}/").json()["result"]
     assert found["results"][0]["range_covered"] == [6, 11]

@@ -10,7 +10,7 @@ from measnet_pt.laboratory.queries import Workspace, kind_named
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import (
     agents,
-    analyses,
+    analysis_task,
     calibrations,
     certificates,
     control_runs,
@@ -222,5 +222,5 @@ def test_a_calculation_needs_sound_files_and_five_at_most_wait_at_a_time(shop):
     for _ in range(4):
         rotors.again(**study, pk=first.pk)
     assert outcome(rotors.again, **study, pk=first.pk) == CONFLICT
-    analyses.run_analysis.call(draft.pk)  # It was never started.
+    analysis_task.run_analysis(draft.pk)  # It was never started.
     assert sorted(Analysis.objects.values_list("stage", flat=True)) == ["draft"] + ["waiting"] * 5

@@ -10,7 +10,7 @@ from calibration.classification.index import classify
 from calibration.formats.rotors.reader import read_rotor
 from measnet_pt import worker
 from measnet_pt.laboratory.models import Analysis
-from measnet_pt.laboratory.services import analyses
+from measnet_pt.laboratory.services import analysis_task
 from tests.support import DATA, pdf_text
 from tests.workshop import posted
 
@@ -51,7 +51,7 @@ def test_the_form_takes_ranges_of_ones_own_and_offers_them_again(shop):
     assert "lower end first" in post(speed_1="3").text
     assert "Waiting for its turn" in post(speed_1="5,5", inclination_deg_0="−1").text
     pk = Analysis.objects.get().pk
-    analyses.run_analysis.call(pk)
+    analysis_task.run_analysis(pk)
     rotor = read_rotor((DATA / "cosine.toml").read_bytes())
     expected = classify(rotor, "S", own=Conditions(speed=(4, 5.5), inclination_deg=(-1, 3)), seeds=1)
     assert Analysis.objects.get().document["classification"]["class_index"] == expected.class_index
