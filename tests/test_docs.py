@@ -101,9 +101,9 @@ def test_the_synopsis_has_only_options_that_the_commands_have():
     )
     group = typer.main.get_command(app)
     for name, rest in synopsis:
-        known = {
-            option for each in group.commands[name].params for option in (*each.opts, *each.secondary_opts)
-        }
+        command = group.commands[name]
+        parameters = command.get_params(typer.Context(command))
+        known = {option for each in parameters for option in (*each.opts, *each.secondary_opts)}
         assert set(re.findall(r"--[\w-]+", rest)) <= known, name
     assert len(synopsis) > 7
 

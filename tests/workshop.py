@@ -7,8 +7,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
 from calibration.classification.conditions import Conditions
-from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
+from calibration.studies.templates import example_csv
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
@@ -78,8 +78,8 @@ class Workshop:
 
     def study(self, name, content=None, options=None, **values):
         kind = KINDS[name]
-        file = Upload(f"{name}.csv", (content or examples.example(kind)).encode())
-        options = examples.OPTIONS.get(name) if options is None else options
+        file = Upload(f"{name}.csv", (content or example_csv(kind)).encode())
+        options = KINDS[name].example.options if options is None else options
         return studies.add_study(
             user=self.head, kind=kind, file=file, options=options, **{"tunnel": self.tunnel} | values
         )

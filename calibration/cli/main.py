@@ -15,7 +15,7 @@ from calibration.cli.field_options import SeveralTests, field
 from calibration.cli.input_output import AsJson, Columns, picked_columns, print_json, read, run_commands, warn
 from calibration.cli.report_files import write_report
 from calibration.cli.rotors import add_rotor_commands
-from calibration.cli.studies import add_commands
+from calibration.cli.studies import add_study_commands
 from calibration.errors import Fault, InputError
 from calibration.formats import read_certificate, read_round
 from calibration.formats.stored.bundle import verify_bundle
@@ -177,7 +177,7 @@ def verify(
 
 
 app.command(cls=SeveralTests)(field)
-add_commands(app)
+add_study_commands(app)
 add_rotor_commands(app)
 
 

@@ -1,26 +1,49 @@
-"""A command for each kind of study, made from its description."""
+"""A command for each kind of study, made from its definition."""
 
 import inspect
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from calibration.cli import input_output
 from calibration.cli.tables import print_table
 from calibration.errors import Fault, InputError
-from calibration.studies.catalogue import KINDS
-from calibration.studies.kinds import Kind, Option
+from calibration.studies.catalogue import KINDS, LISTINGS
+
+if TYPE_CHECKING:
+    from calibration.studies.definition import Kind
+    from calibration.studies.options import Option
 
 _PANELS = {"tunnel": "Tests of a tunnel", "control": "Tests of a tunnel", "channel": "Measurement channels"}
 _VERDICTS = {"pass": "Pass.", "fail": "Fail.", "not_enough_data": "Not enough data.", "computed": ""}
 
 
-def add_commands(app: typer.Typer) -> None:
-    for kind in KINDS.values():
-        app.command(kind.name, help=kind.about, rich_help_panel=_PANELS[kind.group])(_command(kind))
+class _StudyCommand(TyperCommand):
+    """A kind's command. Listing it takes only the catalogue: the kind is imported when its options are needed."""
+
+    @cached_property
+    def _complete(self) -> Any:
+        assert self.name
+        app = typer.Typer(add_completion=False)
+        app.command(self.name)(_command(KINDS[self.name]))
+        return typer.main.get_command(app)
+
+    def get_params(self, ctx: Any) -> Any:
+        return self._complete.get_params(ctx)
+
+    def invoke(self, ctx: Any) -> Any:
+        return self._complete.invoke(ctx)
+
+
+def add_study_commands(app: typer.Typer) -> None:
+    """Add a command for each kind of study, and `template`."""
+    for name, listing in LISTINGS.items():
+        add = app.command(name, cls=_StudyCommand, help=listing.about, rich_help_panel=_PANELS[listing.group])
+        add(lambda: None)  # Typer wants a function, but `_StudyCommand.invoke` takes its place.
     app.command()(template)
 
 
@@ -31,17 +54,17 @@ def template(
     ],
 ) -> None:
     """Write the input for a test of a tunnel or a channel."""
-    from calibration.studies import examples
+    from calibration.studies.templates import example_csv, template_workbook
 
     if kind not in KINDS:
         raise InputError(f"There is no template for “{kind}”. There is one for {', '.join(KINDS)}.")
     if file.exists() or file.suffix.lower() not in (".xlsx", ".csv"):
         raise InputError(Fault("Give the name of a new file that ends in .xlsx or .csv.", str(file)))
     if file.suffix.lower() == ".xlsx":
-        input_output.write(file, lambda: examples.template(KINDS[kind]), [])
+        input_output.write(file, lambda: template_workbook(KINDS[kind]), [])
     else:
-        input_output.write(file, lambda: examples.example(KINDS[kind]).encode("utf-8-sig"), [])
-        flags = "".join(f" {_flag(name)} {value}" for name, value in examples.OPTIONS.get(kind, {}).items())
+        input_output.write(file, lambda: example_csv(KINDS[kind]).encode("utf-8-sig"), [])
+        flags = "".join(f" {_flag(name)} {value}" for name, value in KINDS[kind].example.options.items())
         print(f"Try: measnet-cal {kind} {file}{flags}")
 
 
@@ -53,21 +76,19 @@ def _parameter(name: str, annotation: Any, default: Any = inspect.Parameter.empt
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
 
 
-def _of_option(option: Option) -> inspect.Parameter:
+def _option_parameter(option: "Option") -> inspect.Parameter:
     text = f"{option.label}{': ' + ' or '.join(option.choices) if option.choices else ''}. {option.help}"
     annotation = Annotated[option.type | None, typer.Option(_flag(option.name), help=text)]  # type: ignore[name-defined]
     return _parameter(option.name, annotation, inspect.Parameter.empty if option.required else option.default)
 
 
-def _command(kind: Kind) -> Callable[..., None]:
+def _command(kind: "Kind[Any]") -> Callable[..., None]:
     def command(
         *, file: Path, report: list[Path] | None, as_json: bool, before: Path | None = None, **options: Any
     ) -> None:
         _run(kind, file, before, options, report or [], as_json=as_json)
 
-    columns = ", ".join(
-        entry.column.name + ("" if entry.required else " (optional)") for entry in kind.entries
-    )
+    columns = ", ".join(each.column.name + ("" if each.required else " (optional)") for each in kind.columns)
     earlier = Annotated[
         Path | None, typer.Option(metavar="FILE", help="An earlier calibration to compare with.")
     ]
@@ -76,8 +97,8 @@ def _command(kind: Kind) -> Callable[..., None]:
     ]
     parameters = [
         _parameter("file", Annotated[Path, typer.Argument(help=f"Table of {columns}.")]),
-        *map(_of_option, kind.options),
-        *[_parameter("before", earlier, None)] * kind.compares,
+        *map(_option_parameter, kind.options),
+        *([_parameter("before", earlier, None)] if kind.compares_with_earlier else []),
         _parameter("report", reports, None),
         _parameter("as_json", input_output.AsJson, False),
     ]
@@ -87,7 +108,7 @@ def _command(kind: Kind) -> Callable[..., None]:
 
 
 def _run(
-    kind: Kind,
+    kind: "Kind[Any]",
     file: Path,
     before: Path | None,
     options: dict[str, Any],
@@ -96,11 +117,10 @@ def _run(
     as_json: bool,
 ) -> None:
     from calibration.reports.kit.rows import check_rows  # These load NumPy, which pt does without.
-    from calibration.studies.describing import describe
     from calibration.studies.study import run_study
 
     try:
-        kind.checked(options)
+        kind.checked_options(options)
     except InputError as error:
         raise InputError(
             Fault(f"{_flag(fault.column or '')}: {fault.cause}") for fault in error.faults
@@ -119,7 +139,7 @@ def _run(
     if as_json:
         input_output.print_json(study.document())
         return
-    description = describe(study.result)
+    description = study.description
     if description.facts:
         print_table(kind.title, ["", ""], description.facts)
     for title, rows in (

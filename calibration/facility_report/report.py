@@ -7,7 +7,8 @@ from calibration.facility_report.facts import FacilityFacts, RecordedStudy
 from calibration.reports.kit import pdf
 from calibration.reports.kit.wording import day_in_words
 from calibration.reports.tunnel import settings_tables, tables
-from calibration.studies.documents import in_words, result_blocks
+from calibration.studies.catalogue import KINDS
+from calibration.studies.documents import outcome_in_words, result_blocks
 from calibration.studies.study import stored_study
 from calibration.tunnel.record import PROCEDURE
 
@@ -78,7 +79,7 @@ def _summary(facts: FacilityFacts) -> Iterator[pdf.Block]:
 
 
 def _marked(status: str) -> str:
-    return in_words(status) if status in ("pass", "computed") else pdf.Alert(in_words(status))
+    return outcome_in_words(status) if status in ("pass", "computed") else pdf.Alert(outcome_in_words(status))
 
 
 def _study(recorded: RecordedStudy) -> Iterator[pdf.Block]:
@@ -92,7 +93,7 @@ def _study(recorded: RecordedStudy) -> Iterator[pdf.Block]:
         f"{study.kind.about} Made on {day_in_words(recorded.date)}, recorded by {recorded.made_by}.{due}",
         sticky=True,
     )
-    yield from result_blocks(study.result, recorded.title)
+    yield from result_blocks(study.kind, study.result, recorded.title)
     yield from (pdf.paragraph(warning.message) for warning in getattr(study.result, "warnings", ()))
 
 
@@ -104,7 +105,7 @@ def _control(facts: FacilityFacts) -> Iterator[pdf.Block]:
     yield pdf.note(
         f"{facts.control_anemometer} is calibrated on each day of calibrations (F.1).", sticky=True
     )
-    yield from result_blocks(facts.chart, "The control chart")
+    yield from result_blocks(KINDS["control-chart"], facts.chart, "The control chart")
     yield from (pdf.paragraph(warning.message) for warning in facts.chart.warnings)
     for day, reason in facts.runs_set_aside:
         yield pdf.note(f"A run of {day_in_words(day)} is set aside: {reason}")

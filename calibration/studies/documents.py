@@ -10,12 +10,12 @@ from calibration.errors import InputError
 from calibration.procedure_requirements import Check
 from calibration.reports.kit import pdf, sheets
 from calibration.reports.kit.rows import check_rows
-from calibration.studies.describing import describe
-from calibration.studies.plotting import plot
+from calibration.studies.definition import Kind
 from calibration.studies.study import Study
 
 
 def study_file(study: Study, extension: str, source: str) -> bytes:
+    """Return the PDF or the workbook that `extension` names. `source` is the name of the study's table."""
     if extension == ".xlsx":
         return study_workbook(study)
     if extension == ".pdf":
@@ -23,11 +23,12 @@ def study_file(study: Study, extension: str, source: str) -> bytes:
     raise InputError("A report's name must end in .pdf or .xlsx.")
 
 
-def in_words(verdict: str) -> str:
+def outcome_in_words(verdict: str) -> str:
+    """Return a verdict or a status as it is printed, such as “Not enough data”."""
     return verdict.replace("_", " ").capitalize()
 
 
-def checks_block(checks: Sequence[Check]) -> Iterator[pdf.Block]:
+def _check_blocks(checks: Sequence[Check]) -> Iterator[pdf.Block]:
     if checks:
         rows = check_rows(checks, unchecked="Not enough data")
         yield pdf.table(
@@ -36,10 +37,11 @@ def checks_block(checks: Sequence[Check]) -> Iterator[pdf.Block]:
         yield from map(pdf.paragraph, dict.fromkeys(check.remark for check in checks if check.remark))
 
 
-def result_blocks(result: Any, description: str) -> Iterator[pdf.Block]:
-    described = describe(result)
-    yield pdf.plot(plot(result), description)
-    yield from checks_block(result.checks)
+def result_blocks(kind: Kind[Any], result: Any, caption: str) -> Iterator[pdf.Block]:
+    """Yield a result's plot, checks, facts and tables. `caption` describes the plot to a screen reader."""
+    described = kind.describe(result)
+    yield pdf.plot(kind.plot(result), caption)
+    yield from _check_blocks(result.checks)
     if described.facts:
         yield pdf.facts(described.facts, 70)
     for rows in described.tables.values():
@@ -47,11 +49,12 @@ def result_blocks(result: Any, description: str) -> Iterator[pdf.Block]:
 
 
 def study_pdf(study: Study, about: Sequence[tuple[str, str]], date: datetime.date) -> bytes:
+    """Return the study as a PDF. `about` has the labels and values that stand at its top."""
     blocks = [
         pdf.paragraph(study.kind.about),
-        pdf.facts([*about, *study.stated_options, ("Outcome", in_words(study.verdict))], 70),
+        pdf.facts([*about, *study.stated_options, ("Outcome", outcome_in_words(study.verdict))], 70),
         *(pdf.paragraph(finding.message) for finding in study.findings if finding.severity == "warning"),
-        *result_blocks(study.result, study.kind.title),
+        *result_blocks(study.kind, study.result, study.kind.title),
     ]
     footer = f"{study.kind.title} · measnet-pt {__version__}"
     return pdf.typeset(
@@ -60,7 +63,7 @@ def study_pdf(study: Study, about: Sequence[tuple[str, str]], date: datetime.dat
 
 
 def study_workbook(study: Study) -> bytes:
-    """Everything in the result, at full precision: a sheet for each of its lists."""
+    """Return a workbook of the whole result at full precision, with a sheet for each of its lists."""
     book, single = (
         sheets.new_workbook(),
         [["kind", study.kind.name], ["verdict", study.verdict], *map(list, study.options.items())],

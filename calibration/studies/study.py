@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, get_type_hints
+from typing import Any
 
 import numpy as np
 
@@ -11,34 +11,39 @@ from calibration.formats.stored.documents import Document, from_document, to_doc
 from calibration.formats.tables.picking import Picked
 from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check, Verdict, verdict_of
-from calibration.studies import computing
 from calibration.studies.catalogue import KINDS
-from calibration.studies.kinds import Kind
+from calibration.studies.definition import Kind
+from calibration.studies.description import Description
 
 
 @dataclass(frozen=True)
 class Study:
-    kind: Kind
+    """A computed study: its kind, its options, its result, and what was noticed on the way."""
+
+    kind: Kind[Any]
     options: dict[str, Any]
     result: Any
     findings: tuple[Finding, ...] = ()
 
     @property
     def checks(self) -> tuple[Check, ...]:
+        """Return the result's checks against its limits."""
         checks: tuple[Check, ...] = self.result.checks
         return checks
 
     @property
     def verdict(self) -> Verdict:
+        """Return the outcome of all the checks together."""
         return verdict_of(self.checks)
 
     @property
     def missing(self) -> list[str]:
+        """Return a sentence for each thing that the table lacks for a check."""
         return list(dict.fromkeys(check.remark for check in self.checks if check.status == "not_checked"))
 
     @property
     def stated_options(self) -> list[tuple[str, str]]:
-        """Each label with its value in words."""
+        """Return the label of each option that has a value, with that value in words."""
         stated = ((option.label, self.options.get(option.name)) for option in self.kind.options)
         return [
             (label, "Yes" if v is True else v if isinstance(v, str) else f"{v:.10g}")
@@ -46,8 +51,17 @@ class Study:
             if v
         ]
 
+    @property
+    def description(self) -> Description:
+        """Return the result in words and rounded figures."""
+        return self.kind.describe(self.result)
+
+    def plot(self) -> bytes:
+        """Return the result's plot as SVG."""
+        return self.kind.plot(self.result)
+
     def stored(self) -> Document:
-        """The names of the result's fields are part of this format."""
+        """Return the study as a record stores it. The names of the result's fields are part of this format."""
         return to_document(self.result) | {
             "kind": self.kind.name,
             "options": self.options,
@@ -55,29 +69,30 @@ class Study:
         }
 
     def document(self) -> Document:
-        """For the command line and the API."""
+        """Return the study as the command line and the API give it."""
         stored = self.stored()
         return {**stored.pop("line", {}), "verdict": self.verdict, "missing": self.missing, **stored}
 
 
-def _computation(kind: Kind) -> Any:
-    return getattr(computing, kind.name.replace("-", "_"))
-
-
 def run_study(
-    kind: Kind,
+    kind: Kind[Any],
     content: bytes | str,
     options: Mapping[str, Any],
     name: str,
     before: Study | None = None,
     picked: Picked | None = None,
 ) -> Study:
-    values = kind.checked(options)
+    """Read a table and compute a study from it.
+
+    `name` is the file's name in messages. `before` is an earlier study to compare with, and `picked` says
+    which heading is which column.
+    """
+    values = kind.checked_options(options)
     try:
-        data = kind.read_table(content, picked)
+        table = kind.read_table(content, picked)
         with np.errstate(all="ignore"):
-            result = _computation(kind)(data, **values, **({"before": before.result} if before else {}))
-        study = Study(kind, values, result, (*getattr(result, "warnings", ()), *data.findings))
+            result = kind.compute(table, **values, **({"before": before.result} if before else {}))
+        study = Study(kind, values, result, (*getattr(result, "warnings", ()), *table.findings))
         study.stored()
     except InputError as error:
         raise error.in_file(name) from None
@@ -89,6 +104,7 @@ def run_study(
 
 
 def stored_study(document: Document) -> Study:
+    """Return the study that `Study.stored` wrote, without computing it again."""
     kind = KINDS[document["kind"]]
-    result = from_document(get_type_hints(_computation(kind))["return"], document)
+    result = from_document(kind.result_type, document)
     return Study(kind, document["options"], result, tuple(Finding(**each) for each in document["findings"]))

@@ -3,8 +3,9 @@
 import datetime
 import random
 
-from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
+from calibration.studies.control_runs import example_runs
+from calibration.studies.templates import example_csv
 from measnet_pt.demo import tunnel
 from measnet_pt.demo.workshop import Workshop
 from measnet_pt.demo.world import TYPES
@@ -36,8 +37,8 @@ def qualify(shop: Workshop) -> None:
             studies.add_study(
                 user=shop.technician,
                 kind=KINDS[name],
-                file=Upload(f"synthetic-{name}.csv", examples.example(KINDS[name]).encode()),
-                options=examples.OPTIONS.get(name),
+                file=Upload(f"synthetic-{name}.csv", example_csv(KINDS[name]).encode()),
+                options=KINDS[name].example.options,
                 **{"instrument": transducer} if name in _OF_THE_TRANSDUCER else {"tunnel": shop.tunnel},
             )
         control_runs.start_series(
@@ -64,7 +65,7 @@ def _import_runs(shop: Workshop, ages: range) -> None:
     days = [(shop.now - datetime.timedelta(days=age)).date() for age in ages]
     lines = ["Synthetic control runs", "date,slope,offset [m/s],operator"]
     for age, (day, slope, offset, operator) in zip(
-        ages, examples.control_runs(random.Random(ages.start), days), strict=True
+        ages, example_runs(random.Random(ages.start), days), strict=True
     ):
         lines.append(f"{day},{slope * (1.003 if age < 5 else 1):.7f},{offset:.5f},{operator}")
     table = Upload("synthetic-control-runs.csv", "\n".join([*lines, ""]).encode())

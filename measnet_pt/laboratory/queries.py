@@ -15,7 +15,7 @@ from django.shortcuts import get_object_or_404
 
 from calibration.proficiency.drift import Drift, drift
 from calibration.studies.catalogue import KINDS
-from calibration.studies.kinds import Kind
+from calibration.studies.definition import Kind
 from calibration.tunnel.facility import ColumnMap, Facility
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models import (
@@ -226,7 +226,7 @@ def settings_among(versions: Sequence[TunnelSettings], day: datetime.date) -> Tu
     return max(begun, key=lambda each: (each.valid_from, each.version), default=None)
 
 
-def kind_named(name: str, *, recorded: bool = True) -> Kind:
+def kind_named(name: str, *, recorded: bool = True) -> Kind[Any]:
     """The control chart has a template, but is kept as runs and not `recorded` as a study."""
     if name not in KINDS or (recorded and KINDS[name].group == "control"):
         raise Http404("There is no such kind of study.")

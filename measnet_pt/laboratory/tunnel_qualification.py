@@ -4,13 +4,14 @@ import datetime
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Count, Max, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from calibration.studies.catalogue import KINDS, TESTS
-from calibration.studies.kinds import Kind
+from calibration.studies.catalogue import KINDS, TUNNEL_TESTS
+from calibration.studies.definition import Kind
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.control_charts import Chart, cached_chart
 from measnet_pt.laboratory.models import (
@@ -41,8 +42,8 @@ class TunnelTest:
         return self.latest.verdict if self.latest else "not_made"
 
     @property
-    def kinds(self) -> list[Kind]:
-        return [kind for kind in KINDS.values() if kind.test == self.name]
+    def kinds(self) -> list[Kind[Any]]:
+        return [kind for kind in KINDS.values() if kind.tunnel_test == self.name]
 
 
 class TunnelQualification:
@@ -63,8 +64,8 @@ class TunnelQualification:
         """As they stood on that day. Within one day, what was recorded later came later."""
         studies = [each for each in self._studies if each.date <= day]
         found = []
-        for name, (title, clause) in TESTS.items():
-            own = [each for each in studies if each.described.test == name]
+        for name, (title, clause) in TUNNEL_TESTS.items():
+            own = [each for each in studies if each.described.tunnel_test == name]
             decisive = _decisive(own)
             since = (
                 each

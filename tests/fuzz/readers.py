@@ -29,9 +29,9 @@ from calibration.formats.stored.documents import fit_document, to_document
 from calibration.formats.stored.settings_files import read_settings
 from calibration.proficiency import evaluate
 from calibration.proficiency.consensus import consensus
-from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
 from calibration.studies.study import run_study
+from calibration.studies.templates import example_csv
 from calibration.tunnel import calibrate
 from instruments.configuration import read_rig
 from tests import boom, rig
@@ -154,8 +154,8 @@ def tdms_runs():
 
 def studies():
     for name, kind in KINDS.items():
-        read = partial(run_study, kind, options=examples.OPTIONS.get(name, {}), name=name)
-        yield read, examples.example(kind).encode()
+        read = partial(run_study, kind, options=KINDS[name].example.options, name=name)
+        yield read, example_csv(kind).encode()
 
 
 def rotor_tests():

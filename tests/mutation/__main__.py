@@ -15,7 +15,7 @@ SCOPE = """
     calibration/proficiency/*.py calibration/tunnel/**/*.py calibration/channels/*.py calibration/field/*.py
     calibration/classification/**/*.py calibration/regression.py calibration/air.py calibration/certificate_checks.py
     calibration/certificate.py calibration/limit_comparison.py calibration/procedure_requirements.py
-    calibration/studies/adoption.py
+    calibration/studies/adoption.py calibration/studies/kinds/*.py
 """.split()  # noqa: SIM905
 COMPILED = "calibration/classification/kernel.py"
 """Numba runs its own copy of this code."""

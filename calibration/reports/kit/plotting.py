@@ -1,4 +1,7 @@
-"""What all plots share: colours, style, the band of a limit, and rendering as SVG."""
+"""What all plots share: colours, style, the band of a limit, and rendering as SVG.
+
+Matplotlib is imported only to draw, so that a study can name its colours here and still start quickly.
+"""
 
 import datetime
 import io
@@ -6,12 +9,11 @@ import threading
 import warnings
 from collections.abc import Callable, Sequence
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec
 
-import matplotlib
-from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 INK, GREY, BLUE, RED, BAND, OWN = "#1c2733", "#5b6877", "#17618f", "#b3261e", "#e9f2ec", "#fdf0c8"
 WIDTH = 9.6  # inches
@@ -32,9 +34,11 @@ _drawing = threading.Lock()  # matplotlib's settings and font cache are shared b
 P = ParamSpec("P")
 
 
-def as_svg(draw: Callable[P, Figure]) -> Callable[P, bytes]:
+def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
     @wraps(draw)
     def render(*args: P.args, **kwargs: P.kwargs) -> bytes:
+        import matplotlib
+
         with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # The table beside the plot has the name.
             out = io.BytesIO()
@@ -51,8 +55,10 @@ def band(span: Callable[..., object], line: Callable[..., object], limit: float)
         line(edge, color=RED, linestyle="--", linewidth=1)
 
 
-def date_axis(axes: Axes, days: Sequence[datetime.date], margin: int) -> None:
+def date_axis(axes: "Axes", days: Sequence[datetime.date], margin: int) -> None:
     """`margin` is in days."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
     ordinals = [day.toordinal() for day in days] or [730_000]
     ends = (max(1, min(ordinals) - margin), max(ordinals) + margin)
     locator = AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]

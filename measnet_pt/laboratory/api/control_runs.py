@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from calibration.formats.stored.documents import to_document
 from calibration.procedure_requirements import verdict_of
+from calibration.studies.catalogue import KINDS
 from measnet_pt.laboratory.api.base import (
     PlainSerializer,
     TunnelEndpoint,
@@ -18,7 +19,6 @@ from measnet_pt.laboratory.api.base import (
 )
 from measnet_pt.laboratory.control_charts import Chart
 from measnet_pt.laboratory.documents.control_runs import control_runs_workbook
-from measnet_pt.laboratory.documents.studies import result_plot
 from measnet_pt.laboratory.models import (
     ControlRecord,
     ControlSeries,
@@ -104,7 +104,7 @@ class ControlChart(ChartEndpoint):
 class ControlPlot(ChartEndpoint):
     @extend_schema(parameters=[SeriesChoiceSerializer], responses=binary(SVG))
     def get(self, request: Request, pk: int) -> HttpResponse:
-        return HttpResponse(result_plot(self.chart.result), content_type=SVG)
+        return HttpResponse(KINDS["control-chart"].plot(self.chart.result), content_type=SVG)
 
 
 class ControlExport(ChartEndpoint):

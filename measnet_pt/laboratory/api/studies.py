@@ -10,7 +10,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.studies import examples
+from calibration.studies.templates import example_csv, template_workbook
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.api.base import (
     PlainSerializer,
@@ -23,7 +23,7 @@ from measnet_pt.laboratory.api.tunnels import (
     AddedSettingsSerializer,
     SettingsChangeSerializer,
 )
-from measnet_pt.laboratory.documents.studies import result_plot, study_pdf, study_workbook
+from measnet_pt.laboratory.documents.studies import study_pdf, study_workbook
 from measnet_pt.laboratory.models import (
     StudyRecord,
 )
@@ -105,13 +105,13 @@ class AdoptionSerializer(PlainSerializer):
 class Template(WorkspaceEndpoint):
     @extend_schema(responses=binary(XLSX))
     def get(self, request: Request, kind: str) -> HttpResponse:
-        return download(examples.template(kind_named(kind, recorded=False)), f"{kind}.xlsx", XLSX)
+        return download(template_workbook(kind_named(kind, recorded=False)), f"{kind}.xlsx", XLSX)
 
 
 class Example(WorkspaceEndpoint):
     @extend_schema(responses=binary("text/csv"))
     def get(self, request: Request, kind: str) -> HttpResponse:
-        content = examples.example(kind_named(kind, recorded=False)).encode("utf-8-sig")
+        content = example_csv(kind_named(kind, recorded=False)).encode("utf-8-sig")
         return download(content, f"synthetic-{kind}.csv", "text/csv")
 
 
@@ -190,7 +190,7 @@ routes = [
     path(f"{_STUDY}/adopt/", Adopt.as_view(), name="lab-adopt"),
     path(
         f"{_STUDY}/plot.svg",
-        _study_file(lambda record: result_plot(record.study.result), ".svg", SVG, "Draw the study's result."),
+        _study_file(lambda record: record.study.plot(), ".svg", SVG, "Draw the study's result."),
         name="lab-study-svg",
     ),
     path(

@@ -1,15 +1,7 @@
-"""A study's plot, PDF and workbook."""
-
-from typing import Any
+"""A study's PDF and workbook."""
 
 from calibration.reports.kit.wording import day_in_words
 from measnet_pt.laboratory.models import StudyRecord
-
-
-def result_plot(result: Any) -> bytes:
-    from calibration.studies.plotting import plot
-
-    return plot(result)
 
 
 def study_pdf(record: StudyRecord) -> bytes:

@@ -1,11 +1,12 @@
 """Studies of a tunnel or of a measuring channel."""
 
 from functools import cached_property
+from typing import Any
 
 from django.db import models
 
 from calibration.studies.catalogue import KINDS
-from calibration.studies.kinds import Kind
+from calibration.studies.definition import Kind
 from calibration.studies.study import Study, stored_study
 from measnet_pt.accounts.models import Institution, WindTunnel
 from measnet_pt.laboratory.models.base import AuthoredRecord
@@ -41,7 +42,7 @@ class StudyRecord(AuthoredRecord):
         return f"{self.described.title} of {self.date}" + (f", {self.note}" if self.note else "")
 
     @property
-    def described(self) -> Kind:
+    def described(self) -> Kind[Any]:
         return KINDS[self.kind]
 
     @cached_property

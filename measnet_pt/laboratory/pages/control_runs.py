@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
-from calibration.studies.describing import describe
+from calibration.studies.catalogue import KINDS
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.forms.base import ReasonForm
 from measnet_pt.laboratory.pages.forms.control_runs import ControlRunForm, SeriesForm, TableForm
@@ -21,7 +21,11 @@ def show(page: Page, pk: int, series: int | None = None) -> HttpResponse:
     if chart is None:
         return page.show("control_runs/show")
     every = list(state.series)
-    context = {"description": describe(chart.result), "found": page.paged(chart.rows), "every": every}
+    context = {
+        "description": KINDS["control-chart"].describe(chart.result),
+        "found": page.paged(chart.rows),
+        "every": every,
+    }
     return page.show("control_runs/show", chart=chart, present=chart.series == every[0], **context)
 
 

@@ -8,9 +8,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from calibration.errors import InputError
-from calibration.studies.adoption import ADOPTABLE
 from calibration.studies.catalogue import KINDS
-from calibration.studies.describing import describe
 from measnet_pt.laboratory.pages import tunnel_settings
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.forms.base import ReasonForm
@@ -32,11 +30,11 @@ def channels(page: Page) -> HttpResponse:
 @workspace_page("lab-channels")
 def add(page: Page, kind: str) -> HttpResponse:
     described = kind_named(kind)
-    page.context["tab"] = page.tab = "lab-tunnels" if described.test else page.tab
+    page.context["tab"] = page.tab = "lab-tunnels" if described.tunnel_test else page.tab
     form = page.form(
         StudyForm, kind=described, initial={"date": page.workspace.today, **page.request.GET.dict()}
     )
-    if described.compares:
+    if described.compares_with_earlier:
         form.offer("before", page.workspace.studies().filter(kind=kind, set_aside=""))
 
     def act(values: dict[str, Any]) -> str:
@@ -64,11 +62,11 @@ def show(page: Page, pk: int) -> HttpResponse:
     study = record.study
     return page.show(
         "studies/show",
-        tab="lab-tunnels" if study.kind.test else page.tab,
+        tab="lab-tunnels" if study.kind.tunnel_test else page.tab,
         record=record,
         study=study,
-        description=describe(study.result),
-        adoptable=record.kind in ADOPTABLE and not study.missing and not record.set_aside,
+        description=study.description,
+        adoptable=study.kind.adopt is not None and not study.missing and not record.set_aside,
     )
 
 

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from calibration.formats.runs.columns import MAPPABLE
 from calibration.reports.tunnel import settings_tables
-from calibration.studies.catalogue import TESTS
+from calibration.studies.catalogue import TUNNEL_TESTS
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.forms.tunnels import ModificationForm
 from measnet_pt.laboratory.services import tunnels
@@ -85,7 +85,9 @@ def ask_about_tunnel(
 @workspace_page("lab-tunnels")
 def tests(page: Page, pk: int) -> HttpResponse:
     state = open_tunnel(page, pk, "lab-tests")
-    modifications = [(each, [TESTS[name][0].lower() for name in each.tests]) for each in state.modifications]
+    modifications = [
+        (each, [TUNNEL_TESTS[name][0].lower() for name in each.tests]) for each in state.modifications
+    ]
     found = page.paged(page.workspace.studies().filter(tunnel=state.tunnel))
     return page.show(
         "tunnels/tests", tests=state.tests(clock.latest_today()), modifications=modifications, found=found

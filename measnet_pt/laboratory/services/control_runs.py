@@ -9,7 +9,7 @@ from django.db import transaction
 from calibration.errors import InputError
 from calibration.formats.tables.picking import Picked
 from calibration.studies.catalogue import KINDS
-from calibration.studies.computing import control_runs
+from calibration.studies.control_runs import read_control_runs
 from calibration.tunnel import Setup, calibrate
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import calibration_results
@@ -109,7 +109,7 @@ def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | N
     if file is None:
         raise ValidationError({"file": "Choose the table."})
     try:
-        runs = control_runs(KINDS["control-chart"].read_table(file.content, columns))
+        runs = read_control_runs(KINDS["control-chart"].read_table(file.content, columns))
     except InputError as error:
         raise error.in_file(file.name) from None
     require_past(runs[-1].date, "file")

@@ -10,7 +10,7 @@ from django.db import transaction
 from calibration import __version__
 from calibration.formats.tables.picking import Picked
 from calibration.studies.adoption import adopt
-from calibration.studies.kinds import Kind
+from calibration.studies.definition import Kind
 from calibration.studies.study import run_study
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.laboratory.documents.control_runs import control_runs_workbook
@@ -31,7 +31,7 @@ FROM_CONTROL_RUNS = ("reproducibility", "operators")
 def add_study(
     *,
     user: User,
-    kind: Kind,
+    kind: Kind[Any],
     file: Upload | None = None,
     options: Mapping[str, Any] | None = None,
     columns: Picked | None = None,
@@ -45,12 +45,12 @@ def add_study(
     require_own(workspace, values)
     set_checked(study, values | {"date": values.get("date") or workspace.today}, FIELDS)
     require_past(study.date, workspace=workspace)
-    if kind.test and study.tunnel is None:
+    if kind.tunnel_test and study.tunnel is None:
         raise ValidationError({"tunnel": "Say which wind tunnel was tested."})
-    if study.before and not (kind.compares and study.before.kind == kind.name):
+    if study.before and not (kind.compares_with_earlier and study.before.kind == kind.name):
         raise ValidationError({"before": "Choose an earlier calibration of a channel."})
     with about():
-        options = kind.checked(options or {})
+        options = kind.checked_options(options or {})
     state = (
         TunnelQualification(workspace, study.tunnel)
         if study.tunnel and kind.name in FROM_CONTROL_RUNS
@@ -105,7 +105,7 @@ def proposal(
     """Return what adopting the study would make of the settings that hold on that day, by default today."""
     if study.set_aside:
         raise Conflict("This study is set aside.")
-    tunnel = study.tunnel if study.described.test else tunnel or study.tunnel
+    tunnel = study.tunnel if study.described.tunnel_test else tunnel or study.tunnel
     require_own(workspace, {"tunnel": tunnel})
     valid_from = valid_from or workspace.today
     if tunnel is None or (base := workspace.settings_for(tunnel, valid_from)) is None:
@@ -119,7 +119,7 @@ def adoption_warnings(workspace: Workspace, study: StudyRecord, change: Settings
     if study.verdict == "fail":
         warnings.append("This study has failed. Adopting it does not make it pass.")
     for test in TunnelQualification(workspace, change.tunnel).tests(max(workspace.today, study.date)):
-        if test.name == study.described.test and (test.modification or test.latest != study):
+        if test.name == study.described.tunnel_test and (test.modification or test.latest != study):
             warnings.append("There is a later result of this test, or the tunnel was modified since.")
     before, after = change.base.facility.uncertainty if change.base else (), change.facility.uncertainty
     quantities = {term.applies_to for term in after if term not in before}

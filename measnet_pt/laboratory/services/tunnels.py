@@ -9,7 +9,7 @@ from django.db import transaction
 
 from calibration.formats.runs.columns import check_mapping
 from calibration.formats.stored.settings_files import settings_document
-from calibration.studies.catalogue import TESTS
+from calibration.studies.catalogue import TUNNEL_TESTS
 from calibration.tunnel.facility import ColumnMap, Facility, Tunnel
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import ColumnMapping, Modification, TunnelSettings
@@ -114,11 +114,11 @@ def add_modification(
     """Unless `tests` are named, all of F.2 are due again."""
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
-    if unknown := set(tests or ()) - TESTS.keys():
+    if unknown := set(tests or ()) - TUNNEL_TESTS.keys():
         raise ValidationError(
-            {"tests": f"There is no test “{min(unknown)}”. The tests are {', '.join(TESTS)}."}
+            {"tests": f"There is no test “{min(unknown)}”. The tests are {', '.join(TUNNEL_TESTS)}."}
         )
-    of_f2 = [name for name, (_, clause) in TESTS.items() if clause.startswith("F.2")]
+    of_f2 = [name for name, (_, clause) in TUNNEL_TESTS.items() if clause.startswith("F.2")]
     modification = Modification(tunnel=tunnel, tests=list(of_f2 if tests is None else tests), made_by=user)
     set_checked(
         modification, {"description": description, "date": date or workspace.today}, ("description", "date")

@@ -7,10 +7,10 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
-from calibration.studies import examples
 from calibration.studies.adoption import adopt
 from calibration.studies.catalogue import KINDS
 from calibration.studies.study import run_study
+from calibration.studies.templates import example_csv
 from tests import rig
 from tests.calibration.studies.support import SPEEDS, day, study
 
@@ -18,9 +18,7 @@ EMPTY = rig.facility(budget="")
 
 
 def example(name):
-    return run_study(
-        KINDS[name], examples.example(KINDS[name]), examples.OPTIONS.get(name, {}), "example.csv"
-    )
+    return run_study(KINDS[name], example_csv(KINDS[name]), KINDS[name].example.options, "example.csv")
 
 
 def channel(header="reading [V],reference [Pa]", **options):
@@ -54,14 +52,14 @@ def test_blockage_gives_the_sections_area_and_an_error_budget_gives_nothing():
     closed = rig.facility("section = 'closed'", budget="")
     assert (
         adopt(example("blockage"), closed).tunnel.section_area_m2
-        == examples.OPTIONS["blockage"]["section_area"]
+        == KINDS["blockage"].example.options["section_area"]
     )
     with pytest.raises(InputError, match="no place"):
         adopt(example("error-budget"), EMPTY)
 
 
 def test_a_factor_goes_to_its_own_pitot_tube_and_to_a_laser_as_a_ratio_of_speeds():
-    text = examples.example(KINDS["calibration-factor"])
+    text = example_csv(KINDS["calibration-factor"])
     two = rig.facility("k_c = [0.9, 0.8]\nk_c_basis = 'pressure'", budget="")
     second, third = (run_study(KINDS["calibration-factor"], text, {"tube": n}, "factor.csv") for n in (2, 3))
     adopted = adopt(second, two)

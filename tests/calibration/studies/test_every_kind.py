@@ -9,22 +9,18 @@ from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
 from calibration.formats.stored.settings_files import read_facility, settings_toml
-from calibration.studies import examples
 from calibration.studies.adoption import adopt
 from calibration.studies.catalogue import KINDS
-from calibration.studies.describing import describe
 from calibration.studies.documents import study_workbook
-from calibration.studies.plotting import plot
 from calibration.studies.study import run_study, stored_study
+from calibration.studies.templates import example_csv, template_workbook
 from tests import rig
 from tests.calibration.studies.support import study
 from tests.support import DATA, assert_meets, pdf_text, run, saved
 
 
 def example(name, content=None):
-    return run_study(
-        KINDS[name], content or examples.example(KINDS[name]), examples.OPTIONS.get(name, {}), "data"
-    )
+    return run_study(KINDS[name], content or example_csv(KINDS[name]), KINDS[name].example.options, "data")
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -32,13 +28,13 @@ def test_the_example_is_sound_and_gives_the_same_in_the_filled_template(name):
     found = example(name)
     assert (found.verdict in ("pass", "computed"), found.findings) == (True, ())
     assert stored_study(json.loads(json.dumps(found.stored()))).result == found.result
-    assert b"<svg" in plot(found.result)
+    assert b"<svg" in found.plot()
     assert openpyxl.load_workbook(io.BytesIO(study_workbook(found)))["Result"]["B2"].value == name
 
-    book = openpyxl.load_workbook(io.BytesIO(examples.template(KINDS[name])))
+    book = openpyxl.load_workbook(io.BytesIO(template_workbook(KINDS[name])))
     with pytest.raises(InputError, match="no rows"):
         example(name, saved(book))
-    for line in examples.example(KINDS[name]).splitlines()[2:]:
+    for line in example_csv(KINDS[name]).splitlines()[2:]:
         book["Data"].append(line.split(","))
     filled = example(name, saved(book))
     assert (filled.result, [f for f in filled.findings if f.severity == "warning"]) == (found.result, [])
@@ -48,13 +44,13 @@ def test_the_example_is_sound_and_gives_the_same_in_the_filled_template(name):
 @pytest.mark.parametrize("rows", [1, 2])
 def test_too_few_rows_never_pass(name, rows):
     try:
-        found = example(name, "\n".join(examples.example(KINDS[name]).splitlines()[: 2 + rows]) + "\n")
+        found = example(name, "\n".join(example_csv(KINDS[name]).splitlines()[: 2 + rows]) + "\n")
     except InputError as error:
         assert "at least" in str(error)  # noqa: PT017
     else:
         assert (found.verdict, all(found.missing)) == ("not_enough_data", True)
-        assert describe(found.result)
-        assert b"<svg" in plot(found.result)
+        assert found.description
+        assert b"<svg" in found.plot()
 
 
 def test_the_studies_of_format_1_open_whole():

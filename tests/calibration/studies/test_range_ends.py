@@ -10,8 +10,6 @@ from pytest import approx  # noqa: PT013
 from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
 from calibration.studies.catalogue import KINDS
-from calibration.studies.describing import describe
-from calibration.studies.plotting import plot
 from calibration.studies.study import run_study
 from calibration.tunnel.control import ControlRun, control_chart
 from tests.calibration.studies.support import day
@@ -34,7 +32,7 @@ def test_a_zero_error_fails_at_four_metres_a_second(kind):
     assert [(check.title[-8:], check.value) for check in found.checks if check.status == "fail"] == [
         ("at 4 m/s", approx(1.66, abs=0.03))
     ]
-    assert "Limit at 4 m/s" in dict(describe(found.result).facts)
+    assert "Limit at 4 m/s" in dict(found.description.facts)
 
 
 @pytest.mark.parametrize(
@@ -90,7 +88,9 @@ def test_sound_runs_that_scatter_most_at_four_are_seldom_failed_or_warned_of():
 
 
 def test_the_plot_has_each_speed_and_a_stored_chart_keeps_its_one():
-    assert all(f"At {v} m/s".encode() in plot(control_chart(runs(QUIET))) for v in (4, 10, 16))
+    assert all(
+        f"At {v} m/s".encode() in KINDS["control-chart"].plot(control_chart(runs(QUIET))) for v in (4, 10, 16)
+    )
     stored = json.loads((DATA / "format-1" / "facility-facts.json").read_text(encoding="utf-8"))
-    drawn = plot(from_document(FacilityFacts, stored).chart)
+    drawn = KINDS["control-chart"].plot(from_document(FacilityFacts, stored).chart)
     assert (b"At 10 m/s" in drawn, b"At 4 m/s" in drawn) == (True, False)

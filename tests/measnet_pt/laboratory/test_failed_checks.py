@@ -7,7 +7,7 @@ import openpyxl
 import pypdf
 import pytest
 
-from calibration.studies.catalogue import KINDS, TESTS
+from calibration.studies.catalogue import KINDS, TUNNEL_TESTS
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, certificates, control_runs, studies, tunnels
@@ -70,7 +70,7 @@ def test_a_deviation_answers_one_failure_and_goes_with_it(shop):
 
 def test_the_tests_pass_only_once_all_are_made_and_until_a_modification(shop):
     pk = shop.perform()
-    first, *others = (name for name in KINDS if name in TESTS and name != "operators")
+    first, *others = (name for name in KINDS if name in TUNNEL_TESTS and name != "operators")
     for name in others:
         shop.study(name)
     assert check_of(shop, pk, "flow_tests")["status"] == "not_checked"

@@ -8,8 +8,8 @@ from pytest import approx  # noqa: PT013
 
 from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document, to_document
-from calibration.studies import examples
 from calibration.studies.catalogue import KINDS
+from calibration.studies.templates import example_csv
 from measnet_pt.laboratory.models import ControlRecord, StudyRecord
 from measnet_pt.laboratory.services import control_runs, facility_reports, studies, tunnels
 from measnet_pt.records.models import Mail
@@ -35,7 +35,7 @@ def test_every_kind_is_entered_on_its_page_and_shown_with_its_plot(shop):
         url = f"/laboratory/studies/add/{name}/"
         typed = {field.name: field.value() or "" for field in browser.get(url).context["form"]}
         file = posted(browser.get(f"/api/v1/laboratory/examples/{name}.csv").content)
-        options = {key: str(value).replace(".", ",") for key, value in examples.OPTIONS.get(name, {}).items()}
+        options = {key: str(value).replace(".", ",") for key, value in KINDS[name].example.options.items()}
         page = browser.post(url, typed | options | {"file": file, "tunnel": shop.tunnel.pk}, follow=True)
         assert (name, page.context["record"].verdict in ("pass", "computed")) == (name, True)
         assert f"studies/{page.context['record'].pk}/plot.svg" in page.text
@@ -46,7 +46,7 @@ def test_every_kind_is_entered_on_its_page_and_shown_with_its_plot(shop):
 def test_the_api_takes_options_and_names_a_wrong_one(shop):
     def send(options, **more):
         body = {"kind": "stability", "tunnel": shop.tunnel.pk, "options": json.dumps(options)} | more
-        file = posted(examples.example(KINDS["stability"]).encode())
+        file = posted(example_csv(KINDS["stability"]).encode())
         return shop.world.api("lab").post("/api/v1/laboratory/studies/", body | {"file": file}).json()
 
     assert [send(options)["verdict"] for options in ({}, {"limit": 1}, {"limit": 0.01})] == [

@@ -5,7 +5,8 @@ from typing import Any
 from django import forms
 
 from calibration.formats.runs.columns import MAPPABLE, TUBES
-from calibration.studies.kinds import Kind, Option
+from calibration.studies.definition import Kind
+from calibration.studies.options import Option
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.models import StudyRecord
 from measnet_pt.laboratory.services import studies
@@ -35,20 +36,20 @@ class StudyForm(Form):
     file = UploadField(required=False, help_text="CSV, text, Excel or TDMS.")
     columns = PickerField()
 
-    def __init__(self, *args: Any, kind: Kind, **options: Any) -> None:
+    def __init__(self, *args: Any, kind: Kind[Any], **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields |= {option.name: _field(option) for option in kind.options}
         wanted = [
             "file",
             "columns",
             "tunnel",
-            *["instrument"] * (not kind.test),
-            *["before"] * kind.compares,
+            *["instrument"] * (not kind.tunnel_test),
+            *["before"] * kind.compares_with_earlier,
             "date",
         ]
         names = [*wanted, *(option.name for option in kind.options), "note"]
         self.fields = {name: self.fields[name] for name in names}
-        if kind.test:
+        if kind.tunnel_test:
             self.fields["tunnel"].required, self.fields["tunnel"].empty_label = True, None  # type: ignore[attr-defined]
         if kind.name in studies.FROM_CONTROL_RUNS:
             self.fields["file"].help_text = "Leave it empty to use this tunnel's control runs."

@@ -2,7 +2,7 @@
 
 from django import forms
 
-from calibration.studies.catalogue import TESTS
+from calibration.studies.catalogue import TUNNEL_TESTS
 from measnet_pt.web.forms import DateField, Form, LongText
 
 
@@ -12,8 +12,8 @@ class ModificationForm(Form):
     tests = forms.MultipleChoiceField(
         label="Tests that are due again",
         required=False,
-        choices=[(name, title) for name, (title, _) in TESTS.items()],
-        initial=[name for name in TESTS if name != "operators"],
+        choices=[(name, title) for name, (title, _) in TUNNEL_TESTS.items()],
+        initial=[name for name in TUNNEL_TESTS if name != "operators"],
         widget=forms.CheckboxSelectMultiple(),
         help_text="F.2 asks for all its tests after any change that could affect the flow.",
     )
