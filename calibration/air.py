@@ -1,6 +1,6 @@
-"""The density of moist air, in kg/m³, from kelvin, pascal and a relative humidity from 0 to 1.
+"""The density of moist air.
 
-The formulas take numbers or arrays, complex ones too.
+The formulas take numbers or arrays. They take complex ones too, with which the budget finds its derivatives.
 """
 
 import math
@@ -11,7 +11,13 @@ WATER_VAPOUR = 461.5  # J/(kg K)
 
 
 def density(temperature_k: Any, pressure_pa: Any, relative_humidity: Any) -> Any:
-    """Cup Anemometer Calibration Procedure, version 1, equation 1."""
+    """Return the density of moist air, in kg/m³ (version 1, section 6, equation 1).
+
+    Args:
+        temperature_k: Air temperature, in K.
+        pressure_pa: Barometric pressure, in Pa.
+        relative_humidity: Relative humidity, as a fraction from 0 to 1.
+    """
     vapour_pressure = 0.0000205 * _exp(0.0631846 * temperature_k)
     return (
         pressure_pa / DRY_AIR - relative_humidity * vapour_pressure * (1 / DRY_AIR - 1 / WATER_VAPOUR)
@@ -19,7 +25,16 @@ def density(temperature_k: Any, pressure_pa: Any, relative_humidity: Any) -> Any
 
 
 def density_cipm_2007(temperature_k: Any, pressure_pa: Any, relative_humidity: Any) -> Any:
-    """Picard, Davis, Gläser and Fujii, Metrologia 45 (2008), with 400 ppm of carbon dioxide."""
+    """Return the density of moist air by the CIPM-2007 formula, in kg/m³.
+
+    The source is Picard, Davis, Gläser and Fujii, Metrologia 45 (2008). The air has 400 ppm of carbon
+    dioxide.
+
+    Args:
+        temperature_k: Air temperature, in K.
+        pressure_pa: Barometric pressure, in Pa.
+        relative_humidity: Relative humidity, as a fraction from 0 to 1.
+    """
     T, p, t = temperature_k, pressure_pa, temperature_k - 273.15
     saturation = _exp(1.2378847e-5 * T * T - 1.9121316e-2 * T + 33.93711047 - 6.3431645e3 / T)
     enhancement = 1.00062 + 3.14e-8 * p + 5.6e-7 * t * t
@@ -32,6 +47,6 @@ def density_cipm_2007(temperature_k: Any, pressure_pa: Any, relative_humidity: A
 
 
 def _exp(exponent: Any) -> Any:
-    """Without importing NumPy, which evaluating a round does not need."""
+    """Return the exponential without importing NumPy, which evaluating a round does not need."""
     namespace = getattr(exponent, "__array_namespace__", None)
     return (namespace() if namespace else math).exp(exponent)

@@ -26,7 +26,15 @@ COVERAGE_FACTOR_BOUNDS = (1.0, 4.0)
 
 @dataclass(frozen=True)
 class CalibrationPoint:
-    """One row of a certificate's table. Speeds are in m/s; uncertainties are expanded, k = 2."""
+    """One row of a certificate's table.
+
+    Attributes:
+        speed: The reference wind speed, in m/s.
+        output: The anemometer's output, in the certificate's unit of output.
+        U_speed: The expanded uncertainty (k = 2) of the speed, in m/s.
+        U_output: The expanded uncertainty of the output, in its unit.
+        U_deviation: The expanded uncertainty of the reference speed minus the fitted speed, in m/s.
+    """
 
     speed: float
     output: float
@@ -36,10 +44,17 @@ class CalibrationPoint:
 
     @property
     def in_range(self) -> bool:
+        """Whether the point belongs to the regression from 4 to 16 m/s (version 3, F.4.1)."""
         return REGRESSION_RANGE[0] < self.speed < REGRESSION_RANGE[1]
 
     def uncertainty(self, slope: float) -> float | None:
-        """U (k = 2) of the calibration at this point, with the test sensor's share where that is known."""
+        """Return the calibration's expanded uncertainty (k = 2) at this point, in m/s, or None if none is stated.
+
+        It includes the test sensor's share where that is known (version 3, F.6).
+
+        Args:
+            slope: The calibration's slope, in m/s per unit of output.
+        """
         if self.U_deviation is not None:
             return self.U_deviation
         if self.U_speed is None:
@@ -49,7 +64,11 @@ class CalibrationPoint:
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """A table of points, a declared line, or both. The line is speed = slope × output + offset."""
+    """One calibration of one anemometer: a table of points, a declared line, or both.
+
+    The line is speed = slope × output + offset, with the speed and the offset in m/s. `U7`, `U10` and `U13`
+    are the expanded uncertainties (k = 2) at 7, 10 and 13 m/s, in m/s.
+    """
 
     points: tuple[CalibrationPoint, ...] = ()
     slope: float | None = None
@@ -68,7 +87,11 @@ class Certificate:
     turbulence_percent: float | None = None
 
     def fit(self) -> LineFit:
-        """Speed regressed on output, over the points from 4 to 16 m/s."""
+        """Regress the speed on the output, over the points from 4 to 16 m/s (version 1, section 7).
+
+        Raises:
+            InputError: If fewer than 3 points lie in that range, or the speed falls as the output rises.
+        """
         used = [point for point in self.points if point.in_range]
         if len(used) < 3:
             swapped = sum(REGRESSION_RANGE[0] < p.output < REGRESSION_RANGE[1] for p in self.points) >= 3
@@ -84,7 +107,14 @@ class Certificate:
         return fit
 
     def line(self) -> tuple[float, float]:
-        """The slope and offset that count: the declared ones, or else those of the fit."""
+        """Return the slope and the offset that count: the declared ones, or else those of the fit.
+
+        Returns:
+            The slope, in m/s per unit of output, and the offset, in m/s.
+
+        Raises:
+            InputError: If only one of them is declared, or neither is and the points give no fit.
+        """
         if self.slope is not None and self.offset is not None:
             return self.slope, self.offset
         if self.slope is not None or self.offset is not None:
@@ -96,7 +126,7 @@ class Certificate:
         return fit.slope, fit.offset
 
     def uncertainty_table(self) -> tuple[tuple[float, float], ...]:
-        """(speed, U at k = 2) for each point that has an uncertainty, sorted by speed."""
+        """Return (speed, U at k = 2), both in m/s, for each point that has an uncertainty, sorted by speed."""
         slope, _ = self.line()
         pairs = ((point.speed, point.uncertainty(slope)) for point in self.points)
         return tuple(sorted((speed, U) for speed, U in pairs if U is not None))

@@ -34,7 +34,10 @@ _LIKELY_FACTORS = {
 
 @dataclass(frozen=True, kw_only=True)
 class ExpectedAnemometer:
-    """What is known of the anemometer beforehand. What is None is not checked."""
+    """What is known of the anemometer before its certificate is read. A value that is None is not checked.
+
+    The nominal slope is in m/s per unit of output, and the nominal offset in m/s.
+    """
 
     serial_number: str | None = None
     nominal_slope: float | None = None
@@ -46,7 +49,15 @@ class ExpectedAnemometer:
 def check_certificate(
     certificate: Certificate, expected: ExpectedAnemometer | None = None
 ) -> tuple[Finding, ...]:
-    """Everything doubtful about a certificate. Raises `InputError` if it gives no line at all."""
+    """Return a finding for everything that is doubtful about a certificate.
+
+    Args:
+        certificate: The certificate, as it was read.
+        expected: What is known of the anemometer. Without it, the certificate is checked on its own.
+
+    Raises:
+        InputError: If the certificate gives no line at all.
+    """
     slope, offset = certificate.line()
     findings: list[Finding] = []
     if expected:
@@ -61,7 +72,11 @@ def check_certificate(
 
 
 def same_serial_number(stated: str, expected: str) -> bool:
-    """Case, punctuation and leading zeros aside. A list (body, cups) matches by any of its parts."""
+    """Return whether two serial numbers name the same anemometer.
+
+    Case, punctuation and leading zeros are ignored. A list of numbers (body, cups) matches a single number by
+    any of its parts, and another list by two.
+    """
 
     def parts(text: str) -> set[str]:
         pieces = [text, *re.split(r"[,;]", text)]
@@ -73,7 +88,12 @@ def same_serial_number(stated: str, expected: str) -> bool:
 
 
 def explain_slope(slope: float, usual: float) -> str:
-    """The likeliest slip behind a slope that is far from the usual one, as a question; or nothing."""
+    """Return a question that names the likeliest mistake behind an unusual slope, or "" if none fits.
+
+    Args:
+        slope: The slope that was found, in m/s per unit of output.
+        usual: The nominal slope of this type of anemometer, in the same unit.
+    """
     if abs(slope * usual - 1) < NOMINAL_SLOPE_TOLERANCE:
         return "Is it inverted (output per m/s), or are speed and output swapped?"
     factor = min(_LIKELY_FACTORS, key=lambda factor: abs(slope / usual / factor - 1))
@@ -136,7 +156,7 @@ def _table(certificate: Certificate, fit: LineFit) -> Iterator[Finding]:
 
 
 def _half_digit(values: Iterable[float], at_most: float) -> float:
-    """Half a unit in the last printed place. A number has lost its trailing zeros, hence `at_most`."""
+    """Return half a unit in the last printed place. A number has lost its trailing zeros, hence `at_most`."""
     exponent = min(int(Decimal(repr(value)).normalize().as_tuple().exponent) for value in values)
     return min(0.5 * 10.0**exponent, at_most)
 

@@ -1,4 +1,4 @@
-"""Figures as people read them. Nothing else in the package rounds."""
+"""Formatting of figures for people to read. Calculations keep their full precision, and leave rounding to this."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -9,6 +9,7 @@ MISSING = "–"
 
 
 def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:
+    """Format a value with a fixed number of decimals. A missing value is a dash, and zero has no sign."""
     if value is None:
         return MISSING
     if round(value, decimals) == 0:
@@ -17,7 +18,7 @@ def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:
 
 
 def significant(value: float | None, digits: int) -> str:
-    """`digits` significant digits, without an exponent unless the value is minute."""
+    """Format a value with `digits` significant digits, without an exponent unless the value is below 1e-7."""
     if value is None:
         return MISSING
     if value == 0:
@@ -29,16 +30,17 @@ def significant(value: float | None, digits: int) -> str:
 
 
 def uncertainty(value: float | None) -> str:
+    """Format an uncertainty with two significant digits."""
     return significant(value, 2)
 
 
 def decimals_for_uncertainty(u: float) -> int:
-    """Those that show two digits of it, once it is rounded. They are negative from 100 on."""
+    """Return the number of decimals that shows two digits of the rounded `u`. It is negative from 100 on."""
     return 1 - int(f"{u:.1e}".partition("e")[2])
 
 
 def to_uncertainty(value: float | None, u: float | None) -> str:
-    """A value to the place of its uncertainty's second digit. Without an uncertainty, with all its digits."""
+    """Format a value to the place of the second digit of its uncertainty `u`, or with all digits without one."""
     if value is None:
         return MISSING
     if not u:
@@ -50,7 +52,7 @@ def to_uncertainty(value: float | None, u: float | None) -> str:
 
 
 def as_given(values: Sequence[float]) -> list[str]:
-    """A column of figures with every digit that was given, and all with the same number of decimals."""
+    """Format a column of figures with every digit that was given, and all with the same number of decimals."""
     texts = [f"{value:.15g}" for value in values]
     if any("e" in text for text in texts):
         return texts
@@ -60,7 +62,7 @@ def as_given(values: Sequence[float]) -> list[str]:
 
 
 def score(value: float | None) -> str:
-    """A z or ζ score, with enough digits to show whether it exceeds 2 and whether it reaches 3."""
+    """Format a z or ζ score, with enough digits to show whether it exceeds 2 and whether it reaches 3."""
     if value is None:
         return MISSING
     decimals = _decimals_that_agree(abs(value), 2, 2, exceeds)
@@ -68,7 +70,7 @@ def score(value: float | None) -> str:
 
 
 def uncertainty_range(values: Iterable[float | None]) -> str:
-    """The least and the largest of some uncertainties, or one figure where both read the same."""
+    """Format the least and the largest of some uncertainties, or one figure where both read the same."""
     known = [value for value in values if value is not None]
     if not known:
         return MISSING
@@ -76,33 +78,34 @@ def uncertainty_range(values: Iterable[float | None]) -> str:
 
 
 def percent_of(part: float | None, whole: float | None) -> float | None:
-    """`part` in percent of the size of `whole`, or None where either is missing or `whole` is zero."""
+    """Return `part` in percent of the size of `whole`, or None where either is missing or `whole` is zero."""
     return 100 * part / abs(whole) if part is not None and whole else None
 
 
 def decimals_for(size: float) -> int:
-    """Those that show three digits of it."""
+    """Return the number of decimals that shows three significant digits of `size`."""
     return min(12, max(0, 2 - math.floor(math.log10(size)))) if size > 0 else 3
 
 
 def counted(number: int, thing: str) -> str:
+    """Return a number with its noun in the singular or the plural, such as "1 step" or "3 steps"."""
     return f"{number} {thing}{'' if number == 1 else 's'}"
 
 
 def against_limit(value: float | None, limit: float, decimals: int = 2, *, signed: bool = False) -> str:
-    """A figure that may not exceed `limit` in size, with enough digits to show whether it does."""
+    """Format a figure that may not exceed `limit` in size, with enough digits to show whether it does."""
     if value is None:
         return MISSING
     return fixed(value, _decimals_that_agree(abs(value), limit, decimals, exceeds), signed=signed)
 
 
 def against_minimum(value: float, minimum: float, decimals: int) -> str:
-    """A figure that must reach `minimum`, with enough digits to show whether it does."""
+    """Format a figure that must reach `minimum`, with enough digits to show whether it does."""
     return fixed(value, _decimals_that_agree(value, minimum, decimals, reaches))
 
 
 def decimals_for_rejection(deviation: float, limit: float, decimals: int = 3) -> int:
-    """Decimals at which a deviation and its limit, both rounded, still show whether it reaches the limit."""
+    """Return the decimals at which a rounded deviation still shows whether it reaches its rounded limit."""
     size = abs(deviation)
     while decimals < 10 and (round(size, decimals) >= round(limit, decimals)) != reaches(size, limit):
         decimals += 1

@@ -27,7 +27,7 @@ class Fault:
 
 
 class InputError(ValueError):
-    """Input was refused. `faults` holds everything found wrong with it."""
+    """The error for refused input. `faults` holds everything that was found wrong with it."""
 
     def __init__(self, faults: str | Fault | Iterable[Fault]) -> None:
         if isinstance(faults, str):
@@ -39,5 +39,5 @@ class InputError(ValueError):
         return "\n".join(map(str, self.faults))
 
     def in_file(self, name: str) -> "InputError":
-        """The same faults, with a file name on those that had none."""
+        """Return the same error, with this file name on each fault that had none."""
         return type(self)(replace(fault, file=fault.file or name) for fault in self.faults)

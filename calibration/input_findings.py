@@ -6,7 +6,7 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Finding:
-    """A warning may change a result and wants an answer; a note only informs."""
+    """One remark on input that was accepted. A warning may change a result and needs an answer; a note only informs."""
 
     code: str
     message: str

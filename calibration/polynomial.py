@@ -10,7 +10,7 @@ from calibration.errors import InputError
 
 @dataclass(frozen=True)
 class PolynomialFit:
-    """y = Σ coefficients[i] × xⁱ, with standard uncertainties from the scatter about the curve."""
+    """A fitted curve y = Σ coefficients[i] × xⁱ, with standard uncertainties from the scatter about it."""
 
     n: int
     coefficients: tuple[float, ...]
@@ -19,16 +19,29 @@ class PolynomialFit:
     r: float
     """The correlation between y and its fitted values."""
     rsd: float
+    """The residual standard deviation, in the unit of y, with n − degree − 1 degrees of freedom."""
 
     @property
     def degree(self) -> int:
+        """The highest power of x."""
         return len(self.coefficients) - 1
 
     def at(self, x: float) -> float:
+        """Return the curve's y at `x`."""
         return sum(coefficient * x**power for power, coefficient in enumerate(self.coefficients))
 
 
 def fit_polynomial(x: Sequence[float], y: Sequence[float], degree: int) -> PolynomialFit:
+    """Fit a polynomial to points by least squares.
+
+    Args:
+        x: The independent values, such as an anemometer's outputs.
+        y: The dependent values, such as the reference speeds in m/s.
+        degree: The highest power of x.
+
+    Raises:
+        InputError: If the points are too few to leave a residual, or y does not vary.
+    """
     if len(set(x)) < degree + 1 or len(x) < degree + 2 or min(y) == max(y):
         raise InputError(f"A curve of degree {degree} needs at least {degree + 2} different points.")
     # Powers of x scaled to ±1 keep the equations well conditioned.

@@ -12,6 +12,11 @@ Status = Literal["pass", "fail", "not_checked", "not_applicable"]
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
+    """One requirement, with its clause, its limit in words and its outcome.
+
+    A check starts as "not checked". Each method returns a copy with an outcome.
+    """
+
     code: str
     title: str
     clause: str
@@ -24,34 +29,55 @@ class Check:
     """Where it failed, or what is missing to check it."""
 
     def lacks(self, what: str) -> "Check":
+        """Return the check as not checked, with `what` is missing as its remark."""
         return replace(self, status="not_checked", remark=what)
 
     def does_not_apply(self, why: str) -> "Check":
+        """Return the check as not applicable, with the reason as its remark."""
         return replace(self, status="not_applicable", remark=why)
 
     def judged(self, passed: bool, found: str, value: float | None = None, where: str = "") -> "Check":
-        """`where` is told only of a failure."""
+        """Return the check as passed or failed.
+
+        Args:
+            passed: Whether the requirement is met.
+            found: What was found, in words and with its unit.
+            value: The same as a number, if it is one.
+            where: The remark for a failure. A check that passes does not show it.
+        """
         status: Status = "pass" if passed else "fail"
         return replace(self, status=status, value=value, found=found, remark="" if passed else where)
 
     def at_most(self, value: float, limit: float, decimals: int, unit: str, where: str = "") -> "Check":
+        """Return the check as passed if the size of a value does not exceed a limit, and else as failed.
+
+        Args:
+            value: What was found, in `unit`.
+            limit: The largest size that passes, in `unit`.
+            decimals: The fewest to show. More are shown where the outcome needs them.
+            unit: The symbol to print after the value.
+            where: The remark for a failure.
+        """
         found = _with_unit(display.against_limit(value, limit, decimals), unit)
         return self.judged(not exceeds(abs(value), limit), found, value, where)
 
     def at_least(self, value: float, limit: float, decimals: int, unit: str, where: str = "") -> "Check":
+        """Return the check as passed if a value reaches a limit. The arguments are those of `at_most`."""
         found = _with_unit(display.against_minimum(value, limit, decimals), unit)
         return self.judged(reaches(value, limit), found, value, where)
 
     def below(self, value: float, limit: float, decimals: int, unit: str, where: str = "") -> "Check":
+        """Return the check as passed if a value stays below a limit. The arguments are those of `at_most`."""
         found = _with_unit(display.against_minimum(value, limit, decimals), unit)
         return self.judged(not reaches(value, limit), found, value, where)
 
     def shows(self, value: float, decimals: int, unit: str) -> "Check":
-        """A value that is not judged."""
+        """Return the check with a value to show, without judging it."""
         return replace(self, value=value, found=_with_unit(display.fixed(value, decimals), unit))
 
     @property
     def outcome(self) -> str:
+        """The status in words, such as "Not checked"."""
         return self.status.replace("_", " ").capitalize()
 
     def __str__(self) -> str:
@@ -63,7 +89,10 @@ Verdict = Literal["pass", "fail", "not_enough_data", "computed"]
 
 
 def verdict_of(checks: Iterable[Check]) -> Verdict:
-    """`computed` is for a result that has no limit."""
+    """Return the verdict of a set of checks: a failure comes first, then missing data, then a pass.
+
+    A result that has no limit has no checks, and its verdict is `computed`.
+    """
     statuses = {check.status for check in checks}
     if "fail" in statuses:
         return "fail"

@@ -14,7 +14,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class LineFit:
-    """y = slope × x + offset, with standard uncertainties (k = 1) from the scatter about the line."""
+    """A fitted line y = slope × x + offset, with standard uncertainties (k = 1) from the scatter about it.
+
+    The offset is in the unit of y, and the slope in that per unit of x. `covariance` is that of slope and
+    offset, and `r` is the correlation coefficient of the `n` points.
+    """
 
     n: int
     slope: float
@@ -27,6 +31,7 @@ class LineFit:
     """Residual standard deviation, with n − 2 degrees of freedom."""
 
     def at(self, x: float) -> float:
+        """Return the line's y at `x` (version 1, section 11.5, equation 24)."""
         return self.slope * x + self.offset
 
     def to_frame(self) -> "DataFrame":
@@ -35,9 +40,16 @@ class LineFit:
 
 
 def fit_line(x: Sequence[float], y: Sequence[float]) -> LineFit:
-    """Regress y on x, by equations 25 to 31.
+    """Regress y on x by least squares (version 1, section 11.5, equations 25 to 31).
 
     Equation 28 is printed with the squared mean of x. It needs the mean of x², which is used here.
+
+    Args:
+        x: The independent values. In a calibration these are the anemometer's outputs.
+        y: The dependent values. In a calibration these are the reference speeds, in m/s.
+
+    Raises:
+        InputError: If there are fewer than 3 pairs, a value is not finite, or x or y does not vary.
     """
     n = len(x)
     if n != len(y):

@@ -1,4 +1,4 @@
-"""What the settings that people write have in common."""
+"""The base class of the settings that people write, such as a facility file's."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -19,7 +19,7 @@ class Settings:
             raise InputError(Fault(cause, column=name) for name, cause in faults)
 
     def contradictions(self) -> Iterable[tuple[str, str]]:
-        """(field, cause) for what cannot hold together."""
+        """Return (field, cause) for each setting that contradicts another. Subclasses override this."""
         return ()
 
     def _out_of_bounds(self) -> Iterator[tuple[str, str]]:

@@ -1,6 +1,6 @@
-"""Units as people write them, and their conversion.
+"""Reading units as people write them, and converting values.
 
-Each function here stands for one quantity. It takes a spelling and returns the unit, or raises
+Most functions here stand for one quantity. Such a function takes a spelling and returns the unit, or raises
 `InputError`: a unit is never guessed.
 """
 
@@ -17,6 +17,8 @@ from calibration.errors import InputError
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit that was read, with the conversion to its quantity's usual unit: value × factor + shift."""
+
     symbol: str
     factor: float = 1.0
     shift: float = 0.0
@@ -25,10 +27,11 @@ class Unit:
 
     @property
     def is_usual(self) -> bool:
-        """Whether a figure without a unit is read as one in this."""
+        """Whether this is the unit in which a figure without a unit is read."""
         return (self.factor, self.shift) == (1, 0) and self.symbol != "%"
 
     def convert(self, value: float) -> float:
+        """Return a value, given in this unit, in its quantity's usual unit."""
         return value * self.factor + self.shift
 
 
@@ -117,35 +120,37 @@ def _look_up(text: str, known: dict[str, Unit], quantity: str) -> Unit:
 
 
 def speed(text: str) -> Unit:
-    """To m/s."""
+    """Read a unit of speed, for conversion to m/s."""
     return _look_up(text, _SPEED, "speed")
 
 
 def speed_uncertainty(text: str) -> Unit:
-    """To m/s; a percentage stays one."""
+    """Read the unit of a speed's uncertainty, for conversion to m/s. A relative one is converted to percent."""
     return _look_up(text, _SPEED | _RELATIVE, "a speed's uncertainty")
 
 
 def output(text: str) -> Unit:
-    """An anemometer's signal. Only a prefix is converted: kHz to Hz, mV to V."""
+    """Read the unit of an anemometer's output. Only a prefix is converted: kHz to Hz, and mV to V."""
     return _look_up(text, _OUTPUT, "anemometer output")
 
 
 def signal(text: str) -> Unit:
-    """An anemometer's signal in a run: to Hz, V, mA or m/s. A count of pulses stays one."""
+    """Read the unit of an anemometer's signal in a run, for conversion to Hz, V, mA or m/s. Pulses stay pulses."""
     return _look_up(text, _SIGNAL, "anemometer output")
 
 
 def pulses(text: str) -> Unit:
+    """Read the unit of a count of pulses."""
     return _look_up(text, _PULSES | {"-": Unit("pulses"), "1": Unit("pulses")}, "a count")
 
 
 def output_uncertainty(text: str) -> Unit:
+    """Read the unit of an output's uncertainty, as `output` does. A relative one is converted to percent."""
     return _look_up(text, _OUTPUT | _RELATIVE, "an output's uncertainty")
 
 
 def slope(text: str) -> Unit:
-    """To m/s per unit of output."""
+    """Read the unit of a calibration's slope, for conversion to m/s per unit of output."""
     spelling = _normal(text)
     if spelling == "m":
         return Unit("(m/s)/Hz", per="Hz")
@@ -169,27 +174,27 @@ def slope(text: str) -> Unit:
 
 
 def length(text: str) -> Unit:
-    """To mm."""
+    """Read a unit of length, for conversion to mm."""
     return _look_up(text, _LENGTH, "length")
 
 
 def temperature(text: str) -> Unit:
-    """To °C."""
+    """Read a unit of temperature, for conversion to °C."""
     return _look_up(text, _TEMPERATURE, "temperature")
 
 
 def pressure(text: str) -> Unit:
-    """To hPa."""
+    """Read a unit of barometric pressure, for conversion to hPa."""
     return _look_up(text, _PRESSURE, "pressure")
 
 
 def dynamic_pressure(text: str) -> Unit:
-    """To Pa."""
+    """Read a unit of dynamic pressure, for conversion to Pa."""
     return _look_up(text, _DYNAMIC_PRESSURE, "dynamic pressure")
 
 
 def flow(text: str) -> Unit:
-    """A probe's reading: a speed to m/s, or a dynamic pressure to Pa."""
+    """Read the unit of a flow probe, for conversion of a speed to m/s or of a dynamic pressure to Pa."""
     known = {s: Unit("m/s", u.factor) for s, u in _SPEED.items()}
     return _look_up(
         text, known | {s: Unit("Pa", u.factor) for s, u in _DYNAMIC_PRESSURE.items()}, "speed or pressure"
@@ -197,13 +202,13 @@ def flow(text: str) -> Unit:
 
 
 def area(text: str) -> Unit:
-    """To m²."""
+    """Read a unit of area, for conversion to m²."""
     known = _spellings((Unit("m²"), "m2"), (Unit("cm²", 1e-4), "cm2"), (Unit("mm²", 1e-6), "mm2"))
     return _look_up(text, known, "area")
 
 
 def angle(text: str) -> Unit:
-    """To degrees."""
+    """Read a unit of angle, for conversion to degrees."""
     return _look_up(
         text,
         _spellings(
@@ -214,19 +219,19 @@ def angle(text: str) -> Unit:
 
 
 def electrical(text: str) -> Unit:
-    """To V, mA or Hz."""
+    """Read the unit of an electrical signal, for conversion to V, mA or Hz."""
     return _look_up(text, {s: u for s, u in _SIGNAL.items() if u.symbol in ("V", "mA", "Hz")}, "a signal")
 
 
 def frequency(text: str) -> Unit:
-    """To Hz, of pulses."""
+    """Read a unit of pulse frequency, for conversion to Hz."""
     return _look_up(
         text, _spellings((Unit("Hz"), "hz 1/s s-1 pulses/s"), (Unit("kHz", 1000), "khz")), "frequency"
     )
 
 
 def torque(text: str) -> Unit:
-    """To N m."""
+    """Read a unit of torque, for conversion to N m."""
     known = (
         (Unit("N m"), "nm"),
         (Unit("mN m", 1e-3), "mnm nmm"),
@@ -237,22 +242,23 @@ def torque(text: str) -> Unit:
 
 
 def humidity(text: str) -> Unit:
-    """To percent."""
+    """Read a unit of relative humidity, for conversion to percent."""
     return _look_up(text, _HUMIDITY, "relative humidity")
 
 
 def duration(text: str) -> Unit:
-    """To seconds."""
+    """Read a unit of time, for conversion to seconds."""
     return _look_up(text, _DURATION, "time")
 
 
 def percentage(text: str) -> Unit:
+    """Read a spelling of percent."""
     return _look_up(text, _PERCENT, "a percentage")
 
 
 @lru_cache(maxsize=4096)
 def measures(quantity: Quantity, text: str) -> bool:
-    """Whether `text` is a unit of this quantity."""
+    """Return whether `text` is a unit of this quantity."""
     try:
         quantity(text)
     except InputError:
@@ -261,7 +267,7 @@ def measures(quantity: Quantity, text: str) -> bool:
 
 
 def are_same(first: str, second: str) -> bool:
-    """Whether two texts spell one unit."""
+    """Return whether two texts spell the same unit."""
     if measures(output, first) and measures(output, second):
         return output(first) == output(second)
     return _normal(first) == _normal(second)
@@ -269,7 +275,7 @@ def are_same(first: str, second: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_known(text: str) -> bool:
-    """Whether it is a unit of any quantity here."""
+    """Return whether `text` is a unit of any quantity here."""
     for quantity in (
         signal,
         percentage,
@@ -290,7 +296,7 @@ def is_known(text: str) -> bool:
 
 
 def as_written(text: str) -> Unit:
-    """For a quantity that is not converted. Anything short with a letter in it may be its unit."""
+    """Read the unit of a quantity that is not converted. Any short text with a letter or % in it is accepted."""
     if len(text) > 12 or not re.search(r"[^\W\d_]|%", text):
         raise InputError(f"“{text[:60]}” is not a unit.")
     return Unit(text)

@@ -89,7 +89,10 @@ def start(configuration: Configuration, request: RunRequest, watcher: Watcher) -
 
 
 def find_unfinished_run(configuration: Configuration, path: Path | None) -> RunFolder:
-    """Without a path, only the latest run: after any other, the anemometer has been changed."""
+    """Return the folder of the run to resume.
+
+    Without a path, only the latest run: after any other, the anemometer has been changed.
+    """
     folder = RunFolder(path) if path else next(reversed(run_folders(configuration.runs)), None)
     if folder is None or folder.run.exists():
         raise InputError(
@@ -120,7 +123,7 @@ def resume(configuration: Configuration, folder: RunFolder, watcher: Watcher) ->
 
 
 def _procedure(rig: Rig, start: Event) -> Procedure:
-    """The run keeps its own. Only what may have halted it follows the rig file."""
+    """Return the procedure for a resumed run: its own, with the rig file's settings for what may have halted it."""
     now = rig.procedure
     own = settings_from(Procedure, start["procedure"])
     return replace(own, timeout=now.timeout, attempts=now.attempts, tolerance=now.tolerance)
@@ -140,7 +143,7 @@ def _finish(folder: RunFolder) -> RunFolder:
 
 
 class _ConnectedRig(ExitStack):
-    """On entering, the fan is stopped and every instrument has answered."""
+    """The rig during one session of a run. On entering, the fan is stopped and every instrument has answered."""
 
     def __init__(self, configuration: Configuration, anemometer: Anemometer, watcher: Watcher) -> None:
         super().__init__()
@@ -198,7 +201,7 @@ class _ConnectedRig(ExitStack):
 
 
 class RunInterrupted(Halt):
-    """A run that had begun, and can be resumed."""
+    """The error of a run that broke off after it had begun, and can be resumed."""
 
     def __init__(self, halt: Halt, *, by_hand: bool) -> None:
         fan = (

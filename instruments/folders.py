@@ -43,7 +43,7 @@ class RunFolder:
 
 
 def run_folders(runs: Path) -> list[RunFolder]:
-    """Oldest first."""
+    """Return the folders of all runs, oldest first."""
     return [
         RunFolder(journal.parent)
         for journal in sorted(runs.glob("*/journal.jsonl"), key=lambda p: p.parent.name)
@@ -51,7 +51,10 @@ def run_folders(runs: Path) -> list[RunFolder]:
 
 
 def new_folder(runs: Path, serial_number: str, now: datetime.datetime) -> RunFolder:
-    """Its name is one that Windows takes too. The number keeps the order, should the clock be set back."""
+    """Make the folder for a new run.
+
+    Its name is one that Windows takes too. The number keeps the order, should the clock be set back.
+    """
     numbers = (int(match[0]) for each in runs.iterdir() if (match := re.match(r"[0-9]{5,}(?=_)", each.name)))
     plain = re.sub(r"[^A-Za-z0-9-]+", "-", serial_number)[:40]
     path = runs / f"{max(numbers, default=0) + 1:05}_{now:%Y-%m-%d}_{plain}"
@@ -69,7 +72,7 @@ def halt_on_write_error(path: Path) -> Iterator[None]:
 
 
 def write_whole(path: Path, content: bytes, mode: int = 0o666) -> None:
-    """After a power cut it is either all there or not at all."""
+    """Write a file so that after a power cut it is either all there or not at all."""
     part = path.with_name(f"{path.name}.{os.getpid()}.part")
     with halt_on_write_error(path):
         try:
@@ -84,7 +87,10 @@ def write_whole(path: Path, content: bytes, mode: int = 0o666) -> None:
 
 @contextmanager
 def lock_rig(runs: Path) -> Iterator[None]:
-    """Two agents must not drive one tunnel. The lock ends with its process, however that ends."""
+    """Hold the rig's lock, since two agents must not drive one tunnel.
+
+    The lock ends with its process, however that ends.
+    """
     with halt_on_write_error(runs):
         runs.mkdir(parents=True, exist_ok=True)
         try:

@@ -34,7 +34,10 @@ def stop(fan: Fan) -> None:
 
 
 class Guard:
-    """It runs beside the procedure, so that no slow instrument, disk or terminal can hold it up."""
+    """The keeper of the fan, which stops it on an overspeed, a lost reading or a signal.
+
+    It runs beside the procedure, so that no slow instrument, disk or terminal can hold it up.
+    """
 
     def __init__(self, fan: Fan, limits: Limits, clock: Clock) -> None:
         self._fan, self._limits, self._clock = fan, limits, clock
@@ -80,7 +83,7 @@ class Guard:
         self._fraction = min(max(0.0, fraction), self._limits.fan_percent / 100)
 
     def report_speed(self, speed: float, at: float) -> None:
-        """Unless this is called again and again, the fan stops."""
+        """Take a good sample's speed, in m/s, and its time. Unless this is called again and again, the fan stops."""
         self._seen_at, self._trouble = at, ""
         if abs(speed) > self._limits.overspeed:
             raise Halt(f"Overspeed: {speed:.1f} m/s, where the limit is {self._limits.overspeed:g} m/s.")

@@ -84,7 +84,7 @@ class Stretch:
 
 @dataclass
 class RunSession:
-    """From a start, or a resumption, to the next."""
+    """The part of a run from its start, or a resumption, to the next. The journal's event for it is `sitting`."""
 
     began: str
     instruments: dict[str, str]
@@ -102,7 +102,7 @@ class History:
 
     @property
     def steps_done(self) -> int:
-        """A step that was damaged on disk is run again, with all after it."""
+        """The number of steps that need no repeat. A step that was damaged on disk is run again, with all after it."""
         done = {each.step for session in self.sessions for each in session.kept if each.phase == "measure"}
         return next(count for count in range(len(done) + 1) if count + 1 not in done)
 

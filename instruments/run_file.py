@@ -10,7 +10,10 @@ from instruments.journal import History, Stretch
 
 
 def run_csv(history: History) -> bytes:
-    """The same journal always gives the same bytes, by which the site knows a run that it has."""
+    """Return the run file for a journal.
+
+    The same journal always gives the same bytes, by which the site knows a run that it has.
+    """
     start, text = history.start, io.StringIO()
     named = {
         f"{identity}, as {name}": None
@@ -38,7 +41,7 @@ def run_csv(history: History) -> bytes:
 
 
 def _stretches_that_count(history: History) -> Iterator[Stretch]:
-    """Each step's last sampling with the settling before it, and the zeros and run-ins that serve them."""
+    """Yield each step's last sampling with the settling before it, and the zeros and run-ins that serve them."""
     final = {
         each.step: each for session in history.sessions for each in session.kept if each.phase == "measure"
     }

@@ -21,19 +21,19 @@ _OF_THE_SETUP = (
 
 
 class SiteUnavailable(Exception):
-    """Trying again later may do."""
+    """The site did not take a run this time. Trying again later may do."""
 
 
 class SiteUnreachable(SiteUnavailable):
-    """There is no use in trying another run now."""
+    """The site does not answer at all, so there is no use in trying another run now."""
 
 
 class UploadRefused(Exception):
-    """Somebody has to mend something first."""
+    """A run cannot be sent until somebody has mended something."""
 
 
 class Tokens:
-    """Each operator's own, in a file beside the rig file."""
+    """Each operator's own token for the site, in a file beside the rig file."""
 
     def __init__(self, rig_path: Path, site: str) -> None:
         self._path, self._site = rig_path.with_suffix(".tokens.json"), site.rstrip("/")
@@ -125,13 +125,13 @@ class Site:
         )
 
     def token_owner(self, token: str) -> Event:
-        """Its `operator` and `tunnel`."""
+        """Return the `operator` and the `tunnel` that a token belongs to."""
         if not (token.isascii() and token.replace("_", "").replace("-", "").isalnum()):
             raise UploadRefused("This is no token. Copy it whole from the site.")
         return self._ask("GET", "", token)
 
     def send(self, folder: RunFolder, tokens: Tokens, operator: str = "") -> Event:
-        """`operator` serves for a run whose own is not connected."""
+        """Send a run to the site. `operator` serves for a run whose own operator is not connected."""
         start = read_start(folder.journal)
         receipt = self._ask(
             "POST",

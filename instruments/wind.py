@@ -15,7 +15,7 @@ _BOUNDS = dict(zip(AIR, (TEMPERATURE_BOUNDS, PRESSURE_BOUNDS, HUMIDITY_BOUNDS), 
 
 
 def unit_of(quantity: str, facility: Facility) -> str:
-    """That of a channel's value. Where the facility has its calibration, it is the raw signal's."""
+    """Return the unit of a channel's value. Where the facility has its calibration, that is the raw signal's unit."""
     own = (each.reading_unit for each in facility.transducer if each.column == quantity)
     return next(own, None) or UNITS.get(quantity, "Pa")
 
@@ -34,7 +34,7 @@ class Wind:
         return float(self._transducers[quantity].convert(value)) if quantity in self._transducers else value
 
     def signals(self, sample: Sample) -> np.ndarray:
-        """In Pa before the zero is taken off, or a laser's in m/s."""
+        """Return a sample's reference signals: in Pa before the zero is taken off, or a laser's in m/s."""
         return np.array(list(map(self._converted, self._references, sample.reference)))
 
     def speed(self, sample: Sample) -> float:

@@ -17,21 +17,26 @@ Array = NDArray[np.float64]
 
 
 def datetime_from_days(days: float) -> datetime.datetime:
+    """Return the date and time, to the millisecond and without a zone, for days from `EPOCH`."""
     return EPOCH + datetime.timedelta(milliseconds=round(days * 86_400_000))
 
 
 @dataclass(frozen=True)
 class LoadCheck:
+    """The channel's error at one known load and time, in the channel's unit."""
+
     time: datetime.datetime
     known: float
     error: float
     """Reading minus known load."""
     remaining: float
-    """After the offset correction."""
+    """The error that remains after the offset correction."""
 
 
 @dataclass(frozen=True)
 class CorrectedReading:
+    """One measurement before and after the offset correction, in the channel's unit."""
+
     time: datetime.datetime
     reading: float
     corrected: float
@@ -41,6 +46,12 @@ class CorrectedReading:
 
 @dataclass(frozen=True)
 class Drift:
+    """The drift of a channel, in its unit.
+
+    `bias_range` is the range of the offset over all checks, and `applied` says whether the offset was
+    corrected.
+    """
+
     unit: str
     limit: float | None
     applied: bool
@@ -54,10 +65,19 @@ class Drift:
 def drift(
     time: Array, reading: Array, known: Array, *, limit: float | None, apply: bool, unit: str = ""
 ) -> Drift:
-    """A row whose known load is NaN is a measurement. The offset is that at the load nearest to zero.
+    """Track a channel's offset over time from its readings at known loads (section 4.0).
 
-    To `apply` it, it is interpolated in time. The limit then holds for what that cannot mend: the step from one
-    check to the next, and the error left at the other loads.
+    The offset is the error at the load nearest to zero.
+
+    Args:
+        time: The time of each row, in days from `EPOCH`.
+        reading: The channel's reading, in `unit`.
+        known: The known load, in `unit`. A row in which it is NaN is a measurement.
+        limit: The largest error that the user accepts, in `unit`.
+        apply: Whether to correct the measurements by the offset, interpolated in time. The limit then holds
+            for what that cannot mend: the step from one check to the next, and the error left at the other
+            loads.
+        unit: The channel's unit.
     """
     title = "Largest error after the offset correction" if apply else "Largest error at a known load"
     check = Check(code="drift", title=title, limit="your own", clause="")

@@ -11,6 +11,8 @@ from calibration.procedure_requirements import Check
 
 @dataclass(frozen=True)
 class ErrorTerm:
+    """One source of bias or of random error in one component, with its size in the channel's unit."""
+
     component: str
     source: str
     kind: Literal["bias", "random"]
@@ -19,6 +21,8 @@ class ErrorTerm:
 
 @dataclass(frozen=True)
 class ComponentError:
+    """The sums of one component's bias terms and of its random terms, in the channel's unit."""
+
     name: str
     bias: float
     random: float
@@ -26,6 +30,8 @@ class ComponentError:
 
 @dataclass(frozen=True)
 class ErrorBudget:
+    """A channel's bias, its random error and their sum, in its unit. `total_percent` is of the full scale."""
+
     unit: str
     full_scale: float | None
     terms: tuple[ErrorTerm, ...]
@@ -40,6 +46,17 @@ class ErrorBudget:
 def error_budget(
     terms: Sequence[ErrorTerm], full_scale: float | None, limit: float | None, unit: str = ""
 ) -> ErrorBudget:
+    """Combine a channel's sources of error into its total error (section 2.2).
+
+    Terms add within a component, components combine by root sum of squares, and the total is bias plus
+    random.
+
+    Args:
+        terms: The sources of error, with their sizes in `unit`.
+        full_scale: The channel's full scale, in `unit`.
+        limit: The largest total error that the user accepts, in `unit`.
+        unit: The channel's unit.
+    """
     sums: dict[str, dict[str, float]] = {}
     for term in terms:
         sums.setdefault(term.component, {"bias": 0.0, "random": 0.0})[term.kind] += term.size

@@ -1,4 +1,4 @@
-"""Two sensors that should agree, stretch by stretch."""
+"""The comparison of two sensors that should agree, stretch by stretch."""
 
 from dataclasses import dataclass
 
@@ -14,24 +14,39 @@ STRETCHES, FEWEST_SAMPLES = 20, 20
 
 @dataclass(frozen=True)
 class Stretch:
+    """The agreement of the two sensors over one stretch of samples.
+
+    `mean_difference` is the second minus the first, in their unit.
+    """
+
     first: int
     last: int
-    """Its samples, counted from 1."""
+    """The numbers of its first and last samples, counted from 1."""
     disagreement_percent: float
     """The systematic part of the difference, as a root mean square, against that of the whole signal."""
     mean_difference: float
     gain_percent: float | None
-    """Second against first, where the load varies enough to tell."""
+    """The second sensor's slope against the first's, where the load varies enough to tell."""
 
 
 @dataclass(frozen=True)
 class Redundancy:
+    """The result of comparing two redundant sensors, with their stretches in the order of time."""
+
     limit_percent: float
     stretches: tuple[Stretch, ...]
     checks: tuple[Check, ...]
 
 
 def redundancy(first: Array, second: Array, limit_percent: float) -> Redundancy:
+    """Check that two redundant sensors agree, and find where they begin to differ (section 3.3).
+
+    Args:
+        first: One sensor's readings, in the order of time.
+        second: The other's readings, at the same times and in the same unit.
+        limit_percent: The largest systematic difference that is accepted, in percent of the signal's root
+            mean square.
+    """
     limit = f"within {limit_percent:g} % of the signal"
     check = Check(code="disagreement", title="Largest disagreement", limit=limit, clause="")
     if len(first) < FEWEST_SAMPLES:

@@ -14,6 +14,8 @@ BINS = 36
 
 @dataclass(frozen=True)
 class Rotation:
+    """One slow rotation, fitted as zero + amplitude × cos(azimuth − phase), in the channel's unit."""
+
     time: datetime.datetime
     bins: tuple[float, ...]
     """The mean reading in each 10° of azimuth."""
@@ -21,11 +23,13 @@ class Rotation:
     amplitude: float
     phase_deg: float
     gain_percent: float | None
-    """Of the amplitude against the known gravity load."""
+    """How far the amplitude lies above the known gravity load."""
 
 
 @dataclass(frozen=True)
 class SlowRotation:
+    """The result of slow rotations on several occasions, with the drift that they show."""
+
     rotations: tuple[Rotation, ...]
     drift: Drift
     checks: tuple[Check, ...]
@@ -40,7 +44,18 @@ def slow_rotation(
     limit: float | None,
     unit: str = "",
 ) -> SlowRotation:
-    """Each bin counts once, however long the rotor lingered in it."""
+    """Find a channel's zero and gain from slow rotations of the rotor, and their drift (section 4.2.1).
+
+    The readings are averaged in bins of 10°. Each bin counts once, however long the rotor lingered in it.
+
+    Args:
+        time: The time of each reading, in days. A pause of over an hour begins another occasion.
+        azimuth: The rotor's azimuth, in degrees.
+        reading: The channel's reading, in `unit`.
+        gravity_load: The known amplitude of the gravity load, in `unit`. Without it, only the zero is judged.
+        limit: The largest error that the user accepts, in `unit`.
+        unit: The channel's unit.
+    """
     order = np.argsort(time, kind="stable")
     rotations, times, short = [], [], []
     for rows in np.split(order, np.flatnonzero(np.diff(time[order]) > APART) + 1):

@@ -15,20 +15,29 @@ _POINTS_KEPT = 500
 
 @dataclass(frozen=True)
 class ThermalDrift:
+    """The dependence of a channel on temperature, in the channel's unit. Temperatures are in °C."""
+
     unit: str
     temperatures: tuple[float, ...]
     readings: tuple[float, ...]
-    """Of many, an even selection."""
+    """The points for a plot. Of many, they are an even selection."""
     fit: PolynomialFit | None = None
     per_kelvin: float | None = None
     u_per_kelvin: float | None = None
-    """Widened where successive residuals are correlated."""
+    """The standard uncertainty of the slope, widened where successive residuals are correlated."""
     error: float | None = None
     """The range of the fitted curve over the temperatures that were seen."""
     checks: tuple[Check, ...] = ()
 
 
 def preaverage(time: Array, values: Array, minutes: float) -> Array:
+    """Return the means of some values over successive periods (section 4.1).
+
+    Args:
+        time: The time of each value, in days.
+        values: The values, in any unit.
+        minutes: The length of a period, in minutes.
+    """
     _, index = np.unique(np.round((time - time.min()) * 86_400, 3) // (60 * minutes), return_inverse=True)
     means: Array = np.bincount(index, values) / np.bincount(index)
     return means
@@ -37,6 +46,15 @@ def preaverage(time: Array, values: Array, minutes: float) -> Array:
 def thermal_drift(
     temperature: Array, reading: Array, *, degree: int, limit: float | None, unit: str = ""
 ) -> ThermalDrift:
+    """Fit a channel's output against temperature, and find the error that temperature causes (section 4.1).
+
+    Args:
+        temperature: The temperatures, in °C and in the order of time.
+        reading: The channel's readings at a constant load, in `unit`.
+        degree: The degree of the fitted curve. The slope per kelvin is always that of a line.
+        limit: The largest error that the user accepts, in `unit`.
+        unit: The channel's unit.
+    """
     every = 1 + len(reading) // _POINTS_KEPT
     shown = unit, tuple(temperature[::every].tolist()), tuple(reading[::every].tolist())
     if (

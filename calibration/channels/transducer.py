@@ -26,10 +26,15 @@ class Readings:
 
 @dataclass(frozen=True)
 class Component:
+    """The calibration of one component: its known input as a polynomial of its reading (section 3.2).
+
+    `syx` and the residuals are in the unit of that input.
+    """
+
     name: str
     line: LineFit
     coefficients: tuple[float, ...]
-    """From the constant up."""
+    """The polynomial's coefficients, from the constant up."""
     uncertainties: tuple[float, ...]
     syx: float
     """The standard error of estimate, over n."""
@@ -41,7 +46,10 @@ class Component:
 
 @dataclass(frozen=True)
 class Comparison:
-    """After minus before."""
+    """The change since the calibration before, after minus before, in the channel's unit.
+
+    `before` holds the earlier coefficients.
+    """
 
     before: tuple[float, ...]
     offset_change: float
@@ -52,10 +60,15 @@ class Comparison:
 
 @dataclass(frozen=True, kw_only=True)
 class ChannelCalibration:
+    """The calibration of a whole channel: its value, in `unit`, as a polynomial of its reading, in `reading_unit`.
+
+    The errors and `u` are in `unit`.
+    """
+
     unit: str
     reading_unit: str
     line: LineFit
-    """Of the whole channel, also where a curve is used."""
+    """The straight line of the whole channel, also where a curve is used."""
     coefficients: tuple[float, ...]
     lowest: float
     highest: float
@@ -79,7 +92,20 @@ def calibrate_channel(
     unit: str = "",
     reading_unit: str = "",
 ) -> ChannelCalibration:
-    """`parts` follow the signal from the transducer on. That has the `degree`; the electronics are linear."""
+    """Calibrate a channel end to end, or by chaining its components' calibrations (sections 3.1 and 3.2).
+
+    Args:
+        parts: The components in the order of the signal, from the transducer on. One part is an end-to-end
+            calibration.
+        degree: The degree of the transducer's curve. The electronics are linear.
+        u_reference: The standard uncertainty of the known loads, in `unit`.
+        unit: The unit of the measured quantity.
+        reading_unit: The unit of the last component's readings.
+
+    Raises:
+        InputError: If the readings do not follow the known inputs, or one component does not cover the one
+            before.
+    """
     for before, after in pairwise(parts):
         low, high = (
             max(min(before.reading), min(after.reference)),
@@ -120,7 +146,7 @@ def calibrate_channel(
 
 
 def _count_loads(reference: Sequence[float]) -> int:
-    """Repeats of one load, within a fiftieth of the range, count once."""
+    """Count the different loads. Repeats of one load, within a fiftieth of the range, count once."""
     apart, loads = (max(reference) - min(reference)) / 50, [min(reference)]
     for load in sorted(reference):
         loads += [load] * (load > loads[-1] + apart)
@@ -152,7 +178,7 @@ def _component(part: Readings, degree: int) -> Component:
 
 
 def _chain_lines(outer: LineFit, inner: LineFit) -> LineFit:
-    """outer(inner(x)), of two fits that are independent."""
+    """Return the line outer(inner(x)), of two fits that are independent."""
     a, b, A = inner.slope, inner.offset, outer.slope
     return LineFit(
         n=outer.n + inner.n,
@@ -172,9 +198,20 @@ def _chain_lines(outer: LineFit, inner: LineFit) -> LineFit:
 def compare(
     before: ChannelCalibration, after: ChannelCalibration, limit: float | None
 ) -> tuple[Comparison, Check]:
-    """Without a limit, the two may differ by twice their standard uncertainties in quadrature.
+    """Compare two calibrations of a channel over the readings that both cover (section 3.3).
 
-    A transducer that has become noisier gains no allowance by it.
+    Args:
+        before: The earlier calibration.
+        after: The later calibration.
+        limit: The largest difference that the user accepts, in the channel's unit. Without it, the two may
+            differ by twice their standard uncertainties in quadrature. A transducer that has become noisier
+            gains no allowance by that.
+
+    Returns:
+        The changes, and the check of the largest.
+
+    Raises:
+        InputError: If the two differ in their units, or have no range of readings in common.
     """
     for old, new in ((before.unit, after.unit), (before.reading_unit, after.reading_unit)):
         if old and new and old != new:

@@ -1,1 +1,5 @@
-"""How far a cup anemometer strays in real wind, by the ACCUWIND report on cup anemometer classification (2006)."""
+"""Classification: how far a cup anemometer strays in real wind.
+
+The sections and tables that are cited are those of the ACCUWIND report on cup anemometer classification
+(2006).
+"""

@@ -12,14 +12,19 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Conditions(Settings):
+    """The ranges over which an anemometer is classified, each as (lowest, highest) (Table 5-1).
+
+    The speed is in m/s, and the turbulence intensity is a fraction of it.
+    """
+
     speed: Range = (4.0, 16.0)
     turbulence: Range = (0.03, 0.12)
     turbulence_offset: float = 0.48
-    """In m/s. Over the speed, it is added to the highest turbulence intensity."""
+    """A speed in m/s. Divided by the mean speed, it is added to the highest turbulence intensity."""
     spectrum: Literal["kaimal", "von-karman"] = "kaimal"
     length_scale_m: float = 350.0
     sigma_ratios: Range = (0.8, 0.5)
-    """Across and upwards, to that along the wind."""
+    """The wind's standard deviations across and upwards, as fractions of that along the wind."""
     temperature_C: Range = (0.0, 40.0)
     density_kg_m3: Range = (0.9, 1.35)
     inclination_deg: Range = (-3.0, 3.0)
@@ -36,6 +41,7 @@ class Conditions(Settings):
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) for each range whose ends are in the wrong order."""
         for name in ("speed", "turbulence", "temperature_C", "density_kg_m3", "inclination_deg"):
             if getattr(self, name)[0] > getattr(self, name)[1]:
                 yield name, "Give the lower end first."
@@ -56,6 +62,11 @@ SEEDS, MAX_SEEDS = 5, 50
 
 
 def class_conditions(name: str, own: Conditions | None) -> Conditions:
+    """Return the ranges of a named class (Table 5-1), or the user's `own` for class S.
+
+    Raises:
+        InputError: If there is no such class, class S has no ranges, or another class is given some.
+    """
     if name != OWN and name not in CLASSES:
         raise InputError(f"There is no class “{name[:20]}”. The classes are {', '.join(CLASSES)} and {OWN}.")
     if (name == OWN) != (own is not None):

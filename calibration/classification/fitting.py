@@ -1,4 +1,4 @@
-"""Step 8 of section 4.3: the threshold speed and torque correction that put the rotor on its calibration line."""
+"""Fitting the threshold speed and torque correction that put a rotor on its calibration line (4.3, step 8)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,20 +18,24 @@ Curve = Callable[[np.ndarray], np.ndarray]
 
 @dataclass(frozen=True)
 class Fit:
+    """What puts a rotor's model on its calibration line. The threshold speed U_t is in m/s."""
+
     threshold_speed: float
     torque_correction: float
-    """It is added to the coefficient."""
+    """The amount that is added to the torque coefficient."""
     speed_ratio: float
-    """At which the corrected coefficient is zero."""
+    """The speed ratio at which the corrected coefficient is zero."""
     distance_constant_m: float
-    """For small changes, in the calibration's air."""
+    """The distance constant for small changes, in the calibration's air."""
 
 
 def interpolate_torque(torque: Torque, correction: float = 0.0) -> Curve:
-    """Smooth, since a kink at the equilibrium would look like overspeeding.
+    """Return the torque coefficient, plus `correction`, as a function of the speed ratio (section 4.3).
 
-    Below its table it goes on along its tangent if it falls there, and else is held. Above it the torque is held: that
-    of the lowest wind which the table covers.
+    The curve is smooth, since a kink at the equilibrium would look like overspeeding.
+
+    Below its table it goes on along its tangent if it falls there, and else is held. Above it the torque is
+    held: that of the lowest wind which the table covers.
     """
     within = interpolate.PchipInterpolator(torque.speed_ratio, np.add(torque.coefficient, correction))
     low, high = torque.speed_ratio[0], torque.speed_ratio[-1]
@@ -48,7 +52,18 @@ def interpolate_torque(torque: Torque, correction: float = 0.0) -> Curve:
 def steady_reading(
     rotor: Rotor, curve: Curve, threshold: float, speeds: np.ndarray, temperature: float, density: float
 ) -> np.ndarray:
-    """What it indicates in level flow without turbulence, by bisection on the balance of torques."""
+    """Return the speeds that a rotor indicates in level flow without turbulence, in m/s.
+
+    They are found by bisection on the balance of aerodynamic torque and friction (section 4.3).
+
+    Args:
+        rotor: The rotor's characteristics.
+        curve: Its torque coefficient as a function of the speed ratio.
+        threshold: The threshold speed, in m/s.
+        speeds: The true wind speeds, in m/s.
+        temperature: The air temperature, in °C.
+        density: The air density, in kg/m³.
+    """
     friction, scale = friction_at(rotor.friction, temperature)[::-1], rotor.torque_scale(density) * speeds**2
     low, high = np.zeros(len(speeds)), np.full(len(speeds), 2 * rotor.torque.speed_ratio[-1])
     for _ in range(48):
@@ -60,6 +75,12 @@ def steady_reading(
 
 
 def fit_to_line(rotor: Rotor) -> Fit:
+    """Fit the threshold speed and the torque correction to the rotor's calibration line (section 4.3, step 8).
+
+    Raises:
+        InputError: If the simulated calibration cannot be brought within 0.01 m/s of the line from 4 to 16
+            m/s.
+    """
     line, on_line, measured = rotor.calibration, rotor.radius_m / rotor.per_radian, rotor.torque.equilibrium
     if (
         abs(on_line / measured - 1) > LARGEST_SHIFT

@@ -28,7 +28,11 @@ def _nodes(limits: Range, inner: Sequence[float]) -> list[float]:
 
 
 class Grid:
-    """Friction is linear between its curves, and its effect falls with density. So few of those values are needed."""
+    """The speeds (m/s), inclinations (°), temperatures (°C) and densities (kg/m³) at which a class is simulated.
+
+    Friction is linear between its curves, and its effect falls with density. So few of those values are
+    needed.
+    """
 
     def __init__(self, rotor: Rotor, conditions: Conditions) -> None:
         line, self._conditions = rotor.calibration, conditions
@@ -47,6 +51,7 @@ class Grid:
         self.nearest_the_tunnel = (0, *(int(abs(np.subtract(values, own)).argmin()) for values, own in axes))
 
     def intensities(self, speed: float) -> list[float]:
+        """Return the turbulence intensities to simulate at a speed in m/s, as fractions (section 5.3.1)."""
         low, high = self._conditions.turbulence
         return np.linspace(low, high + self._conditions.turbulence_offset / speed, TURBULENCE_LEVELS).tolist()  # type: ignore[no-any-return]
 
@@ -63,7 +68,23 @@ def classify(
     refinement: int = 1,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Classification:
-    """It runs `seeds` winds, from `seed` on. Each case is a task of its own, so `threads` cannot change the result."""
+    """Return a rotor's class index, from its simulated deviations over a class's conditions (section 2.2).
+
+    Args:
+        rotor: The rotor's characteristics.
+        class_name: One of `CLASSES`, or "S" for the user's own ranges.
+        model: "trtc" (section 4.3) or "iftc" (section 4.4).
+        own: The ranges of class S.
+        seed: The seed of the first wind.
+        seeds: The number of winds, whose seeds follow each other.
+        threads: The number of threads. Each case is a task of its own, so this cannot change the result.
+        refinement: The number by which the time step is divided.
+        progress: A function that is called with the share of the work that is done, from 0 to 1.
+
+    Raises:
+        InputError: If the rotor does not fit its calibration line, or is not measured over the class's
+            inclinations.
+    """
     conditions = class_conditions(class_name, own)
     if not 1 <= seeds <= MAX_SEEDS or not 0 <= seed < 2**32:
         raise InputError(f"Give from 1 to {MAX_SEEDS} seeds, and a first seed from 0 to {2**32 - 1}.")
@@ -127,7 +148,13 @@ def classify(
 
 
 def simulated_calibration(rotor: Rotor, model: Model) -> float:
-    """Its largest distance from the line, by the very loop that classifies."""
+    """Return the largest distance of a simulated calibration from the line, in m/s (section 6.4.1).
+
+    It is simulated by the very loop that classifies.
+
+    Raises:
+        InputError: If the distance is over 0.01 m/s.
+    """
     simulator = Simulator(rotor, model, [(rotor.calibration.temperature_C, rotor.calibration.density_kg_m3)])
     still = np.zeros((3, wind.RATE))
     worst = max(
@@ -142,7 +169,7 @@ def simulated_calibration(rotor: Rotor, model: Model) -> float:
 
 
 def _index(by_seed: np.ndarray, grid: Grid) -> Index:
-    """The index is that of the deviations averaged over the seeds. `by_seed` has an axis for each of `INFLUENCES`."""
+    """Return the index of the deviations averaged over the seeds. `by_seed` has an axis for each of `INFLUENCES`."""
     speeds = np.array(grid.speeds)
     weights = (100 / (speeds / 2 + 5)).reshape(-1, 1, 1, 1, 1)
     deviations = by_seed.mean(axis=0)

@@ -18,11 +18,24 @@ def run(
     constants: tuple[float, float, float, float, float, float, float],
     timing: tuple[float, int, int],
 ) -> np.ndarray:
-    """Returns each air's mean angular speed, and then five figures of the wind.
+    """Integrate the rotor's equation of motion through one wind, in several airs at once (section 4.3).
 
-    Those are its mean horizontal and vector speeds, the shares of its samples beyond the measured angles and beyond
-    the measured speed ratios, and the number of steps taken. Each column of `airs` is ½ρAR and the three friction
-    coefficients, all over the inertia. `wind` repeats, so its end serves to run the rotor in.
+    Args:
+        wind: The gusts along, across and upwards, for a σ of 1. They repeat, so their end serves to run the
+            rotor in.
+        mean_wind: The mean speed and its σ, in m/s, and the inclination, in radians.
+        airs: A column per air: ½ρAR and the three friction coefficients, all over the inertia, in SI units.
+        tables: `response`, `torque`, `curve_at` and `measured_ratios` of `models.Tables`.
+        constants: The radius in m; the threshold speed in m/s; the speed ratio at equilibrium and the table's
+            highest; the stiffness in 1/m, which sets the time step; and the lowest and highest measured
+            angle, in degrees.
+        timing: The interval between samples in s, the number of samples to run in, and the divisor of the
+            time step.
+
+    Returns:
+        Each air's mean angular speed in rad/s, and then five figures of the wind. Those are its mean
+        horizontal and vector speeds in m/s, the shares of its samples beyond the measured angles and beyond
+        the measured speed ratios, and the number of steps taken.
     """
     speed, sigma, inclination = mean_wind
     response, torque, curve_at, measured_ratios = tables

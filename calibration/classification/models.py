@@ -22,14 +22,16 @@ _DERIVED_AT = 8.0  # m/s
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tables:
+    """A rotor's model on even grids, as the inner loop reads it. Angles are in degrees."""
+
     response: np.ndarray
-    """By speed and `ANGLES`."""
+    """The factor on the wind's vector speed, by speed and by `ANGLES`."""
     torque: np.ndarray
-    """By curve, and by speed ratio from 0 to `highest_ratio`."""
+    """The torque coefficient, by curve and by speed ratio from 0 to `highest_ratio`."""
     curve_at: np.ndarray
     """For each of `ANGLES`, which curve holds."""
     measured_ratios: np.ndarray
-    """For each curve, the lowest and the highest."""
+    """The lowest and the highest measured speed ratio of each curve."""
     highest_ratio: float
     measured_angles: tuple[float, float]
     derived: bool = False
@@ -37,6 +39,13 @@ class Tables:
 
 
 def build_tables(rotor: Rotor, fit: Fit, model: Model) -> Tables:
+    """Return the tables of a fitted rotor for the TRTC model (section 4.3) or the IFTC model (section 4.4).
+
+    For IFTC without torque curves in inclined flow, these are derived from the tilt response.
+
+    Raises:
+        InputError: If the rotor lacks the measurements that the model needs.
+    """
     if model == "iftc" and rotor.inclined_torque:
         return _inclined_tables(rotor, fit)
     if rotor.tilt is None:
@@ -66,7 +75,15 @@ def build_tables(rotor: Rotor, fit: Fit, model: Model) -> Tables:
 
 
 def response_at(tilt: Tilt, speed: float, angles: np.ndarray) -> np.ndarray:
-    """Linear in speed and angle, held beyond both, and 1 in level flow."""
+    """Return the tilt response at some angles, scaled to 1 in level flow (section 4.3).
+
+    It is linear in speed and angle between the measurements, and held beyond them.
+
+    Args:
+        tilt: The measured response.
+        speed: The wind's vector speed, in m/s.
+        angles: The inclinations of the flow, in degrees.
+    """
     rows = np.array(tilt.rows)
     row = (
         rows[0] if len(rows) == 1 else np.array([np.interp(speed, tilt.speeds, column) for column in rows.T])
@@ -75,19 +92,23 @@ def response_at(tilt: Tilt, speed: float, angles: np.ndarray) -> np.ndarray:
 
 
 def _cosine_falloff(measured: tuple[float, float]) -> np.ndarray:
-    """Beyond the measured angles, the wind's effect falls off as the cosine does."""
+    """Return the factor by which the wind's effect falls off beyond the measured angles, as the cosine does."""
     return np.asarray(
         np.minimum(np.cos(np.radians(ANGLES)) / np.cos(np.radians(np.clip(ANGLES, *measured))), 1)
     )
 
 
 def _grid(measured: tuple[float, float]) -> np.ndarray:
-    """Always with 0 among them."""
+    """Return those of `ANGLES` that are measured, always with 0 among them."""
     return np.unique(np.clip(ANGLES, min(measured[0], 0), max(measured[1], 0)))
 
 
 def _inclined_tables(rotor: Rotor, fit: Fit) -> Tables:
-    """A level curve among the inclined ones is their own baseline: it may come from another method than `torque`."""
+    """Return the IFTC tables from measured curves.
+
+    A level curve among the inclined ones is their own baseline: it may come from another method than
+    `torque`.
+    """
     by_angle = {0.0: rotor.torque} | {each.angle_deg: each for each in rotor.inclined_torque}
     angles = sorted(by_angle)
     if len(angles) < 3:

@@ -9,27 +9,34 @@ from calibration.input_findings import Finding
 
 @dataclass(frozen=True)
 class Case:
+    """One combination of conditions and its deviation. The speed is in m/s, and the turbulence is a fraction of it."""
+
     speed: float
     turbulence: float
     temperature_C: float
     density_kg_m3: float
     inclination_deg: float
     deviation: float
-    """Indicated minus true, in m/s."""
+    """The indicated speed minus the true speed, in m/s."""
 
 
 @dataclass(frozen=True)
 class EnvelopePoint:
+    """The range of the deviations at one speed, and the operational standard uncertainty there. All are in m/s."""
+
     speed: float
     lowest: float
     highest: float
-    """Of the deviations in all cases."""
+    """The lowest and the highest deviation of all cases."""
     u_operational: float
 
 
 @dataclass(frozen=True)
 class Index:
-    """For one definition of the wind speed."""
+    """The class index k for one definition of the wind speed, horizontal or vector (sections 2.2 and 2.3).
+
+    `by_seed` and `sd` show its scatter between winds, and `governing` is the case that sets it.
+    """
 
     value: float
     by_seed: tuple[float, ...]
@@ -43,7 +50,7 @@ class Index:
 
 @dataclass(frozen=True)
 class Shear:
-    """Section 6.6.2."""
+    """The rotor's sensitivity to a horizontal shear of the wind (section 6.6.2)."""
 
     drag_ratio: float
     """k, the drag of a cup's back over that of its mouth."""
@@ -53,6 +60,8 @@ class Shear:
 
 @dataclass(frozen=True, kw_only=True)
 class Classification:
+    """The result of classifying one rotor in one class, with the conditions and the fit behind it."""
+
     rotor: str
     class_name: str
     model: str
@@ -63,7 +72,7 @@ class Classification:
     vector: Index
     fit: Fit
     calibration_residual: float
-    """The simulated calibration's largest, in m/s."""
+    """The largest distance of the simulated calibration from the line, in m/s."""
     cases: int
     grid: dict[str, tuple[float, ...]]
     beyond_angles_percent: float

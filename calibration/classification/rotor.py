@@ -20,6 +20,8 @@ def _require_rising(name: str, values: Sequence[float], fewest: int) -> Faults:
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationLine(Settings):
+    """A rotor's calibration and the air in which it was made. The slope is in m/s per Hz, and the offset in m/s."""
+
     slope: float
     offset: float
     temperature_C: float
@@ -30,7 +32,7 @@ class CalibrationLine(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Torque(Settings):
-    """The aerodynamic torque coefficient, without friction."""
+    """The aerodynamic torque coefficient against the speed ratio, without friction, at one inclination (4.2)."""
 
     speed_ratio: tuple[float, ...]
     coefficient: tuple[float, ...]
@@ -39,6 +41,7 @@ class Torque(Settings):
     BOUNDS = {"speed_ratio": (0, 10), "coefficient": (-1e4, 1e4), "angle_deg": (-89, 89)}
 
     def contradictions(self) -> Faults:
+        """Yield (field, cause) unless the table is in order and falls through zero exactly once."""
         yield from _require_rising("speed_ratio", self.speed_ratio, 3)
         if len(self.coefficient) != len(self.speed_ratio):
             yield "coefficient", "Give one for each speed ratio."
@@ -57,12 +60,16 @@ class Torque(Settings):
 
     @property
     def equilibrium(self) -> float:
+        """The speed ratio at which the coefficient falls through zero."""
         return self._crossings()[0]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tilt(Settings):
-    """Indicated speed over the length of the wind's vector. Wind from below has a positive angle."""
+    """The tilt response: the indicated speed over the length of the wind's vector, by angle (section 3.5).
+
+    Wind from below has a positive angle. `speeds` are in m/s.
+    """
 
     angle_deg: tuple[float, ...]
     response: tuple[float, ...] | tuple[tuple[float, ...], ...]
@@ -72,6 +79,7 @@ class Tilt(Settings):
     BOUNDS = {"angle_deg": (-90, 90), "speeds": (1, 50)}
 
     def contradictions(self) -> Faults:
+        """Yield (field, cause) unless there is a ratio for each angle and speed, which is 1 in level flow."""
         yield from _require_rising("angle_deg", self.angle_deg, 2)
         yield from _require_rising("speeds", self.speeds, 0)
         rows = self.rows
@@ -84,21 +92,28 @@ class Tilt(Settings):
 
     @property
     def rows(self) -> list[tuple[float, ...]]:
+        """The response as one row per speed, also where it is given as a single list."""
         nested = [each for each in self.response if isinstance(each, tuple)]
         return nested or [tuple(each for each in self.response if not isinstance(each, tuple))]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Friction(Settings):
+    """The bearings' friction torque at one temperature, as a parabola in the angular speed (section 4.3)."""
+
     temperature_C: float
     coefficients: tuple[float, float, float]
-    """Of 1, ω and ω², for a torque in N m."""
+    """The coefficients of 1, ω and ω², for ω in rad/s and a torque in N m."""
 
     BOUNDS = {"temperature_C": (-60, 80), "coefficients": (-1, 1)}
 
 
 def friction_at(curves: Sequence[Friction], temperature: float) -> np.ndarray:
-    """Linear between the curves, and that of the nearest beyond them."""
+    """Return the three friction coefficients at a temperature in °C (section 4.3).
+
+    They are linear between the curves, and those of the nearest curve beyond them. Without curves they are
+    zero.
+    """
     if not curves:
         return np.zeros(3)
     ordered = sorted(curves, key=lambda each: each.temperature_C)
@@ -114,9 +129,9 @@ class Body(Settings):
 
     name: str = "Cup anemometer"
     radius_m: float
-    """To a cup's centre."""
+    """The distance from the axis to a cup's centre."""
     cup_area_m2: float
-    """Of one cup."""
+    """The frontal area of one cup."""
     pulses_per_revolution: int
     calibration: CalibrationLine
 
@@ -128,6 +143,7 @@ class Body(Settings):
     }
 
     def contradictions(self) -> Faults:
+        """Yield (field, cause) for a name that is empty or too long."""
         if not 0 < len(self.name) <= 200:
             yield "name", "Give up to 200 characters."
 
@@ -137,16 +153,18 @@ class Body(Settings):
         return self.calibration.slope * self.pulses_per_revolution / (2 * math.pi)
 
     def angular_speed(self, speed: np.ndarray) -> np.ndarray:
-        """On the calibration line."""
+        """Return the rotor's angular speed on its calibration line, in rad/s, for wind speeds in m/s."""
         return np.asarray((speed - self.calibration.offset) / self.per_radian)
 
     def torque_scale(self, density: float) -> float:
-        """Times U² and the coefficient, it is the torque."""
+        """Return ½ρAR for a density in kg/m³. Times U² and the torque coefficient, it is the torque in N m (4.2)."""
         return density * self.cup_area_m2 * self.radius_m / 2
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rotor(Body):
+    """All that is measured of a cup anemometer for its classification: body, inertia, torque, tilt and friction."""
+
     inertia_kg_m2: float
     torque: Torque
     tilt: Tilt | None = None
@@ -154,6 +172,7 @@ class Rotor(Body):
     inclined_torque: tuple[Torque, ...] = ()
 
     def contradictions(self) -> Faults:
+        """Yield (field, cause) for curves that are missing or doubled, and for friction that would drive."""
         yield from super().contradictions()
         if self.torque.angle_deg:
             yield "torque.angle_deg", "This curve is for level flow. Others go under inclined_torque."

@@ -1,4 +1,4 @@
-"""A fitted rotor in a given wind."""
+"""The simulation of a fitted rotor in a given wind."""
 
 import math
 from collections.abc import Sequence
@@ -21,6 +21,7 @@ Air = tuple[float, float]
 
 
 def require_numba() -> None:
+    """Raise `InputError`, with the command to install it, if the classification extra is missing."""
     if find_spec("numba") is None:
         raise InputError(
             "Classification needs an extra. Install it with: pip install 'measnet-pt[classification]'"
@@ -29,8 +30,14 @@ def require_numba() -> None:
 
 @dataclass(frozen=True)
 class Outcome:
+    """The means of one simulated wind. Speeds are in m/s.
+
+    `horizontal` and `vector` are the true speeds (section 2.3). `beyond_angles` and `beyond_ratios` are the
+    shares of the samples, from 0 to 1, that the measurements do not cover.
+    """
+
     indicated: np.ndarray
-    """The mean in each air."""
+    """The mean speed that the anemometer indicates in each air."""
     horizontal: float
     vector: float
     beyond_angles: float
@@ -39,8 +46,22 @@ class Outcome:
 
 
 class Simulator:
+    """A rotor that is fitted to its calibration line, and ready to be run in any wind."""
+
     def __init__(self, rotor: Rotor, model: Model, airs: Sequence[Air], refinement: int = 1) -> None:
-        """`refinement` divides the time step. The first of `airs` is the one whose speed ratios are counted."""
+        """Fit the rotor and build its tables.
+
+        Args:
+            rotor: The rotor's characteristics.
+            model: "trtc" (section 4.3) or "iftc" (section 4.4).
+            airs: Pairs of a temperature in °C and a density in kg/m³. The first is the one whose speed ratios
+                are counted.
+            refinement: The number by which the time step is divided.
+
+        Raises:
+            InputError: If the rotor does not fit its line, or its distance constant or its curves are not
+                plausible.
+        """
         require_numba()
         from calibration.classification import kernel
 
@@ -79,7 +100,14 @@ class Simulator:
         return np.ascontiguousarray(np.array(rows).T / rotor.inertia_kg_m2)
 
     def simulate(self, gusts: np.ndarray, speed: float, intensity: float, inclination_deg: float) -> Outcome:
-        """`gusts` are as `wind.gusts` gives them."""
+        """Run the rotor through one wind, in each of the airs.
+
+        Args:
+            gusts: The wind's fluctuations, as `wind.gusts` gives them.
+            speed: The mean speed, in m/s.
+            intensity: The turbulence intensity along the wind, as a fraction.
+            inclination_deg: The inclination of the mean flow, in degrees.
+        """
         rotor, fit, tables = self._rotor, self.fit, self.tables
         *omega, horizontal, vector, angles, ratios, steps = self._run(
             gusts,

@@ -25,10 +25,12 @@ def _both_or_neither(settings: object, first: str, second: str) -> Iterator[tupl
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor(Settings):
+    """One anemometer on the boom, and the logger's column that holds it."""
+
     column: str
     serial_number: str = ""
     position: float | None = None
-    """On the boom, from the reference."""
+    """Its place on the boom, counted from the reference."""
     logger_slope: float | None = None
     logger_offset: float | None = None
     """What the logger has applied, in m/s per Hz and in m/s."""
@@ -36,6 +38,7 @@ class Sensor(Settings):
     BOUNDS = {"position": (-1000, 1000), "logger_slope": SLOPE_BOUNDS, "logger_offset": (-5, 5)}
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) for half of a logger's line, or a serial number that is too long."""
         yield from _both_or_neither(self, "logger_slope", "logger_offset")
         if len(self.serial_number) > 100:
             yield "serial_number", "Give up to 100 characters."
@@ -43,27 +46,29 @@ class Sensor(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Standard(Settings):
-    """The reference's own calibration."""
+    """The reference anemometer's own calibration: its slope in m/s per unit of output, and its offset in m/s."""
 
     slope: float | None = None
     offset: float | None = None
     output_unit: str = "Hz"
     U: tuple[tuple[float, float], ...] = ()
-    """(speed, U at k = 2)."""
+    """Pairs of a speed and its expanded uncertainty (k = 2), both in m/s."""
     U_percent: float | None = None
-    """In its place."""
+    """The expanded uncertainty in percent of the speed, in place of `U`."""
     certificate: str = ""
     serial_number: str = ""
 
     BOUNDS = {"slope": SLOPE_BOUNDS, "offset": (-50, 50), "U_percent": (0.001, 50)}
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) for half of a line, or a table of uncertainties that is not possible."""
         yield from _both_or_neither(self, "slope", "offset")
         if list(self.U) != sorted(self.U) or not all(0 <= U < 10 for _, U in self.U):
             yield "U", "Give pairs of a speed and its U in m/s, with the speeds rising."
 
     @classmethod
     def from_certificate(cls, certificate: Certificate, U_percent: float | None = None) -> "Standard":
+        """Return the calibration that a certificate states. A `U_percent` takes the place of its uncertainties."""
         (slope, offset), stated = (
             certificate.line(),
             {7.0: certificate.U7, 10.0: certificate.U10, 13.0: certificate.U13},
@@ -81,6 +86,13 @@ class Standard(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Campaign(Settings):
+    """The settings of a field calibration: its anemometers, the records that count, and the acceptance rule.
+
+    `direction` and `temperature` name columns. The sector, the bearing, the sector's width and the vane's
+    offset are in degrees. An anemometer is accepted if `acceptance` percent of its deviations lie within
+    ±`band` m/s.
+    """
+
     reference: Sensor
     test: tuple[Sensor, ...]
     direction: str
@@ -88,7 +100,7 @@ class Campaign(Settings):
     standard: Standard = Standard()
     sector: tuple[float, float] | None = None
     bearing: float | None = None
-    """Of the boom itself. The sector then lies across it, on the side with more wind."""
+    """The bearing of the boom itself. The sector then lies across it, on the side with more wind."""
     width: float = 30.0
     vane_offset: float = 0.0
     signal: Literal["speed", "raw"] | None = None
@@ -101,7 +113,7 @@ class Campaign(Settings):
     acceptance: float = 95.0
     drop_outliers: bool = False
     speed_range: SpeedRange = (4.0, 16.0)
-    """Of the reference, in m/s. Only records within it count, and the result holds only there."""
+    """The reference's range of speeds, in m/s. Only records within it count, and the result holds only there."""
 
     BOUNDS = {
         "sector": (0, 360),
@@ -114,6 +126,7 @@ class Campaign(Settings):
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) for a sector, a range of speeds or a list of columns that cannot be used."""
         if (self.sector is None) == (self.bearing is None):
             yield "sector", "Give either the sector or the boom's bearing."
         if exceeds(NARROWEST_RANGE, self.speed_range[1] - self.speed_range[0]):
@@ -128,8 +141,10 @@ class Campaign(Settings):
 
     @property
     def sensors(self) -> tuple[Sensor, ...]:
+        """All anemometers, with the reference first."""
         return (self.reference, *self.test)
 
     @property
     def columns(self) -> list[str]:
+        """The names of all columns that the campaign reads."""
         return [*(each.column for each in self.sensors), self.direction, *filter(None, [self.temperature])]

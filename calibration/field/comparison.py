@@ -1,4 +1,4 @@
-"""The same anemometers before and after an overhaul."""
+"""The comparison of the same anemometers in two campaigns, such as before and after an overhaul."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,11 @@ UNSEEN_U = 0.4  # % of the speed: the slow error (k = 2) that any other campaign
 
 
 def compare_campaigns(before: FieldCalibration, after: FieldCalibration) -> FieldCalibration:
-    """Return `after` with each anemometer's change since `before`."""
+    """Return `after` with each anemometer's change since `before`, in percent of the speed.
+
+    Raises:
+        InputError: If the two have no anemometer in common, by serial number or else by column.
+    """
     pairs = [(old, new) for new in after.results for old in before.results if _is_same_anemometer(old, new)]
     if not pairs:
         raise InputError(

@@ -1,4 +1,4 @@
-"""From a campaign's records to each anemometer's line and verdict."""
+"""The evaluation of a campaign, from its records to each anemometer's line and verdict."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -25,6 +25,18 @@ _TIMES_DRAWN, _POINTS_DRAWN = 500, 800
 
 
 def calibrate_boom(records: Records, campaign: Campaign, periods: Sequence[Period] = ()) -> FieldCalibration:
+    """Calibrate each anemometer on a boom against the reference beside it (Paulsen et al., 2007).
+
+    The records that count are fitted with an orthogonal line, which carries the reference's calibration over.
+
+    Args:
+        records: What the logger recorded.
+        campaign: The anemometers, the sector and the acceptance rule.
+        periods: The periods to leave out.
+
+    Raises:
+        InputError: If no record counts, or the reference's column cannot be turned into a speed.
+    """
     reference, *tests = signals = [
         Signal.from_trace(each, records.traces[each.column], campaign) for each in campaign.sensors
     ]
@@ -121,14 +133,14 @@ class _Transfer:
         )
 
     def _deviations(self, line: tuple[float, float]) -> Array:
-        """Reference speed minus fitted speed."""
+        """Return the reference speed minus the fitted speed, in m/s."""
         return self._factor * (self._y - line[0] * self._x - line[1])
 
     def _within(self, line: tuple[float, float]) -> Mask:
         return abs(self._deviations(line)) <= self._campaign.band + TOLERANCE
 
     def _used(self) -> Mask:
-        """On request, without those outside the band, until none of the rest is."""
+        """Return the records to fit. On request, those outside the band are dropped until none of the rest is."""
         used = np.ones(len(self._x), bool)
         for _ in range(50 if self._campaign.drop_outliers else 0):
             within = self._within(orthogonal.line(self._x[used], self._y[used]))
@@ -217,20 +229,24 @@ class _Transfer:
         return ""
 
     def _fault_remarks(self) -> Iterator[str]:
-        """Screening must not hide a bad anemometer. One that reads high looks like a reference that is iced."""
+        """Remark on many dropped records, so that screening cannot hide a bad anemometer.
+
+        One that reads high looks like a reference that is iced.
+        """
         counts = {kind: self.result.dropped[kind] for kind in _FAULTS if kind in self.result.dropped}
         if (share := sum(counts.values()) / (sum(counts.values()) + len(self._x))) > MOST_FAULTY:
             kinds = ", ".join(REASONS[kind].lower() for kind in counts)
             yield f"{100 * share:.0f} % of its records were dropped for faults: {kinds}. Inspect it."
 
     def as_speed(self) -> Array:
+        """Return the anemometer's records in m/s by its new line, or as they were read if it has none."""
         if self._fit is None:
             return self._test.values
         return self._factor * (self._fit.gain * self._test.values + self._fit.intercept) + self._shift
 
 
 def _reference_U(standard: Standard, speed: float) -> float | None:
-    """Above its table it grows with the speed."""
+    """Return the reference's expanded uncertainty at a speed, in m/s. Above its table it grows with the speed."""
     if standard.U_percent:
         return standard.U_percent * speed / 100
     if not standard.U:

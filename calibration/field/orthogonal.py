@@ -14,7 +14,7 @@ LONG_BLOCK, FEWEST_LONG_BLOCKS = 3, 8  # days; blocks
 
 @dataclass(frozen=True)
 class OrthogonalFit:
-    """y = gain × x + intercept, with standard uncertainties."""
+    """An orthogonal line y = gain × x + intercept, with standard uncertainties."""
 
     n: int
     gain: float
@@ -27,11 +27,12 @@ class OrthogonalFit:
     """How many times as large u_gain is as it would be for independent records."""
 
     def u_at(self, x: float) -> float:
+        """Return the standard uncertainty of the line at `x`, in the unit of y."""
         return math.sqrt(max(0, (x * self.u_gain) ** 2 + 2 * x * self.covariance + self.u_intercept**2))
 
 
 def _scale(x: Array, y: Array) -> float:
-    """The fit takes the noise on both axes for equal, so they must be on about one scale."""
+    """Return the factor that brings x to the scale of y, since the fit takes the noise on both axes for equal."""
     ratio = float(y.mean() / x.mean()) if x.mean() > 0 and y.mean() > 0 else 1.0
     return 1.0 if EQUAL_SCALES[0] <= ratio <= EQUAL_SCALES[1] else ratio
 
@@ -41,13 +42,17 @@ def _terms(dx: Array, dy: Array) -> tuple[Array, ...]:
 
 
 def _solve(sums: Array) -> Array:
-    """The gain, and the line's value where dx is 0, from the sums of `_terms` or from rows of such sums."""
+    """Return the gain, and the line's value where dx is 0, from the sums of `_terms` or from rows of such sums."""
     x, y, xx, yy, xy = sums[1:] / sums[0]
     gain = np.tan(np.arctan2(2 * (xy - x * y), xx - x * x - (yy - y * y)) / 2)
     return np.array([gain, y - gain * x])
 
 
 def line(x: Array, y: Array) -> tuple[float, float]:
+    """Return the gain and the intercept of the line with the least perpendicular distances from the points.
+
+    Where the means of x and y differ by more than `EQUAL_SCALES` allows, x is scaled to y for the fit.
+    """
     scale = _scale(x, y)
     gain = scale * float(
         _solve(np.array([each.sum() for each in _terms(scale * (x - x.mean()), y - y.mean())]))[0]
@@ -56,7 +61,16 @@ def line(x: Array, y: Array) -> tuple[float, float]:
 
 
 def fit_orthogonal(x: Array, y: Array, time: Array) -> OrthogonalFit:
-    """`time` is sorted. Each uncertainty is the larger of the formula's and those from leaving out whole days."""
+    """Fit the orthogonal line with its uncertainties (Paulsen et al., 2007, "Post processing").
+
+    Successive records are not independent. So each uncertainty is the larger of the formula's and those from
+    leaving out whole days.
+
+    Args:
+        x: The test anemometer's readings, in the unit of its column.
+        y: The reference's readings, in the unit of its column.
+        time: The records' times, in s and sorted.
+    """
     n, scale, centre = len(x), _scale(x, y), float(x.mean())
     (gain, intercept), dx, dy = line(x, y), x - centre, y - y.mean()
     r = min(1.0, float(dx @ dy / math.sqrt((dx @ dx) * (dy @ dy))))
@@ -84,7 +98,7 @@ def fit_orthogonal(x: Array, y: Array, time: Array) -> OrthogonalFit:
 
 
 def _blockings(time: Array) -> list[np.ndarray]:
-    """Each numbers the records' blocks from 0. Weather lasts longer than a day, so long blocks count too."""
+    """Return ways to number the records' blocks from 0. Weather outlasts a day, so long blocks count too."""
     days, long = (np.unique(time // (DAY * length), return_inverse=True)[1] for length in (1, LONG_BLOCK))
     fifths = np.arange(len(time)) * FEWEST_BLOCKS // len(time)
     return [
@@ -94,12 +108,18 @@ def _blockings(time: Array) -> list[np.ndarray]:
 
 
 def t_over_z(dof: int) -> float:
-    """At 95 %, by Fisher's series, to 0.05 % from 4 degrees of freedom. SciPy is slow to import."""
+    """Return Student's t over the normal quantile, for 95 % and `dof` degrees of freedom.
+
+    Fisher's series gives it to 0.05 % from 4 degrees of freedom on, and spares the slow import of SciPy.
+    """
     return 1 + 1.21036 / dof + 1.44008 / dof**2 + 1.30403 / dof**3 + 0.81100 / dof**4
 
 
 def _jackknife(terms: tuple[Array, ...], blocks: np.ndarray) -> Array:
-    """Widened by Student's t, so that twice the uncertainty still covers 95 % where the blocks are few."""
+    """Return the covariance of gain and level, from leaving out each block.
+
+    It is widened by Student's t, so that twice the uncertainty still covers 95 % where the blocks are few.
+    """
     sums = np.array([np.bincount(blocks, each) for each in terms])
     count = sums.shape[1]
     estimates = _solve(sums.sum(axis=1, keepdims=True) - sums)

@@ -13,14 +13,17 @@ DAY = 86_400
 
 
 def datetime_from_seconds(seconds: float) -> datetime.datetime:
+    """Return the date and time, without a zone, for seconds since 1970 by the logger's clock."""
     return datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(seconds))  # noqa: DTZ001
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trace:
+    """One column of a logger's file, with what the file says about its sensor."""
+
     heading: str
     values: Array
-    """NaN where there is none. Speeds are in m/s and temperatures in °C."""
+    """One value per record, and NaN where there is none. Speeds are in m/s and temperatures in °C."""
     unit: str = ""
     serial_number: str = ""
     line: tuple[float, float] | None = None
@@ -29,17 +32,19 @@ class Trace:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Records:
+    """The columns that a campaign reads, on one time axis."""
+
     time: Array
-    """Sorted, and perhaps with repeats."""
+    """The records' times, sorted, and perhaps with repeats."""
     traces: dict[str, Trace]
-    """By the name under which each was asked for."""
+    """The columns, by the name under which each was asked for."""
     unreadable: int = 0
-    """Rows that gave no record."""
+    """The number of rows that gave no record."""
 
 
 @dataclass(frozen=True)
 class Period:
-    """One to leave out, ends included."""
+    """A period to leave out, ends included, for one sensor or for all. Its ends are in seconds since 1970."""
 
     start: float
     end: float
@@ -51,7 +56,10 @@ class Period:
         return f"{times}, {self.sensor or 'all'}. {self.reason}".strip()
 
     def applies_to(self, heading: str, serial_number: str = "") -> bool:
-        """By the start of its heading, or by its serial number. Ch1 is not the start of Ch13."""
+        """Return whether the period is for this sensor: by the start of its heading, or by its serial number.
+
+        Ch1 is not the start of Ch13. A period that names no sensor is for all.
+        """
         if self.sensor.casefold() in ("", "all", "*"):
             return True
         names = [each.strip() for each in (self.sensor, *re.split("[,;]", self.sensor)) if each.strip()]

@@ -10,7 +10,7 @@ from calibration.input_findings import Finding
 
 @dataclass(frozen=True)
 class UncertaintyAtSpeed:
-    """Expanded uncertainties, k = 2, in m/s."""
+    """The expanded uncertainties (k = 2) at one speed, in m/s: of the fit, of the reference, and of both."""
 
     speed: float
     U_fit: float
@@ -22,7 +22,11 @@ class UncertaintyAtSpeed:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """Of one anemometer. Without a fit, its figures are None."""
+    """The field calibration of one anemometer, from `n` records. Without a fit, its figures are None.
+
+    `dropped` counts the other records by reason. The slope is in m/s per `output_unit`. The offset and
+    `deviation_sd` are in m/s. Each `u_` is a standard uncertainty.
+    """
 
     test: str
     serial_number: str
@@ -56,16 +60,21 @@ class Result:
     range_covered: SpeedRange | None = None
     """In m/s: where each bin has enough records, and no further than the slowest and the fastest record."""
     days: int | None = None
-    """On which it has records."""
+    """The number of days on which it has records."""
 
     @property
     def name(self) -> str:
+        """The anemometer's serial number, or else the heading of its column."""
         return self.serial_number or self.test
 
 
 @dataclass(frozen=True, kw_only=True)
 class Scatter:
-    """An even selection of one anemometer's records, with the furthest among them; and all of them in bins."""
+    """What the plots of one anemometer show.
+
+    `outputs` and `speeds` are an even selection of its records, with those furthest from the line. `edges`,
+    in m/s, and `counts` are the histogram of all its deviations.
+    """
 
     outputs: tuple[float, ...] = ()
     speeds: tuple[float, ...] = ()
@@ -75,7 +84,7 @@ class Scatter:
 
 @dataclass(frozen=True, kw_only=True)
 class PlotData:
-    """What the plots need."""
+    """What the plots of a campaign need. Times are in seconds since 1970."""
 
     times: tuple[float, ...]
     traces: tuple[tuple[float | None, ...], ...]
@@ -85,14 +94,14 @@ class PlotData:
 
 @dataclass(frozen=True)
 class Change:
-    """After minus before."""
+    """The change of one anemometer between two campaigns, after minus before."""
 
     before: Result
     after: Result
     percent: dict[str, float] = field(default_factory=dict)
-    """In the speed for one output, at 10 m/s and at both ends of the range."""
+    """The change in the speed for one output, at 10 m/s and at both ends of the range."""
     significant: bool | None = None
-    """None where that cannot be told."""
+    """Whether the change exceeds its limit, or None where that cannot be told."""
     limit_percent: dict[str, float] = field(default_factory=dict)
     """The change that the two campaigns' errors can explain, at the same speeds."""
     remark: str = ""
@@ -100,6 +109,11 @@ class Change:
 
 @dataclass(frozen=True, kw_only=True)
 class FieldCalibration:
+    """The result of a campaign: each anemometer's calibration, and the faults and findings of the whole boom.
+
+    `first` and `last` are the times of its records, and `sector` is the one that was used, in degrees.
+    """
+
     campaign: Campaign
     reference: str
     reference_serial_number: str

@@ -1,4 +1,7 @@
-"""Records in which the clock, a vane or an anemometer cannot be trusted. Each function gives a mask of them."""
+"""Finding the records in which the clock, a vane or an anemometer cannot be trusted.
+
+The `find_` functions return masks that are true for those records.
+"""
 
 import numpy as np
 
@@ -15,13 +18,21 @@ GALE, FAR_ABOVE, NO_WIND = 3.0, 2.5, 10.0  # times an anemometer's middle readin
 
 
 def logging_interval(time: Array) -> float:
-    """The commonest step of the clock."""
+    """Return the commonest interval between sorted times, in s. It is 600 s where there is only one time."""
     steps, counts = np.unique(np.diff(np.unique(np.round(time))), return_counts=True)
     return float(steps[counts.argmax()]) if len(steps) else 600.0
 
 
 def find_repeats(time: Array, columns: list[Array]) -> tuple[Mask, Mask]:
-    """Copies of an earlier record; and all records of a time for which they differ."""
+    """Find the records that share their time with another.
+
+    Args:
+        time: The records' times, in s and sorted.
+        columns: The values of each column.
+
+    Returns:
+        The exact copies of an earlier record; and all records of a time whose records differ.
+    """
     again = np.diff(time, prepend=np.nan) == 0
     copies = np.zeros(len(time), bool)
     rows = np.flatnonzero(again | np.roll(again, -1))
@@ -34,7 +45,15 @@ def find_repeats(time: Array, columns: list[Array]) -> tuple[Mask, Mask]:
 
 
 def find_off_grid(time: Array, interval: float) -> Mask:
-    """As after a restart, when a record covers only part of an interval. A clock that was set keeps its rhythm."""
+    """Find the records whose time is out of the logger's rhythm, or over 30 days from all others.
+
+    This happens after a restart, when a record covers only part of an interval. A clock that was set keeps
+    its rhythm.
+
+    Args:
+        time: The records' times, in s and sorted.
+        interval: The logging interval, in s.
+    """
     steps = np.diff(time) % interval
     in_rhythm = (np.minimum(steps, interval - steps) <= 0.01 * interval) & (np.diff(time) < 1.5 * interval)
     phases, counts = np.unique(np.round(time) % interval, return_counts=True)
@@ -48,17 +67,24 @@ def find_off_grid(time: Array, interval: float) -> Mask:
 
 
 def _stretches(changes: Mask) -> np.ndarray:
-    """Numbers them. A stretch begins at each change."""
+    """Number each record's stretch from 0. A stretch begins at each change."""
     return np.cumsum(changes) - 1
 
 
 def _count(stretches: np.ndarray, marked: Mask) -> np.ndarray:
-    """For each record, how many are marked in its stretch."""
+    """Return, for each record, how many records are marked in its stretch."""
     return np.bincount(stretches, marked).take(stretches)
 
 
 def find_unchanged(values: Array, interval: float, windy: Mask, within: float = 0.0) -> Mask:
-    """For an hour or more, with wind."""
+    """Find the stretches in which a sensor stays the same for an hour or more, although there is wind.
+
+    Args:
+        values: The sensor's readings.
+        interval: The logging interval, in s. A stretch has at least 6 records.
+        windy: The records with enough wind to move the sensor.
+        within: The largest step that counts as no change, in the unit of the readings.
+    """
     stretches = _stretches(~(abs(np.diff(values, prepend=np.nan)) <= within))
     length = np.bincount(stretches)[stretches]
     found: Mask = (length >= max(UNCHANGED_RECORDS, UNCHANGED_SECONDS / interval)) & (
@@ -68,16 +94,17 @@ def find_unchanged(values: Array, interval: float, windy: Mask, within: float = 
 
 
 def is_coarse(direction: Array) -> bool:
+    """Return whether a vane reports in steps of more than 4°, so that it may rightly stay the same for long."""
     steps = np.diff(np.unique(direction[~np.isnan(direction)]))
     return len(steps) > 2 and float(steps.min()) > COARSE_VANE
 
 
 def find_impossible(anemometers: list[Array]) -> list[Mask]:
-    """Return, for each anemometer, the readings that no wind explains, such as a counter's 8191.
+    """Find, for each anemometer, the readings that no wind explains, such as a counter's 8191.
 
-    Each reading is taken as a multiple of the middle one of that anemometer's distinct readings, so that its unit
-    does not matter. It is impossible if it shows a gale, and far more than any other anemometer does at that time.
-    Beside others that stand, and so may be dead, it must be higher still.
+    Each reading is taken as a multiple of the middle one of that anemometer's distinct readings, so that its
+    unit does not matter. It is impossible if it shows a gale, and far more than any other anemometer does at
+    that time. Beside others that stand, and so may be dead, it must be higher still.
     """
     levels = []
     for values in anemometers:
@@ -95,7 +122,13 @@ def find_impossible(anemometers: list[Array]) -> list[Mask]:
 
 
 def find_standing(values: Array, is_speed: bool, offset: float | None) -> Mask:
-    """A logger writes its offset for a rotor that stands."""
+    """Find the records in which a rotor stands still.
+
+    Args:
+        values: The anemometer's readings.
+        is_speed: Whether they are in m/s, and not a raw output.
+        offset: The offset that the logger applies, in m/s, which it writes for a rotor that stands.
+    """
     highest = float(np.nanmax(values, initial=0))
     floor = STILL if is_speed or np.nanmin(values, initial=highest) == highest else min(STILL, 0.05 * highest)
     found: Mask = values <= max(floor, (offset or 0) + 0.05)
@@ -103,10 +136,17 @@ def find_standing(values: Array, is_speed: bool, offset: float | None) -> Mask:
 
 
 def find_iced(speed: Array, peer: Array, time: Array, judged: Mask, temperature: Array | None) -> Mask:
-    """Spells in which it lags its `peer` by more than it usually does in the `judged` records.
+    """Find the spells in which an anemometer lags its peer by more than it usually does, as if iced.
 
-    A spell must end: an anemometer that stays slow is a bad one, and has to be rejected, not screened. Without frost
-    to show for it, it must be deep too.
+    A spell must end: an anemometer that stays slow is a bad one, and has to be rejected, not screened.
+    Without frost to show for it, it must be deep too.
+
+    Args:
+        speed: The anemometer's speeds, in m/s.
+        peer: The speeds that it is compared with, in m/s.
+        time: The records' times, in s.
+        judged: The records that show its usual lag, and in which a spell can be found to be deep.
+        temperature: The air temperature, in °C, if it was recorded.
     """
     windy = (peer >= TURNING) & (speed > 0)
     if (judged & windy).sum() < 10:
@@ -124,7 +164,10 @@ def find_iced(speed: Array, peer: Array, time: Array, judged: Mask, temperature:
 
 
 def approximate_speed(output: Array, speed: Array) -> Array:
-    """Roughly, by a line through the quartiles of both. A raw output may have a large offset."""
+    """Turn a raw output roughly into m/s, by a line through its quartiles and those of the reference's `speed`.
+
+    A mere factor would not do, since a raw output may have a large offset.
+    """
     both = (speed > TURNING) & (output > 0)
     if both.sum() < 10:
         return output

@@ -1,4 +1,4 @@
-"""Which records count, and why each of the others does not."""
+"""The selection of the records that count, with the reason why each of the others does not."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,11 +36,14 @@ REASONS = {
 
 
 def reason_in_words(reason: str, speeds: SpeedRange) -> str:
+    """Return the label of one of the `REASONS`. That for the speed names the range, which is in m/s."""
     return f"Outside {speed_range.in_words(speeds)}" if reason == "speed" else REASONS[reason]
 
 
 @dataclass(frozen=True)
 class SensorFault:
+    """One kind of fault of one sensor, with the number of its records and the times of the first and the last."""
+
     column: str
     kind: str
     records: int
@@ -53,13 +56,18 @@ class SensorFault:
 
 
 def in_sector(direction: Array, sector: tuple[float, float]) -> Mask:
-    """Clockwise from the first to the second, ends included."""
+    """Return which directions lie in a sector, clockwise from its first end to its second, ends included.
+
+    All are in degrees. The sector may span north.
+    """
     width = 360 if sector[1] - sector[0] == 360 else (sector[1] - sector[0]) % 360
     found: Mask = (direction - sector[0] + TOLERANCE) % 360 <= width + 2 * TOLERANCE
     return found
 
 
 class Selection:
+    """The records of a campaign that count, for the whole boom and for each anemometer."""
+
     def __init__(
         self,
         records: Records,
@@ -68,7 +76,18 @@ class Selection:
         speed: Array,
         periods: Sequence[Period],
     ) -> None:
-        """`signals` begin with the reference, and `speed` is its calibrated speed."""
+        """Screen the clock, the vane and the reference, and choose the sector.
+
+        Args:
+            records: What the logger recorded.
+            campaign: The campaign's settings.
+            signals: The anemometers' signals, with the reference first.
+            speed: The reference's calibrated speed, in m/s.
+            periods: The periods to leave out.
+
+        Raises:
+            InputError: If no record counts.
+        """
         self._records, self._screen, self._periods, self._speed = records, campaign.screen, periods, speed
         self.time, self.interval = records.time, screening.logging_interval(records.time)
         self._reference, *self._tests = signals
@@ -111,14 +130,19 @@ class Selection:
 
     @property
     def on_the_grid(self) -> Mask:
+        """The mask of the records whose time keeps the logger's rhythm."""
         return ~self._common.get("off_grid", np.zeros(len(self.time), bool))
 
     def applies(self, period: Period) -> bool:
+        """Return whether a period to leave out is for any column that the campaign reads."""
         headings = (each.heading for each in self._records.traces.values())
         return any(period.applies_to(each, self._serial_numbers.get(each, "")) for each in headings)
 
     def records_for(self, test: Signal) -> tuple[Mask, dict[str, int]]:
-        """The records that count for it, and how many the others are, by reason."""
+        """Return the mask of the records that count for one anemometer, and the number of the others by reason.
+
+        The anemometer's own faults are added to `faults`.
+        """
         masks = self._common | (
             self._troubles(test, self._as_speed(test, test.values), self._speed) if self._screen else {}
         )
@@ -150,7 +174,7 @@ class Selection:
         return max(sides, key=lambda sector: int((usable & in_sector(self.direction, sector)).sum()))
 
     def _unchanged(self, values: Array, windy: Mask, within: float = 0.0, slower: float = 1) -> Mask:
-        """Copies of a record, from files that overlap, do not lengthen a stretch."""
+        """Find the unchanged stretches. Copies of a record, from files that overlap, do not lengthen one."""
         mask, own = np.zeros(len(values), bool), self._distinct
         mask[own] = screening.find_unchanged(values[own], self.interval / slower, windy[own], within)
         return mask
@@ -159,7 +183,7 @@ class Selection:
         return values if signal.unit == "m/s" else screening.approximate_speed(values, self._speed)
 
     def _boom(self) -> Array:
-        """The wind by the other anemometers: the second highest of those that turn, since one may read high."""
+        """Return the wind by the other anemometers: the second highest of those that turn, as one may read high."""
         speeds = []
         for test in self._tests:
             turning = np.where(self._standing(test), np.nan, test.values)

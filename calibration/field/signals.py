@@ -12,6 +12,8 @@ from calibration.input_findings import Finding
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Signal:
+    """One anemometer's readings, with their unit and any line that the logger has applied."""
+
     heading: str
     values: Array
     serial_number: str
@@ -19,10 +21,11 @@ class Signal:
     unit: str
     """`m/s`, a raw output's, `raw` for one without a name, or empty where nothing says."""
     line: tuple[float, float] | None
-    """The logger's."""
+    """The slope and the offset that the logger has applied, in m/s per Hz and in m/s."""
 
     @classmethod
     def from_trace(cls, sensor: Sensor, trace: Trace, campaign: Campaign) -> "Signal":
+        """Return a column's signal. What the campaign states of the sensor comes before what the file states."""
         stated = sensor.logger_slope is not None and sensor.logger_offset is not None
         line = (sensor.logger_slope or 0, sensor.logger_offset or 0) if stated else trace.line
         unit = trace.unit or ("m/s" if line else {"speed": "m/s", "raw": "raw", None: ""}[campaign.signal])
@@ -41,7 +44,13 @@ class Signal:
 
 
 def speed_conversion(reference: Signal, campaign: Campaign) -> tuple[float, float]:
-    """The factor and the shift that make the reference's column a calibrated speed."""
+    """Return the factor and the shift, in m/s, that turn the reference's column into a calibrated speed.
+
+    A line that the logger has applied is replaced by that of the reference's calibration.
+
+    Raises:
+        InputError: If the column's unit or the logger's line does not suit the reference's calibration.
+    """
     standard = campaign.standard
     if standard.slope is None or standard.offset is None:
         if reference.unit not in ("m/s", ""):
@@ -70,6 +79,7 @@ def speed_conversion(reference: Signal, campaign: Campaign) -> tuple[float, floa
 
 
 def reference_findings(reference: Signal, campaign: Campaign) -> Iterator[Finding]:
+    """Yield what was assumed about the reference, and what is missing or doubtful in its calibration."""
     standard = campaign.standard
     if not reference.unit:
         yield Finding("assumed_unit", f"“{reference.heading}” states no unit, and was read in m/s.")

@@ -26,9 +26,16 @@ _WITHIN_Z = np.array([math.erf(z / math.sqrt(2)) for z in _Z])
 
 
 class SlowErrors:
-    """What slow errors may have done to a line through these records. Speeds and deviations are in m/s."""
+    """The uncertainty that slow errors leave in a line through a campaign's records."""
 
     def __init__(self, time: Array, speed: Array, deviation: Array) -> None:
+        """Weigh each possible size and duration of a slow error by how well it explains the deviations.
+
+        Args:
+            time: The records' times, in s and sorted.
+            speed: The reference speeds, in m/s.
+            deviation: The reference speeds minus the fitted speeds, in m/s.
+        """
         length = max(SHORTEST_PERIOD, days_with_records(time) * DAY / PERIODS)
         limits = np.quantile(speed, np.arange(1, SPEED_CLASSES) / SPEED_CLASSES)
         keys = ((time - time[0]) // length).astype(np.int64) * SPEED_CLASSES + np.searchsorted(limits, speed)
@@ -68,6 +75,7 @@ class SlowErrors:
         return self._expanded(np.array([1, speed - self._centre]))
 
     def relative_U_of_slope(self) -> float:
+        """Return the expanded uncertainty of the line's slope, as a fraction of the slope."""
         return self._expanded(np.array([0.0, 1.0]))
 
     def _expanded(self, of_line: Array) -> float:
@@ -79,6 +87,7 @@ class SlowErrors:
 
 
 def days_with_records(time: Array) -> int:
+    """Return the number of calendar days that have a record. Times are in seconds since 1970."""
     return len(np.unique(time // DAY))
 
 

@@ -1,4 +1,4 @@
-"""The range of speeds that a campaign asks for, and how much of it the records cover."""
+"""The range of speeds that a campaign asks for, and how much of it the records cover. Speeds are in m/s."""
 
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -14,6 +14,7 @@ STATED_AT = (4.0, 7.0, 10.0, 13.0, 16.0)
 
 
 def in_words(speeds: SpeedRange) -> str:
+    """Return a range of speeds as text, such as "4 to 16 m/s"."""
     return f"{speeds[0]:g} to {speeds[1]:g} m/s"
 
 
@@ -30,6 +31,7 @@ def stated_speeds(speeds: SpeedRange) -> list[float]:
 
 
 def count_by_speed(found: Array, speeds: SpeedRange) -> tuple[int, ...]:
+    """Return how many of the `found` speeds lie in each bin of the range. Those outside count in the end bins."""
     return tuple(np.histogram(found.clip(*speeds), bin_edges(speeds))[0].tolist())
 
 

@@ -15,6 +15,8 @@ MAX_FOR_SUBSET = 100
 
 @dataclass(frozen=True)
 class Measurement:
+    """One participant's value of the compared quantity. Its uncertainty is in the same unit."""
+
     participant: str
     value: float
     u: float | None = None
@@ -27,7 +29,11 @@ class Measurement:
 
 @dataclass(frozen=True)
 class AlgorithmA:
-    """Degenerate where more than half of the values are equal: then there is no scale to start from."""
+    """The robust mean and standard deviation of Algorithm A, with the mean's standard uncertainty.
+
+    It is degenerate, and has no figures, where more than half of the values are equal: then there is no scale
+    to start from.
+    """
 
     mean: float | None
     sd: float | None
@@ -37,6 +43,8 @@ class AlgorithmA:
 
 @dataclass(frozen=True)
 class WeightedMean:
+    """A mean weighted by 1/u², with its standard uncertainty and the χ² test of the values in it."""
+
     mean: float
     u: float
     chi2: float
@@ -46,11 +54,14 @@ class WeightedMean:
 
     @property
     def consistent(self) -> bool:
+        """Whether the values agree within their uncertainties, by the χ² test at the 5 % level."""
         return self.p >= CONSISTENCY_LEVEL
 
 
 @dataclass(frozen=True)
 class DerSimonianLaird:
+    """The DerSimonian-Laird mean, its standard uncertainty, and the standard deviation τ between laboratories."""
+
     mean: float
     u: float
     tau: float
@@ -58,7 +69,7 @@ class DerSimonianLaird:
 
 @dataclass(frozen=True)
 class AssignedValue:
-    """What scores are taken against."""
+    """The value that scores are taken against, with its standard uncertainty."""
 
     value: float
     u: float
@@ -78,6 +89,8 @@ class Target:
 
 @dataclass(frozen=True)
 class Scores:
+    """One participant's scores, which have no unit. ζ and En are None without the participant's uncertainty."""
+
     participant: str
     value: float
     z: float
@@ -88,7 +101,11 @@ class Scores:
 
 @dataclass(frozen=True)
 class Consensus:
-    """The weighted estimators are None unless every value has an uncertainty."""
+    """Every estimate of the consensus value, in the unit of the measurements.
+
+    `made` is the scaled median absolute deviation, MADe. The weighted estimators are None unless every value
+    has an uncertainty.
+    """
 
     n: int
     median: float
@@ -100,6 +117,7 @@ class Consensus:
 
     @property
     def assigned(self) -> AssignedValue | None:
+        """Algorithm A's figures as the value to score against, or None where it is degenerate."""
         robust = self.algorithm_a
         if robust.mean is None or robust.u is None or robust.sd is None:
             return None
@@ -133,13 +151,16 @@ def consensus(measurements: Sequence[Measurement]) -> Consensus:
 
 
 def scaled_median_deviation(values: Sequence[float]) -> float:
-    """The scaled median absolute deviation."""
+    """Return MADe, the median absolute deviation times 1.483, which estimates a standard deviation."""
     centre = median(values)
     return 1.483 * median(abs(value - centre) for value in values)
 
 
 def algorithm_a(values: Sequence[float]) -> AlgorithmA:
-    """ISO 13528, C.3, iterated to convergence. The uncertainty of the mean is 1.25 s/√p."""
+    """Return the robust mean and standard deviation of some values, in their unit (ISO 13528, C.3).
+
+    The algorithm is iterated to convergence. The standard uncertainty of the mean of p values is 1.25 s/√p.
+    """
     centre, start, n = median(values), scaled_median_deviation(values), len(values)
     if start <= 1e-12 * abs(centre):  # Equal but for rounding is equal.
         return AlgorithmA(None, None, None, degenerate=True)
@@ -160,6 +181,7 @@ def _weights(measurements: Sequence[Measurement], tau: float = 0.0) -> list[floa
 
 
 def weighted_mean(measurements: Sequence[Measurement]) -> WeightedMean:
+    """Return the mean weighted by 1/u², with its χ² test (Cox, 2002, procedure A). Each value needs its u."""
     from scipy.special import chdtrc  # Slow to import.
 
     weights = _weights(measurements)
@@ -174,10 +196,15 @@ def weighted_mean(measurements: Sequence[Measurement]) -> WeightedMean:
 
 
 def largest_consistent_subset(measurements: Sequence[Measurement]) -> WeightedMean | None:
-    """The most values that pass the χ² test together; of several such sets, the one with the least χ².
+    """Return the weighted mean of the most values that pass the χ² test together.
+
+    Of several such sets, it is the one with the least χ².
 
     The best set of any size consists of the values nearest to its own mean, in units of their uncertainty.
     That ranking changes only where two values are equally near, so one trial between such places finds all.
+
+    Returns:
+        None if no two values agree, or if the values disagree and are more than `MAX_FOR_SUBSET`.
     """
     if (everyone := weighted_mean(measurements)).consistent:
         return everyone
@@ -200,7 +227,7 @@ def largest_consistent_subset(measurements: Sequence[Measurement]) -> WeightedMe
 
 
 def dersimonian_laird(measurements: Sequence[Measurement]) -> DerSimonianLaird:
-    """The weighted mean with a variance τ² between laboratories, which is floored at zero."""
+    """Return the mean weighted by 1/(u² + τ²). The variance τ² between laboratories is floored at zero."""
     weights = _weights(measurements)
     total = math.fsum(weights)
     # Σw − Σw²/Σw, in a form that keeps its digits when one weight dominates.
@@ -215,7 +242,7 @@ def dersimonian_laird(measurements: Sequence[Measurement]) -> DerSimonianLaird:
 
 
 def scores(measurement: Measurement, assigned: AssignedValue) -> Scores:
-    """ISO 13528, 9.4 to 9.7."""
+    """Return the z, z′, ζ and En scores of a measurement against an assigned value (ISO 13528, 9.4 to 9.7)."""
     difference, u = measurement.value - assigned.value, measurement.u
     return Scores(
         participant=measurement.participant,

@@ -23,7 +23,11 @@ QUANTITIES = {
 
 @dataclass(frozen=True)
 class Trend:
-    """Deviation in percent against one condition, with the 95 % interval of its slope."""
+    """The line of the deviations, in percent, against one ambient condition.
+
+    `low` and `high` are the ends of the 95 % interval of its slope, and `t` is Student's factor for that
+    interval.
+    """
 
     fit: LineFit
     t: float
@@ -34,12 +38,16 @@ class Trend:
 
     @property
     def excludes_zero(self) -> bool:
+        """Whether the slope differs from zero at the 95 % level."""
         return self.low > 0 or self.high < 0
 
 
 @dataclass(frozen=True)
 class Influence:
-    """A participant is one point: its calibrations share one tunnel's bias, so they are not independent."""
+    """How the participants' deviations depend on one ambient condition.
+
+    A participant is one point: its calibrations share one tunnel's bias, so they are not independent.
+    """
 
     quantity: str
     label: str
@@ -50,7 +58,10 @@ class Influence:
 
 
 def ambient_conditions(certificate: Certificate) -> dict[str, float | None]:
-    """Density is given only where temperature, pressure and humidity all are."""
+    """Return the conditions that a certificate states, by the names and in the units of `QUANTITIES`.
+
+    The density is given only where temperature, pressure and humidity all are. An unknown condition is None.
+    """
     temperature, pressure, humidity = (
         certificate.temperature_c,
         certificate.pressure_hpa,
@@ -65,7 +76,12 @@ def ambient_conditions(certificate: Certificate) -> dict[str, float | None]:
 
 
 def mean_deviations(score: ParticipantScore, groups: Mapping[str, str] | None = None) -> dict[str, float]:
-    """The participant's mean deviation in percent for each anemometer, or for each of their `groups`."""
+    """Return a participant's mean deviation for each anemometer, in percent of the reference wind speed.
+
+    Args:
+        score: The participant's scores.
+        groups: The group of each anemometer, such as its type. With it, there is one mean for each group.
+    """
     found: dict[str, list[float]] = {}
     for each in score.results:
         if each.deviation_percent is not None:
@@ -86,6 +102,12 @@ class Bias:
 
 
 def bias_of(score: ParticipantScore, types: Mapping[str, str]) -> Bias:
+    """Return a participant's mean deviations by speed, by type and by anemometer, in percent.
+
+    Args:
+        score: The participant's scores.
+        types: The type of each anemometer.
+    """
     by_speed = {speed.nominal_speed: speed.mean for speed in score.speeds}
     return Bias(score.participant, by_speed, mean_deviations(score, types), mean_deviations(score))
 
@@ -93,7 +115,12 @@ def bias_of(score: ParticipantScore, types: Mapping[str, str]) -> Bias:
 def influences(
     evaluation: Evaluation, certificates: Mapping[tuple[str, str], Certificate]
 ) -> list[Influence]:
-    """`certificates` is by participant and anemometer."""
+    """Relate the participants' mean deviations to each ambient condition (Annex A, last paragraph).
+
+    Args:
+        evaluation: The evaluated round.
+        certificates: The certificate behind each result, by participant and anemometer.
+    """
     found = []
     for quantity, (label, unit) in QUANTITIES.items():
         points = {}
@@ -111,6 +138,15 @@ def influences(
 
 
 def trend(points: Mapping[str, tuple[float, float]], *, probe: bool = True) -> Trend | None:
+    """Regress the participants' deviations on an ambient condition.
+
+    Args:
+        points: For each participant, its mean condition and its mean deviation in percent.
+        probe: Whether to find the participants on whom a significant slope depends, by leaving out each.
+
+    Returns:
+        None with fewer than 4 participants, or where the condition or the deviation does not vary.
+    """
     from scipy.special import stdtrit  # Slow to import.
 
     x, y = [x for x, _ in points.values()], [y for _, y in points.values()]
@@ -128,7 +164,10 @@ def trend(points: Mapping[str, tuple[float, float]], *, probe: bool = True) -> T
 
 
 def youden_points(evaluation: Evaluation, first: str, second: str) -> dict[str, tuple[float, float]]:
-    """Mean deviations on two anemometers. A tunnel's own bias moves its point along the diagonal."""
+    """Return each participant's mean deviations on two anemometers, in percent, for a Youden plot.
+
+    A tunnel's own bias moves its point along the diagonal.
+    """
     means = {score.participant: mean_deviations(score) for score in evaluation.participants}
     return {
         name: (each[first], each[second]) for name, each in means.items() if first in each and second in each
@@ -137,7 +176,7 @@ def youden_points(evaluation: Evaluation, first: str, second: str) -> dict[str, 
 
 @dataclass(frozen=True)
 class OtherEstimates:
-    """The other estimators on all contributors' speeds at one point, and everyone's scores against Algorithm A."""
+    """The other estimators of one point's reference wind speed, in m/s, and the scores against Algorithm A."""
 
     anemometer: str
     nominal_speed: int
@@ -147,6 +186,10 @@ class OtherEstimates:
 
 
 def other_estimates(evaluation: Evaluation, points: Sequence[ReferencePoint]) -> list[OtherEstimates]:
+    """Apply the other estimators to the speeds of all contributors, at each point that has two or more.
+
+    Results that step 5 of Annex A discarded are included. Every participant is scored.
+    """
     by_point: dict[tuple[str, int], list[tuple[bool, Measurement]]] = {}
     for score in evaluation.participants:
         for each in score.results:

@@ -1,4 +1,4 @@
-"""A whole round, from results to verdicts."""
+"""The evaluation of a whole round, from results to verdicts."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Points and participants are in the order of their names, whatever the order of the input."""
+    """An evaluated round: the reference wind speed at each point, and each participant's scores.
+
+    Points and participants are in the order of their names, whatever the order of the input.
+    """
 
     points: tuple[ReferencePoint, ...]
     participants: tuple[ParticipantScore, ...]
@@ -27,9 +30,11 @@ class Evaluation:
 
     @property
     def anemometers(self) -> tuple[str, ...]:
+        """The names of the anemometers that were evaluated, without the discarded ones."""
         return tuple(dict.fromkeys(point.anemometer for point in self.points))
 
     def score_of(self, participant: str) -> ParticipantScore | None:
+        """Return a participant's scores, or None if it has no result in this round."""
         return next((score for score in self.participants if score.participant == participant), None)
 
     def to_frame(
@@ -68,7 +73,18 @@ def evaluate(
     *,
     discard: Iterable[str] = (),
 ) -> Evaluation:
-    """Evaluate a round. `discard` names the anemometers that step 1 removed."""
+    """Evaluate a round: find the reference wind speeds and score each participant (Annexes A and B).
+
+    Args:
+        results: One calibration for each participant and anemometer, as `Result` objects or as the rows of a
+            DataFrame.
+        conventions: The choices that the procedure leaves open. Without them, the defaults hold.
+        discard: The names of the anemometers that step 1 removed.
+
+    Raises:
+        InputError: If the results contradict each other, name an unknown anemometer or leave nothing to
+            evaluate.
+    """
     conventions = conventions or Conventions()
     by_participant = _by_participant(results_of(results) if is_frame(results) else results)
     contributes = {name: next(iter(own.values())).contributes for name, own in by_participant.items()}

@@ -12,17 +12,22 @@ from calibration.proficiency.scores import ParticipantScore, Verdict
 
 @dataclass(frozen=True)
 class Outcome:
+    """A participant's compliance factor in percent, its compatibility index E, and its verdict."""
+
     compliance_factor: float | None
     compatibility_index: float | None
     verdict: Verdict
 
     @classmethod
     def from_score(cls, score: ParticipantScore) -> "Outcome":
+        """Return the outcome within a participant's full scores."""
         return cls(score.compliance_factor, score.compatibility_index, score.verdict)
 
 
 @dataclass(frozen=True)
 class Variant:
+    """Each participant's outcome when one choice of the evaluation is made differently."""
+
     kind: Literal["reading", "anemometer", "contributor"]
     name: str
     outcomes: dict[str, Outcome]
@@ -31,9 +36,9 @@ class Variant:
 def variants(
     results: Sequence[Result], conventions: Conventions, discard: Collection[str] = ()
 ) -> Iterator[Variant]:
-    """The round under the other readings of Annex B, and with each anemometer and contributor left out.
+    """Evaluate a round under the other readings of Annex B, and with each anemometer and contributor left out.
 
-    A contributor is left out of the reference only, and still scored.
+    A contributor is left out of the reference only, and still scored. The arguments are those of `evaluate`.
     """
 
     def outcomes(evaluation: Evaluation) -> dict[str, Outcome]:
@@ -55,18 +60,24 @@ def variants(
 
 @dataclass(frozen=True)
 class ScoreChange:
+    """A participant's outcome in two evaluations. It is None in one that does not have the participant."""
+
     participant: str
     before: Outcome | None
     after: Outcome | None
 
     @property
     def verdict_changed(self) -> bool:
+        """Whether the verdict differs between the two evaluations."""
         return (self.before and self.before.verdict) != (self.after and self.after.verdict)
 
 
 @dataclass(frozen=True)
 class ReferenceChange:
-    """The output value of step 2 may have moved too, so the two speeds need not be at the same output."""
+    """One point's reference wind speed in two evaluations, in m/s.
+
+    The output value of step 2 may have moved too, so the two speeds need not be at the same output.
+    """
 
     anemometer: str
     nominal_speed: int
@@ -76,12 +87,14 @@ class ReferenceChange:
 
 @dataclass(frozen=True)
 class Difference:
+    """The outcomes and the reference wind speeds that differ between two evaluations."""
+
     scores: tuple[ScoreChange, ...]
     references: tuple[ReferenceChange, ...]
 
 
 def compare(before: Evaluation, after: Evaluation) -> Difference:
-    """What changed for whom."""
+    """Return the outcomes and the reference wind speeds that changed from one evaluation to another."""
 
     def moved(old: float | None, new: float | None) -> bool:
         return old is not new if old is None or new is None else exceeds(abs(new - old), 0)

@@ -11,6 +11,8 @@ from calibration.proficiency.scores import ParticipantScore, score_participant, 
 
 @dataclass(frozen=True)
 class FixedPoint:
+    """A reference value that is known beforehand: an output, with its speed and that speed's U_PT in m/s."""
+
     nominal_speed: int
     output: float
     reference_speed: float
@@ -18,14 +20,32 @@ class FixedPoint:
 
 
 def points_on_line(slope: float, offset: float, U: float) -> list[FixedPoint]:
-    """For an anemometer whose line is known, with U as the uncertainty of the reference."""
+    """Return the reference values at 7, 10 and 13 m/s for an anemometer whose line is known.
+
+    Args:
+        slope: The line's slope, in m/s per unit of output.
+        offset: The line's offset, in m/s.
+        U: The expanded uncertainty of the reference, in m/s, which takes the place of U_PT.
+    """
     return [FixedPoint(speed, (speed - offset) / slope, speed, U) for speed in NOMINAL_SPEEDS]
 
 
 def score_follow_up(
     result: Result, fixed: Sequence[FixedPoint], e_rule: str, earlier_U: Mapping[int, float]
 ) -> tuple[ParticipantScore, bool]:
-    """The score, and whether an uncertainty was cut back to `earlier_U`: a larger one is no remedy."""
+    """Score a follow-up calibration against fixed reference values (version 3, F.6).
+
+    A larger uncertainty is no remedy for a failure, so none counts for more than the earlier one.
+
+    Args:
+        result: The follow-up calibration.
+        fixed: The reference values.
+        e_rule: "max" or "mean": how the compatibility index follows from the E of each point.
+        earlier_U: The laboratory's expanded uncertainty when it failed, in m/s, by nominal speed.
+
+    Returns:
+        The score, and whether an uncertainty was cut back to the earlier one.
+    """
     points = [
         ReferencePoint(
             result.anemometer, p.nominal_speed, p.output, p.reference_speed, p.u_pt, None, (), (), ()

@@ -1,4 +1,4 @@
-"""What goes into an evaluation."""
+"""The inputs of a round's evaluation: the participants' results, and the conventions."""
 
 import math
 import re
@@ -16,7 +16,11 @@ NOMINAL_SPEEDS = (7, 10, 13)  # m/s, step 2
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """One participant's calibration of one anemometer: speed = slope × output + offset, in m/s."""
+    """One participant's calibration of one anemometer: speed = slope × output + offset.
+
+    The slope is in m/s per unit of output. The offset and the uncertainties are in m/s. `U7`, `U10` and `U13`
+    are the expanded uncertainties at 7, 10 and 13 m/s.
+    """
 
     participant: str
     anemometer: str
@@ -45,6 +49,7 @@ class Result:
     def from_certificate(
         cls, certificate: Certificate, *, participant: str, anemometer: str, contributes: bool = True
     ) -> Self:
+        """Return a participant's result with the line and the uncertainties of its certificate."""
         slope, offset = certificate.line()
         return cls(
             participant=participant,
@@ -59,14 +64,26 @@ class Result:
         )
 
     def speed_at(self, output: float) -> float:
-        """Step 3."""
+        """Return the wind speed that this calibration gives for an output, in m/s (Annex A, step 3)."""
         return self.slope * output + self.offset
 
     def output_at(self, speed: float) -> float:
+        """Return the output at which this calibration gives a wind speed, which is in m/s."""
         return (speed - self.offset) / self.slope
 
     def uncertainty_at(self, nominal_speed: int, speed: float) -> float | None:
-        """U_L of Annex B: as stated for the nominal speed, or else from the table. Never extrapolated."""
+        """Return the laboratory's expanded uncertainty U_L, in m/s (Annex B).
+
+        It is the one stated for the nominal speed, or else is interpolated in the table. It is never
+        extrapolated.
+
+        Args:
+            nominal_speed: 7, 10 or 13 m/s.
+            speed: The laboratory's own speed V_L at that point, in m/s.
+
+        Returns:
+            None where no uncertainty is known at that speed.
+        """
         stated = (self.U7, self.U10, self.U13)[NOMINAL_SPEEDS.index(nominal_speed)]
         if stated is not None or not self.uncertainty_table:
             return stated
@@ -108,5 +125,5 @@ class Conventions:
 
 
 def natural_order(name: str) -> tuple[list[str], str]:
-    """Sort key that puts A2 before A10."""
+    """Return a key for sorting names that puts A2 before A10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())], name

@@ -12,6 +12,8 @@ from calibration.proficiency.inputs import Result, natural_order
 
 @dataclass(frozen=True)
 class Outlier:
+    """A result that step 5 discarded: its speed in m/s, and its deviation from the mean of that pass."""
+
     participant: str
     speed: float
     deviation_percent: float
@@ -19,19 +21,23 @@ class Outlier:
 
 @dataclass(frozen=True)
 class RejectionPass:
-    """One pass of step 5. Deviations and limit are in percent of `mean`."""
+    """One pass of step 5 over `n` results. The deviations and the limit are in percent of `mean`, in m/s."""
 
     n: int
     mean: float
     limit_percent: float
     largest_deviation_percent: float
-    """In size. It is below the limit in the pass that discards nobody."""
+    """The size of the largest deviation. It is below the limit in the pass that discards nobody."""
     discarded: tuple[Outlier, ...]
 
 
 @dataclass(frozen=True)
 class ReferencePoint:
-    """One anemometer at one output value. With fewer than two results left it has no reference."""
+    """The reference wind speed of one anemometer at one output value, and how it was found.
+
+    Speeds, `u_pt` (U_PT of Annex B) and the standard deviation are in m/s. With fewer than two results left,
+    the point has no reference.
+    """
 
     anemometer: str
     nominal_speed: int
@@ -42,22 +48,39 @@ class ReferencePoint:
     """σ of Annex B: the sample standard deviation of the retained speeds."""
     retained: tuple[str, ...]
     discarded: tuple[str, ...]
-    """In the order in which they went."""
+    """The participants whose results step 5 discarded, in the order of the passes."""
     passes: tuple[RejectionPass, ...]
 
 
 def output_value(contributions: Sequence[Result], nominal_speed: int) -> float | None:
-    """Step 2: the median of the outputs at which the contributors put the nominal speed."""
+    """Return the output value at which an anemometer's results are compared (Annex A, step 2).
+
+    It is the median of the outputs at which the contributors put the nominal speed.
+
+    Args:
+        contributions: The contributors' results for this anemometer. Without any, there is no value.
+        nominal_speed: 7, 10 or 13 m/s.
+    """
     return median(result.output_at(nominal_speed) for result in contributions) if contributions else None
 
 
 def rejection_limit(n: int) -> float:
-    """Step 5: the standard uncertainty of the difference between a result and the mean of n, in percent."""
+    """Return the deviation from the mean of `n` results at which one is discarded, in percent (Annex A, step 5).
+
+    It is the standard uncertainty of the difference between a result and that mean, √(1 + 1/n) %.
+    """
     return math.sqrt(1 + 1 / n)
 
 
 def reject_outliers(speeds: dict[str, float]) -> tuple[dict[str, float], list[RejectionPass]]:
-    """Steps 4 and 5: the speeds that remain, and the passes that led there."""
+    """Discard the result furthest from the mean until none reaches the limit (Annex A, steps 4 and 5).
+
+    Args:
+        speeds: Each contributor's speed at one output value, in m/s.
+
+    Returns:
+        The speeds that remain, and the passes that led there.
+    """
     left = dict(speeds)
     ranked = deque(sorted(left, key=left.__getitem__))  # The largest deviation is always at one end.
     passes: list[RejectionPass] = []
@@ -92,7 +115,15 @@ def reference_point(
     contributions: Sequence[Result],
     u_pt_factor: int,
 ) -> ReferencePoint:
-    """Steps 3 to 6 for one output value."""
+    """Return the reference wind speed at one output value, with its U_PT (Annex A, steps 3 to 6; Annex B).
+
+    Args:
+        anemometer: Its name.
+        nominal_speed: 7, 10 or 13 m/s.
+        output: The output value of step 2, in the anemometer's unit of output, or None if there is none.
+        contributions: The contributors' results for this anemometer.
+        u_pt_factor: 1 or 2, the factor in U_PT = factor × σ/√N.
+    """
     speeds = (
         {} if output is None else {result.participant: result.speed_at(output) for result in contributions}
     )

@@ -18,7 +18,11 @@ Verdict = Literal["pass", "fail", "incomplete"]
 
 @dataclass(frozen=True)
 class PointScore:
-    """One result at one output value. Where the point has no reference, there is no deviation and no E."""
+    """The score of one result at one output value.
+
+    The speed and its expanded uncertainty `U` are in m/s. Where the point has no reference, there is no
+    deviation and no E.
+    """
 
     anemometer: str
     nominal_speed: int
@@ -30,7 +34,10 @@ class PointScore:
 
 @dataclass(frozen=True)
 class SpeedScore:
-    """Step 8, in percent: the deviations of `n` anemometers at one nominal speed."""
+    """The deviations of `n` anemometers at one nominal speed, in percent (Annex A, step 8).
+
+    `mean` is the procedure's AV, and `compliance` is |AV| + stdevp.
+    """
 
     nominal_speed: int
     n: int
@@ -41,6 +48,11 @@ class SpeedScore:
 
 @dataclass(frozen=True)
 class ParticipantScore:
+    """One participant's scores in a round, and its verdict by the two conditions of F.6.
+
+    The compliance factor is in percent. `failed` names the conditions that are not met.
+    """
+
     participant: str
     contributes: bool
     compliance_factor: float | None
@@ -54,7 +66,7 @@ class ParticipantScore:
 
 
 def score_point(result: Result, point: ReferencePoint) -> PointScore:
-    """Step 7, and E of Annex B."""
+    """Return a result's deviation from one reference wind speed (Annex A, step 7), and its E (Annex B)."""
     speed = U = deviation = E = None
     if point.output is not None:
         speed = result.speed_at(point.output)
@@ -67,7 +79,7 @@ def score_point(result: Result, point: ReferencePoint) -> PointScore:
 
 
 def score_speeds(scores: Sequence[PointScore]) -> tuple[SpeedScore, ...]:
-    """Step 8: |AV| + stdevp at each nominal speed that has a deviation."""
+    """Return |AV| + stdevp of one participant's deviations at each nominal speed that has any (Annex A, step 8)."""
     speeds = []
     for nominal in NOMINAL_SPEEDS:
         deviations = [
@@ -89,7 +101,15 @@ def score_participant(
     points: Sequence[ReferencePoint],
     e_rule: str,
 ) -> ParticipantScore:
-    """Score the participant's `results`, keyed by anemometer. Those that step 5 discarded count too."""
+    """Return a participant's scores and its verdict (Annex A, steps 7 to 9; Annex B; F.6).
+
+    Args:
+        participant: Its name.
+        contributes: Whether its results enter the reference wind speeds.
+        results: Its results, by anemometer. Those that step 5 discarded count too.
+        points: The reference wind speeds of the round.
+        e_rule: "max" or "mean": how the compatibility index follows from the E of each point.
+    """
     scores = [
         score_point(results[point.anemometer], point) for point in points if point.anemometer in results
     ]

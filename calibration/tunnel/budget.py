@@ -14,7 +14,11 @@ _STEP = 1e-20
 
 @dataclass(frozen=True)
 class BudgetLine:
-    """One source of error. Each tuple has an entry per point."""
+    """One source of error in an uncertainty budget. Each tuple has an entry per point.
+
+    `u` is the standard uncertainty, in the unit of the quantity that it applies to. `sensitivity` is in m/s
+    per that unit.
+    """
 
     name: str
     applies_to: Quantity
@@ -23,13 +27,18 @@ class BudgetLine:
     u: tuple[float, ...]
     sensitivity: tuple[float, ...]
     contribution: tuple[float, ...]
-    """To the deviation, in m/s."""
+    """Its contribution to the uncertainty of the deviation, in m/s and with its sign."""
     share_percent: tuple[float, ...]
-    """Of the deviation's variance. Two correlated sources each get half of their cross term."""
+    """Its share of the deviation's variance. Two correlated sources each get half of their cross term."""
 
 
 @dataclass(frozen=True, eq=False)
 class Budget:
+    """An uncertainty budget: its lines, and the combined standard uncertainties at each point.
+
+    Those of the speed and of the deviation are in m/s, and that of the output is in the output's unit.
+    """
+
     lines: tuple[BudgetLine, ...]
     u_speed: Array
     u_output: Array
@@ -37,6 +46,13 @@ class Budget:
 
 
 def propagate(model: Model, slope: float) -> Budget:
+    """Combine the sources of error into each point's uncertainty (version 1, section 11.3, equation 2).
+
+    Args:
+        model: The measurement model of the run.
+        slope: The calibration's slope, in m/s per unit of output, which turns an error of the output into a
+            speed.
+    """
     # An imaginary error of 1e-20 gives each derivative to full precision, with no formula to get wrong.
     speeds, outputs = model(np.eye(len(model.sources)) * (1j * _STEP))
     on_speed, on_output = speeds.imag / _STEP, outputs.imag / _STEP

@@ -45,7 +45,11 @@ STATEMENTS: dict[Statement, str] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Term(Settings):
-    """One source of error. Its absolute and relative parts add, as in "0.1 % of reading + 0.05 Pa"."""
+    """One source of error, as a laboratory states it.
+
+    Its absolute and relative parts add, as in "0.1 % of reading + 0.05 Pa". An absolute size is in the unit
+    that `QUANTITIES` gives, and a relative size is a fraction of the value.
+    """
 
     name: str
     applies_to: Quantity
@@ -62,7 +66,7 @@ class Term(Settings):
     scale: float | None = None
     """For a size in the unit of a link's signal: the quantity's units per unit of that signal."""
     tube: int | None = None
-    """Without it, the error is common to all Pitot tubes."""
+    """The number of the Pitot tube that it belongs to. Without one, the error is common to all tubes."""
     output_unit: Literal["Hz", "V", "mA", "m/s"] | None = None
     """For a term of the output: it counts only where the output is read in this unit."""
 
@@ -76,6 +80,7 @@ class Term(Settings):
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) where the size is stated ambiguously, or does not suit the quantity."""
         if not 0 < len(self.name.strip()) <= 100:
             yield "name", "Give the term a name of up to 100 characters."
         if len(self._statements()) != 1:
@@ -107,6 +112,7 @@ class Term(Settings):
 
     @property
     def statement(self) -> Statement:
+        """The way in which the size is stated: as a standard uncertainty, a half-width or expanded."""
         return self._statements()[0]
 
     @property
@@ -123,7 +129,7 @@ class Term(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Correlation(Settings):
-    """Holds between each two of the terms that it names."""
+    """A correlation coefficient that holds between each two of the terms that it names."""
 
     between: tuple[str, ...]
     coefficient: float
@@ -131,11 +137,13 @@ class Correlation(Settings):
     BOUNDS = {"coefficient": (-1, 1)}
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) unless two or more different terms are named."""
         if len(self.between) < 2 or len(set(self.between)) < len(self.between):
             yield "between", "Name two or more different terms."
 
 
 def correlation_matrix(names: Sequence[str], correlations: Sequence[Correlation]) -> NDArray[np.float64]:
+    """Return the correlation coefficients between the named terms, in their order. Those not stated are zero."""
     matrix = np.eye(len(names))
     for correlation in correlations:
         places = [names.index(name) for name in correlation.between if name in names]

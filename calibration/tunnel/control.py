@@ -28,6 +28,8 @@ END_SDS = 4  # standard deviations by which a run may deviate there, if that is 
 
 @dataclass(frozen=True)
 class ControlRun:
+    """One calibration of the quality control anemometer: its slope in m/s per unit of output, and offset in m/s."""
+
     date: datetime.date
     slope: float
     offset: float
@@ -38,6 +40,8 @@ class ControlRun:
 
 @dataclass(frozen=True, kw_only=True)
 class Limits(Settings):
+    """The limits for the runs' standard deviation and for one run's deviation, in percent of 10 m/s."""
+
     sd_percent: float = 0.2
     deviation_percent: float = 0.6
 
@@ -46,6 +50,8 @@ class Limits(Settings):
 
 @dataclass(frozen=True)
 class Baseline:
+    """The runs that form the reference average (version 3, F.2 h), with their standard deviation at 10 m/s."""
+
     runs: int
     first: datetime.date
     last: datetime.date
@@ -54,9 +60,11 @@ class Baseline:
 
 @dataclass(frozen=True)
 class ChartPoint:
+    """One run on the control chart: its deviations from the baseline, and its outcome."""
+
     date: datetime.date
     deviation_percent: float
-    """At 10 m/s."""
+    """The deviation at 10 m/s."""
     status: Literal["pass", "fail", "not_enough_data"]
     deviation_at_4_percent: float | None = None
     deviation_at_16_percent: float | None = None
@@ -72,7 +80,14 @@ class RangeEnd:
     limit_percent: float
 
     def judge(self, code: str, title: str, deviation: float, date: datetime.date) -> Check:
-        """Return the check of one run's deviation at this speed."""
+        """Return the check of one run's deviation at this speed (version 3, F.1).
+
+        Args:
+            code: The check's code, to which the speed is added.
+            title: The check's title, to which the speed is added.
+            deviation: The run's deviation, in percent.
+            date: The day of the run.
+        """
         limit = f"within {self.limit_percent:g} %"
         check = Check(
             code=f"{code}_{self.speed:g}",
@@ -86,9 +101,11 @@ class RangeEnd:
 
 @dataclass(frozen=True)
 class ControlChart:
+    """The quality control anemometer's runs, each judged, with the checks and warnings that hold now."""
+
     limits: Limits
     output: float | None
-    """That at which the baseline, or else all runs so far, put 10 m/s."""
+    """The output at which the baseline, or else all runs so far, put 10 m/s."""
     baseline: Baseline | None
     points: tuple[ChartPoint, ...]
     warnings: tuple[Finding, ...]
@@ -106,29 +123,47 @@ class ControlChart:
 def deviations(
     runs: Sequence[ControlRun], first: int | None = None, speed: float = SPEED
 ) -> tuple[float, Array]:
-    """Return the output at which the `first` runs put `speed` on average, and each run's deviation there in %."""
+    """Return how far each run deviates from the average of the first runs at one speed.
+
+    Args:
+        runs: The runs, in the order of their dates.
+        first: How many of them form the average. Without a number, all do.
+        speed: The speed at which they are compared, in m/s.
+
+    Returns:
+        The output at which the average line gives that speed, and each run's deviation there in percent.
+    """
     slopes, offsets = np.array([(run.slope, run.offset) for run in runs]).T
     output = float((speed - offsets[:first].mean()) / slopes[:first].mean())
     return output, 100 * ((slopes * output + offsets) / speed - 1)
 
 
 def range_end(speed: float, found: Array, limits: Limits) -> RangeEnd:
-    """Return the limit at 4 or 16 m/s from the deviations of two runs or more there.
+    """Return the deviation that is allowed at an end of the range of speeds.
 
-    It is rounded to 0.01 %, so that the printed limit is the one that decides.
+    It is the limit at 10 m/s, or four standard deviations if that is more. These are rounded to 0.01 %, so
+    that the printed limit is the one that decides.
+
+    Args:
+        speed: 4 or 16 m/s.
+        found: The deviations of two runs or more at that speed, in percent.
+        limits: The limits at 10 m/s.
     """
     sd = float(found.std(ddof=1))
     return RangeEnd(speed, sd, max(limits.deviation_percent, round(END_SDS * sd, 2)))
 
 
 def earliest_baseline_end(first: datetime.date) -> datetime.date:
-    """The earliest day on which it can."""
+    """Return the earliest day on which a baseline can end: 3 months after its first run (version 3, F.2 h)."""
     year, month = divmod(first.year * 12 + first.month - 1 + BASELINE_MONTHS, 12)
     return datetime.date(year, month + 1, min(first.day, calendar.monthrange(year, month + 1)[1]))
 
 
 def missing_for_baseline(runs: Sequence[ControlRun]) -> str:
-    """Of runs in the order of their dates. Empty if nothing is."""
+    """Return a sentence on what the runs still need to form a baseline, or "" if nothing (version 3, F.2 h).
+
+    The runs must be in the order of their dates.
+    """
     needs = (
         [f"{BASELINE_RUNS - len(runs)} more of its {BASELINE_RUNS} runs"] if len(runs) < BASELINE_RUNS else []
     )
@@ -138,6 +173,7 @@ def missing_for_baseline(runs: Sequence[ControlRun]) -> str:
 
 
 def sd_check(limits: Limits) -> Check:
+    """Return the check of the runs' standard deviation at 10 m/s, not yet judged (version 3, F.2 h)."""
     limit = f"at most {limits.sd_percent:g} %"
     return Check(
         code="standard_deviation", title="Standard deviation at 10 m/s", limit=limit, clause="v3, F.2 h"
@@ -145,9 +181,13 @@ def sd_check(limits: Limits) -> Check:
 
 
 def control_chart(runs: Sequence[ControlRun], limits: Limits | None = None) -> ControlChart:
-    """Judge each run at 4, 10 and 16 m/s against the baseline, or by version 1's rule until there is one.
+    """Judge each run of the quality control anemometer at 4, 10 and 16 m/s (version 3, F.1 and F.2 h).
 
-    Runs of one day keep their order.
+    A run is judged against the baseline, or by the rule of version 1, section 4, until there is one.
+
+    Args:
+        runs: The runs, in any order. Runs of one day keep their order.
+        limits: The laboratory's limits. Without them, the defaults hold.
     """
     runs, limits = sorted(runs, key=lambda run: run.date), limits or Limits()
     if not runs:
@@ -261,7 +301,7 @@ def _latest_at_ends(runs: Sequence[ControlRun], limits: Limits) -> Iterator[Find
 
 
 def _early_spread(runs: Sequence[ControlRun]) -> float | None:
-    """Fewer than five runs can fail already, but not pass."""
+    """Return the runs' spread at 10 m/s in percent, or None: fewer than five can fail already, but not pass."""
     spread = float(np.ptp(deviations(runs)[1]))
     return spread if len(runs) == EARLY_RUNS or reaches(spread, EARLY_LIMIT) else None
 

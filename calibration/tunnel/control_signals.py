@@ -18,7 +18,14 @@ HORIZON = 365  # days
 def shift_or_trend(
     dates: Sequence[datetime.date], deviations: Array, sd: float, limit: float
 ) -> Iterator[Finding]:
-    """As things stand at the last of the runs after the baseline. Deviations and limit are in percent."""
+    """Yield a warning if the runs show a trend, or else a lasting shift, as things stand at the last of them.
+
+    Args:
+        dates: The days of the runs after the baseline, in order.
+        deviations: Their deviations from the baseline, in percent.
+        sd: The baseline's standard deviation, in percent.
+        limit: The deviation that is allowed, in percent. A trend's warning says when it will be reached.
+    """
     sd = max(sd, SMALLEST_SD)
     onset = _onset(deviations / sd)
     if trend := _trend(dates[-TREND_RUNS[1] :], deviations[-TREND_RUNS[1] :], sd, limit):
@@ -29,7 +36,7 @@ def shift_or_trend(
 
 
 def _onset(scores: Array) -> int | None:
-    """Page's cumulative sums, with an allowance of one standard deviation. Where one is in alarm, when it began."""
+    """Return where a shift began, by Page's cumulative sums with an allowance of one standard deviation, or None."""
     for signed in (scores, -scores):
         total, onset = 0.0, 0
         # No single run raises the alarm, and it ends a few runs after its cause.

@@ -1,4 +1,4 @@
-"""From a run to its calibration."""
+"""The evaluation of a run in the wind tunnel, from its samples to its calibration."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -35,7 +35,19 @@ def calibrate(
     trials: int = DEFAULT_TRIALS,
     seed: int = 1,
 ) -> TunnelCalibration:
-    """Speeds, regression, uncertainties and checks. `exclude` names steps; 0 `trials` skip the Monte Carlo run."""
+    """Calibrate an anemometer from a run: speeds, regression, uncertainties and checks (version 1, sections 6 to 8).
+
+    Args:
+        run: What was recorded in the tunnel.
+        facility: The tunnel's factors and its uncertainty budget.
+        setup: How the anemometer stood in the tunnel. What it does not state is not checked.
+        exclude: The labels of the steps to leave out.
+        trials: The number of trials of the Monte Carlo run. With 0 there is no such run.
+        seed: The seed of the Monte Carlo run.
+
+    Raises:
+        InputError: If a step that is not excluded is faulty, or the steps give no line.
+    """
     measurement = measure(run, facility, setup or Setup(), exclude)
     result, model = regress(measurement)
     if trials:
@@ -47,7 +59,11 @@ def calibrate(
 
 
 def regress(measurement: Measurement) -> tuple[TunnelCalibration, Model]:
-    """The points, their line and their budget, before any check."""
+    """Compute the calibration points, their line and their budget, before any check (version 1, sections 7 and 8).
+
+    Returns:
+        The result, and the measurement model behind its budget.
+    """
     means, steps = measurement.means, measurement.steps
     model = Model(
         measurement.facility,
@@ -109,7 +125,7 @@ def _in_range(set_point: float | None, measured: float) -> bool:
 
 
 def _is_falling(speeds: Sequence[float]) -> list[bool]:
-    """By the step before. The first goes the way of the second, and a repeated step keeps its direction."""
+    """Tell each step's direction from the one before. The first follows the second, and a repeat keeps its way."""
     falling = [speeds[1] < speeds[0]]
     for before, here in pairwise(speeds):
         falling.append(falling[-1] if abs(here - before) < 0.1 else here < before)
@@ -135,7 +151,7 @@ def _line(outputs: Sequence[float], speeds: Sequence[float], all_speeds: Sequenc
 
 
 def _curve(outputs: Sequence[float], speeds: Sequence[float]) -> PolynomialFit | None:
-    """Version 1, section 7: the lowest degree that reaches the limit, with points enough to show that it does."""
+    """Fit the lowest degree that reaches the limit for r, with points enough to show it (version 1, section 7)."""
     degrees = (degree for degree in CURVE_DEGREES if len(set(outputs)) >= 2 * (degree + 1))
     curves = (fit_polynomial(outputs, speeds, degree) for degree in degrees)
     return next((curve for curve in curves if reaches(curve.r, MINIMUM_R)), None)

@@ -18,6 +18,13 @@ UNSOURCED_THETA = 2.5  # Stored settings leave out their defaults, so this one c
 
 @dataclass(frozen=True, kw_only=True)
 class Tunnel(Settings):
+    """A wind tunnel's reference, its test section and the factors of its reference wind speed.
+
+    The factors are those of version 1, section 11.4, equation 6: the flow correction `k_f`, the calibration
+    factor `k_c` and the Pitot tube's `head_coefficient`. The last two may have one value per tube.
+    `maskell_factor` is θ of Maskell's blockage correction. Speeds and `hysteresis_limit` are in m/s.
+    """
+
     name: str = ""
     description: str = ""
     report: str = ""
@@ -37,7 +44,7 @@ class Tunnel(Settings):
     pitot_misalignment_deg: float | None = None
     turbulence_percent: float | None = None
     reference_resolution: float | None = None
-    """Of the acquisition: in Pa, or in m/s for a laser."""
+    """The resolution with which the reference is acquired: in Pa, or in m/s for a laser."""
     lowest_speed: float = 4.0
     highest_speed: float = 16.0
     """The range that the flow tests and the budget cover."""
@@ -58,6 +65,7 @@ class Tunnel(Settings):
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) for factors that do not suit the reference or the test section."""
         if self.reference == "laser":
             if self.k_c_basis == "pressure":
                 yield "k_c_basis", "With a laser, k_c is a ratio of speeds."
@@ -83,7 +91,7 @@ class Tunnel(Settings):
 
     @property
     def tubes(self) -> int | None:
-        """How many Pitot tubes there are, where the factors tell."""
+        """The number of Pitot tubes, or None where the factors are not given per tube."""
         lists = (each for each in (self.k_c, self.head_coefficient) if isinstance(each, tuple))
         return next(map(len, lists), None)
 
@@ -99,6 +107,8 @@ class ColumnMap(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Facility(Settings):
+    """A facility file: the tunnel, its uncertainty budget, its transducers and the layout of its run files."""
+
     tunnel: Tunnel
     uncertainty: tuple[Term, ...] = ()
     correlation: tuple[Correlation, ...] = ()
@@ -111,6 +121,7 @@ class Facility(Settings):
     """Further sets of columns and units. A run is read by the one whose headings its file has."""
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) for terms, transducers and correlations that cannot hold together."""
         names = [term.name for term in self.uncertainty]
         if len(names) > MAX_TERMS or len(self.correlation) > MAX_TERMS:
             yield "uncertainty", f"A budget can have up to {MAX_TERMS} terms and as many correlations."

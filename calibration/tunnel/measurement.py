@@ -15,12 +15,17 @@ from calibration.tunnel.zero import ZeroCorrection, correct_zero
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measurement:
+    """A run that is ready for the regression, with the settings under which it is evaluated.
+
+    `reading_unit` is the unit in which the output was read, which is a converter's where there is one.
+    """
+
     run: Run
     facility: Facility
     setup: Setup
     zeroed: ZeroCorrection
     steps: tuple[Step, ...]
-    """Those that make a point."""
+    """The steps that make a calibration point."""
     excluded: tuple[str, ...]
     blockage: speed.Blockage
     means: StepMeans
@@ -28,14 +33,19 @@ class Measurement:
 
     @property
     def gain(self) -> float:
+        """The anemometer's output per unit of reading: the converter's gain, or 1 without a converter."""
         return self.setup.converter.gain if self.setup.converter else 1.0
 
     @property
     def output_unit(self) -> str:
+        """The unit of the anemometer's own output, ahead of any converter."""
         return self.setup.converter.output_unit if self.setup.converter else self.reading_unit
 
     def speeds_in(self, step: Step) -> Array:
-        """Of a step that makes no point, with the air of the run as a whole."""
+        """Return the reference speed of each sample of a step, in m/s.
+
+        It uses the mean air of the whole run, so it also serves for a step that makes no point.
+        """
         laser = self.facility.tunnel.reference == "laser"
         factors = (self.means.tube_speeds / self.means.signal).mean(axis=0)
         speeds: Array = ((step.reference if laser else step.reference.clip(0) ** 0.5) * factors).mean(axis=1)
@@ -43,6 +53,17 @@ class Measurement:
 
 
 def measure(run: Run, facility: Facility, setup: Setup, exclude: Collection[str] = ()) -> Measurement:
+    """Correct a run's zero, refuse its faulty steps, and take the means of the others.
+
+    Args:
+        run: What was recorded in the tunnel.
+        facility: The tunnel's factors.
+        setup: How the anemometer stood in the tunnel.
+        exclude: The labels of the steps to leave out.
+
+    Raises:
+        InputError: If a step that is not excluded is faulty, no step is left, or the units disagree.
+    """
     labels = [step.label for step in run.steps if step.phase == "measure"]
     if not labels:
         raise InputError("The run has no step with measurements.")

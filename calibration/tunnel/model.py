@@ -23,6 +23,8 @@ _PLACES = {name: place for place, name in enumerate(QUANTITIES)}
 
 @dataclass(frozen=True, eq=False)
 class Source:
+    """One source of error in the model, with its size in the unit of the quantity that it applies to."""
+
     name: str
     applies_to: Quantity
     size: Array | float
@@ -33,7 +35,7 @@ class Source:
 
 
 class Model:
-    """Speed and output of each step, as functions of one error per source."""
+    """The speed and the output of each step, as functions of one error per source (version 1, section 11.4)."""
 
     def __init__(
         self,
@@ -45,6 +47,16 @@ class Model:
         reading_unit: str | None = None,
         converter: Converter | None = None,
     ) -> None:
+        """Collect the sources of error: the facility's terms, and those that follow from this run.
+
+        Args:
+            facility: The tunnel's factors and its uncertainty budget.
+            means: The means of the run's steps.
+            blockage: The blockage ratio and its correction.
+            u_zero: The standard uncertainty of each Pitot tube's zero correction, in Pa.
+            reading_unit: The unit in which the output was read. A term for another unit is left out.
+            converter: The external signal conditioning, if there is any.
+        """
         self.tunnel = tunnel = facility.tunnel
         gain, offset = (converter.gain, converter.offset) if converter else (1.0, 0.0)
         self.output: Array = gain * means.reading + offset
@@ -99,7 +111,15 @@ class Model:
             self._acts_on[_PLACES[source.applies_to], 0, place] = 1
 
     def __call__(self, errors: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-        """`errors` has a row per trial, in standard uncertainties. The results have a row per trial too."""
+        """Return the speeds, in m/s, and the outputs that a set of errors would give.
+
+        Args:
+            errors: A row per trial and a column per source, in multiples of the source's standard
+                uncertainty.
+
+        Returns:
+            The speeds and the outputs, each with a row per trial and a column per step.
+        """
         shifts = (errors * self._acts_on) @ self.sizes.reshape(len(self.sources), -1)
         varied = self._values + shifts.reshape(len(QUANTITIES), len(errors), *self._signal.shape)
         k_f, k_b, k_c, head_coefficient, dp, temperature, pressure, humidity, density, added, output = varied

@@ -19,7 +19,7 @@ _CELLS_AT_ONCE = 50_000
 
 @dataclass(frozen=True)
 class MonteCarloPoint:
-    """The error of a point's deviation, in m/s."""
+    """The simulated error of one point's deviation, in m/s, and whether it agrees with the linear budget."""
 
     mean: float
     u: float
@@ -31,18 +31,34 @@ class MonteCarloPoint:
 
 @dataclass(frozen=True)
 class MonteCarlo:
+    """The outcome of a Monte Carlo run, with an entry per calibration point."""
+
     trials: int
     seed: int
     points: tuple[MonteCarloPoint, ...]
     largest_difference_percent: float
-    """Of its standard uncertainties from the linear ones."""
+    """The largest difference between a simulated standard uncertainty and the linear one."""
 
     @property
     def agrees(self) -> bool:
+        """Whether the run confirms the linear budget at every point."""
         return all(point.agrees for point in self.points)
 
 
 def simulate(model: Model, slope: float, u_linear: Array, trials: int, seed: int) -> MonteCarlo:
+    """Draw every source of error from its distribution, and compare the scatter with the linear budget.
+
+    Args:
+        model: The measurement model of the run.
+        slope: The calibration's slope, in m/s per unit of output.
+        u_linear: The linear budget's standard uncertainty of each point's deviation, in m/s.
+        trials: The number of trials.
+        seed: The seed of the random numbers.
+
+    Raises:
+        InputError: If the trials or the seed are out of bounds, or a term is so large that a trial has no
+            speed.
+    """
     most = min(TRIAL_BOUNDS[1], MAX_RESULTS // len(u_linear))
     if not TRIAL_BOUNDS[0] <= trials <= most or seed < 0:
         raise InputError(f"The Monte Carlo run takes {TRIAL_BOUNDS[0]} to {most} trials, and a seed from 0.")
@@ -77,7 +93,7 @@ def simulate(model: Model, slope: float, u_linear: Array, trials: int, seed: int
 
 
 def _shaped(normal: Array, distribution: Distribution) -> Array:
-    """Draws of the same rank, with a variance of one."""
+    """Turn normal draws into draws of the same rank from another distribution, with a variance of one."""
     if distribution == "normal":
         return normal
     even = np.fromiter(map(math.erf, (normal / math.sqrt(2)).tolist()), float)  # from −1 to 1

@@ -17,7 +17,11 @@ AIR = (293.15, 101_300.0, 0.5)
 
 
 def nominal_calibration(facility: Facility) -> TunnelCalibration:
-    """From 4 to 16 m/s in standard air, without scatter or blockage, and without the terms of the output."""
+    """Return the calibration of an ideal run, whose budget is that of the tunnel alone.
+
+    The run goes from 4 to 16 m/s in air of 20 °C, 1013 hPa and 50 % humidity. It has no scatter and no
+    blockage, and the terms of the output are left out.
+    """
     tunnel = replace(facility.tunnel, blockage_correction="in_k_f")
     tubes = tunnel.tubes or max([term.tube or 1 for term in facility.uncertainty], default=1)
     factors = np.ones(tubes) * speed.speed_factor(

@@ -31,7 +31,7 @@ class Particulars(Settings):
     serial_number: str = ""
     converter: str = ""
     facility_report: str = ""
-    """In place of the one that the tunnel's settings name."""
+    """The facility's report, in place of the one that the tunnel's settings name."""
     date: datetime.date | None = None
     mounting: str = ""
     orientation: str = ""
@@ -41,6 +41,8 @@ class Particulars(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class ReferenceStandard:
+    """A reference instrument that the calibration used, with its certificate (version 1, section 3)."""
+
     name: str
     identity: str
     certificate: str
@@ -49,6 +51,8 @@ class ReferenceStandard:
 
 @dataclass(frozen=True)
 class Signature:
+    """Who signed a certificate, in which role and on which day."""
+
     role: str
     name: str
     date: datetime.date
@@ -56,11 +60,13 @@ class Signature:
 
 @dataclass(frozen=True, kw_only=True)
 class Issue:
+    """The number, the revision and the date under which a certificate was issued."""
+
     number: str
     revision: int
     date: datetime.date
     address: str
-    """Of the page that says whether it is valid."""
+    """The address of the page that says whether the certificate is valid."""
     reason: str = ""
     """Why it replaces the revision before."""
 
@@ -70,6 +76,8 @@ class Issue:
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationRecord:
+    """Everything that a certificate states: the result, its settings, its traceability and its signatures."""
+
     particulars: Particulars
     facility: Facility
     setup: Setup
@@ -77,7 +85,7 @@ class CalibrationRecord:
     software_version: str
     standards: tuple[ReferenceStandard, ...] = ()
     further_checks: tuple[Check, ...] = ()
-    """Of the laboratory's records, not of the run."""
+    """The checks of the laboratory's records, beside those of the run."""
     exclusions: dict[str, str] = field(default_factory=dict)
     """The reason for each excluded step."""
     deviations: dict[str, str] = field(default_factory=dict)
@@ -88,10 +96,12 @@ class CalibrationRecord:
 
     @property
     def checks(self) -> tuple[Check, ...]:
+        """All checks: those of the run, then those of the laboratory's records."""
         return (*self.result.checks, *self.further_checks)
 
     @property
     def failed(self) -> list[Check]:
+        """The checks that failed, of the run or of the laboratory's records."""
         return [check for check in self.checks if check.status == "fail"]
 
     def with_checks(self, checks: Iterable[Check]) -> "CalibrationRecord":

@@ -17,12 +17,12 @@ _UNKNOWN = "The anemometer's kind does not tell whether it needs one."
 
 
 def record_checks(record: CalibrationRecord) -> tuple[Check, ...]:
-    """Return the checks that follow from the record alone."""
+    """Return the checks of orientation, configuration, traceability and turbulence, from the record alone."""
     return _orientation(record), _configuration(record), _traceability(record), _turbulence(record)
 
 
 def with_record_checks(record: CalibrationRecord) -> CalibrationRecord:
-    """Return a draft with these checks. An issued record keeps those with which it was issued."""
+    """Return a draft with its `record_checks` added. An issued record keeps those with which it was issued."""
     return record if record.issue else record.with_checks(record_checks(record))
 
 
@@ -34,7 +34,7 @@ def _principle(record: CalibrationRecord) -> Literal["directional", "cup", "unkn
 
 
 def _gives_speed(record: CalibrationRecord) -> bool:
-    """An output in m/s is computed inside the anemometer, from parameters that can be set."""
+    """Return whether the output is in m/s, and so is computed inside the anemometer from parameters that can be set."""
     return record.result.output_unit == "m/s"
 
 

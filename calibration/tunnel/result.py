@@ -20,7 +20,11 @@ COVERAGE_FACTOR = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """Speeds are in m/s, and uncertainties are standard ones."""
+    """One calibration point, from one step of a run.
+
+    Speeds and the deviation are in m/s, the output is in the result's `output_unit`, and the density is in
+    kg/m³. Each `u_` is the standard uncertainty of its quantity, in that quantity's unit.
+    """
 
     step: str
     set_point: float | None
@@ -29,7 +33,7 @@ class Point:
     speed: float
     output: float
     deviation: float
-    """From the line of the points in range."""
+    """The reference speed minus the speed on the line of the points in range."""
     u_speed: float
     u_output: float
     u_deviation: float
@@ -40,32 +44,39 @@ class Point:
 
     @property
     def U(self) -> float:
-        """Of the calibration at this point, with the test sensor's share, at k = 2."""
+        """The calibration's expanded uncertainty (k = 2) at this point, in m/s.
+
+        It includes the test sensor's share (version 3, F.6).
+        """
         return COVERAGE_FACTOR * self.u_deviation
 
     @property
     def U_speed(self) -> float:
+        """The expanded uncertainty (k = 2) of the reference speed, in m/s."""
         return COVERAGE_FACTOR * self.u_speed
 
     @property
     def U_output(self) -> float:
+        """The expanded uncertainty (k = 2) of the output, in the output's unit."""
         return COVERAGE_FACTOR * self.u_output
 
 
 @dataclass(frozen=True, kw_only=True)
 class TunnelCalibration:
+    """The result of a calibration in the wind tunnel: its line, points, budget, checks and findings."""
+
     fit: LineFit
-    """Over the points from 4 to 16 m/s."""
+    """The speed, in m/s, regressed on the output, over the points from 4 to 16 m/s."""
     output_unit: str
     points: tuple[Point, ...]
-    """In the order of the run, with those of an extended range."""
+    """All points in the order of the run, with those of an extended range."""
     excluded: tuple[str, ...]
     budget: tuple[BudgetLine, ...]
     blockage_ratio: float | None
     k_b: float
     zero_readings: tuple[ZeroReading, ...]
     curve: PolynomialFit | None = None
-    """Where the line is too poor, and a curve is not."""
+    """A curve of higher degree, where the line misses the limit for r and the curve reaches it."""
     extended_fit: LineFit | None = None
     monte_carlo: MonteCarlo | None = None
     checks: tuple[Check, ...] = ()
@@ -75,14 +86,16 @@ class TunnelCalibration:
 
     @property
     def points_in_range(self) -> list[Point]:
+        """The points from 4 to 16 m/s, which the certificate's regression uses (version 3, F.4.1)."""
         return [point for point in self.points if point.in_range]
 
     @property
     def failed(self) -> list[Check]:
+        """The checks of the run that failed."""
         return [check for check in self.checks if check.status == "fail"]
 
     def nearest(self, speed: float) -> int:
-        """The place in `points` of the one that is nearest to a speed."""
+        """Return the index in `points` of the point that is nearest to a speed, which is in m/s."""
         return min(range(len(self.points)), key=lambda place: abs(self.points[place].speed - speed))
 
     def to_frame(self, table: Literal["points", "budget", "checks"] = "points") -> "DataFrame":

@@ -17,7 +17,11 @@ MAX_STEPS = 200
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """What is known of a step that is given by its means alone."""
+    """What is known of a step that is given by its means alone.
+
+    The duration is in s. Each standard deviation is that of single samples, in the unit of the step's own
+    values.
+    """
 
     samples: float | None = None
     duration: float | None = None
@@ -27,7 +31,10 @@ class Summary:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Step:
-    """Samples that belong together. Only those of the phase `measure` make a calibration point."""
+    """The samples of one stretch of a run. Only a step of the phase `measure` makes a calibration point.
+
+    Times are in s, the set-point is in m/s, and the humidity is a fraction of 1.
+    """
 
     label: str
     phase: Phase = "measure"
@@ -47,15 +54,17 @@ class Step:
 
     @property
     def samples(self) -> float | None:
+        """The number of samples, or None where a step of means does not state it."""
         return self.summary.samples if self.summary else len(self.reference)
 
     @cached_property
     def sample_interval(self) -> float | None:
-        """The usual time between two samples."""
+        """The usual time between two samples, in s, or None without times."""
         return None if self.time is None else usual_interval(self.time)
 
     @property
     def duration(self) -> float | None:
+        """The time that the step covers, in s, with the last sample's interval. It is None if unknown."""
         if self.summary:
             return self.summary.duration
         if self.time is None or self.sample_interval is None:
@@ -65,17 +74,22 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Run:
+    """One run in the wind tunnel, as its file gives it."""
+
     steps: tuple[Step, ...]
-    """In the order in which they were run."""
+    """The steps, in the order in which they were run."""
     output_unit: str | None = None
     counted: bool = False
     """Whether the output is a count of whole pulses."""
     run_in_minutes: float | None = None
-    """As the file states it."""
+    """The length of the run-in, as the file states it."""
 
 
 def usual_interval(time: Array) -> float | None:
-    """A clock that is coarser than the sampling repeats its times. Then this is the clock's own step."""
+    """Return the median interval between successive times, in their unit, or None if time never advances.
+
+    A clock that is coarser than the sampling repeats its times. Then this is the clock's own step.
+    """
     gaps = np.sort(time[1:] - time[:-1])
     gaps = gaps[gaps > 0]
     return float(gaps[len(gaps) // 2]) if len(gaps) else None

@@ -1,4 +1,4 @@
-"""What the procedure asks of a run, in the order in which a run meets it."""
+"""The checks of what the procedure asks of a run, in the order in which a run meets them."""
 
 from collections.abc import Callable, Iterable
 from itertools import pairwise
@@ -23,6 +23,7 @@ INTERVAL_ALLOWANCE = 0.25  # m/s by which measured speeds may lie further apart 
 
 
 def check_run(measurement: Measurement, result: TunnelCalibration) -> tuple[Check, ...]:
+    """Return each check of a run and its result (version 1, sections 5 to 8; version 3, F.2 a, F.3 and F.4.1)."""
     return tuple(check(measurement, result) for check in _CHECKS)
 
 

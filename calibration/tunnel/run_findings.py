@@ -24,6 +24,7 @@ _JUMPS = {
 
 
 def run_findings(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
+    """Yield the warnings and notes on a run's signals, its air, its zero and its uncertainty budget."""
     yield from _signal_findings(measurement, result)
     yield from _air_findings(measurement)
     yield from _zero_findings(measurement)

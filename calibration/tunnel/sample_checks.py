@@ -22,11 +22,15 @@ _NO_CLOCK = "The run has no times."
 
 
 def _seconds(duration: float) -> float:
-    """To a tenth, so that a clock's jitter does not turn 30 s into 29.998."""
+    """Round a duration to 0.1 s, so that a clock's jitter does not turn 30 s into 29.998."""
     return round(duration, 1)
 
 
 def run_in(measurement: Measurement, result: TunnelCalibration) -> Check:
+    """Check that the anemometer ran in for 5 min at about 10 m/s (version 3, F.4.1).
+
+    A recorded run-in counts before one that the run's file or the set-up only states.
+    """
     limit = f"at least {RUN_IN_MINUTES} min at about 10 m/s"
     check = Check(code="run_in", title="Run-in", limit=limit, clause="v3, F.4.1")
     # Each time the tunnel was started has its own, in one stretch or in several.
@@ -56,6 +60,7 @@ def _minutes_near_ten(step: Step, speeds: Array) -> float:
 
 
 def sampling_rate(measurement: Measurement, result: TunnelCalibration) -> Check:
+    """Check that every step was sampled at 1 Hz or more (version 1, section 6)."""
     check = Check(code="sampling_rate", title="Sampling frequency", limit="at least 1 Hz", clause="v1, 6")
     rates = {
         step.label: round(step.samples / step.duration, 2)
@@ -71,6 +76,7 @@ def sampling_rate(measurement: Measurement, result: TunnelCalibration) -> Check:
 
 
 def duration(measurement: Measurement, result: TunnelCalibration) -> Check:
+    """Check that every step lasted 30 s, or longer where counted pulses are coarse (version 1, section 6)."""
     # One pulse more or less must not move the mean by more than the resolution.
     coarse = result.fit.slope * measurement.gain / RESOLUTION if measurement.run.counted else 0
     needed = max(WINDOW, float(np.ceil(coarse)))
@@ -87,6 +93,7 @@ def duration(measurement: Measurement, result: TunnelCalibration) -> Check:
 
 
 def stability(measurement: Measurement, result: TunnelCalibration) -> Check:
+    """Check that at every step two successive 30 s means agree within 0.05 m/s (version 1, section 6)."""
     title, limit = "Stability: two successive 30 s means", f"within {STABLE_WITHIN} m/s"
     check = Check(code="stability", title=title, limit=limit, clause="v1, 6")
     settling = {
@@ -115,7 +122,13 @@ def _window_means(step: Step | None, measurement: Measurement, *, from_end: bool
 
 
 def window_means(time: Array, speeds: Array, *, from_end: bool = False) -> list[float]:
-    """Of each whole 30 s."""
+    """Return the mean speed of each whole 30 s of a record, in m/s.
+
+    Args:
+        time: The samples' times, in s.
+        speeds: The samples' speeds, in m/s.
+        from_end: Whether to count the windows backwards from the last sample. The latest then comes first.
+    """
     if not (tick := usual_interval(time)):
         return []
     windows = (((time[-1] - time if from_end else time - time[0]) + tick / 2) // WINDOW).astype(int)
@@ -124,6 +137,7 @@ def window_means(time: Array, speeds: Array, *, from_end: bool = False) -> list[
 
 
 def signal(measurement: Measurement, result: TunnelCalibration) -> Check:
+    """Check that the output and the reference are free of interference and dropouts (version 1, section 5)."""
     check = Check(code="signal", title="Signals", limit="no interference or dropouts", clause="v1, 5")
     if any(step.summary for step in measurement.steps):
         return check.lacks("It needs the raw samples.")
@@ -142,7 +156,14 @@ def signal(measurement: Measurement, result: TunnelCalibration) -> Check:
 
 
 def disturbance(time: Array | None, outputs: Array, speeds: Array, grain: float) -> str | None:
-    """`outputs` and `grain`, the output's resolution, are in m/s."""
+    """Return what disturbs the signals of one step, in words that follow "There", or None if they are clean.
+
+    Args:
+        time: The samples' times, in s, if they are known.
+        outputs: The anemometer's output at each sample, times its slope, in m/s.
+        speeds: The reference speed at each sample, in m/s.
+        grain: The output's resolution, in m/s.
+    """
     speed, gusts = float(speeds.mean()), float(speeds.std())
     of_wind = abs(speeds - np.median(speeds))
     if of_wind.max() > max(8 * 1.4826 * float(np.median(of_wind)), 0.1 * speed):

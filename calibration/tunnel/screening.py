@@ -1,4 +1,4 @@
-"""Steps from which no calibration point can come, each named with its likeliest cause."""
+"""Finding the steps from which no calibration point can come, each with its likeliest cause."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,7 @@ HUMIDITY_BOUNDS = (0.0, 100.0)
 
 
 def steps_in_words(labels: Sequence[str]) -> str:
-    """`step 3`, or `steps 3, 4 and 7`."""
+    """Name some steps for a message, as "step 3" or "steps 3, 4 and 7". A long list is cut short."""
     if len(labels) == 1:
         return f"step {labels[0]}"
     last = labels[-1] if len(labels) <= 6 else f"{len(labels) - 5} more"
@@ -22,7 +22,12 @@ def steps_in_words(labels: Sequence[str]) -> str:
 
 
 def step_faults(steps: Sequence[Step], *, laser: bool) -> list[Fault]:
-    """For steps whose zero has been corrected. A cause that several share is told once."""
+    """Return a fault for each cause that makes steps unusable. A cause that several steps share is told once.
+
+    Args:
+        steps: The measured steps, with their zero corrected.
+        laser: Whether the reference is a speed in m/s, and not a dynamic pressure in Pa.
+    """
     by_cause: dict[str, list[tuple[str, str]]] = {}
     names = ("temperature_k", "pressure_pa", "humidity")
     odd_air = bool(steps) and any(
@@ -81,7 +86,7 @@ def _value_outside(values: Array, bounds: tuple[float, float]) -> float | None:
 
 
 def _frozen_outputs(steps: Sequence[Step]) -> Iterator[tuple[str, str]]:
-    """The very same output at two clearly different speeds."""
+    """Yield the steps that have the very same output at two clearly different speeds, each with that output."""
     steady: dict[float, list[Step]] = {}
     for step in steps:
         if step.output[0] > 0 and step.output[0] == step.output[-1] and np.ptp(step.output) == 0:

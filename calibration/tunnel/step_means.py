@@ -1,4 +1,4 @@
-"""From each step's samples to its means and their type A uncertainty: version 1, equations 2 and 5."""
+"""The means of each step's samples, and their type A uncertainty: version 1, sections 6 and 11.3."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +13,12 @@ from calibration.tunnel.run import Array, Step
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StepMeans:
-    """Each array has an entry per step."""
+    """The means of a run's steps. Each array has an entry per step.
+
+    Speeds are in m/s, the density is in kg/m³ and the humidity is a fraction of 1. `s_speed` and `s_reading`
+    are the type A uncertainties of the means. `s_counting` is the standard uncertainty from counting whole
+    pulses, in Hz.
+    """
 
     temperature_k: Array
     pressure_pa: Array
@@ -32,6 +37,20 @@ class StepMeans:
 
 
 def average_steps(steps: Sequence[Step], tunnel: Tunnel, k_b: float, *, counted: bool = False) -> StepMeans:
+    """Return each step's mean air, speed and output, with their type A uncertainties.
+
+    The speed is the mean of the samples' speeds (version 1, section 6, equation 2), and its uncertainty is
+    that of section 11.3, equation 5. Several Pitot tubes are averaged as speeds.
+
+    Args:
+        steps: The measured steps, with their zero corrected.
+        tunnel: The tunnel's factors.
+        k_b: The blockage correction, a factor on the speed.
+        counted: Whether the output is a count of whole pulses.
+
+    Raises:
+        InputError: If the run has another number of Pitot tubes than the tunnel's settings.
+    """
     tubes = steps[0].reference.shape[1]
     if tunnel.tubes not in (None, tubes):
         raise InputError(

@@ -15,6 +15,8 @@ Channel = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Transducer(Settings):
+    """The polynomial that turns the raw readings of one column, in `reading_unit`, into its quantity."""
+
     column: Channel
     reading_unit: str
     coefficients: tuple[float, ...]
@@ -26,8 +28,10 @@ class Transducer(Settings):
     BOUNDS = {"coefficients": (-1e12, 1e12)}
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) unless there are 2 to 6 coefficients that depend on the reading."""
         if not 2 <= len(self.coefficients) <= 6 or not any(self.coefficients[1:]):
             yield "coefficients", "Give 2 to 6 coefficients, from the constant up."
 
     def convert(self, readings: Any) -> Any:
+        """Return the values for raw readings: in Pa for a Pitot tube, and in °C, hPa or % for the air."""
         return polyval(readings, self.coefficients)

@@ -14,23 +14,36 @@ LARGEST_ZERO = 5.0  # Pa: half the dynamic pressure at 4 m/s
 
 @dataclass(frozen=True)
 class ZeroReading:
+    """The transducers' offsets at one time when the air was at rest."""
+
     before_step: str | None
-    """None after the last one."""
+    """The label of the next measured step, or None after the last one."""
     offsets: tuple[float, ...]
-    """In Pa, for each Pitot tube."""
+    """The offset of each Pitot tube, in Pa."""
 
 
 @dataclass(frozen=True, eq=False)
 class ZeroCorrection:
+    """A run's steps with the offset taken off, and the zero readings that gave it.
+
+    `bracketed` says whether there is a zero reading both before and after the measured steps.
+    """
+
     steps: tuple[Step, ...]
     readings: tuple[ZeroReading, ...] = ()
     uncertainty: Array | None = None
-    """Of the offset that was taken off, in Pa for each Pitot tube."""
+    """The standard uncertainty of the offset that was taken off, in Pa for each Pitot tube."""
     bracketed: bool = False
 
 
 def correct_zero(steps: Sequence[Step]) -> ZeroCorrection:
-    """Take off the offset, interpolated in time between the zero readings."""
+    """Take the transducers' offset off each dynamic pressure, interpolated in time between the zero readings.
+
+    Without zero readings the steps stay as they are.
+
+    Raises:
+        InputError: If a zero reading is over 5 Pa, so that the air cannot have been at rest.
+    """
     zeros = [place for place, step in enumerate(steps) if step.phase == "zero"]
     if not zeros:
         return ZeroCorrection(tuple(steps))
@@ -64,7 +77,7 @@ def correct_zero(steps: Sequence[Step]) -> ZeroCorrection:
 
 
 def _step_times(steps: Sequence[Step]) -> Array:
-    """The middle of each step; its place in the run, where there is no clock that runs through."""
+    """Return the middle time of each step, or its place in the run where no clock runs through."""
     middles = np.array([np.nan if step.time is None else step.time.mean() for step in steps])
     return middles if (np.diff(middles) > 0).all() else np.arange(float(len(steps)))
 

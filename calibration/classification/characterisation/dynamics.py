@@ -18,17 +18,24 @@ MOST_STEPS = 300_000  # in one run; a longer one is not simulated
 
 @dataclass(frozen=True)
 class Overspeeding:
+    """How far the mean reading of one gust run lies above the mean wind, in percent (section 3.10).
+
+    `speed` is the mean wind in m/s, and `turbulence` is its standard deviation as a fraction of that.
+    """
+
     run: str
     speed: float
     turbulence: float
     frequency_hz: float
     percent: float
     simulated_percent: float | None = None
-    """Of the fitted rotor in the wind that was measured."""
+    """The overspeeding of the fitted rotor in the wind that was measured."""
 
 
 @dataclass(frozen=True)
 class Step:
+    """One step response: the tunnel's speed in m/s, and the distance constant that it gives."""
+
     run: str
     speed: float
     distance_m: float
@@ -36,6 +43,8 @@ class Step:
 
 @dataclass(frozen=True)
 class StepTests:
+    """The distance constants of all step responses, with their mean and their standard deviation."""
+
     steps: tuple[Step, ...]
     mean_m: float
     sd_m: float | None
@@ -45,6 +54,7 @@ class LevelRotor:
     """The model of section 4.3 in a measured level wind. It runs without the extra that classification needs."""
 
     def __init__(self, rotor: Rotor, fit: Fit, friction: np.ndarray, density: float) -> None:
+        """Tabulate a fitted rotor, for its three friction coefficients and an air density in kg/m³."""
         self._rotor, self._fit, self._friction = rotor, fit, (friction / rotor.inertia_kg_m2).tolist()
         self._highest = rotor.torque.speed_ratio[-1]
         coefficients = interpolate_torque(rotor.torque, fit.torque_correction)(
@@ -63,7 +73,16 @@ class LevelRotor:
         return float(driving * wind * wind - f0 - omega * (f1 + omega * f2))
 
     def mean_omega(self, time: np.ndarray, wind: np.ndarray, omega: float) -> float | None:
-        """Return the mean angular speed from `omega` on, by the midpoint method. None if the run is too long."""
+        """Return the rotor's mean angular speed in a measured wind, in rad/s, by the midpoint method.
+
+        Args:
+            time: The wind's times, in s.
+            wind: The wind's speeds, in m/s.
+            omega: The angular speed at the first time, in rad/s.
+
+        Returns:
+            None if the run is too long to simulate.
+        """
         duration = float(time[-1] - time[0])
         steps = math.ceil(duration * float(wind.max()) / (STEP * self._fit.distance_constant_m))
         if steps > MOST_STEPS:
@@ -84,7 +103,15 @@ def overspeeding(
     signature: Sequence[float],
     model: LevelRotor | None = None,
 ) -> Overspeeding | None:
-    """Return the overspeeding over the whole gusts of a run, or None where it has none."""
+    """Return the overspeeding over the whole gusts of a run, or None where it has none (section 3.10).
+
+    Args:
+        run: The rotor's pulses.
+        wind: The wind's times in s, on the pulses' clock, and its speeds in m/s.
+        body: The anemometer.
+        signature: The gaps between the pulses of a revolution, over their mean. It is empty if unknown.
+        model: The fitted rotor, to simulate in the same wind (section 6.4.3).
+    """
     rows = (wind[0] >= run.time[0]) & (wind[0] <= run.time[-1])
     time, speed = wind[0][rows], wind[1][rows]
     # A gust begins as the wind rises through its mean, after it has been well below that.
@@ -114,6 +141,16 @@ def overspeeding(
 
 
 def step_tests(runs: Sequence[PulseRun], body: Body, signature: Sequence[float]) -> StepTests:
+    """Return the distance constant, in m, from a rotor's release in steady wind (section 3.11).
+
+    Args:
+        runs: The runs, each with the tunnel's speed in m/s as its setting.
+        body: The anemometer.
+        signature: The gaps between the pulses of a revolution, over their mean. It is empty if unknown.
+
+    Raises:
+        InputError: If a run does not go from near rest to the rotor's full speed, or a pulse is missing.
+    """
     steps = tuple(
         Step(run.name, run.setting, run.setting * _time_constant(run, body, signature)) for run in runs
     )
@@ -122,7 +159,11 @@ def step_tests(runs: Sequence[PulseRun], body: Body, signature: Sequence[float])
 
 
 def _time_constant(run: PulseRun, body: Body, signature: Sequence[float]) -> float:
-    """The moment of release is fitted too. The mean of the exponential over each gap counts, as gaps may be long."""
+    """Fit the time constant of a step, in s.
+
+    The moment of release is fitted too. The mean of the exponential over each gap counts, as gaps may be
+    long.
+    """
     if len(run.time) < 5:
         raise InputError(f"Run {run.name} has too few pulses.")
     time = run.time - run.time[0]

@@ -1,4 +1,4 @@
-"""All tests of a series together, and the rotor that they make."""
+"""The evaluation of all tests of a series together, and the rotor that they make."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -25,6 +25,11 @@ LEVEL = 1.0  # degrees, as the tilt response's level bin
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RawData:
+    """What the files of a series hold, by test.
+
+    `winds` has the times in s and the speeds in m/s of each gust run, by its name.
+    """
+
     still_air: Sequence[PulseRun] = ()
     in_wind: Sequence[PulseRun] = ()
     flywheel: Sequence[PulseRun] = ()
@@ -32,13 +37,15 @@ class RawData:
     gusts: Sequence[PulseRun] = ()
     winds: Mapping[str, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
     tilt: Sequence[np.ndarray] = ()
-    """Nominal speed, angle, speed and frequency."""
+    """The columns of the tilt test: nominal speed in m/s, angle in degrees, speed in m/s and frequency in Hz."""
     balance: Sequence[np.ndarray] = ()
-    """Speed, frequency and torque."""
+    """The columns of the torque balance: speed in m/s, frequency in Hz and net torque in N m."""
 
 
 @dataclass(frozen=True)
 class TemperatureEffect:
+    """The effect of one temperature on the reading, through the bearings' friction (version 1, section 9)."""
+
     temperature_C: float
     percent: tuple[float, ...]
     """The change in the reading from the calibration's temperature, at `SENSITIVITY_AT`."""
@@ -46,7 +53,10 @@ class TemperatureEffect:
 
 @dataclass(frozen=True, kw_only=True)
 class Characterisation:
-    """The fields are the keys of its JSON, and of what the site stores."""
+    """The results of a series of tests, and the rotor that they make.
+
+    The fields are the keys of its JSON, and of what the site stores.
+    """
 
     body: Body
     inertia_kg_m2: float | None
@@ -73,6 +83,17 @@ def _naming_test(test: str) -> Iterator[None]:
 
 
 def characterise(series: Series, data: RawData) -> Characterisation:
+    """Evaluate each test of a series, and build the rotor for classification from them (chapter 3).
+
+    A series that lacks a test still gives the results of the others, and names what is missing.
+
+    Args:
+        series: The anemometer's body, and the settings of its tests.
+        data: What the tests' files hold.
+
+    Raises:
+        InputError: If a test's data cannot be used.
+    """
     body, count = (
         Body(**{each.name: getattr(series, each.name) for each in fields(Body)}),
         series.pulses_per_revolution,
@@ -232,7 +253,7 @@ def _overspeeding(found: Characterisation, series: Series, data: RawData) -> Ite
 
 
 def _sensitivity(found: Characterisation) -> Iterator[TemperatureEffect]:
-    """The effect of temperature that section 9 of the 1997 procedure asks about."""
+    """Yield the effect of temperature that section 9 of version 1 asks about."""
     rotor, fit, speeds = found.rotor, found.fit, np.array(SENSITIVITY_AT)
     if rotor and fit:
         curve, line = fitting.interpolate_torque(rotor.torque, fit.torque_correction), rotor.calibration

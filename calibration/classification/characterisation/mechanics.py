@@ -18,6 +18,8 @@ SAME_TEMPERATURE = 2.0  # K
 
 @dataclass(frozen=True)
 class FrictionTest:
+    """The bearings' friction at one temperature, as the mean of some flywheel runs. Torques are in N m."""
+
     friction: Friction
     runs: int
     at_10: float
@@ -26,12 +28,33 @@ class FrictionTest:
 
 
 def inertia(period: float, mass: float, string_radius: float, string_length: float) -> float:
+    """Return a rotor's moment of inertia from its oscillation on three strings, in kg m² (section 3.13).
+
+    Args:
+        period: The time of one oscillation, in s.
+        mass: The rotor's mass, in kg.
+        string_radius: The distance of the strings from the axis, in m.
+        string_length: The length of the strings, in m.
+    """
     return period**2 * mass * GRAVITY * string_radius**2 / (4 * math.pi**2 * string_length)
 
 
 def bearing_friction(
     runs: Sequence[PulseRun], body: Body, flywheel_inertia: float, radius: float
 ) -> list[FrictionTest]:
+    """Return the bearings' friction at each temperature, from how a flywheel slows down (section 3.12).
+
+    The air's friction on the flywheel is taken off. Runs within 2 K of each other are averaged.
+
+    Args:
+        runs: The runs, each with its temperature in °C as its setting.
+        body: The anemometer.
+        flywheel_inertia: The flywheel's moment of inertia, in kg m².
+        radius: The flywheel's radius, in m.
+
+    Raises:
+        InputError: If a run does not cover the rotor's speeds from 16 to 4 m/s, or the friction is negative.
+    """
     groups: list[list[PulseRun]] = []
     for run in sorted(runs, key=lambda each: each.setting):
         groups += [[]] * (not groups or run.setting > groups[-1][0].setting + SAME_TEMPERATURE)
@@ -57,7 +80,7 @@ def bearing_friction(
 
 
 def _coefficients(run: PulseRun, body: Body, flywheel_inertia: float, radius: float) -> np.ndarray:
-    """The equation of motion is fitted in its integral form, which spares differentiating the speed."""
+    """Fit the friction's parabola. The equation of motion is integrated, which spares differentiating the speed."""
     count = body.pulses_per_revolution
     turns = run.time[::count]  # Whole revolutions have no signature.
     time, omega = (turns[1:] + turns[:-1]) / 2, 2 * math.pi / np.diff(turns)

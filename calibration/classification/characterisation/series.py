@@ -12,12 +12,14 @@ Files = str | tuple[str, ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Oscillation(Settings):
+    """The test of inertia, in which the rotor oscillates on three strings (section 3.13)."""
+
     mass_kg: float
     string_radius_m: float
     string_length_m: float
     oscillations: int
     seconds: tuple[float, ...]
-    """That so many took, in each trial."""
+    """The time that this number of oscillations took, in each trial."""
 
     BOUNDS = {
         "mass_kg": (0.001, 10),
@@ -28,12 +30,15 @@ class Oscillation(Settings):
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Yield (field, cause) unless the trials' times agree within 3 %."""
         if not self.seconds or max(self.seconds) > 1.03 * min(self.seconds):
             yield "seconds", "Give each trial's time. They must agree within 3 %: was one miscounted?"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Flywheel(Settings):
+    """The test of friction, in which a flywheel takes the rotor's place and slows down (section 3.12)."""
+
     file: Files
     inertia_kg_m2: float
     radius_m: float
@@ -43,6 +48,8 @@ class Flywheel(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class TunnelTest(Settings):
+    """A test of torque in the wind tunnel: its files, and the air in which it was made."""
+
     file: Files
     temperature_C: float | None = None
     density_kg_m3: float | None = None
@@ -53,11 +60,18 @@ class TunnelTest(Settings):
 
 @dataclass(frozen=True, kw_only=True)
 class Gusts(TunnelTest):
+    """The test in gusts (section 3.7). `file` has the rotor's pulses, and `wind` the wind's speeds."""
+
     wind: Files
 
 
 @dataclass(frozen=True, kw_only=True)
 class Series(Body):
+    """An anemometer's body, with the files and the settings of each test that was made on it.
+
+    `torque_from` chooses the test that gives the rotor's level torque curve, where there are two.
+    """
+
     inertia_kg_m2: float | None = None
     torque_from: Literal["balance", "gusts"] | None = None
     signature_in_still_air: Files = ()
@@ -70,6 +84,7 @@ class Series(Body):
     gusts: Gusts | None = None
 
     def contradictions(self) -> Faults:
+        """Yield (field, cause) for tests that exclude each other, or that need one that is missing."""
         yield from super().contradictions()
         if self.inertia_kg_m2 and self.oscillation:
             yield "inertia_kg_m2", "Give either this or the oscillation test."

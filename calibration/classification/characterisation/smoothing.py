@@ -28,11 +28,14 @@ SWING = 0.06  # The speed ratio's standard deviation in class A's strongest gust
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Measurements:
-    """Each coefficient is a weighted mean of the curve's values at the nodes, with noise."""
+    """The measured torque coefficients, each as a weighted mean of the curve's values at the nodes, with noise.
+
+    The nodes are speed ratios.
+    """
 
     nodes: np.ndarray
     shares: np.ndarray
-    """By measurement and node."""
+    """The weights, by measurement and node."""
     coefficients: np.ndarray
     noise: np.ndarray
     """Each one's standard deviation, up to a common factor."""
@@ -40,9 +43,11 @@ class Measurements:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SmoothedCurve:
+    """The smoothed torque curve, as a table over the speed ratios `nodes`."""
+
     nodes: np.ndarray
     coefficients: np.ndarray
-    """At the nodes."""
+    """The torque coefficient at each node."""
     u_overspeeding: float
     """The standard uncertainty that the scatter leaves in the overspeeding in gusts of `SWING`, as a share."""
     bends_at_own_zero: bool
@@ -66,7 +71,14 @@ def bend(ratios: np.ndarray, place: float, width: float) -> np.ndarray:
 
 
 def smooth(measured: Measurements, own_zero: float, calibration: float | None) -> SmoothedCurve:
-    """Return the curve. Its equilibrium is given by these measurements, and in level flow by the calibration too."""
+    """Return the torque curve that averages all shapes, each by its probability.
+
+    Args:
+        measured: The measured coefficients.
+        own_zero: The speed ratio at which the measurements fall through zero.
+        calibration: The speed ratio at which the calibration puts the equilibrium. Only a level curve has
+            one.
+    """
     nodes, span, equilibrium = measured.nodes, float(np.ptp(measured.coefficients)), calibration or own_zero
     mean_slope = span / float(np.ptp(measured.shares @ nodes))
     bends, odds, places = _bends(nodes, equilibrium, own_zero)

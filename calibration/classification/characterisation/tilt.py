@@ -10,7 +10,20 @@ WIDEST_GAP = 12.0
 
 
 def tilt_response(nominal: np.ndarray, angle: np.ndarray, speed: np.ndarray, indicated: np.ndarray) -> Tilt:
-    """Each nominal speed is normalised by its own level bin. The angles are those that all have."""
+    """Return the indicated speed over the true one, in bins of 2° of inclination (section 3.5).
+
+    Each nominal speed is normalised by its own level bin. The angles are those that all speeds have.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        angle: The inclination of the flow, in degrees.
+        speed: The tunnel's measured speed, in m/s.
+        indicated: The speed that the anemometer indicates by its calibration line, in m/s.
+
+    Raises:
+        InputError: If a sweep lacks level flow, has wide gaps or dropouts, or does not suit the calibration
+            line.
+    """
     speeds, curves = np.unique(nominal).tolist(), []
     if len(speeds) > 20:
         raise InputError("There are over 20 nominal speeds. Give the speed that was set, not that measured.")

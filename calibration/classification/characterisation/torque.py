@@ -20,7 +20,11 @@ _MOMENTS = np.arange(1, 8) / 8  # of a window, at which the wind is taken
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Motion:
-    """Net torques on the rotor. Each is a mean over some moments, with the rotor's and the wind's speed at those."""
+    """Net torques on the rotor, in N m.
+
+    Each is a mean over some moments. `omega` is the rotor's angular speed at those, in rad/s, and `wind` is
+    the wind's speed, in m/s.
+    """
 
     omega: np.ndarray
     wind: np.ndarray
@@ -30,11 +34,13 @@ class Motion:
 
 @dataclass(frozen=True)
 class TorqueTest:
+    """The torque curve from one method, "balance" or "gusts", at one inclination."""
+
     method: str
     curve: Torque
     speed_ratios: tuple[float, ...]
     coefficients: tuple[float, ...]
-    """What the curve is fitted to."""
+    """The measured points that the curve is fitted to."""
     u_overspeeding_percent: float | None = None
     """The standard uncertainty that their scatter leaves in the overspeeding in class A's strongest gusts."""
     stretch: float = 1.0
@@ -44,7 +50,18 @@ class TorqueTest:
 def motion_in_gusts(
     run: PulseRun, wind: tuple[np.ndarray, np.ndarray], count: int, signature: Sequence[float], inertia: float
 ) -> Motion:
-    """`wind` is its own times and speeds, on the pulses' clock."""
+    """Return the net torque on a rotor in gusts, as its inertia times its acceleration (section 3.7.2).
+
+    Args:
+        run: The rotor's pulses.
+        wind: The wind's times in s, on the pulses' clock, and its speeds in m/s.
+        count: The number of pulses per revolution.
+        signature: The gaps between the pulses of a revolution, over their mean. It is empty if unknown.
+        inertia: The rotor's moment of inertia, in kg m².
+
+    Raises:
+        InputError: If a pulse is missing or doubled, or the wind's times do not cover the pulses'.
+    """
     require_every_pulse(run, count)
     time, angle = run.time, angles(run.time, count, signature)
     reach = max(1, round(HALF_WINDOW / float(np.diff(time).mean())))
@@ -80,11 +97,26 @@ def torque_curve(
     equilibrium: float | None = None,
     stretch: float = 1.0,
 ) -> TorqueTest:
-    """Return the aerodynamic torque coefficient, which is that of the net torque plus the friction.
+    """Return the aerodynamic torque coefficient, which is that of the net torque plus the friction (section 4.2).
 
-    A level curve has the calibration's speed ratio as its `equilibrium`. If it bends at its own zero, a little apart
-    from that, it was measured against another scale of speed (3.7.3), and is stretched onto the calibration's. An
-    inclined curve takes the `stretch` of its level one.
+    A level curve has the calibration's speed ratio as its `equilibrium`. If it bends at its own zero, a
+    little apart from that, it was measured against another scale of speed (3.7.3), and is stretched onto the
+    calibration's. An inclined curve takes the `stretch` of its level one.
+
+    Args:
+        method: "balance" or "gusts".
+        motions: The measured net torques.
+        body: The anemometer.
+        angle: The inclination of the flow, in degrees.
+        threshold: The threshold speed, in m/s.
+        friction: The friction's coefficients of 1, ω and ω², for ω in rad/s and a torque in N m.
+        density: The air density during the test, in kg/m³.
+        equilibrium: The calibration's speed ratio, for a level curve.
+        stretch: The factor on the measured speed ratios.
+
+    Raises:
+        InputError: If the points are too few, one strays, or the curve does not fall through zero exactly
+            once.
     """
     where = f"The torque from the {method} at {angle:g}°" if angle else f"The torque from the {method}"
     points = _Points(motions, body, threshold, friction, density, in_gusts=method == "gusts")

@@ -1,4 +1,4 @@
-"""F.2 g: the calibration factor k_c, from the reference's position to the anemometer's."""
+"""The calibration factor k_c, from the reference's position to the anemometer's (version 3, F.2 g)."""
 
 import math
 from collections.abc import Iterator
@@ -23,6 +23,8 @@ WIDEST = 0.02  # by which a speed's own ratio may differ from the factor
 
 @dataclass(frozen=True)
 class FactorPoint:
+    """The ratio of the anemometer's position to the reference's at one nominal speed, which is in m/s."""
+
     nominal: float
     swapped: bool
     ratio: float
@@ -30,6 +32,8 @@ class FactorPoint:
 
 @dataclass(frozen=True)
 class CalibrationFactor:
+    """The calibration factor with its standard uncertainty, as a ratio of pressures or of speeds (`basis`)."""
+
     basis: Literal["pressure", "speed"]
     k_c: float | None
     u_k_c: float | None
@@ -40,7 +44,17 @@ class CalibrationFactor:
 def factor_from_pitot_tubes(
     nominal: Array, reference: Array, position: Array, swapped: Mask
 ) -> CalibrationFactor:
-    """The root of the product of both arrangements' slopes, in which the two systems' own errors cancel."""
+    """Return the calibration factor as a ratio of dynamic pressures, from two Pitot tubes (version 3, F.2 g).
+
+    It is the root of the product of both arrangements' slopes, in which the two systems' own errors cancel.
+    Without both arrangements there is no factor.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        reference: The speed at the reference's position, in m/s. Its square stands for the dynamic pressure.
+        position: The speed at the anemometer's position, in m/s.
+        swapped: Whether the two tubes had changed places, for each sample.
+    """
     points, slopes, checks, speeds = [], [], [], []
     for turned in (False, True):
         rows = swapped == turned
@@ -66,7 +80,16 @@ def factor_from_laser(
     u_laser_percent: float | None,
     u_pitot_percent: float | None,
 ) -> CalibrationFactor:
-    """Both uncertainties are standard ones, of the speed."""
+    """Return the calibration factor as a ratio of speeds, from a laser Doppler anemometer (version 3, F.2 g).
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        reference: The speed at the reference's position, in m/s.
+        laser: The laser's speed at the anemometer's position, in m/s.
+        u_laser_percent: The laser's standard uncertainty, in percent of the speed.
+        u_pitot_percent: The standard uncertainty that Pitot tubes would give, in percent of the speed. The
+            factor's own may be no larger.
+    """
     means = list(_means(nominal, reference, laser))
     limit = "no larger than with Pitot tubes" + (f", {u_pitot_percent:g} %" if u_pitot_percent else "")
     check = Check(code="laser", title="Uncertainty with the laser", limit=limit, clause="v3, F.2 g")
@@ -92,7 +115,7 @@ def factor_from_laser(
 
 
 def _root_mean_square(departures: list[float]) -> float:
-    """The slope follows the highest speeds, but the factor is used at all of them."""
+    """Return the departures' root mean square: the slope follows the highest speeds, but is used at all."""
     return math.hypot(*departures) / math.sqrt(len(departures))
 
 
@@ -105,7 +128,7 @@ def _one_factor(departures: list[float]) -> list[Check]:
 
 
 def _means(nominal: Array, x: Array, y: Array) -> Iterator[tuple[float, float, float]]:
-    """The regression takes one mean per speed: single samples would make it look surer than it is."""
+    """Yield one pair of means per nominal speed. Single samples would make the regression look surer than it is."""
     return (
         (setting, float(x[rows].mean()), float(y[rows].mean()))
         for setting, rows in rows_by_nominal_speed(nominal)

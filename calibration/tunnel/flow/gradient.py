@@ -1,4 +1,4 @@
-"""F.2 d: the horizontal gradient, by two Pitot tubes or by anemometers that turn in opposite senses."""
+"""The horizontal gradient, by two Pitot tubes or by anemometers that turn in opposite senses (version 3, F.2 d)."""
 
 import datetime
 import math
@@ -28,7 +28,10 @@ _THREE_SIGMA = 0.99865
 
 @dataclass(frozen=True)
 class GradientPoint:
-    """Right against left."""
+    """How far the right position reads above the left at one nominal speed, in dynamic pressure and in speed.
+
+    `swapped` says whether the tubes were measured in both arrangements.
+    """
 
     nominal: float
     pressure_percent: float
@@ -38,23 +41,36 @@ class GradientPoint:
 
     @property
     def cup_shift_percent(self) -> float:
-        """Return how far the gradient shifts a cup anemometer's reading, up or down by its sense of rotation.
+        """How far the gradient shifts a cup anemometer's reading, up or down by its sense of rotation.
 
-        A speed difference of ±ε at the cups' centres changes the speed ratio λ by ε, and so the reading by ε/λ
-        (ACCUWIND, 6.6.2). ε is half of the difference between right and left.
+        A speed difference of ±ε at the cups' centres changes the speed ratio λ by ε, and so the reading by
+        ε/λ (ACCUWIND, 6.6.2). ε is half of the difference between right and left.
         """
         return abs(self.speed_percent) / 2 / SPEED_RATIO
 
 
 @dataclass(frozen=True)
 class Gradient:
+    """The result of the gradient test with two Pitot tubes, judged by "pressure" or by "speed" (`basis`)."""
+
     speeds: tuple[GradientPoint, ...]
     basis: str
     checks: tuple[Check, ...]
 
 
 def gradient(nominal: Array, left: Array, right: Array, swapped: Mask, basis: str = "pressure") -> Gradient:
-    """Left and right are the positions. Where the tubes were also `swapped`, their own difference cancels."""
+    """Return the horizontal gradient between two Pitot tubes at each nominal speed (version 3, F.2 d).
+
+    The method and the limit of 0.2 % are those of version 1, section 4.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        left: The speed at the left position, in m/s, whichever tube stood there.
+        right: The speed at the right position, in m/s.
+        swapped: Whether the tubes had changed places, for each sample. With both arrangements, the tubes' own
+            difference cancels.
+        basis: Whether the limit applies to the ratio of "pressure" or of "speed".
+    """
     found, speeds = [], []
     for setting, rows in rows_by_nominal_speed(nominal):
         parts = [part for part in (rows & swapped, rows & ~swapped) if part.any()]
@@ -90,29 +106,36 @@ class RotorPair:
     anticlockwise: tuple[float, float]
 
     def ratio_at(self, speed: float) -> float:
-        """Of their outputs."""
+        """Return the clockwise anemometer's output over the anticlockwise one's, at a speed in m/s."""
         first, second = ((speed - offset) / slope for slope, offset in (self.clockwise, self.anticlockwise))
         return first / second
 
 
 @dataclass(frozen=True)
 class RatioPoint:
+    """The history of the two anemometers' ratio at one nominal speed, which is in m/s."""
+
     nominal: float
     changes_percent: tuple[float, ...]
-    """Of each pair's ratio from the baseline's mean."""
+    """The change of each pair's ratio from the baseline's mean."""
     scatter_percent: float | None
-    """The range in which a further pair is expected."""
+    """Half the width of the range in which a further pair is expected."""
 
 
 @dataclass(frozen=True)
 class RotorRatio:
+    """The result of watching the gradient with a clockwise and an anticlockwise anemometer."""
+
     dates: tuple[datetime.date, ...]
     speeds: tuple[RatioPoint, ...]
     checks: tuple[Check, ...]
 
 
 def rotor_ratio(pairs: Sequence[RotorPair]) -> RotorRatio:
-    """A gradient speeds up one rotor and slows the other. This shows a change in it, not its size."""
+    """Check whether the ratio of two opposite rotors has left the scatter of its first 10 pairs (version 3, F.2 d).
+
+    A gradient speeds up one rotor and slows the other. This shows a change in the gradient, not its size.
+    """
     pairs, n = sorted(pairs, key=lambda pair: pair.date), BASELINE_RUNS
     found = []
     for speed in TEST_SPEEDS:

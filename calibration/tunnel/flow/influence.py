@@ -1,4 +1,4 @@
-"""F.2 e: what the anemometer's presence does to the reference's reading, at a constant fan speed."""
+"""The anemometer's influence on the reference's reading, at a constant fan speed (version 3, F.2 e)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,16 +23,20 @@ MAX_VISITS = 500
 
 @dataclass(frozen=True)
 class Effect:
+    """The anemometer's influence from one position at one nominal speed, with its standard uncertainty."""
+
     nominal: float
     position: str
     change_percent: float
-    """Of the reference speed, from that with the anemometer away."""
+    """The change of the reference speed from that with the anemometer away."""
     u_percent: float | None
     drift_removed: bool
 
 
 @dataclass(frozen=True)
 class Influence:
+    """The result of the influence test, with an effect for each nominal speed and position."""
+
     effects: tuple[Effect, ...]
     limit_percent: float | None
     checks: tuple[Check, ...]
@@ -41,7 +45,17 @@ class Influence:
 def influence(
     nominal: Array, positions: Sequence[str], speed: Array, limit_percent: float | None = None
 ) -> Influence:
-    """The rows are in the order of measuring. Where a position is visited again, the fan's drift is fitted too."""
+    """Return how much the anemometer's presence changes the reference speed, in percent (version 3, F.2 e).
+
+    The samples are in the order of measuring. Where a position is visited again, the fan's drift is fitted
+    too.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        positions: Where the anemometer stood for each sample: "away", "normal" or any further name.
+        speed: The reference speed of each sample, in m/s.
+        limit_percent: The laboratory's own limit at the normal position. The procedure sets none.
+    """
     effects, speeds = [], []
     for setting, rows in rows_by_nominal_speed(nominal):
         visits = [

@@ -1,4 +1,4 @@
-"""F.2 h, and the bias between operators that section 4 of version 1 asks about. Both from control runs."""
+"""Reproducibility (version 3, F.2 h) and the bias between operators (version 1, section 4), from control runs."""
 
 import datetime
 from collections.abc import Sequence
@@ -26,17 +26,22 @@ RUNS_PER_OPERATOR = 5
 
 @dataclass(frozen=True)
 class Reproducibility:
+    """The scatter of the quality control anemometer's runs, in percent of the speed."""
+
     limits: Limits
     dates: tuple[datetime.date, ...]
     deviations_percent: tuple[float, ...]
-    """From the mean of all, at 10 m/s."""
+    """Each run's deviation from the mean of all, at 10 m/s."""
     sd_percent: float | None
     checks: tuple[Check, ...]
     ends: tuple[RangeEnd, ...] = ()
 
 
 def reproducibility(runs: Sequence[ControlRun], limits: Limits) -> Reproducibility:
-    """Judge the scatter of the runs at 10 m/s. A run that fails at 4 or 16 m/s alone adds a failed check."""
+    """Judge the scatter of the quality control anemometer's runs at 10 m/s (version 3, F.2 h).
+
+    A run that fails at 4 or 16 m/s alone adds a failed check.
+    """
     runs = sorted(runs, key=lambda run: run.date)
     found = deviations(runs)[1]
     worst, sd = int(abs(found).argmax()), float(found.std(ddof=1)) if len(runs) > 1 else None
@@ -64,6 +69,8 @@ def reproducibility(runs: Sequence[ControlRun], limits: Limits) -> Reproducibili
 
 @dataclass(frozen=True)
 class Operator:
+    """One operator's `n` runs, and their mean deviation from all runs at 10 m/s."""
+
     name: str
     n: int
     mean_percent: float
@@ -73,13 +80,18 @@ class Operator:
 
 @dataclass(frozen=True)
 class OperatorBias:
+    """The comparison of operators. `p` is the probability of such differences if there is no bias."""
+
     operators: tuple[Operator, ...]
     p: float | None
     checks: tuple[Check, ...]
 
 
 def operator_bias(runs: Sequence[ControlRun]) -> OperatorBias:
-    """Welch's analysis of variance, which lets the operators scatter differently."""
+    """Test whether the operators' control runs differ significantly at 10 m/s (version 1, section 4).
+
+    The test is Welch's analysis of variance, which lets the operators scatter differently.
+    """
     found, names = deviations(runs)[1], np.array([run.operator for run in runs])
     groups = {name: found[names == name] for name in sorted(set(names.tolist()) - {""})}
     operators = tuple(

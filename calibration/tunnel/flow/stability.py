@@ -1,4 +1,4 @@
-"""F.2 c: how the 30 s mean of the speed wanders at a constant setting."""
+"""Flow stability: how the 30 s mean of the speed wanders at a constant setting (version 3, F.2 c)."""
 
 from dataclasses import dataclass
 
@@ -22,22 +22,36 @@ LONGEST = 86_400.0  # s
 
 @dataclass(frozen=True)
 class SteadyRecord:
+    """The 30 s means at one nominal speed, in m/s, with their range and standard deviation in percent."""
+
     nominal: float
     means: tuple[float, ...]
     spread_percent: float
     sd_percent: float
     largest_step: float
-    """Between two successive means, in m/s."""
+    """The largest difference between two successive means, in m/s."""
 
 
 @dataclass(frozen=True)
 class Stability:
+    """The result of the flow stability test, with a record for each nominal speed."""
+
     records: tuple[SteadyRecord, ...]
     limit_percent: float | None
     checks: tuple[Check, ...]
 
 
 def stability(nominal: Array, time: Array, speed: Array, limit_percent: float | None = None) -> Stability:
+    """Return the spread of the 30 s means at each nominal speed, in percent (version 3, F.2 c).
+
+    A record of less than 2 min is left out.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        time: The time of each sample, in s.
+        speed: The measured speed of each sample, in m/s.
+        limit_percent: The laboratory's own limit for the spread. The procedure sets none.
+    """
     records = []
     for setting, rows in rows_by_nominal_speed(nominal):
         means = _means(time[rows], speed[rows])
@@ -65,7 +79,7 @@ def stability(nominal: Array, time: Array, speed: Array, limit_percent: float | 
 
 
 def _means(time: Array, speed: Array) -> Array:
-    """Of the windows that have at least half of their samples and are over when the record ends."""
+    """Return the means of the windows that have at least half of their samples and end within the record."""
     if (np.diff(time) < 0).any():
         raise InputError("The time goes backwards at one nominal speed. Give one record for each.")
     tick, elapsed = usual_interval(np.sort(time)) or WINDOW, time - time.min()

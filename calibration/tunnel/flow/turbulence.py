@@ -1,4 +1,4 @@
-"""F.2 f: the axial turbulence intensity at the anemometer's position."""
+"""The axial turbulence intensity at the anemometer's position (version 3, F.2 f)."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,17 +20,21 @@ SLUGGISH = 0.7  # the correlation after 0.1 s of a probe with a time constant of
 
 @dataclass(frozen=True)
 class Intensity:
+    """The turbulence intensity of `n` samples at one nominal speed, in percent of their mean in m/s."""
+
     nominal: float
     n: int
     mean: float
     percent: float
     rate_hz: float | None = None
-    """Of new readings. A reading that the logger repeats counts once."""
+    """The rate of new readings. A reading that the logger repeats counts once."""
     duration_s: float | None = None
 
 
 @dataclass(frozen=True)
 class Turbulence:
+    """The result of the turbulence test, with an intensity for each nominal speed."""
+
     speeds: tuple[Intensity, ...]
     checks: tuple[Check, ...]
     warnings: tuple[Finding, ...] = ()
@@ -45,11 +49,18 @@ def turbulence(
     min_rate: float = 10.0,
     min_duration: float = 60.0,
 ) -> Turbulence:
-    """Return the axial turbulence intensity at each nominal speed, in percent (v3, F.2 f).
+    """Return the axial turbulence intensity at each nominal speed, in percent (version 3, F.2 f).
 
-    Speeds are in m/s, `time` and `min_duration` in s, and rates in Hz. Of `rate` and the rate that `time` shows, the
-    lower counts. A slow probe misses most fluctuations, so it can fail the test but not pass it. No trend is taken
-    out, which errs on the safe side.
+    The limit of 2 % is that of version 1, section 4. A slow probe misses most fluctuations, so it can fail
+    the test but not pass it. No trend is taken out, which errs on the safe side.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        speed: The measured speed of each sample, in m/s.
+        time: The time of each sample, in s.
+        rate: The stated sampling rate, in Hz. Of this and the rate that `time` shows, the lower counts.
+        min_rate: The lowest rate that can pass, in Hz.
+        min_duration: The shortest record that can pass, in s.
     """
     found, short, sluggish = [], [], []
     for setting, rows in rows_by_nominal_speed(nominal):

@@ -1,4 +1,4 @@
-"""F.2 b: a travelling probe against the fixed reference, so that a drifting fan cancels."""
+"""Flow uniformity (version 3, F.2 b): a travelling probe against the fixed reference, so that drift cancels."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,25 +21,35 @@ _AXES = ("along the flow", "across", "upwards")
 
 @dataclass(frozen=True)
 class GridPoint:
+    """One position of the probe, in mm along the flow (x), across (y) and upwards (z).
+
+    `u_percent` is the standard uncertainty of its deviation. `inside` says whether it counts for the
+    anemometer's volume.
+    """
+
     x: float
     y: float
     z: float
     deviation_percent: float
-    """Of probe over reference, from its mean in the anemometer's volume."""
+    """The deviation of probe over reference from that ratio's mean in the anemometer's volume."""
     u_percent: float
     inside: bool
 
 
 @dataclass(frozen=True)
 class FlowMap:
+    """The grid of positions at one nominal speed, which is in m/s."""
+
     nominal: float
     points: tuple[GridPoint, ...]
     spread_percent: float
-    """From the slowest point in the volume to the fastest."""
+    """The difference between the slowest and the fastest point in the volume."""
 
 
 @dataclass(frozen=True)
 class Uniformity:
+    """The result of the flow uniformity test, for an anemometer of this width and height in mm."""
+
     width: float
     height: float
     maps: tuple[FlowMap, ...]
@@ -50,7 +60,18 @@ class Uniformity:
 def uniformity(
     nominal: Array, positions: Array, probe: Array, reference: Array, width: float, height: float
 ) -> Uniformity:
-    """`positions` has columns x, y and z, from the centre of the anemometer's `width` × `height`."""
+    """Return how much the speed differs within the anemometer's volume, in percent (version 3, F.2 b).
+
+    The limit of 0.2 % is that of version 1, section 4.
+
+    Args:
+        nominal: The nominal speed of each sample, in m/s.
+        positions: A row per sample with the probe's x, y and z, in mm from the anemometer's centre.
+        probe: The travelling probe's speed, in m/s.
+        reference: The fixed reference's speed at the same time, in m/s.
+        width: The anemometer's width b, in mm. The volume is 1.5 b deep.
+        height: The anemometer's height h, in mm.
+    """
     reach = (DEPTH * width / 2, width / 2, height / 2)
     snapped = np.column_stack([_snap_to_lines(axis) for axis in positions.T])
     maps, speeds, gaps = [], [], []
@@ -106,7 +127,7 @@ def _snap_to_lines(axis: Array) -> Array:
 
 
 def _covering_lines(axis: Array, half: float) -> list[float]:
-    """The grid lines within ±half, and where they stop short of an edge, the next one if that is near."""
+    """Return the grid lines within ±half. Where they stop short of an edge, add the next one if it is near."""
     every = np.unique(axis).tolist()
     lines = [line for line in every if abs(line) <= half + GRID / 2] or every
     low = max((line for line in lines if line <= -half + SAME_LINE), default=lines[0])
