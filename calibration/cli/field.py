@@ -36,6 +36,7 @@ def run(
     as_json: bool,
     **options: Any,
 ) -> None:
+    """Calibrate a campaign as the command's options say, write its reports, and print the result."""
     findings: list[Finding] = []
     campaign = _campaign(findings, **options)
     if wrong := next((path for path in report or () if path.suffix.lower() not in (".pdf", ".xlsx")), None):

@@ -13,6 +13,7 @@ class SeveralTests(TyperCommand):
     """Takes `--test A B` for `--test A --test B`."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Repeat `--test` before each of its further values, then parse as usual."""
         spread: list[str] = []
         for word in args:
             follows = spread[-2:-1] == ["--test"] and not word.startswith("-") and not _is_file(word)

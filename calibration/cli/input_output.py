@@ -37,6 +37,7 @@ def picked_columns(options: Sequence[str] | None) -> dict[str, str]:
 
 
 def read(file: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    """Return a file's content. One byte over `limit` is read, so that a reader can refuse a file that is too large."""
     try:
         with file.open("rb") as stream:
             return stream.read(limit + 1)
@@ -45,6 +46,7 @@ def read(file: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def write(path: Path, content: Callable[[], bytes], sources: Sequence[Path]) -> None:
+    """Write what `content` returns to a file, unless that file is one of the `sources`."""
     try:
         if path.exists() and any(map(path.samefile, sources)):
             raise InputError("This is the input itself. Choose another name for the report.")
@@ -56,11 +58,13 @@ def write(path: Path, content: Callable[[], bytes], sources: Sequence[Path]) -> 
 
 
 def warn(findings: Iterable[Finding]) -> None:
+    """Print findings on standard error."""
     for finding in findings:
         print(f"{finding.severity}: {finding.message}", file=sys.stderr)
 
 
 def print_json(document: Document) -> None:
+    """Print one JSON object on standard output."""
     print(json.dumps(document, indent=1, allow_nan=False))
 
 
@@ -73,6 +77,7 @@ def _how_to_pick(choice: Choice) -> str:
 
 
 def run_commands(app: typer.Typer, name: str) -> None:
+    """Run the command that the user asked for. Refused input ends it with a message and exit status 2."""
     for stream in (sys.stdout, sys.stderr):
         # A Windows console's code page may lack σ, or a letter in a laboratory's name.
         if reconfigure := getattr(stream, "reconfigure", None):

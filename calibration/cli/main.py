@@ -27,6 +27,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 
 class ERule(StrEnum):
+    """The values of `--e-rule`."""
+
     max = "max"
     mean = "mean"
 
@@ -182,4 +184,5 @@ add_rotor_commands(app)
 
 
 def main() -> None:
+    """Run `measnet-cal`."""
     run_commands(app, "measnet-cal")

@@ -10,7 +10,7 @@ from rich.progress import Progress
 
 @contextmanager
 def progress(title: str, *, shown: bool = True) -> Iterator[Callable[[float], None]]:
-    """Yields what takes the share that is done."""
+    """Show the progress of a long job. It yields a function to call with the share that is done, from 0 to 1."""
     console = Console(stderr=True)
     if shown and console.is_terminal:
         with Progress(console=console, transient=True) as bar:

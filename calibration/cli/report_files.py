@@ -13,6 +13,7 @@ from calibration.reports.rounds.facts import ReportFacts
 
 
 def write_report(path: Path, source: Path, inputs: RoundInputs, evaluation: Evaluation) -> None:
+    """Write the report, workbook or bundle that the extension of `path` names. `source` is the round's table."""
     write(path, lambda: _content(path.suffix.lower(), source.stem, inputs, evaluation), [source])
 
 

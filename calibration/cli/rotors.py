@@ -20,6 +20,7 @@ Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a PDF w
 
 
 def add_rotor_commands(app: typer.Typer) -> None:
+    """Add `example-rotor`, `characterise` and `classify`."""
     for command in (example_rotor, characterise, classify):
         app.command(rich_help_panel="Classification")(command)
 
@@ -137,7 +138,7 @@ def _show(study: "RotorStudy", report: Path | None, sources: list[Path], *, as_j
         if section.facts:
             print_table(section.title, ["", ""], section.facts)
         for rows in section.tables:
-            print_table(section.title * (not section.facts), rows.columns, rows.rows)
+            print_table("" if section.facts else section.title, rows.columns, rows.rows)
         if section.note:
             print(section.note, end="\n\n")
     if study.classification:

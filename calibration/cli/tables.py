@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """A column whose name starts with > is aligned right."""
+    """Print a table. A column whose name starts with > is aligned right."""
     table = Table(
         title=title,
         title_justify="left",
@@ -41,6 +41,7 @@ def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]
 
 
 def print_evaluation(evaluation: Evaluation) -> None:
+    """Print a round's reference wind speeds and each participant's result."""
     print_table(
         "Reference wind speeds",
         [
@@ -99,6 +100,7 @@ def print_evaluation(evaluation: Evaluation) -> None:
 
 
 def print_columns(uses: Sequence["ColumnUse"]) -> None:
+    """Print how each of a file's columns was understood."""
     print_table(
         "Columns",
         ["Heading", "Read as", "Unit", "Known from"],
@@ -107,6 +109,7 @@ def print_columns(uses: Sequence["ColumnUse"]) -> None:
 
 
 def print_fit(certificate: Certificate) -> None:
+    """Print a certificate's regression beside the line that it states."""
     fit = certificate.fit()
     unit = certificate.output_unit or "output"
     stated = [

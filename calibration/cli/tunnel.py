@@ -22,6 +22,8 @@ from calibration.tunnel.record import CalibrationRecord, Particulars
 
 @dataclass(frozen=True, kw_only=True)
 class SetupFile(Settings):
+    """The content of the file that `--setup` names."""
+
     setup: Setup = field(default_factory=Setup)
     certificate: Particulars = field(default_factory=Particulars)
 
@@ -35,6 +37,7 @@ def evaluate(
     seed: int,
     columns: Mapping[str, str] | None = None,
 ) -> tuple[CalibrationRecord, list[Finding]]:
+    """Read a run and its settings, and return the calibration with the findings on it."""
     facility = read_facility(input_output.read(facility_file), str(facility_file))
     stated = (
         read_settings(SetupFile, input_output.read(setup_file), str(setup_file))
@@ -68,6 +71,7 @@ def evaluate(
 
 
 def write_report(path: Path, record: CalibrationRecord, sources: list[Path]) -> None:
+    """Write the draft certificate or the workbook that the extension of `path` names."""
     if path.suffix.lower() == ".xlsx":
         from calibration.reports.tunnel.workbook import calibration_workbook
 
@@ -85,6 +89,7 @@ def write_report(path: Path, record: CalibrationRecord, sources: list[Path]) -> 
 
 
 def print_calibration(result: TunnelCalibration, budget_steps: list[str]) -> None:
+    """Print a calibration, with the budget of each step in `budget_steps`, or that at 10 m/s."""
     steps, unit = [point.step for point in result.points], result.output_unit
     if unknown := [step for step in budget_steps if step not in steps]:
         raise InputError(f"There is no point for step {unknown[0]}. The steps are {', '.join(steps)}.")

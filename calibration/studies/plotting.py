@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, band
+from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, draw_limits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +41,7 @@ def series_style(index: int) -> dict[str, Any]:
 def shade_within(axes: "Axes", limit: float | None) -> None:
     """Shade the band between minus and plus `limit`, if there is a limit."""
     if limit:
-        band(axes.axhspan, axes.axhline, limit)
+        draw_limits(axes.axhspan, axes.axhline, limit)
 
 
 def shade_up_to(axes: "Axes", limit: float, highest: float) -> None:

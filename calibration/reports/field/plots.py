@@ -6,12 +6,12 @@ from matplotlib.figure import Figure
 
 from calibration.field.result import FieldCalibration
 from calibration.reports.field.tables import output_in_words
-from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, band, short
+from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, draw_limits, shortened
 
 
 @as_svg
 def traces_plot(calibration: FieldCalibration) -> Figure:
-    """Each anemometer over the reference, and the direction within its sector."""
+    """Draw each anemometer against the reference over time, and the direction within its sector."""
     assert calibration.drawing
     times = np.array(calibration.drawing.times).astype("datetime64[s]")
     reference, *tests, direction = (np.array(each, dtype=float) for each in calibration.drawing.traces)
@@ -26,7 +26,7 @@ def traces_plot(calibration: FieldCalibration) -> Figure:
         ):
             broken = np.insert(times, gaps, times[gaps]), np.insert(values, gaps, np.nan)
             axes.plot(*broken, color=colour, linewidth=width, label=label if axes is rows[0] else None)
-        axes.set_ylabel(f"{short(result.name)}\nm/s", rotation=0, ha="right", va="center")
+        axes.set_ylabel(f"{shortened(result.name)}\nm/s", rotation=0, ha="right", va="center")
     start, end = calibration.sector
     for low, high in [(start, end)] if start <= end else [(start, 360), (0, end)]:
         last.axhspan(low, high, color=BAND, ec=GREY, ls="--", label="Sector" if low == start else None)
@@ -41,7 +41,7 @@ def traces_plot(calibration: FieldCalibration) -> Figure:
 
 @as_svg
 def fit_plot(calibration: FieldCalibration, place: int) -> Figure:
-    """One anemometer's line, its deviations within the band, and their distribution."""
+    """Draw the line of the anemometer at `place`, its deviations within the band, and their distribution."""
     assert calibration.drawing
     result, scatter, limit = (
         calibration.results[place],
@@ -59,7 +59,7 @@ def fit_plot(calibration: FieldCalibration, place: int) -> Figure:
     words = output_in_words(result)
     left.set(xlabel=words[0].upper() + words[1:], ylabel="Reference speed, m/s")
     for axes in (middle, right):
-        band(axes.axhspan, axes.axhline, limit)
+        draw_limits(axes.axhspan, axes.axhline, limit)
     for rows, colour in ((~outside, BLUE), (outside, RED)):
         middle.plot(speeds[rows], (speeds - fitted)[rows], ".", color=colour, markersize=2.5)
     middle.set(
@@ -76,7 +76,7 @@ def fit_plot(calibration: FieldCalibration, place: int) -> Figure:
 
 @as_svg
 def boom_plot(calibration: FieldCalibration) -> Figure:
-    """The correlation, and the share within the band, along the boom."""
+    """Draw the correlation, and the share of records within the band, along the boom."""
     results = calibration.results
     placed = all(each.position is not None for each in results)
     places = [each.position or 0 for each in results] if placed else list(range(len(results)))
@@ -91,7 +91,7 @@ def boom_plot(calibration: FieldCalibration) -> Figure:
         span = most - min([least, *(np.min(line.get_ydata()) for line in axes.lines)]) or 1
         axes.set_ylim(most - 1.1 * span, most + 0.05 * span)
     for axes, label in ((left, "Correlation coefficient"), (right, "Within the band, %")):
-        names = [f"{short(each.name)}" + (f" at {each.position:g}" if placed else "") for each in results]
+        names = [f"{shortened(each.name)}" + (f" at {each.position:g}" if placed else "") for each in results]
         axes.set_xticks(
             places, names, rotation=35 if results[1:] else 0, ha="right" if results[1:] else "center", size=8
         )

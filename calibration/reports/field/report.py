@@ -48,7 +48,7 @@ def _sheet(calibration: FieldCalibration, place: int) -> Iterator[pdf.Block]:
         )
         yield pdf.note(
             _UNCERTAINTY
-            + " Nor does it cover the reference's." * (result.uncertainties[0].U_reference is None)
+            + (" Nor does it cover the reference's." if result.uncertainties[0].U_reference is None else "")
         )
     else:
         yield _table(dropped, small=True)
@@ -73,6 +73,7 @@ def _typeset(blocks: Sequence[pdf.Block], title: str, about: tables.Facts, date:
 
 
 def sheet_pdf(calibration: FieldCalibration, place: int, about: tables.Facts, date: datetime.date) -> bytes:
+    """Return the calibration sheet of the anemometer at `place`, as a PDF."""
     result = calibration.results[place]
     blocks = [
         *_sheet(calibration, place),
@@ -85,7 +86,7 @@ def sheet_pdf(calibration: FieldCalibration, place: int, about: tables.Facts, da
 
 
 def summary_pdf(calibration: FieldCalibration, about: tables.Facts, date: datetime.date) -> bytes:
-    """With every sheet after it."""
+    """Return the summary of the batch as a PDF, followed by every anemometer's sheet."""
     results = calibration.results
     blocks = [
         _table(tables.summary_rows(calibration), small=True),
@@ -115,7 +116,7 @@ def summary_pdf(calibration: FieldCalibration, about: tables.Facts, date: dateti
 
 
 def field_workbook(calibration: FieldCalibration) -> bytes:
-    """At full precision."""
+    """Return a workbook of the results at full precision."""
     book, results = sheets.new_workbook(), calibration.results
     last = ("days", "range_covered")
     names = [

@@ -6,7 +6,7 @@ from calibration.field.campaign import Campaign, SpeedRange
 from calibration.field.result import Change, FieldCalibration, Result
 from calibration.field.selection import REASONS, reason_in_words
 from calibration.reports.kit.rows import Rows
-from calibration.reports.kit.wording import per
+from calibration.reports.kit.wording import as_denominator
 
 VERDICTS = {
     "accepted": "Accepted",
@@ -18,29 +18,32 @@ Facts = list[tuple[str, str]]
 
 
 def output_in_words(result: Result) -> str:
+    """Return what the anemometer's output is, with its unit."""
     return {"m/s": "logged speed, m/s", "raw": "output as logged"}.get(
         result.output_unit, f"output, {result.output_unit}"
     )
 
 
 def equation(result: Result) -> str:
+    """Return the calibration line as a rounded equation."""
     sign = "−" if (result.offset or 0) < 0 else "+"
     slope, offset = display.significant(result.slope, 5), display.fixed(abs(result.offset or 0), 3)
     return f"Speed in m/s = {slope} × ({output_in_words(result)}) {sign} {offset}"
 
 
 def campaign_facts(calibration: FieldCalibration) -> Facts:
+    """Return the campaign's settings and files, each with its label."""
     campaign, standard = calibration.campaign, calibration.campaign.standard
     line = (
-        f"{standard.slope:.6g} (m/s)/{per(standard.output_unit)} and {standard.offset:.4g} m/s"
+        f"{standard.slope:.6g} (m/s)/{as_denominator(standard.output_unit)} and {standard.offset:.4g} m/s"
         if standard.slope
         else ""
     )
     across = "" if campaign.bearing is None else f", across a boom at {campaign.bearing:g}°"
     turned = f", with {campaign.vane_offset:g}° added" if campaign.vane_offset else ""
-    files = ", ".join(calibration.files[:5]) + f" and {len(calibration.files) - 5} more" * (
-        len(calibration.files) > 5
-    )
+    files = ", ".join(calibration.files[:5])
+    if len(calibration.files) > 5:
+        files += f" and {len(calibration.files) - 5} more"
     screening = f"On, with the temperature from {campaign.temperature}" if campaign.temperature else "On"
     facts = {
         "Reference": ", no. ".join(
@@ -54,7 +57,7 @@ def campaign_facts(calibration: FieldCalibration) -> Facts:
         "Speed range": speed_range.in_words(campaign.speed_range),
         "Acceptance": f"{campaign.acceptance:g} % of the deviations within ±{campaign.band:g} m/s",
         "Screening": screening if campaign.screen else "Off",
-        "Left out": "\n".join(calibration.periods[:30]) + "\n…" * (len(calibration.periods) > 30),
+        "Left out": "\n".join(calibration.periods[:30]) + ("\n…" if len(calibration.periods) > 30 else ""),
         "Files": files,
     }
     return [(label, text) for label, text in facts.items() if text]
@@ -70,7 +73,10 @@ def _U_at(result: Result, speed: float) -> str:
 
 
 def range_covered(result: Result, calibration: FieldCalibration) -> str:
-    """Return it in words. A stored result may have its counts by speed alone."""
+    """Return the range of speeds that the records cover, in words.
+
+    A stored result may have its counts by speed alone.
+    """
     found = result.range_covered or speed_range.covered_range(
         result.records_by_speed, calibration.campaign.speed_range
     )
@@ -82,6 +88,7 @@ def _slope_unit(result: Result) -> str:
 
 
 def summary_rows(calibration: FieldCalibration) -> Rows:
+    """Return a row for each anemometer, with its main figures."""
     partial = any(at.U_reference is None for each in calibration.results for at in each.uncertainties)
     speed = min(speed_range.stated_speeds(calibration.campaign.speed_range), key=lambda each: abs(each - 10))
     columns = [
@@ -117,6 +124,7 @@ def summary_rows(calibration: FieldCalibration) -> Rows:
 
 
 def dropped_rows(results: tuple[Result, ...], speeds: SpeedRange = Campaign.speed_range) -> Rows:
+    """Return how many records were left out for each reason, with a column for each anemometer."""
     reasons = [reason for reason in REASONS if any(reason in each.dropped for each in results)]
     rows = [
         [reason_in_words(reason, speeds), *(str(each.dropped.get(reason, 0)) for each in results)]
@@ -127,6 +135,8 @@ def dropped_rows(results: tuple[Result, ...], speeds: SpeedRange = Campaign.spee
 
 
 def result_facts(result: Result, calibration: FieldCalibration) -> Facts:
+    """Return the figures of one anemometer's calibration, each with its label."""
+
     def with_u(value: str, u: float | None) -> str:
         return f"{value}, u = {display.uncertainty(u)}".replace("-", "−")
 
@@ -157,6 +167,7 @@ def result_facts(result: Result, calibration: FieldCalibration) -> Facts:
 
 
 def uncertainty_rows(result: Result) -> Rows:
+    """Return the expanded uncertainty and its parts at each stated speed, in m/s."""
     return Rows(
         [">Speed, m/s", ">U of the fit", ">Of that,\nslow errors", ">U of the\nreference", ">U (k = 2), m/s"],
         [
@@ -213,4 +224,5 @@ def _has_changed(change: Change) -> str:
 
 
 def comparison_remarks(calibration: FieldCalibration) -> list[str]:
+    """Return the remarks on the comparison with an earlier campaign, each after its anemometer's name."""
     return [f"{change.after.name}: {change.remark}" for change in calibration.comparison if change.remark]

@@ -28,32 +28,40 @@ class Alert(str):
 
 
 def heading(text: str, level: int = 1, *, new_page: bool = False) -> Block:
+    """Return a heading. Level 1 is the highest."""
     return {"kind": "heading", "text": text, "level": level, "new_page": new_page}
 
 
 def contents() -> Block:
+    """Return a table of contents."""
     return {"kind": "contents"}
 
 
 def paragraph(text: str) -> Block:
+    """Return a paragraph of plain text."""
     return {"kind": "paragraph", "text": text}
 
 
 def note(text: str, *, sticky: bool = False) -> Block:
-    """A `sticky` one stays on the page of what follows it."""
+    """Return a note. A `sticky` one stays on the page of what follows it."""
     return {"kind": "note", "text": text, "sticky": sticky}
 
 
 def box(title: str, text: str) -> Block:
+    """Return a text in a box, under its title."""
     return {"kind": "box", "title": title, "text": text}
 
 
 def facts(items: Iterable[tuple[str, str]], label_mm: float = 52) -> Block:
+    """Return labels with their texts, leaving out the empty ones. `label_mm` is the width of the labels."""
     return {"kind": "facts", "width": label_mm, "items": [[label, text] for label, text in items if text]}
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, small: bool = False) -> Block:
-    """A column whose name starts with > is aligned right; one that starts with * takes the spare width."""
+    """Return a table of text.
+
+    A column whose name starts with > is aligned right; one that starts with * takes the spare width.
+    """
     return {
         "kind": "table",
         "small": small,
@@ -71,23 +79,30 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, small: bool 
 
 
 def plot(svg: bytes, description: str) -> Block:
+    """Return a plot. `description` is what a screen reader says of it."""
     return {"kind": "plot", "svg": svg.decode(), "description": description}
 
 
 def picture(file: str, description: str, height_mm: float) -> Block:
-    """`file` is one of those given to `typeset`. It is drawn as large as the width and `height_mm` allow."""
+    """Return a picture, as large as the page's width and `height_mm` allow.
+
+    `file` is one of the named files that `typeset` is given.
+    """
     return {"kind": "picture", "file": file, "description": description, "height": height_mm}
 
 
 def beside(left: Sequence[Block], right: Sequence[Block], right_mm: float) -> Block:
+    """Return two columns of blocks, side by side. `right_mm` is the width of the right one."""
     return {"kind": "beside", "left": list(left), "right": list(right), "width": right_mm}
 
 
 def letterhead(name: str, text: str, logo: str | None) -> Block:
+    """Return the head of a document. `logo` is one of the named files that `typeset` is given."""
     return {"name": name, "text": text, "logo": logo}
 
 
 def attachment(file: str, media_type: str, description: str) -> Block:
+    """Return a file to embed in the PDF. It is one of the named files that `typeset` is given."""
     return {"name": file, "media_type": media_type, "description": description}
 
 
@@ -103,7 +118,10 @@ def typeset(
     attachments: Sequence[Block] = (),
     named_files: Mapping[str, bytes] | None = None,
 ) -> bytes:
-    """The same input gives the same bytes. The names of `named_files` must be ours, never a user's."""
+    """Typeset blocks as a PDF/A document.
+
+    The same input gives the same bytes. The names of `named_files` must be ours, never a user's.
+    """
     import typst  # Slow to import.
 
     document: Block = {"kind": kind, "title": title, "footer": footer, "end": end, "blocks": list(blocks)}

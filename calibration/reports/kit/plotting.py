@@ -35,6 +35,8 @@ P = ParamSpec("P")
 
 
 def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
+    """Turn a function that makes a figure into one that returns it as SVG, in the shared style."""
+
     @wraps(draw)
     def render(*args: P.args, **kwargs: P.kwargs) -> bytes:
         import matplotlib
@@ -48,7 +50,11 @@ def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
     return render
 
 
-def band(span: Callable[..., object], line: Callable[..., object], limit: float) -> None:
+def draw_limits(span: Callable[..., object], line: Callable[..., object], limit: float) -> None:
+    """Shade the band between minus and plus `limit`, and mark its edges and zero.
+
+    `span` and `line` are the axes' `axhspan` and `axhline`, or their `axvspan` and `axvline`.
+    """
     span(-limit, limit, color=BAND, zorder=0)
     line(0, color=GREY, linewidth=0.8)
     for edge in (-limit, limit):
@@ -56,7 +62,7 @@ def band(span: Callable[..., object], line: Callable[..., object], limit: float)
 
 
 def date_axis(axes: "Axes", days: Sequence[datetime.date], margin: int) -> None:
-    """`margin` is in days."""
+    """Label the horizontal axis with dates, from `margin` days before the first to as many after the last."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
     ordinals = [day.toordinal() for day in days] or [730_000]
@@ -66,5 +72,6 @@ def date_axis(axes: "Axes", days: Sequence[datetime.date], margin: int) -> None:
     axes.set(xlim=tuple(map(datetime.date.fromordinal, ends)))
 
 
-def short(name: str) -> str:
+def shortened(name: str) -> str:
+    """Return a name cut to 20 characters, so that it fits on a plot."""
     return name if len(name) <= 20 else f"{name[:19]}…"

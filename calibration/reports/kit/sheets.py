@@ -23,10 +23,11 @@ Content = str | float | datetime.date | None
 
 
 class Formula(str):
-    """Without its leading equals sign."""
+    """A cell's formula, without its leading equals sign."""
 
 
 def new_workbook() -> Workbook:
+    """Return a workbook that has no sheets yet."""
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     workbook.properties.creator = "measnet-pt"
@@ -34,6 +35,7 @@ def new_workbook() -> Workbook:
 
 
 def add_sheet(workbook: Workbook, title: str, widths: list[float]) -> Worksheet:
+    """Add a sheet that prints one page wide. `widths` are those of its columns, in characters."""
     sheet: Worksheet = workbook.create_sheet(title)
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     sheet.page_setup.fitToHeight = 0
@@ -53,6 +55,7 @@ def write(
     style: str | None = None,
     align: str | None = None,
 ) -> None:
+    """Write one cell. Rows and columns count from 1. Text never becomes a formula."""
     cell = sheet.cell(row, column)
     if isinstance(value, Formula):
         cell.value = f"={value}"
@@ -72,13 +75,13 @@ def write(
 
 
 def write_headings(sheet: Worksheet, row: int, headings: list[str], left: int = 1) -> None:
-    """The first `left` are aligned left, like their columns."""
+    """Write a row of headings. The first `left` are aligned left, like their columns."""
     for column, heading in enumerate(headings, 1):
         write(sheet, row, column, heading, BOLD, align="left" if column <= left else "right")
 
 
 def add_list(workbook: Workbook, title: str, headings: list[str], rows: Iterable[Sequence[Content]]) -> None:
-    """A sheet of one plain table, ready to be sorted and filtered."""
+    """Add a sheet with one plain table, ready to be sorted and filtered."""
     rows = list(rows)
     longest = ([len(str(row[place] or "")) for row in rows[:200]] for place in range(len(headings)))
     widths = [min(50.0, max([len(h), *lengths]) + 4.0) for h, lengths in zip(headings, longest, strict=True)]
@@ -91,6 +94,7 @@ def add_list(workbook: Workbook, title: str, headings: list[str], rows: Iterable
 
 
 def to_bytes(workbook: Workbook) -> bytes:
+    """Return the workbook as the content of an .xlsx file."""
     out = io.BytesIO()
     workbook.save(out)
     return out.getvalue()

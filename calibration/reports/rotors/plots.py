@@ -18,7 +18,7 @@ def _colour(place: int, count: int) -> tuple[float, float, float, float]:
 
 @as_svg
 def envelope_plot(found: Classification) -> Figure:
-    """The deviations of all cases, against the limits of its own index and of round ones near it."""
+    """Draw the deviations of all cases, against the limits of the class index and of round ones near it."""
     figure = Figure(figsize=(WIDTH, 3.8))
     for axes, index, name in zip(
         figure.subplots(1, 2), (found.horizontal, found.vector), ("Horizontal", "Vector"), strict=True
@@ -55,6 +55,7 @@ def envelope_plot(found: Classification) -> Figure:
 
 @as_svg
 def tilt_plot(found: Characterisation) -> Figure:
+    """Draw the response to the tilt angle, beside the cosine."""
     assert found.tilt
     figure, tilt = Figure(figsize=(WIDTH, 3)), found.tilt
     axes = figure.subplots()
@@ -78,6 +79,7 @@ def tilt_plot(found: Characterisation) -> Figure:
 
 @as_svg
 def torque_plot(found: Characterisation) -> Figure:
+    """Draw the torque that each test found."""
     figure = Figure(figsize=(WIDTH, 3.4))
     axes = figure.subplots()
     axes.axhline(0, color=GREY, linewidth=0.8)
@@ -95,6 +97,7 @@ def torque_plot(found: Characterisation) -> Figure:
 
 @as_svg
 def friction_plot(found: Characterisation) -> Figure:
+    """Draw the friction at each temperature that was tested."""
     figure, speeds = Figure(figsize=(WIDTH, 2.8)), np.linspace(4, 16, 25)
     axes = figure.subplots()
     for place, each in enumerate(test.friction for test in found.friction):
@@ -112,6 +115,7 @@ def friction_plot(found: Characterisation) -> Figure:
 
 @as_svg
 def dynamics_plot(found: Characterisation) -> Figure:
+    """Draw the overspeeding in gusts and the distance constant, as far as they were tested."""
     figure, steps = Figure(figsize=(WIDTH, 2.8)), found.steps
     panels = iter(figure.subplots(1, bool(found.overspeeding) + bool(steps), squeeze=False)[0])
     if gusts := found.overspeeding:
@@ -146,6 +150,7 @@ def dynamics_plot(found: Characterisation) -> Figure:
 
 @as_svg
 def signature_plot(found: Characterisation) -> Figure:
+    """Draw the gaps between the pulses of one revolution, in still air and in wind."""
     figure, signature = Figure(figsize=(WIDTH, 2.6)), found.signature
     axes = figure.subplots()
     for gaps, colour, label in (

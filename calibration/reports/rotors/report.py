@@ -17,10 +17,10 @@ METHOD = (
 
 def sections(study: RotorStudy) -> list[tables.Section]:
     """Return the report's sections: first the classification's, then the characterisation's."""
-    classified = tables.of_classification(study.classification) if study.classification else []
+    classified = tables.classification_sections(study.classification) if study.classification else []
     return [
         *classified,
-        *(tables.of_characterisation(study.characterisation) if study.characterisation else []),
+        *(tables.characterisation_sections(study.characterisation) if study.characterisation else []),
     ]
 
 

@@ -19,6 +19,8 @@ PlotName = Literal["envelope", "tilt", "friction", "torque", "dynamics", "signat
 
 @dataclass(frozen=True)
 class Section:
+    """A part of a rotor's report, under one title."""
+
     title: str
     plot: PlotName | None = None
     facts: Facts = field(default_factory=list)
@@ -27,11 +29,15 @@ class Section:
 
 
 def index_in_words(value: float) -> str:
-    """Rounded up, since a class promises that the deviations lie within it."""
+    """Return a class index to two decimals.
+
+    It is rounded up, since a class promises that the deviations lie within it.
+    """
     return f"{math.ceil(100 * value - 1e-6) / 100:.2f}"
 
 
 def headline(found: Classification) -> str:
+    """Return the class with its two indices, in one line."""
     horizontal, vector = (index_in_words(each.value) for each in (found.horizontal, found.vector))
     return (
         f"Class {found.class_name}: {horizontal} for the horizontal wind speed, {vector} for the vector speed"
@@ -56,7 +62,8 @@ def _column(index: Index) -> list[str]:
     ]
 
 
-def of_classification(found: Classification) -> list[Section]:
+def classification_sections(found: Classification) -> list[Section]:
+    """Return the sections that report a classification."""
     c, fit = found.conditions, found.fit
     labels = [
         *("Class index", "Each seed's own", "Their standard deviation", "Governing case: deviation, m/s"),
@@ -186,7 +193,8 @@ def _friction(found: Characterisation) -> Section:
     )
 
 
-def of_characterisation(found: Characterisation) -> list[Section]:
+def characterisation_sections(found: Characterisation) -> list[Section]:
+    """Return the sections that report a characterisation. A test that was not made has none."""
     body, gaps = found.body, found.signature.combined or found.signature.wheel
     facts = [
         (

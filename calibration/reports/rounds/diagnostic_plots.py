@@ -10,7 +10,17 @@ from matplotlib.figure import Figure
 
 from calibration.proficiency import Evaluation
 from calibration.proficiency.diagnosis import Influence, mean_deviations, youden_points
-from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, band, date_axis, short
+from calibration.reports.kit.plotting import (
+    BAND,
+    BLUE,
+    GREY,
+    RED,
+    WIDTH,
+    as_svg,
+    date_axis,
+    draw_limits,
+    shortened,
+)
 from calibration.reports.rounds.plots import participant_rows
 
 _SHAPES = "osD^vP<X>*"
@@ -23,7 +33,7 @@ def _mark(index: int) -> tuple[str, str]:
 
 @as_svg
 def influence_plot(influences: Sequence[Influence]) -> Figure:
-    """Each participant's mean deviation against each condition, with the 95 % band of the fitted line."""
+    """Draw each participant's mean deviation against each condition, with the line's 95 % band."""
     figure = Figure(figsize=(WIDTH, 5.6))
     for axes, influence in zip(figure.subplots(2, 2, sharey=True).flat, influences, strict=True):
         axes.set_xlabel(f"{influence.label}, {influence.unit}")
@@ -36,7 +46,7 @@ def influence_plot(influences: Sequence[Influence]) -> Figure:
         axes.plot(x, y, "o", color=BLUE)
         for name, point in influence.points.items():
             if abs(point[1]) > 0.5:
-                axes.annotate(short(name), point, xytext=(5, -3), textcoords="offset points", fontsize=8)
+                axes.annotate(shortened(name), point, xytext=(5, -3), textcoords="offset points", fontsize=8)
         if trend := influence.trend:
             fit, along = trend.fit, np.linspace(min(x), max(x), 50)
             line = fit.slope * along + fit.offset
@@ -49,18 +59,18 @@ def influence_plot(influences: Sequence[Influence]) -> Figure:
 
 @as_svg
 def bias_plot(evaluation: Evaluation, types: Mapping[str, str], own: Sequence[str] = ()) -> Figure:
-    """Each participant's mean deviation at each speed, and for each type of anemometer."""
+    """Draw each participant's mean deviation at each speed, and for each type of anemometer."""
     scores = evaluation.participants
     figure, panels = participant_rows(scores, own, panels=2)
     figure.set_figheight(figure.get_figheight() + 0.8)
     by_speed = [{f"{speed.nominal_speed} m/s": speed.mean for speed in score.speeds} for score in scores]
     by_type = [mean_deviations(score, types) for score in scores]
     for axes, means in zip(panels, (by_speed, by_type), strict=True):
-        band(axes.axvspan, axes.axvline, 1)
+        draw_limits(axes.axvspan, axes.axvline, 1)
         for index, name in enumerate(dict.fromkeys(name for each in means for name in each)):
             marker, colour = _mark(index)
             values = [each.get(name, math.nan) for each in means]
-            axes.plot(values, range(len(scores)), marker, color=colour, mfc="none", label=short(name))
+            axes.plot(values, range(len(scores)), marker, color=colour, mfc="none", label=shortened(name))
         axes.set_xlabel("Mean deviation, %")
         if any(means):
             axes.legend(
@@ -76,6 +86,7 @@ def bias_plot(evaluation: Evaluation, types: Mapping[str, str], own: Sequence[st
 
 @as_svg
 def youden_plot(evaluation: Evaluation, first: str, second: str, own: Sequence[str] = ()) -> Figure:
+    """Draw each participant's mean deviation for one anemometer against that for another."""
     points = youden_points(evaluation, first, second)
     reach = 1.15 * max([1.1, *(abs(value) for point in points.values() for value in point)])
     figure = Figure(figsize=(WIDTH, 5.6))
@@ -85,17 +96,23 @@ def youden_plot(evaluation: Evaluation, first: str, second: str, own: Sequence[s
     for name, point in points.items():
         axes.plot(*point, "D" if name in own else "o", color=_COLOURS[name in own])
         if name in own or max(map(abs, point)) > 0.45:
-            label = short(name) + " (you)" * (name in own)
+            label = shortened(name) + (" (you)" if name in own else "")
             axes.annotate(label, point, xytext=(7, -7), textcoords="offset points", fontsize=8)
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-    axes.set(xlabel=f"Mean deviation for {short(first)}, %", ylabel=f"Mean deviation for {short(second)}, %")
+    axes.set(
+        xlabel=f"Mean deviation for {shortened(first)}, %",
+        ylabel=f"Mean deviation for {shortened(second)}, %",
+    )
     axes.legend(loc="upper left", fontsize=9)
     return figure
 
 
 @as_svg
 def history_plot(history: Mapping[str, Sequence[tuple[datetime.date, float | None, float | None]]]) -> Figure:
-    """For each wind tunnel, (date, compliance factor, E) of its rounds."""
+    """Draw the results of earlier rounds over time.
+
+    `history` has, for each wind tunnel, the date, the compliance factor and E of its rounds.
+    """
     figure = Figure(figsize=(WIDTH, 3.4))
     for column, (axes, label) in enumerate(
         zip(figure.subplots(1, 2), ("Compliance factor, %", "E"), strict=True)
@@ -107,7 +124,12 @@ def history_plot(history: Mapping[str, Sequence[tuple[datetime.date, float | Non
             days = [date2num(day) for day, *_ in rounds]  # type: ignore[no-untyped-call]
             values = [math.nan if each[column] is None else each[column] for _, *each in rounds]
             axes.plot(
-                days, values, marker=marker, color=colour, linewidth=1, label=None if column else short(name)
+                days,
+                values,
+                marker=marker,
+                color=colour,
+                linewidth=1,
+                label=None if column else shortened(name),
             )
         date_axis(axes, [day for rounds in history.values() for day, *_ in rounds], margin=120)
         axes.set(ylabel=f"{label} (limit 1)", ylim=(0, None))

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True, kw_only=True)
 class AnemometerFacts:
+    """What a report says of one anemometer of the round."""
+
     label: str
     description: str
     serial_number: str
@@ -19,7 +21,7 @@ class AnemometerFacts:
 
 @dataclass(frozen=True, kw_only=True)
 class ReportFacts:
-    """It names no participant."""
+    """What a report says of the round itself. It names no participant."""
 
     title: str
     date: datetime.date

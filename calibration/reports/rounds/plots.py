@@ -12,14 +12,14 @@ from calibration.limit_comparison import exceeds
 from calibration.proficiency import Evaluation
 from calibration.proficiency.inputs import NOMINAL_SPEEDS
 from calibration.proficiency.scores import COMPATIBILITY_LIMIT, COMPLIANCE_LIMIT, ParticipantScore
-from calibration.reports.kit.plotting import BAND, BLUE, GREY, OWN, RED, WIDTH, as_svg, band, short
+from calibration.reports.kit.plotting import BAND, BLUE, GREY, OWN, RED, WIDTH, as_svg, draw_limits, shortened
 
 _MARKERS = dict(zip(NOMINAL_SPEEDS, "os^", strict=True))
 
 
 @as_svg
 def residual_plot(certificate: Certificate) -> Figure:
-    """Each point's deviation from the line that counts, within the stated uncertainty."""
+    """Draw each point's deviation from the line that counts, within the stated uncertainty."""
     slope, offset = certificate.line()
     figure = Figure(figsize=(WIDTH, 3.4))
     axes = figure.subplots()
@@ -40,7 +40,7 @@ def residual_plot(certificate: Certificate) -> Figure:
 
 @as_svg
 def verdict_plot(evaluation: Evaluation, own: Sequence[str] = ()) -> Figure:
-    """Both criteria for every participant. The rows of those in `own` are marked."""
+    """Draw both criteria for every participant. The rows of those in `own` are marked."""
     scores = evaluation.participants
     figure, (left, right) = participant_rows(scores, own, panels=2)
     for axes, values, limit, label in (
@@ -57,7 +57,7 @@ def verdict_plot(evaluation: Evaluation, own: Sequence[str] = ()) -> Figure:
 
 @as_svg
 def deviation_plot(evaluation: Evaluation, anemometer: str, own: Sequence[str] = ()) -> Figure:
-    """Every participant's deviation for one anemometer, against the final limit of step 5."""
+    """Draw every participant's deviation for one anemometer, against the final limit of step 5."""
     scores = evaluation.participants
     figure, panels = participant_rows(scores, own, panels=3)
     kinds: dict[str, dict[str, Any]] = {
@@ -72,7 +72,7 @@ def deviation_plot(evaluation: Evaluation, anemometer: str, own: Sequence[str] =
         if point.reference_speed is None:
             axes.text(0.5, 0.5, "No reference value", ha="center", transform=axes.transAxes)
             continue
-        band(axes.axvspan, axes.axvline, point.passes[-1].limit_percent)
+        draw_limits(axes.axvspan, axes.axvline, point.passes[-1].limit_percent)
         series: dict[str, list[tuple[float, int, float]]] = {kind: [] for kind in kinds}
         for row, score in enumerate(scores):
             for each in score.results:
@@ -100,11 +100,11 @@ def deviation_plot(evaluation: Evaluation, anemometer: str, own: Sequence[str] =
 
 @as_svg
 def participant_plot(evaluation: Evaluation, score: ParticipantScore) -> Figure:
-    """One participant's deviation and E at every point."""
+    """Draw one participant's deviation and E at every point."""
     anemometers = evaluation.anemometers
     figure = Figure(figsize=(WIDTH, 5))
     top, bottom = figure.subplots(2, sharex=True)
-    band(top.axhspan, top.axhline, COMPLIANCE_LIMIT)
+    draw_limits(top.axhspan, top.axhline, COMPLIANCE_LIMIT)
     bottom.axhspan(0, COMPATIBILITY_LIMIT, color=BAND, zorder=0)
     bottom.axhline(COMPATIBILITY_LIMIT, color=RED, linestyle="--", linewidth=1)
     for shift, speed in zip((-0.18, 0, 0.18), NOMINAL_SPEEDS, strict=True):
@@ -115,7 +115,7 @@ def participant_plot(evaluation: Evaluation, score: ParticipantScore) -> Figure:
         bottom.plot(places, _gaps([each.E for each in results]), clip_on=False, **style)
     top.set_ylabel("Deviation, % (±1 % drawn)")
     bottom.set(ylabel="E (limit 1)", ylim=(0, None), xlim=(-0.5, len(anemometers) - 0.5), xlabel="Anemometer")
-    bottom.set_xticks(range(len(anemometers)), [short(name) for name in anemometers])
+    bottom.set_xticks(range(len(anemometers)), [shortened(name) for name in anemometers])
     bottom.tick_params(axis="x", labelrotation=90 if sum(map(len, anemometers)) > 70 else 0)
     figure.legend(loc="outside upper right", ncols=3)
     return figure
@@ -124,9 +124,12 @@ def participant_plot(evaluation: Evaluation, score: ParticipantScore) -> Figure:
 def participant_rows(
     scores: Sequence[ParticipantScore], own: Sequence[str], panels: int
 ) -> tuple[Figure, list[Axes]]:
+    """Return a figure of empty panels, side by side, with a row for each participant."""
     figure = Figure(figsize=(WIDTH, 1.5 + 0.21 * len(scores)))
     row_of_axes = list(figure.subplots(1, panels, sharey=True, squeeze=False)[0])
-    names = [short(score.participant) + (" (you)" if score.participant in own else "") for score in scores]
+    names = [
+        shortened(score.participant) + (" (you)" if score.participant in own else "") for score in scores
+    ]
     row_of_axes[0].set_yticks(range(len(scores)), names)
     row_of_axes[0].set_ylim(len(scores) - 0.4, -0.6)
     for axes in row_of_axes:

@@ -27,6 +27,7 @@ _PROCEDURE = "MEASNET Anemometer Calibration Procedure, version 3 (December 2020
 def report_pdf(
     facts: ReportFacts, inputs: RoundInputs, evaluation: Evaluation, fingerprint: str = ""
 ) -> bytes:
+    """Return the round's report as a PDF. `fingerprint` is that of its evidence bundle."""
     decimals = decimals_for_e(evaluation)
     blocks = [
         _identification(facts),
@@ -57,6 +58,7 @@ def report_pdf(
 
 
 def summary_pdf(facts: ReportFacts, evaluation: Evaluation, *, with_codes: bool) -> bytes:
+    """Return the round's public summary as a PDF."""
     blocks = [
         pdf.facts(
             [
@@ -78,7 +80,10 @@ def summary_pdf(facts: ReportFacts, evaluation: Evaluation, *, with_codes: bool)
 def statement_pdf(
     facts: ReportFacts, *, name: str, address: str, decision: str, score: ParticipantScore | None
 ) -> bytes:
-    """It names the laboratory, and so it does not state its code."""
+    """Return one laboratory's statement of its result as a PDF.
+
+    It names the laboratory, and so it does not state its code.
+    """
     blocks = [
         pdf.facts([("Participant", name), ("Address", " ".join(address.split()))]),
         pdf.box("Decision of the expert group", decision),
@@ -168,7 +173,7 @@ def _verdicts(facts: ReportFacts, evaluation: Evaluation) -> Iterator[Block]:
             ">Compliance\nfactor, %",
             ">E",
             "*Computed verdict",
-            *["Expert group"] * decided,
+            *(["Expert group"] if decided else []),
         ],
         (
             [
@@ -178,7 +183,7 @@ def _verdicts(facts: ReportFacts, evaluation: Evaluation) -> Iterator[Block]:
                 _against_1(score.compatibility_index),
                 score.verdict.capitalize()
                 + ("" if score.verdict == "pass" else f": {verdict_in_words(score)}"),
-                *[Strong(facts.decisions.get(score.participant, "Undecided"))] * decided,
+                *([Strong(facts.decisions.get(score.participant, "Undecided"))] if decided else []),
             ]
             for score in evaluation.participants
         ),

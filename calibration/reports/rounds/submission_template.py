@@ -18,6 +18,7 @@ POINT_ROWS = 30
 def submission_template(
     *, round_title: str, laboratory: str, anemometer: str, serial_number: str, output_unit: str
 ) -> bytes:
+    """Return the empty workbook for one laboratory's result on one anemometer."""
     workbook = new_workbook()
     sheet = add_sheet(workbook, "Calibration", [30, 19, 19, 19, 19])
     sheet.sheet_view.showGridLines = False

@@ -9,7 +9,7 @@ _FAILURES = {"compliance_factor": "compliance factor above 1 %", "compatibility_
 
 
 def verdict_in_words(score: ParticipantScore) -> str:
-    """What a verdict rests on."""
+    """Return what a participant's verdict rests on."""
     if score.failed:
         return " and ".join(_FAILURES[criterion] for criterion in score.failed)
     if score.verdict == "pass":
@@ -20,13 +20,14 @@ def verdict_in_words(score: ParticipantScore) -> str:
 
 
 def conventions_in_words(conventions: Conventions) -> str:
+    """Return two sentences that say how U_PT and a participant's E are found."""
     u_pt = "U_PT = σ/√N, as Annex B prints it" if conventions.u_pt_factor == 1 else "U_PT = 2σ/√N"
     rule = "largest" if conventions.e_rule == "max" else "mean"
     return f"{u_pt}. A participant's E is the {rule} over its points."
 
 
 def changes_in_words(difference: Difference) -> list[str]:
-    """What changed for whom, a sentence each."""
+    """Return a sentence for each change between two evaluations, which says whom it concerns."""
 
     def outcome(each: Outcome | None) -> str:
         if each is None:

@@ -54,6 +54,7 @@ class _Block:
 def round_workbook(
     inputs: RoundInputs, evaluation: Evaluation, *, heading: str = "Proficiency test"
 ) -> bytes:
+    """Return a workbook whose formulas repeat the round's evaluation."""
     workbook = new_workbook()
     verdicts = add_sheet(workbook, "Verdicts", [14, 14, 12, 13, 3, 14, 12, 13, 11])
     _conventions(workbook, evaluation)

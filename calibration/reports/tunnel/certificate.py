@@ -31,20 +31,23 @@ _UNCERTAINTY = (
 
 @dataclass(frozen=True)
 class Pictures:
-    """As `formats.files.pictures` makes them."""
+    """The pictures on a certificate, as `formats.files.pictures` makes them."""
 
     logo: bytes | None = None
     photo: bytes | None = None
 
 
 @lru_cache(maxsize=4)
-def plot_of(result: TunnelCalibration, extended: bool = False) -> bytes:
-    """Kept, so that a caller can draw it before it takes a lock."""
+def cached_plot(result: TunnelCalibration, extended: bool = False) -> bytes:
+    """Return the certificate's plot as SVG. It is kept, so that a caller can draw it before taking a lock."""
     return calibration_plot(result, extended=extended)
 
 
 def certificate_pdf(record: CalibrationRecord, pictures: Pictures, today: datetime.date) -> bytes:
-    """An issued one carries its IEA Task 43 JSON. `today` dates a draft."""
+    """Return the certificate as a PDF.
+
+    An issued one carries its IEA Task 43 JSON. `today` dates a draft.
+    """
     record = with_record_checks(record)
     blocks = [
         *_front(record),
@@ -60,7 +63,7 @@ def certificate_pdf(record: CalibrationRecord, pictures: Pictures, today: dateti
 
 
 def extended_range_pdf(record: CalibrationRecord, pictures: Pictures, today: datetime.date) -> bytes:
-    """F.4.1 keeps a regression beyond 4 to 16 m/s off the certificate."""
+    """Return the regression beyond 4 to 16 m/s as a PDF of its own, since F.4.1 keeps it off the certificate."""
     record, result, fit = with_record_checks(record), record.result, record.result.extended_fit
     assert fit
     speeds = [point.speed for point in result.points]
@@ -80,7 +83,7 @@ def extended_range_pdf(record: CalibrationRecord, pictures: Pictures, today: dat
         pdf.note(" ".join([_UNCERTAINTY, *tables.limits_of_uncertainty(result)])),
         *_exclusions(record),
         pdf.plot(
-            plot_of(result, True), "The line over the extended range, and each point's deviation from it"
+            cached_plot(result, True), "The line over the extended range, and each point's deviation from it"
         ),
         pdf.paragraph(f"{covered.outcome}. {covered}"),
         *_deviations(record),
@@ -108,6 +111,7 @@ def _typeset(
         files[_JSON] = write_iea43(record)
     lines = [about.laboratory_address, about.accreditation and f"Accreditation: {about.accreditation}"]
     head = pdf.letterhead(about.laboratory, "\n".join(filter(None, lines)), _LOGO if pictures.logo else None)
+    attached = pdf.attachment(_JSON, "application/json", "This certificate, by IEA Wind Task 43")
     return pdf.typeset(
         blocks,
         kind=kind,
@@ -116,8 +120,7 @@ def _typeset(
         date=issue.date if issue else today,
         end=f"End of the {'certificate' if with_json else 'document'}",
         head=head if about.laboratory else None,
-        attachments=[pdf.attachment(_JSON, "application/json", "This certificate, by IEA Wind Task 43")]
-        * with_json,
+        attachments=[attached] if with_json else [],
         named_files=files,
     )
 
@@ -202,7 +205,7 @@ def _results(record: CalibrationRecord) -> Iterator[pdf.Block]:
     yield _table(tables.point_rows(result.points_in_range, result.fit, unit))
     yield pdf.note(_UNCERTAINTY)
     yield from _exclusions(record)
-    yield pdf.plot(plot_of(result), "The calibration line, and each point's deviation from it")
+    yield pdf.plot(cached_plot(result), "The calibration line, and each point's deviation from it")
     yield pdf.heading(f"Linear regression of speed on output, over {result.fit.n} points", 2)
     yield pdf.facts(tables.regression_facts(result.fit, unit), 62)
     yield pdf.note(

@@ -8,7 +8,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from calibration.regression import LineFit
-from calibration.reports.kit.plotting import BAND, BLUE, GREY, RED, WIDTH, as_svg, band, date_axis, short
+from calibration.reports.kit.plotting import (
+    BAND,
+    BLUE,
+    GREY,
+    RED,
+    WIDTH,
+    as_svg,
+    date_axis,
+    draw_limits,
+    shortened,
+)
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import Point, TunnelCalibration
 
@@ -18,7 +28,7 @@ _SAMPLES_DRAWN = 150  # of each step
 
 @as_svg
 def calibration_plot(result: TunnelCalibration, *, extended: bool = False, numbered: bool = False) -> Figure:
-    """The line with its points, and their residuals within the uncertainty."""
+    """Draw the line with its points, and their residuals within the uncertainty."""
     fit, points = result.fit, result.points_in_range
     if extended and result.extended_fit:
         fit, points = result.extended_fit, list(result.points)
@@ -50,14 +60,17 @@ def _residuals(axes: Axes, fit: LineFit, points: Sequence[Point], *, numbered: b
             axes.plot(speeds, residuals, marker, color=BLUE, mfc=face, label=direction.capitalize())
         for step, place in marks.items() if numbered else ():
             axes.annotate(
-                short(step), place, (0, 7), textcoords="offset points", ha="center", size=8, color=GREY
+                shortened(step), place, (0, 7), textcoords="offset points", ha="center", size=8, color=GREY
             )
     axes.set(xlabel="Reference wind speed, m/s", ylabel="Reference minus line, m/s")
 
 
 @as_svg
 def samples_plot(measurement: Measurement, fit: LineFit) -> Figure:
-    """Each step's samples about their mean. Of many, the highest and lowest of each stretch are drawn."""
+    """Draw each step's samples about their mean.
+
+    Where there are many, only the highest and the lowest of each stretch are drawn.
+    """
     figure = Figure(figsize=(WIDTH, 4))
     top, bottom = figure.subplots(2, sharex=True)
     steps = measurement.steps
@@ -68,7 +81,7 @@ def samples_plot(measurement: Measurement, fit: LineFit) -> Figure:
     top.set_ylabel("Reference, m/s")
     bottom.set(ylabel="Output × slope, m/s", xlabel="Step")
     every = 1 + len(steps) // 30
-    bottom.set_xticks(range(0, len(steps), every), [short(step.label) for step in steps[::every]])
+    bottom.set_xticks(range(0, len(steps), every), [shortened(step.label) for step in steps[::every]])
     bottom.tick_params(
         axis="x", labelrotation=90 if sum(len(step.label) for step in steps[::every]) > 80 else 0
     )
@@ -77,10 +90,10 @@ def samples_plot(measurement: Measurement, fit: LineFit) -> Figure:
 
 @as_svg
 def drift_plot(days: Sequence[datetime.date], changes: Sequence[Mapping[int, float]], limit: float) -> Figure:
-    """Each calibration's change since the first, in percent, by wind speed."""
+    """Draw each calibration's change since the first, in percent, for each wind speed."""
     figure = Figure(figsize=(WIDTH, 3.2))
     axes = figure.subplots()
-    band(axes.axhspan, axes.axhline, limit)
+    draw_limits(axes.axhspan, axes.axhline, limit)
     for speed, marker in zip(changes[0], "os^", strict=False):
         values = [change[speed] for change in changes]
         axes.plot(

@@ -27,6 +27,7 @@ def _source_of_theta(tunnel: Tunnel) -> str:
 
 
 def tunnel_facts(tunnel: Tunnel) -> list[tuple[str, str]]:
+    """Return the tunnel's factors and properties, each with its label."""
     laser = tunnel.reference == "laser"
     corrections = {
         "none": "None",
@@ -91,11 +92,14 @@ def _row(term: Term) -> list[str]:
 
 
 def term_rows(facility: Facility) -> Rows:
+    """Return a row for each term of the uncertainty budget."""
     columns = ["*Source", "Applies to", "Stated as", "Distribution", ">Standard uncertainty"]
     return Rows(columns, [_row(term) for term in facility.uncertainty])
 
 
 def transducer_rows(facility: Facility) -> Rows:
+    """Return a row for each channel whose readings are converted by a calibration."""
+
     def readings(each: Transducer) -> str:
         known = each.lowest is not None and each.highest is not None
         return f"{each.lowest:g} to {each.highest:g} {each.reading_unit}" if known else each.reading_unit
@@ -107,6 +111,8 @@ def transducer_rows(facility: Facility) -> Rows:
 
 
 def standards_block(standards: Iterable[ReferenceStandard], day: datetime.date) -> pdf.Block:
+    """Return the table of reference standards for a PDF. One that is overdue on `day` is marked."""
+
     def due(due_on: datetime.date | None) -> str:
         if due_on is None:
             return display.MISSING
@@ -120,6 +126,8 @@ def standards_block(standards: Iterable[ReferenceStandard], day: datetime.date) 
 
 
 def changes(before: Facility, after: Facility) -> list[str]:
+    """Return what differs between two versions of a tunnel's settings, in words."""
+
     def described(facility: Facility) -> dict[str, str]:
         terms = {
             f"“{name}” ({quantity})": f"{stated} ({shape})"

@@ -8,7 +8,7 @@ from calibration.certificate_checks import MINIMUM_R
 from calibration.polynomial import PolynomialFit
 from calibration.regression import LineFit
 from calibration.reports.kit.rows import Rows
-from calibration.reports.kit.wording import per, with_minus_sign
+from calibration.reports.kit.wording import as_denominator, with_minus_sign
 from calibration.tunnel.budget_gaps import assumes_blockage
 from calibration.tunnel.budget_terms import QUANTITIES
 from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
@@ -16,27 +16,34 @@ from calibration.tunnel.result import Point, TunnelCalibration
 
 
 def equation(fit: LineFit, unit: str) -> str:
+    """Return the calibration line as a rounded equation. `unit` is that of the output."""
     sign = "−" if fit.offset < 0 else "+"
-    return (
-        f"v = {display.significant(fit.slope, 6)} (m/s)/{per(unit)} × output {sign} {abs(fit.offset):.5f} m/s"
-    )
+    return f"v = {display.significant(fit.slope, 6)} (m/s)/{as_denominator(unit)} × output {sign} {abs(fit.offset):.5f} m/s"
 
 
 def regression_facts(fit: LineFit, unit: str) -> list[tuple[str, str]]:
-    slope_unit = f"(m/s)/{per(unit)}"
+    """Return the figures of the regression, each with its label. `unit` is that of the output."""
+    slope_unit = f"(m/s)/{as_denominator(unit)}"
     return [
         ("Slope", f"{display.significant(fit.slope, 6)} {slope_unit}"),
         ("Offset", f"{with_minus_sign(display.fixed(fit.offset, 5))} m/s"),
         ("Standard uncertainty of the slope", f"{display.uncertainty(fit.u_slope)} {slope_unit}"),
         ("Standard uncertainty of the offset", f"{display.uncertainty(fit.u_offset)} m/s"),
-        ("Covariance of slope and offset", f"{with_minus_sign(f'{fit.covariance:.2e}')} (m/s)²/{per(unit)}"),
+        (
+            "Covariance of slope and offset",
+            f"{with_minus_sign(f'{fit.covariance:.2e}')} (m/s)²/{as_denominator(unit)}",
+        ),
         ("Correlation coefficient", display.against_minimum(fit.r, MINIMUM_R, 7)),
         ("Residual standard deviation", f"{display.uncertainty(fit.rsd)} m/s"),
     ]
 
 
 def curve_rows(curve: PolynomialFit, unit: str) -> Rows:
-    powers = [("Constant", "m/s"), *((f"Output{p}", f"(m/s)/{per(unit)}{p}") for p in ("", "²", "³"))]
+    """Return a row for each term of the curve, with its coefficient and standard uncertainty."""
+    powers = [
+        ("Constant", "m/s"),
+        *((f"Output{p}", f"(m/s)/{as_denominator(unit)}{p}") for p in ("", "²", "³")),
+    ]
     return Rows(
         ["Term", ">Coefficient", ">Standard uncertainty", "Unit"],
         [
@@ -49,6 +56,7 @@ def curve_rows(curve: PolynomialFit, unit: str) -> Rows:
 
 
 def curve_in_words(curve: PolynomialFit) -> str:
+    """Return the sentences that say why a curve is given, and how well it fits."""
     return (
         f"The line does not reach a correlation coefficient of {MINIMUM_R}. A curve of degree {curve.degree} reaches "
         f"{display.against_minimum(curve.r, MINIMUM_R, 7)}, with a residual standard deviation of "
@@ -57,6 +65,7 @@ def curve_in_words(curve: PolynomialFit) -> str:
 
 
 def point_rows(points: Sequence[Point], fit: LineFit, unit: str) -> Rows:
+    """Return a row for each calibration point. `unit` is that of the output."""
     decimals = 3 if fit.slope < 0.5 else 4 if fit.slope < 5 else 5
     return Rows(
         [
@@ -86,6 +95,8 @@ def point_rows(points: Sequence[Point], fit: LineFit, unit: str) -> Rows:
 
 
 def ambient_facts(points: Sequence[Point]) -> list[tuple[str, str]]:
+    """Return the mean and the range of each condition of the air over the points."""
+
     def spread(name: str, unit: str) -> str:
         values = [getattr(point, name) for point in points]
         mean, low, high = (with_minus_sign(display.fixed(of(values), 1)) for of in (fmean, min, max))
@@ -109,6 +120,7 @@ def limits_of_uncertainty(result: TunnelCalibration) -> list[str]:
 
 
 def budget_rows(result: TunnelCalibration, place: int) -> Rows:
+    """Return the uncertainty budget of the point at `place`, with a row for each term."""
     units = {name: unit for name, (_, unit) in QUANTITIES.items()} | {
         "output": result.output_unit,
         "humidity": "",
@@ -141,6 +153,7 @@ def budget_rows(result: TunnelCalibration, place: int) -> Rows:
 
 
 def budget_in_words(result: TunnelCalibration, place: int) -> str:
+    """Return the combined uncertainties of the point at `place`, in sentences."""
     point, simulation = result.points[place], result.monte_carlo
     words = (
         f"Combined standard uncertainty: {display.uncertainty(point.u_speed)} m/s for the reference speed, and "

@@ -10,6 +10,7 @@ from calibration.tunnel.record_checks import with_record_checks
 
 
 def calibration_workbook(record: CalibrationRecord) -> bytes:
+    """Return a workbook of the calibration at full precision, with every point's budget."""
     result, about, unit = record.result, record.particulars, record.result.output_unit
     workbook = sheets.new_workbook()
     identity = {

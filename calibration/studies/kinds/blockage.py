@@ -11,7 +11,7 @@ from calibration.display import significant
 from calibration.errors import InputError
 from calibration.formats.study_tables import StudyColumn, StudyTable
 from calibration.formats.tables.columns import Column
-from calibration.reports.kit.plotting import BLUE, RED, short
+from calibration.reports.kit.plotting import BLUE, RED, shortened
 from calibration.studies.columns import length_column, names_in
 from calibration.studies.definition import Adoption, Kind
 from calibration.studies.description import Description, titled_table, with_unit
@@ -69,7 +69,7 @@ def draw(result: BlockageRatio, figure: "Figure") -> None:
     axes = figure.subplots()
     shares = [part.area_m2 / result.section_area_m2 for part in result.parts]
     axes.barh(range(len(shares)), shares, left=np.cumsum([0, *shares[:-1]]), color=BLUE, height=0.55)
-    axes.set_yticks(range(len(shares)), [short(part.name) for part in result.parts])
+    axes.set_yticks(range(len(shares)), [shortened(part.name) for part in result.parts])
     axes.axvline(MAX_BLOCKAGE, color=RED, linestyle="--", linewidth=1)
     axes.set(
         xlabel="Share of the test section, added up (limit 0.05)", xlim=(0, 1.1 * max(0.05, result.ratio))

@@ -14,7 +14,7 @@ from calibration.errors import InputError
 from calibration.formats.runs.columns import MAPPABLE, TUBES, check_mapping, usual_columns
 from calibration.formats.study_tables import StudyColumn, StudyTable
 from calibration.formats.tables.columns import Column
-from calibration.reports.kit.plotting import BAND, BLUE, GREY, short
+from calibration.reports.kit.plotting import BAND, BLUE, GREY, shortened
 from calibration.studies.adoption import rounded, with_term
 from calibration.studies.columns import READING, column_as_written, names_in
 from calibration.studies.definition import Adoption, Kind
@@ -151,7 +151,7 @@ def draw(result: ChannelCalibration, figure: "Figure") -> None:
         )
         axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set(
-            title=short(each.name),
+            title=shortened(each.name),
             xlabel=label_with_unit("Reading", reading_unit),
             ylabel=label_with_unit("Reference minus fit", unit),
         )

@@ -11,7 +11,7 @@ from calibration.display import significant
 from calibration.errors import InputError
 from calibration.formats.study_tables import StudyColumn, StudyTable
 from calibration.formats.tables.columns import Column, key
-from calibration.reports.kit.plotting import BLUE, short
+from calibration.reports.kit.plotting import BLUE, shortened
 from calibration.studies.columns import column_as_written, names_in
 from calibration.studies.definition import Kind
 from calibration.studies.description import Description, heading_with_unit, titled_table, with_unit
@@ -114,7 +114,7 @@ def draw(result: ErrorBudget, figure: "Figure") -> None:
     """Draw the bias and the random error of each component, and of all together."""
     axes = figure.subplots()
     rows = [
-        *((short(c.name), c.bias, c.random) for c in result.components),
+        *((shortened(c.name), c.bias, c.random) for c in result.components),
         ("All", result.bias, result.random),
     ]
     names, bias, random = zip(*rows, strict=True)

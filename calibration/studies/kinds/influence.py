@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from calibration.display import uncertainty
 from calibration.formats.study_tables import StudyColumn, StudyTable
 from calibration.formats.tables.columns import Column, key
-from calibration.reports.kit.plotting import short
+from calibration.reports.kit.plotting import shortened
 from calibration.studies.adoption import term_from_limits, with_term
 from calibration.studies.columns import NOMINAL, flow_column, names_in, nominal_speeds
 from calibration.studies.definition import Adoption, Kind
@@ -82,7 +82,7 @@ def draw(result: Influence, figure: "Figure") -> None:
             [2 * (e.u_percent or 0) for e in effects],
             **DOTS,
         )
-        axes.set_xticks(range(len(effects)), [f"{short(e.position)}\n{e.nominal:g} m/s" for e in effects])
+        axes.set_xticks(range(len(effects)), [f"{shortened(e.position)}\n{e.nominal:g} m/s" for e in effects])
         axes.set_xlim(-0.5, len(effects) - 0.5)
         shade_within(axes, result.limit_percent)
     axes.set_ylabel("Reference speed, % from away")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from calibration.display import fixed
 from calibration.formats.study_tables import StudyTable
-from calibration.reports.kit.plotting import GREY, short
+from calibration.reports.kit.plotting import GREY, shortened
 from calibration.studies.control_runs import OPERATOR, RUN_COLUMNS, example_runs, read_control_runs
 from calibration.studies.definition import Kind
 from calibration.studies.description import Description, titled_table, with_sign
@@ -46,7 +46,7 @@ def draw(result: OperatorBias, figure: "Figure") -> None:
         **DOTS,
     )
     axes.axvline(0, color=GREY, linewidth=0.8)
-    axes.set_yticks(range(len(operators)), [short(each.name) for each in operators])
+    axes.set_yticks(range(len(operators)), [shortened(each.name) for each in operators])
     axes.set(
         xlabel="At 10 m/s, % from the mean of all, with the 95 % interval", ylim=(len(operators) - 0.5, -0.5)
     )

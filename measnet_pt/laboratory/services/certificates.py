@@ -68,7 +68,7 @@ def approve(*, user: User, pk: int, accept_findings: bool = False, version: int 
     from calibration.reports.tunnel import certificate  # Slow to import.
 
     # The plot takes longest, so it is drawn before the lock.
-    certificate.plot_of(_approvable(Workspace(user), pk, accept_findings, version).record.result)
+    certificate.cached_plot(_approvable(Workspace(user), pk, accept_findings, version).record.result)
     with transaction.atomic():
         workspace = lock(user)
         workflow = _approvable(workspace, pk, accept_findings, version)

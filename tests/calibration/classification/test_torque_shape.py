@@ -9,7 +9,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
 from calibration.formats.rotors.reader import read_study
-from calibration.reports.rotors.tables import of_characterisation
+from calibration.reports.rotors.tables import characterisation_sections
 from tests.calibration.classification import bent_rotors as rotors
 from tests.calibration.classification.bent_rotors import characterised, index_of, on_the_balance
 from tests.calibration.classification.support import example
@@ -87,7 +87,9 @@ def test_the_simulated_overspeeding_is_the_measured_one_and_both_are_shown():
             [e.percent for e in found.overspeeding], abs=0.1
         )
         assert codes(found) == []
-    (table,) = next(each for each in of_characterisation(bent) if each.title == "Dynamic response").tables
+    (table,) = next(
+        each for each in characterisation_sections(bent) if each.title == "Dynamic response"
+    ).tables
     assert float(table.rows[0][-1]) == approx(bent.overspeeding[0].simulated_percent, abs=0.005)
 
 
@@ -102,5 +104,7 @@ def test_a_stored_run_without_a_simulation_is_shown():
     stored = replace(
         found, overspeeding=tuple(replace(e, simulated_percent=None) for e in found.overspeeding)
     )
-    (table,) = next(each for each in of_characterisation(stored) if each.title == "Dynamic response").tables
+    (table,) = next(
+        each for each in characterisation_sections(stored) if each.title == "Dynamic response"
+    ).tables
     assert table.rows[0][-1] == "–"

@@ -72,7 +72,7 @@ def test_an_approval_is_refused_if_the_calibration_changes_while_its_plot_is_dra
     def change_and_check():
         shop.check(calibrations.change(user=shop.technician, pk=pk, misalignment_deg=0.5).pk)
 
-    meanwhile(monkeypatch, certificate, "plot_of", change_and_check)
+    meanwhile(monkeypatch, certificate, "cached_plot", change_and_check)
     with pytest.raises(Conflict, match="changed meanwhile"):
         certificates.approve(user=shop.head, pk=pk, accept_findings=True, version=seen)
     assert not IssuedCertificate.objects.exists()
