@@ -37,6 +37,7 @@ class CalibrationInputs:
 
 
 def inputs_of(workspace: Workspace, calibration: Calibration) -> CalibrationInputs:
+    """Return what the calibration would take from the laboratory's records as they are now."""
     anemometer, customer, day = calibration.anemometer, calibration.customer, calibration.date
     used = [*instruments_in(workspace, calibration.tunnel, day), *filter(None, [calibration.converter])]
     report = TunnelQualification(workspace, calibration.tunnel).report_for(day)
@@ -60,11 +61,13 @@ def inputs_of(workspace: Workspace, calibration: Calibration) -> CalibrationInpu
 
 
 def instruments_in(workspace: Workspace, tunnel: WindTunnel, day: datetime.date) -> list[Instrument]:
+    """Return the reference instruments that serve in a tunnel on that day."""
     listed = workspace.entries(INSTRUMENTS).filter(tunnels=tunnel, is_converter=False)
     return [each for each in listed if in_service(each, day)]
 
 
 def setup_of(anemometer: Anemometer) -> dict[str, Any]:
+    """Return the fields of `Setup` that come from the anemometer."""
     names = ("output_unit", "nominal_slope", "output_resolution", "service_tube_diameter_mm")
     return _of(anemometer, *names, "frontal_area_m2", "drag_coefficient")
 
@@ -85,6 +88,7 @@ def _conversion(calibration: Calibration) -> Converter | None:
 
 
 def standard_of(instrument: Instrument, day: datetime.date) -> ReferenceStandard:
+    """Describe an instrument with the certificate that it has on that day."""
     certificate = certificate_on(instrument, day)
     return ReferenceStandard(
         name=instrument.name,
@@ -95,19 +99,22 @@ def standard_of(instrument: Instrument, day: datetime.date) -> ReferenceStandard
 
 
 def facility_of(calibration: Calibration) -> Facility:
+    """Return the calibration's version of the settings, with the column map that its run was read by."""
     facility = calibration.settings.facility
     return replace(
         facility, tunnel=replace(facility.tunnel, name=calibration.tunnel.name), **calibration.mapping
     )
 
 
-def read(calibration: Calibration, content: bytes) -> RunReading:
+def read_original(calibration: Calibration, content: bytes) -> RunReading:
+    """Read the calibration's own file again, as it was read at its upload."""
     return read_run(content, facility_of(calibration), calibration.original_name)
 
 
 def evaluate(
     workspace: Workspace, calibration: Calibration, reading: RunReading, *, has_photo: bool
 ) -> tuple[CalibrationRecord, list[Finding]]:
+    """Calculate the calibration. Return its record and the findings."""
     inputs, facility = inputs_of(workspace, calibration), facility_of(calibration)
     result = calibrate(reading.run, facility, inputs.setup, exclude=list(calibration.exclusions))
     record = CalibrationRecord(
@@ -121,7 +128,7 @@ def evaluate(
         exclusions=calibration.exclusions,
     )
     findings = [
-        *_of_the_standards(record, calibration),
+        *_findings_on_standards(record, calibration),
         *reading.against(calibration.anemometer.serial_number, calibration.date),
         *reading.findings,
         *result.findings,
@@ -142,7 +149,7 @@ def _documentation(*, has_photo: bool, named: bool) -> tuple[Check, ...]:
     )
 
 
-def _of_the_standards(record: CalibrationRecord, calibration: Calibration) -> Iterator[Finding]:
+def _findings_on_standards(record: CalibrationRecord, calibration: Calibration) -> Iterator[Finding]:
     if len(record.standards) == bool(calibration.converter):
         yield Finding("no_instruments", "No reference instrument is listed for this tunnel on that day.")
     for each in record.standards:
@@ -156,7 +163,8 @@ def _of_the_standards(record: CalibrationRecord, calibration: Calibration) -> It
             )
 
 
-def of_the_settings(workspace: Workspace, calibration: Calibration) -> Iterator[Finding]:
+def findings_on_settings(workspace: Workspace, calibration: Calibration) -> Iterator[Finding]:
+    """Yield a finding if the calibration uses other settings than those in force on its day."""
     valid = workspace.settings_on(calibration.tunnel, calibration.date)
     if valid != calibration.settings:
         holds = f"version {valid.version} holds" if valid else "none was valid yet"

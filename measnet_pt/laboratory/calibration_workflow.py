@@ -1,10 +1,11 @@
 """One calibration as its laboratory's people see it: what stands in its way, and what they can do next."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import Http404
 
 from calibration.certificate_checks import same_serial_number
@@ -36,8 +37,40 @@ class RoundSlot:
     submitted: bool
     """Whether the round's latest revision is this very certificate."""
 
+    @property
+    def names_its_stage(self) -> bool:
+        """Whether the stage must be shown: only the providing laboratory calibrates more than once."""
+        return self.round.providing_laboratory == self.slot.participation
+
+    @property
+    def holds_another_result(self) -> bool:
+        return bool(self.slot.latest) and not self.submitted
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    """One reason why a calibration cannot be approved yet."""
+
+    code: Literal["unchecked", "outdated", "customer", "tube_diameter", "date", "failed_check"]
+    message: str
+    check: Check | None = None
+    """The check that has failed, if that is the reason."""
+
+
+def _passes(requirement: Callable[[], None]) -> bool:
+    try:
+        requirement()
+    except (Conflict, PermissionDenied):
+        return False
+    return True
+
 
 class CalibrationWorkflow:
+    """The rules of a calibration's way to its certificate, for one user.
+
+    A service calls a `require_…` method. A page offers an action by the `can_…` property that calls the same one.
+    """
+
     def __init__(self, workspace: Workspace, pk: int) -> None:
         self.workspace, self.user = workspace, workspace.user
         self.calibration = workspace.calibration(pk)
@@ -48,7 +81,10 @@ class CalibrationWorkflow:
 
     @cached_property
     def record(self) -> CalibrationRecord:
-        """While it is in progress, with the checks that its tunnel's records give at present."""
+        """Return its record.
+
+        While it is in progress, that has the checks which its tunnel's records give at present.
+        """
         stored = self.calibration.record
         return self.with_tunnel_checks(with_record_checks(stored)) if self.calibration.in_progress else stored
 
@@ -61,13 +97,13 @@ class CalibrationWorkflow:
         found = [Finding(**each) for each in self.calibration.findings]
         if self.calibration.in_progress:  # At the issue they are stored with the others.
             found[:0] = (
-                *calibration_results.of_the_settings(self.workspace, self.calibration),
-                *self._of_the_standing(),
+                *calibration_results.findings_on_settings(self.workspace, self.calibration),
+                *self._findings_on_corrective_actions(),
                 *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
             )
         return sorted(found, key=lambda finding: finding.severity != "warning")
 
-    def _of_the_standing(self) -> Iterator[Finding]:
+    def _findings_on_corrective_actions(self) -> Iterator[Finding]:
         for each in cases_for(self.user, institution=self.workspace.institution):
             participation = each.case.participation
             if each.action_state.is_open and (
@@ -97,7 +133,7 @@ class CalibrationWorkflow:
             return True
 
     @property
-    def unanswered(self) -> list[Check]:
+    def failures_without_deviation(self) -> list[Check]:
         return [check for check in self.record.failed if check.code not in self.record.deviations]
 
     def failed_check(self, code: str) -> Check:
@@ -107,24 +143,38 @@ class CalibrationWorkflow:
         raise Http404("No such check has failed.")
 
     @property
-    def obstacles(self) -> list[str]:
-        """To its approval."""
+    def approval_obstacles(self) -> list[Obstacle]:
+        """Return all that must be mended before anyone can approve it. The service and the pages both go by this."""
         calibration = self.calibration
-        found = {
-            "It has to be checked first.": calibration.state == State.PERFORMED,
-            "Records that it takes from have changed. Update it.": self.outdated,
-            "It names no customer.": calibration.customer is None,
-            "It does not state the mounting tube's diameter.": calibration.tube_diameter_mm is None,
-        }
-        failed = (
-            f"A check has failed, and no deviation is recorded: {check.title}." for check in self.unanswered
-        )
-        obstacles = [*(text for text, holds in found.items() if holds), self.why_misdated, *failed]
-        return list(filter(None, obstacles)) if calibration.in_progress else []
+        if not calibration.in_progress:
+            return []
+        found = []
+        if calibration.state == State.PERFORMED:
+            found.append(Obstacle("unchecked", "It has to be checked first."))
+        if self.outdated:
+            found.append(Obstacle("outdated", "Records that it takes from have changed. Update it."))
+        if calibration.customer is None:
+            found.append(Obstacle("customer", "It names no customer."))
+        if calibration.tube_diameter_mm is None:
+            found.append(Obstacle("tube_diameter", "It does not state the mounting tube's diameter."))
+        if self.why_misdated:
+            found.append(Obstacle("date", self.why_misdated))
+        for check in self.failures_without_deviation:
+            message = f"A check has failed, and no deviation is recorded: {check.title}."
+            found.append(Obstacle("failed_check", message, check))
+        return found
+
+    @property
+    def obstacles(self) -> list[str]:
+        """Return the obstacles to its approval in words."""
+        return [each.message for each in self.approval_obstacles]
 
     @property
     def why_misdated(self) -> str:
-        """Every signature follows the upload. So none precedes the calibration if the upload does not."""
+        """Say why its date cannot stand, or return an empty text.
+
+        Every signature follows the upload. So none precedes the calibration if the upload does not.
+        """
         date, uploaded = self.calibration.date, self.workspace.day_of(self.calibration.performed_at)
         if date <= uploaded:
             return ""
@@ -143,11 +193,45 @@ class CalibrationWorkflow:
 
     @property
     def why_not_sign(self) -> str:
-        return "" if self.workspace.signs else "Only the laboratory's signatories can do this."
+        return "" if self.workspace.user_may_sign else "Only the laboratory's signatories can do this."
 
-    def require_signatory(self, *, approving: bool = False) -> None:
-        reason = self.why_not_approve if approving else self.why_not_sign
-        require(not reason, reason)
+    def require_checkable(self) -> None:
+        self.require_state(State.PERFORMED)
+
+    def require_approver(self) -> None:
+        """Refuse unless it is in progress and this user may approve it. Its obstacles are a separate matter."""
+        self.require_in_progress()
+        require(not self.why_not_approve, self.why_not_approve)
+
+    def require_revisable(self) -> None:
+        self.require_state(State.ISSUED)
+        if self.successor:
+            raise Conflict("A revision of this certificate is under way. Finish or discard that first.")
+
+    def require_withdrawable(self) -> None:
+        self.require_revisable()
+        require(not self.why_not_sign, self.why_not_sign)
+
+    @property
+    def can_change(self) -> bool:
+        return _passes(self.require_in_progress)
+
+    @property
+    def can_check(self) -> bool:
+        return _passes(self.require_checkable)
+
+    @property
+    def can_approve(self) -> bool:
+        """Whether approval is this user's next step. Its page then lists any obstacles that remain."""
+        return not self.can_check and _passes(self.require_approver)
+
+    @property
+    def can_revise(self) -> bool:
+        return _passes(self.require_revisable)
+
+    @property
+    def can_withdraw(self) -> bool:
+        return _passes(self.require_withdrawable)
 
     def require_state(self, *states: State) -> None:
         if self.calibration.state not in states:
@@ -185,6 +269,7 @@ class CalibrationWorkflow:
 
     @cached_property
     def round_slots(self) -> list[RoundSlot]:
+        """Return the places in open rounds to which its certificate can be submitted."""
         if self.calibration.state != State.ISSUED:
             return []
         tunnel, serial_number = self.calibration.tunnel_id, self.record.particulars.serial_number
@@ -203,6 +288,7 @@ class CalibrationWorkflow:
     def round_slot(
         self, anemometer: int | None = None, stage: str | None = None, round: int | None = None
     ) -> RoundSlot:
+        """Return the one place in an open round that fits what is given."""
         self.require_state(State.ISSUED)
         fitting = [
             each

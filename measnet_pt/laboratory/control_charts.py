@@ -9,7 +9,7 @@ from measnet_pt.laboratory.models import (
 )
 
 
-class Chart:
+class SeriesChart:
     """A series with its runs judged, from one query however many they are."""
 
     def __init__(self, series: ControlSeries) -> None:
@@ -29,6 +29,9 @@ class Chart:
 
 
 @lru_cache(maxsize=32)
-def cached_chart(series: ControlSeries, *state: object) -> Chart:
-    """The home page asks for it each time. Runs are only ever added or set aside, so `state` tells of any change."""
-    return Chart(series)
+def cached_chart(series: ControlSeries, *state: object) -> SeriesChart:
+    """Return a series's chart from a cache, for the home page asks for it each time.
+
+    Runs are only ever added or set aside, so `state` tells of any change.
+    """
+    return SeriesChart(series)

@@ -75,7 +75,7 @@ class Workspace:
 
     @cached_property
     def laboratory(self) -> Laboratory:
-        """Unsaved until the first write."""
+        """Return the laboratory's details, which are unsaved until the first write."""
         return Laboratory.objects.filter(**self._own).first() or Laboratory(institution=self.institution)
 
     @property
@@ -94,7 +94,8 @@ class Workspace:
         return list(self.laboratory.signatories.all()) if self.laboratory.pk else []
 
     @property
-    def signs(self) -> bool:
+    def user_may_sign(self) -> bool:
+        """Whether the user is a signatory. While none is named, everyone is."""
         return not self.signatories or self.user in self.signatories
 
     @property
@@ -133,6 +134,10 @@ class Workspace:
     def agent_tokens(self, tunnel: int) -> QuerySet[AgentToken]:
         return AgentToken.objects.filter(tunnel=self.tunnel(tunnel)).select_related("operator")
 
+    def may_revoke(self, token: AgentToken) -> bool:
+        """Tell whether the user owns the token or manages the institution."""
+        return token.operator == self.user or self.user.manages_institution
+
     def versions(self, tunnel: WindTunnel) -> QuerySet[TunnelSettings]:
         return TunnelSettings.objects.filter(
             tunnel=tunnel, tunnel__institution=self.institution
@@ -142,6 +147,7 @@ class Workspace:
         return get_object_or_404(self.versions(tunnel), version=version)
 
     def settings_on(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
+        """Return the version that is in force on that day, or None before the first."""
         return self.versions(tunnel).filter(valid_from__lte=day).order_by("-valid_from", "-version").first()
 
     def settings_for(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
@@ -155,12 +161,12 @@ class Workspace:
         return {"columns": saved.columns, "units": saved.units, "column_map": further}
 
     def facility(self, settings: TunnelSettings) -> Facility:
-        """As `measnet-cal tunnel` takes it."""
+        """Return a version of the settings with the tunnel's name and columns, as `measnet-cal tunnel` takes it."""
         named = replace(settings.facility.tunnel, name=settings.tunnel.name)
         return replace(settings.facility, tunnel=named, **self.mapping(settings.tunnel))
 
     def calibrations(self, q: str = "", **filters: Any) -> QuerySet[Calibration]:
-        """Without their documents, which are large."""
+        """Return the calibrations that fit the search and the filters, without their large documents."""
         found = Calibration.objects.filter(
             **self._own, **{_FILTERS[name]: value for name, value in filters.items() if value}
         ).select_related(
@@ -197,7 +203,7 @@ class Workspace:
         return get_object_or_404(self.calibrations().defer(None), pk=pk)
 
     def studies(self) -> QuerySet[StudyRecord]:
-        """Without their documents."""
+        """Return the laboratory's studies, without their documents."""
         found = StudyRecord.objects.filter(**self._own).select_related("tunnel", "instrument", "made_by")
         return found.defer("document")
 
@@ -206,10 +212,10 @@ class Workspace:
 
     def to_approve(self) -> QuerySet[Calibration]:
         checked = self.calibrations(state=State.CHECKED).exclude(authors=self.user)
-        return checked if self.signs else checked.none()
+        return checked if self.user_may_sign else checked.none()
 
     def history(self, anemometer: Anemometer) -> list[PastCalibration]:
-        """Its valid certificates, oldest first."""
+        """Return the anemometer's valid certificates, oldest first, each with its drift."""
         issued = self.calibrations(state=State.ISSUED, anemometer=anemometer).reverse()
         alike = list(issued.filter(output_unit=anemometer.output_unit))
         lines = [(each.slope, each.offset) for each in alike]
@@ -227,7 +233,7 @@ def settings_among(versions: Sequence[TunnelSettings], day: datetime.date) -> Tu
 
 
 def kind_named(name: str, *, recorded: bool = True) -> Kind[Any]:
-    """The control chart has a template, but is kept as runs and not `recorded` as a study."""
+    """Return the kind of study with this name. The control chart has a template, but is not `recorded` as a study."""
     if name not in KINDS or (recorded and KINDS[name].group == "control"):
         raise Http404("There is no such kind of study.")
     return KINDS[name]
@@ -279,7 +285,7 @@ def validity_of(key: str) -> Validity:
 
 
 def facility_reports_for(user: User) -> QuerySet[FacilityReport]:
-    """A laboratory's own, and for an expert those that others have shared."""
+    """Return the laboratory's own facility reports, and for an expert those that others have shared."""
     own = Q(tunnel__institution__in=[user.institution_id])
     found = FacilityReport.objects.filter(own | Q(shared=True) if user.is_expert else own)
     return found.select_related("tunnel__institution").defer("document").order_by("tunnel", "-edition")

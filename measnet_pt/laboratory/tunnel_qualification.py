@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404
 from calibration.studies.catalogue import KINDS, TUNNEL_TESTS
 from calibration.studies.definition import Kind
 from measnet_pt.accounts.models import WindTunnel
-from measnet_pt.laboratory.control_charts import Chart, cached_chart
+from measnet_pt.laboratory.control_charts import SeriesChart, cached_chart
 from measnet_pt.laboratory.models import (
     ControlRecord,
     ControlSeries,
@@ -50,7 +50,7 @@ class TunnelQualification:
     def __init__(self, workspace: Workspace, tunnel: WindTunnel) -> None:
         assert tunnel.institution_id == workspace.institution.pk
         self.workspace, self.tunnel = workspace, tunnel
-        self._charts: dict[int, Chart] = {}
+        self._charts: dict[int, SeriesChart] = {}
 
     @cached_property
     def modifications(self) -> list[Modification]:
@@ -61,7 +61,7 @@ class TunnelQualification:
         return list(self.workspace.studies().filter(tunnel=self.tunnel, set_aside=""))
 
     def tests(self, day: datetime.date) -> list[TunnelTest]:
-        """As they stood on that day. Within one day, what was recorded later came later."""
+        """Return the tunnel's tests as they stood on that day. Within one day, what was recorded later came later."""
         studies = [each for each in self._studies if each.date <= day]
         found = []
         for name, (title, clause) in TUNNEL_TESTS.items():
@@ -78,7 +78,7 @@ class TunnelQualification:
         return found
 
     def modified_on(self, test: str, day: datetime.date) -> datetime.date:
-        """When that test last became due, by that day."""
+        """Return the last day, up to `day`, on which a modification made that test due."""
         dates = (each.date for each in self.modifications if test in each.tests and each.date <= day)
         return max(dates, default=datetime.date.min)
 
@@ -91,18 +91,18 @@ class TunnelQualification:
         return list(self.series)
 
     @property
-    def chart(self) -> Chart | None:
+    def chart(self) -> SeriesChart | None:
         return self._chart_of(self._every_series[0]) if self._every_series else None
 
-    def _chart_of(self, series: ControlSeries) -> Chart:
+    def _chart_of(self, series: ControlSeries) -> SeriesChart:
         if series.pk not in self._charts:
             aside = Count("pk", filter=~Q(set_aside=""))
             state = series.runs.aggregate(Count("pk"), Max("made_at"), aside=aside)
             self._charts[series.pk] = cached_chart(series, series.made_at, *state.values())
         return self._charts[series.pk]
 
-    def chart_of(self, series: int | None) -> Chart:
-        chart = Chart(get_object_or_404(self.series, pk=series)) if series else self.chart
+    def chart_of(self, series: int | None) -> SeriesChart:
+        chart = SeriesChart(get_object_or_404(self.series, pk=series)) if series else self.chart
         if chart is None:
             raise Http404("This tunnel has no quality control anemometer yet.")
         return chart
@@ -115,7 +115,7 @@ class TunnelQualification:
         return FacilityReport.objects.filter(tunnel=self.tunnel).select_related("made_by").defer("document")
 
     def report_for(self, day: datetime.date) -> FacilityReport | None:
-        """The latest edition by then, or else the first."""
+        """Return the latest edition of the facility report by that day, or else the first."""
         return self.reports.filter(date__lte=day).first() or self.reports.last()
 
     @property
@@ -132,6 +132,11 @@ class TunnelQualification:
                 self.workspace.studies().filter(tunnel=self.tunnel),
             )
         )
+
+    @property
+    def must_share_a_report(self) -> bool:
+        """Whether this is an applicant's tunnel, of which the expert group can read no facility report yet."""
+        return not self.tunnel.recognised and not self.reports.filter(shared=True).exists()
 
     def last_control_day(self, day: datetime.date) -> tuple[datetime.date | None, list[str]]:
         """Return the last day with a control run, up to `day`, and the outcomes of its runs in their order.
@@ -152,7 +157,10 @@ class TunnelQualification:
 
 
 def _decisive(studies: list[StudyRecord]) -> StudyRecord | None:
-    """The latest with a verdict. Opposite rotors show only a change, so they cannot clear a gradient that failed."""
+    """Return the latest study with a verdict.
+
+    Opposite rotors show only a change, so they cannot clear a failed gradient.
+    """
     judged = [each for each in studies if each.verdict != "not_enough_data"]
     measured = next((each for each in judged if each.kind != "rotor-ratio"), None)
     return measured if measured and measured.verdict == "fail" else next(iter(judged), None)

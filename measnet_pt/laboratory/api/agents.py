@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from measnet_pt.laboratory.api.base import PlainSerializer, UploadField, WorkspaceEndpoint
-from measnet_pt.laboratory.control_charts import Chart
+from measnet_pt.laboratory.control_charts import SeriesChart
 from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration
 from measnet_pt.laboratory.services import agents
 from measnet_pt.web.api import Endpoint, ModelFields
@@ -89,7 +89,7 @@ class AgentEndpoint(Endpoint):
 class TokenOwner(AgentEndpoint):
     @extend_schema(responses=AgentSerializer)
     def get(self, request: Request) -> Response:
-        """Whose token this is, and for which tunnel."""
+        """Tell whose token this is, and for which tunnel."""
         return self.answer()
 
 
@@ -114,7 +114,7 @@ class ControlRuns(AgentEndpoint):
     def post(self, request: Request) -> Response:
         """Upload a run of the quality control anemometer."""
         run, new = agents.take_control_run(token=self.token, **self.parse(AgentControlRunSerializer))
-        point = dict(Chart(run.series).rows)[run]
+        point = dict(SeriesChart(run.series).rows)[run]
         outcomes = {
             "pass": "passes",
             "fail": "FAILS",
@@ -146,10 +146,12 @@ class NewAgentTokenSerializer(AgentTokenSerializer):
 class Tokens(WorkspaceEndpoint):
     @extend_schema(responses=AgentTokenSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """List the tokens of the tunnel's DAQ agent."""
         return self.page(self.workspace.agent_tokens(pk), AgentTokenSerializer)
 
     @extend_schema(request=None, responses={201: NewAgentTokenSerializer})
     def post(self, request: Request, pk: int) -> Response:
+        """Create your token for the tunnel's DAQ agent. It is shown only in this answer."""
         token, secret = agents.create_token(user=self.user, pk=pk)
         return Response(NewAgentTokenSerializer(token, context={"secret": secret}).data, 201)
 
@@ -157,6 +159,7 @@ class Tokens(WorkspaceEndpoint):
 class OneToken(WorkspaceEndpoint):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int, token: int) -> Response:
+        """Revoke a token. Its owner and whoever manages the institution may do so."""
         agents.revoke_token(user=self.user, pk=pk, token=token)
         return Response(status=204)
 

@@ -33,16 +33,20 @@ class AnalysisSerializer(ModelFields):
         fields = ["id", "title", "stage", "progress", "summary", "error", "made_by", "made_at"]
 
 
-def about_it(analysis: Analysis) -> tuple[list[tuple[str, str]], datetime.date]:
-    """For the head of a PDF, and its date."""
+def pdf_heading(analysis: Analysis) -> tuple[list[tuple[str, str]], datetime.date]:
+    """Return the facts for the head of an analysis's PDF, and its date."""
     facts = {"Laboratory": analysis.institution, "Name": analysis.title, "Made by": analysis.made_by}
     zone = Laboratory.objects.get(institution=analysis.institution).zone
     return [(label, str(value)) for label, value in facts.items()], timezone.localdate(analysis.made_at, zone)
 
 
-def made_from(of_kind: str, content: Callable[..., bytes], ending: str, media_type: str) -> Any:
+def result_file_view(
+    of_kind: str, content: Callable[..., bytes], ending: str, media_type: str, description: str
+) -> Any:
+    """Return the view that serves a file made from the result of an analysis."""
+
     class File(WorkspaceEndpoint):
-        @extend_schema(responses=binary(media_type))
+        @extend_schema(responses=binary(media_type), description=description)
         def get(self, request: Request, pk: int, **which: int) -> HttpResponse:
             analysis = self.workspace.analysis(of_kind, pk)
             if analysis.stage != Analysis.Stage.DONE:
@@ -55,11 +59,13 @@ def made_from(of_kind: str, content: Callable[..., bytes], ending: str, media_ty
     return File.as_view()
 
 
-def input_of(of_kind: str) -> Any:
+def input_file_view(of_kind: str) -> Any:
+    """Return the view that serves an input file of an analysis."""
+
     class Input(WorkspaceEndpoint):
         @extend_schema(responses=binary(BYTES))
         def get(self, request: Request, pk: int, input: int) -> HttpResponse:
-            """A file as it arrived."""
+            """Download an input file, as it arrived."""
             found = get_object_or_404(self.workspace.analysis(of_kind, pk).inputs, pk=input)
             return download(files.read(found.file_id), found.name)
 

@@ -29,8 +29,8 @@ class WorkspaceEndpoint(Endpoint):
     def workspace(self) -> Workspace:
         return Workspace(self.user)
 
-    def writing(self, serializer_class: type[serializers.Serializer[Any]]) -> dict[str, Any]:
-        """Whoever has no workspace hears that before any fault in their input."""
+    def parse_as_member(self, serializer_class: type[serializers.Serializer[Any]]) -> dict[str, Any]:
+        """Return the request's values. Whoever has no workspace hears that before any fault in their input."""
         return self.parse(serializer_class) if self.workspace.institution else {}
 
     def query(self, serializer_class: type[serializers.Serializer[Any]]) -> dict[str, Any]:
@@ -57,8 +57,8 @@ class WhySerializer(PlainSerializer):
 
 class TunnelEndpoint(WorkspaceEndpoint):
     @property
-    def state(self) -> TunnelQualification:
+    def qualification(self) -> TunnelQualification:
         return TunnelQualification(self.workspace, self.workspace.tunnel(self.kwargs["pk"]))
 
-    def acting(self, serializer: Any) -> dict[str, Any]:
-        return {"user": self.user, "pk": self.state.tunnel.pk, **self.parse(serializer)}
+    def service_arguments(self, serializer: Any) -> dict[str, Any]:
+        return {"user": self.user, "pk": self.qualification.tunnel.pk, **self.parse(serializer)}

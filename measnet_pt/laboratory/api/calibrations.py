@@ -89,7 +89,7 @@ class OpeningSerializer(PlainSerializer):
 
 
 class CalibrationInFullSerializer(CalibrationSerializer):
-    """`context["workflow"]` holds the calibration."""
+    """A calibration with its result, and with what can be done with it next."""
 
     result = serializers.SerializerMethodField(help_text="As `measnet-cal tunnel --json` gives it.")
     standards = serializers.SerializerMethodField()
@@ -198,8 +198,13 @@ class CalibrationEndpoint(WorkspaceEndpoint):
             CalibrationInFullSerializer(workflow.calibration, context={"workflow": workflow}).data, status
         )
 
-    def acting(self, pk: int, serializer: type[PlainSerializer], *, partial: bool = False) -> dict[str, Any]:
-        """Whoever cannot see the calibration hears that before any fault in their input."""
+    def service_arguments(
+        self, pk: int, serializer: type[PlainSerializer], *, partial: bool = False
+    ) -> dict[str, Any]:
+        """Return a service's arguments.
+
+        Whoever cannot see the calibration hears that before any fault in their input.
+        """
         self.workspace.calibration(pk)
         return {"user": self.user, "pk": pk, **self.parse(serializer, partial=partial)}
 
@@ -207,7 +212,7 @@ class CalibrationEndpoint(WorkspaceEndpoint):
 class Calibrations(CalibrationEndpoint):
     @extend_schema(parameters=[FilterSerializer], responses=CalibrationSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Your laboratory's own, latest first."""
+        """List your laboratory's calibrations, latest first."""
         found = self.workspace.calibrations(**self.query(FilterSerializer))
         return self.page(found, CalibrationSerializer, failures=FailureCounts(self.workspace))
 
@@ -217,13 +222,14 @@ class Calibrations(CalibrationEndpoint):
     )
     def post(self, request: Request) -> Response:
         """Upload a run. Sending the same file again returns its calibration, with status 200."""
-        calibration, new = calibrations.upload(user=self.user, **self.writing(RunSerializer))
+        calibration, new = calibrations.upload(user=self.user, **self.parse_as_member(RunSerializer))
         return self.in_full(calibration.pk, 201 if new else 200)
 
 
 class Export(WorkspaceEndpoint):
     @extend_schema(parameters=[FilterSerializer], responses=binary(XLSX))
     def get(self, request: Request) -> HttpResponse:
+        """Download the list of calibrations as a workbook."""
         found = self.workspace.calibrations(**self.query(FilterSerializer))
         return download(calibrations_workbook(self.workspace, found), "calibrations.xlsx", XLSX)
 
@@ -231,13 +237,14 @@ class Export(WorkspaceEndpoint):
 class OneCalibration(CalibrationEndpoint):
     @extend_schema(responses=CalibrationInFullSerializer)
     def get(self, request: Request, pk: int) -> Response:
+        """Return a calibration with its result, its checks and the obstacles to its approval."""
         return self.in_full(pk)
 
     @extend_schema(request=CalibrationChangeSerializer, responses=CalibrationInFullSerializer)
     def patch(self, request: Request, pk: int) -> Response:
-        """Change it and calculate it again. With no values, update it from your lists."""
+        """Change a calibration and calculate it again. With no values, update it from your lists."""
         return self.in_full(
-            calibrations.change(**self.acting(pk, CalibrationChangeSerializer, partial=True)).pk
+            calibrations.change(**self.service_arguments(pk, CalibrationChangeSerializer, partial=True)).pk
         )
 
 
@@ -255,7 +262,7 @@ def action_route(
             request=serializer, responses={status: CalibrationInFullSerializer}, description=description
         )
         def post(self, request: Request, pk: int) -> Response:
-            return self.in_full(service(**self.acting(pk, serializer)).pk, status)
+            return self.in_full(service(**self.service_arguments(pk, serializer)).pk, status)
 
     return path(f"calibrations/<int:pk>/{name}/", Action.as_view(), name=f"lab-{name}")
 
@@ -279,7 +286,7 @@ def file_route(
 class Original(WorkspaceEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, pk: int) -> HttpResponse:
-        """The run's file, as it arrived."""
+        """Download the run's file, as it arrived."""
         calibration = self.workspace.calibration(pk)
         return download(files.read(calibration.original_id), calibration.original_name)
 

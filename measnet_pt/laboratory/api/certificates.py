@@ -65,7 +65,7 @@ class Submit(CalibrationEndpoint):
     )
     def post(self, request: Request, pk: int) -> Response:
         """Submit the certificate to an open round that expects this anemometer."""
-        submission, new = certificates.submit_to_round(**self.acting(pk, ToRoundSerializer))
+        submission, new = certificates.submit_to_round(**self.service_arguments(pk, ToRoundSerializer))
         seen = view_of(self.user, submission.anemometer.round_id).submission(submission.pk)
         return Response(SubmissionSerializer(seen).data, 201 if new else 200)
 
@@ -76,7 +76,7 @@ class Verify(Endpoint):
 
     @extend_schema(responses=ValiditySerializer)
     def get(self, request: Request, key: str) -> Response:
-        """Whether a certificate is valid, by the key in its QR code."""
+        """Tell whether a certificate is valid, by the key in its QR code."""
         return Response(ValiditySerializer(validity_of(key)).data)
 
 

@@ -17,7 +17,7 @@ from measnet_pt.laboratory.api.base import (
     UploadField,
     WhySerializer,
 )
-from measnet_pt.laboratory.control_charts import Chart
+from measnet_pt.laboratory.control_charts import SeriesChart
 from measnet_pt.laboratory.documents.control_runs import control_runs_workbook
 from measnet_pt.laboratory.models import (
     ControlRecord,
@@ -76,27 +76,30 @@ class ImportedRunsSerializer(PlainSerializer):
 class Series(TunnelEndpoint):
     @extend_schema(responses=ControlSeriesSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        return self.page(self.state.series, ControlSeriesSerializer)
+        """List the tunnel's series of control runs, the present one first."""
+        return self.page(self.qualification.series, ControlSeriesSerializer)
 
     @extend_schema(request=ControlSeriesSerializer, responses={201: ControlSeriesSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Name the quality control anemometer, which begins a new baseline."""
         return Response(
-            ControlSeriesSerializer(control_runs.start_series(**self.acting(ControlSeriesSerializer))).data,
+            ControlSeriesSerializer(
+                control_runs.start_series(**self.service_arguments(ControlSeriesSerializer))
+            ).data,
             201,
         )
 
 
 class ChartEndpoint(TunnelEndpoint):
     @property
-    def chart(self) -> Chart:
-        return self.state.chart_of(self.query(SeriesChoiceSerializer)["series"])
+    def chart(self) -> SeriesChart:
+        return self.qualification.chart_of(self.query(SeriesChoiceSerializer)["series"])
 
 
 class ControlChart(ChartEndpoint):
     @extend_schema(parameters=[SeriesChoiceSerializer], responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, pk: int) -> Response:
-        """As `measnet-cal control-chart --json` gives it."""
+        """Return the control chart, as `measnet-cal control-chart --json` gives it."""
         result = self.chart.result
         return Response({"verdict": verdict_of(result.checks), **to_document(result)})
 
@@ -104,18 +107,21 @@ class ControlChart(ChartEndpoint):
 class ControlPlot(ChartEndpoint):
     @extend_schema(parameters=[SeriesChoiceSerializer], responses=binary(SVG))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """Draw the control chart."""
         return HttpResponse(KINDS["control-chart"].plot(self.chart.result), content_type=SVG)
 
 
 class ControlExport(ChartEndpoint):
     @extend_schema(parameters=[SeriesChoiceSerializer], responses=binary(XLSX))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """Download the control runs that count as a workbook."""
         return download(control_runs_workbook(self.chart), "control-runs.xlsx", XLSX)
 
 
 class ControlRuns(ChartEndpoint):
     @extend_schema(parameters=[SeriesChoiceSerializer], responses=JudgedRunSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """List a series's control runs with their outcomes, latest first."""
         return self.page(
             [{"run": run, "point": point} for run, point in self.chart.rows], JudgedRunSerializer
         )
@@ -126,29 +132,36 @@ class ControlRuns(ChartEndpoint):
     )
     def post(self, request: Request, pk: int) -> Response:
         """Add a run from its samples. Sending the same file again returns it, with status 200."""
-        run, new = control_runs.add_run(**self.acting(NewControlRunSerializer))
-        point = dict(self.state.chart_of(run.series_id).rows)[run]
+        run, new = control_runs.add_run(**self.service_arguments(NewControlRunSerializer))
+        point = dict(self.qualification.chart_of(run.series_id).rows)[run]
         return Response(JudgedRunSerializer({"run": run, "point": point}).data, 201 if new else 200)
 
 
 class ImportRuns(TunnelEndpoint):
     @extend_schema(request={"multipart/form-data": ControlTableSerializer}, responses=ImportedRunsSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        return Response({"imported": control_runs.import_runs(**self.acting(ControlTableSerializer))})
+        """Add control runs from a table of dates, slopes and offsets."""
+        return Response(
+            {"imported": control_runs.import_runs(**self.service_arguments(ControlTableSerializer))}
+        )
 
 
 class SetRunAside(TunnelEndpoint):
     @extend_schema(request=WhySerializer, responses=ControlRecordSerializer)
     def post(self, request: Request, pk: int, run: int) -> Response:
+        """Leave a control run out of the chart and the baseline. It stays on record."""
         return Response(
-            ControlRecordSerializer(control_runs.set_run_aside(run=run, **self.acting(WhySerializer))).data
+            ControlRecordSerializer(
+                control_runs.set_run_aside(run=run, **self.service_arguments(WhySerializer))
+            ).data
         )
 
 
 class RunOriginal(TunnelEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, pk: int, run: int) -> HttpResponse:
-        found = self.state.control_record(run)
+        """Download the file that a control run came from."""
+        found = self.qualification.control_record(run)
         return download(files.read(found.original_id), found.original_name)
 
 

@@ -33,10 +33,11 @@ class Details(WorkspaceEndpoint):
     serializer_class = LaboratorySerializer
 
     def get(self, request: Request) -> Response:
+        """Return your laboratory's letterhead, numbering, time zone and signatories."""
         return Response(LaboratorySerializer(self.workspace.laboratory).data)
 
     def patch(self, request: Request) -> Response:
-        """For those who manage the institution."""
+        """Change your laboratory's details. Only those who manage the institution may do so."""
         details.require_manager(self.workspace)
         changed = details.change_laboratory(user=self.user, **self.parse(LaboratorySerializer, partial=True))
         return Response(LaboratorySerializer(changed).data)
@@ -45,6 +46,7 @@ class Details(WorkspaceEndpoint):
 class Logo(WorkspaceEndpoint):
     @extend_schema(responses=binary("image/png"))
     def get(self, request: Request) -> HttpResponse:
+        """Download your laboratory's logo."""
         if (logo := self.workspace.laboratory.logo_id) is None:
             raise Http404("There is no logo.")
         return download(files.read(logo), "logo.png", "image/png")
@@ -53,6 +55,7 @@ class Logo(WorkspaceEndpoint):
 class Events(WorkspaceEndpoint):
     @extend_schema(responses=AuditEventSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the events of your laboratory's audit trail."""
         return self.page(self.workspace.events, AuditEventSerializer)
 
 

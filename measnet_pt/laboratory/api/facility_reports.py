@@ -49,20 +49,22 @@ class SharingSerializer(PlainSerializer):
 class IssueReport(TunnelEndpoint):
     @extend_schema(request=NewFacilityReportSerializer, responses={201: FacilityReportSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        report = facility_reports.issue_report(**self.acting(NewFacilityReportSerializer))
+        """Issue a new edition of the tunnel's facility report."""
+        report = facility_reports.issue_report(**self.service_arguments(NewFacilityReportSerializer))
         return Response(FacilityReportSerializer(report).data, 201)
 
 
 class Reports(WorkspaceEndpoint):
     @extend_schema(responses=FacilityReportSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Your own, and for an expert those that are shared."""
+        """List your own facility reports, and for an expert also those that are shared."""
         return self.page(facility_reports_for(self.user), FacilityReportSerializer)
 
 
 class Share(WorkspaceEndpoint):
     @extend_schema(request=SharingSerializer, responses=FacilityReportSerializer)
     def patch(self, request: Request, pk: int) -> Response:
+        """Share a facility report with the expert group, or stop sharing it."""
         get_object_or_404(facility_reports_for(self.user), pk=pk)
         report = facility_reports.share_report(user=self.user, pk=pk, **self.parse(SharingSerializer))
         return Response(FacilityReportSerializer(report).data)
@@ -71,6 +73,7 @@ class Share(WorkspaceEndpoint):
 class ReportPdf(WorkspaceEndpoint):
     @extend_schema(responses=binary(PDF))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """Download a facility report."""
         report = get_object_or_404(facility_reports_for(self.user), pk=pk)
         return download(facility_report_pdf(report), f"{slugify(report.title)}.pdf", PDF)
 

@@ -1,5 +1,6 @@
 """Field calibrations."""
 
+from collections.abc import Callable
 from typing import Any
 
 from django.http import Http404
@@ -15,14 +16,16 @@ from calibration.formats.stored.settings_files import settings_from
 from measnet_pt.laboratory.api.analyses import (
     AnalysisInputSerializer,
     AnalysisSerializer,
-    about_it,
-    input_of,
-    made_from,
+    input_file_view,
+    pdf_heading,
+    result_file_view,
 )
 from measnet_pt.laboratory.api.base import PlainSerializer, UploadField, WorkspaceEndpoint
 from measnet_pt.laboratory.models import Analysis, Calibration
 from measnet_pt.laboratory.services import field
 from measnet_pt.web.api import PDF, SVG, XLSX
+
+_NO_LINE = "There is no such anemometer, or it has no line."
 
 
 class FieldCalibrationSerializer(AnalysisSerializer):
@@ -55,6 +58,7 @@ class CampaignSerializer(PlainSerializer):
 class FieldCalibrations(WorkspaceEndpoint):
     @extend_schema(responses=AnalysisSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List your laboratory's field calibrations."""
         return self.page(self.workspace.analyses().filter(kind=field.KIND), AnalysisSerializer)
 
     @extend_schema(
@@ -62,13 +66,14 @@ class FieldCalibrations(WorkspaceEndpoint):
     )
     def post(self, request: Request) -> Response:
         """Upload a campaign's files. The answer lists their columns."""
-        draft = field.add_files(user=self.user, **self.writing(LoggerFilesSerializer))
+        draft = field.add_files(user=self.user, **self.parse_as_member(LoggerFilesSerializer))
         return Response(FieldCalibrationSerializer(draft).data, 201)
 
 
 class OneFieldCalibration(WorkspaceEndpoint):
     @extend_schema(responses=FieldCalibrationSerializer)
     def get(self, request: Request, pk: int) -> Response:
+        """Return a field calibration with its stage, and its result once it is done."""
         return Response(FieldCalibrationSerializer(self.workspace.analysis(field.KIND, pk)).data)
 
 
@@ -77,49 +82,88 @@ class Start(WorkspaceEndpoint):
         request={"application/json": CampaignSerializer}, responses={202: FieldCalibrationSerializer}
     )
     def post(self, request: Request, pk: int) -> Response:
-        """Calculate it in the background. If it was started before, the answer is a new one, of the same files."""
+        """Start the calculation in the background.
+
+        If it was started before, the answer is a new one, of the same files.
+        """
         self.workspace.analysis(field.KIND, pk)
         values = self.parse(CampaignSerializer)
         values["campaign"] = settings_from(Campaign, values["campaign"])
         return Response(FieldCalibrationSerializer(field.start(user=self.user, pk=pk, **values)).data, 202)
 
 
-def _made(name: str, *, dated: bool = False) -> Any:
-    """By a function of the reports, which are slow to import."""
+# The reports are slow to import, so each of these loads its own when it is first needed.
+def _summary_pdf(analysis: Analysis) -> bytes:
+    from calibration.reports.field.report import summary_pdf
 
-    def content(analysis: Analysis, place: int | None = None) -> bytes:
-        from calibration.reports.field import plots, report
-
-        result = field.result_of(analysis)
-        if place is not None and not (
-            1 <= place <= len(result.results) and (dated or result.results[place - 1].slope)
-        ):
-            raise Http404("There is no such anemometer, or it has no line.")
-        make = getattr(plots if name.endswith("plot") else report, name)
-        return bytes(
-            make(result, *([] if place is None else [place - 1]), *(about_it(analysis) if dated else ()))
-        )
-
-    return content
+    return summary_pdf(field.result_of(analysis), *pdf_heading(analysis))
 
 
-_FILES = {
-    "summary.pdf": ("summary-pdf", _made("summary_pdf", dated=True), PDF),
-    "results.xlsx": ("xlsx", _made("field_workbook"), XLSX),
-    "traces.svg": ("traces-svg", _made("traces_plot"), SVG),
-    "boom.svg": ("boom-svg", _made("boom_plot"), SVG),
-    "results/<int:place>/sheet.pdf": ("sheet-pdf", _made("sheet_pdf", dated=True), PDF),
-    "results/<int:place>/fit.svg": ("fit-svg", _made("fit_plot"), SVG),
+def _field_workbook(analysis: Analysis) -> bytes:
+    from calibration.reports.field.report import field_workbook
+
+    return field_workbook(field.result_of(analysis))
+
+
+def _traces_plot(analysis: Analysis) -> bytes:
+    from calibration.reports.field.plots import traces_plot
+
+    return traces_plot(field.result_of(analysis))
+
+
+def _boom_plot(analysis: Analysis) -> bytes:
+    from calibration.reports.field.plots import boom_plot
+
+    return boom_plot(field.result_of(analysis))
+
+
+def _sheet_pdf(analysis: Analysis, place: int) -> bytes:
+    from calibration.reports.field.report import sheet_pdf
+
+    result = field.result_of(analysis)
+    if not 1 <= place <= len(result.results):
+        raise Http404(_NO_LINE)
+    return sheet_pdf(result, place - 1, *pdf_heading(analysis))
+
+
+def _fit_plot(analysis: Analysis, place: int) -> bytes:
+    from calibration.reports.field.plots import fit_plot
+
+    result = field.result_of(analysis)
+    if not (1 <= place <= len(result.results) and result.results[place - 1].slope):
+        raise Http404(_NO_LINE)
+    return fit_plot(result, place - 1)
+
+
+_FILES: dict[str, tuple[str, Callable[..., bytes], str, str]] = {
+    "summary.pdf": ("summary-pdf", _summary_pdf, PDF, "Download the summary with every anemometer's sheet."),
+    "results.xlsx": ("xlsx", _field_workbook, XLSX, "Download the results as a workbook."),
+    "traces.svg": ("traces-svg", _traces_plot, SVG, "Draw the speeds and the direction over time."),
+    "boom.svg": (
+        "boom-svg",
+        _boom_plot,
+        SVG,
+        "Draw the correlation and the share within the band, along the boom.",
+    ),
+    "results/<int:place>/sheet.pdf": ("sheet-pdf", _sheet_pdf, PDF, "Download one anemometer's sheet."),
+    "results/<int:place>/fit.svg": (
+        "fit-svg",
+        _fit_plot,
+        SVG,
+        "Draw one anemometer's line and its deviations.",
+    ),
 }
 _one = [
     path("", OneFieldCalibration.as_view(), name="lab-field"),
     path("start/", Start.as_view(), name="lab-field-start"),
-    path("inputs/<int:input>/", input_of(field.KIND), name="lab-field-input"),
+    path("inputs/<int:input>/", input_file_view(field.KIND), name="lab-field-input"),
     *(
         path(
-            route, made_from(field.KIND, content, route[route.rindex(".") :], kind), name=f"lab-field-{name}"
+            route,
+            result_file_view(field.KIND, content, route[route.rindex(".") :], kind, description),
+            name=f"lab-field-{name}",
         )
-        for route, (name, content, kind) in _FILES.items()
+        for route, (name, content, kind, description) in _FILES.items()
     ),
 ]
 routes: list[URLPattern | URLResolver] = [

@@ -68,11 +68,13 @@ def _routes_of(register: Register) -> list[URLPattern]:
     class Entries(WorkspaceEndpoint):
         @extend_schema(parameters=[SearchSerializer], responses=serializer(many=True))
         def get(self, request: Request) -> Response:
+            """List the register's entries, or search them."""
             return self.page(self.workspace.entries(register, self.query(SearchSerializer)["q"]), serializer)
 
         @extend_schema(request=serializer, responses={201: serializer})
         def post(self, request: Request) -> Response:
-            values = self.writing(serializer)
+            """Add an entry to the register."""
+            values = self.parse_as_member(serializer)
             return Response(
                 serializer(registers.save_entry(user=self.user, register=register, **values)).data, 201
             )
@@ -80,6 +82,7 @@ def _routes_of(register: Register) -> list[URLPattern]:
     class Export(WorkspaceEndpoint):
         @extend_schema(parameters=[SearchSerializer], responses=binary(XLSX))
         def get(self, request: Request) -> HttpResponse:
+            """Download the register as a workbook."""
             found = self.workspace.entries(register, self.query(SearchSerializer)["q"])
             content = register_workbook(register, found, self.workspace.today)
             return download(content, f"{register.plural}.xlsx", XLSX)
@@ -88,9 +91,11 @@ def _routes_of(register: Register) -> list[URLPattern]:
         serializer_class = serializer
 
         def get(self, request: Request, pk: int) -> Response:
+            """Return one entry of the register."""
             return Response(serializer(self.workspace.entry(register, pk)).data)
 
         def patch(self, request: Request, pk: int) -> Response:
+            """Change an entry of the register."""
             self.workspace.entry(register, pk)
             values = self.parse(serializer, partial=True)
             return Response(
@@ -98,7 +103,7 @@ def _routes_of(register: Register) -> list[URLPattern]:
             )
 
         def delete(self, request: Request, pk: int) -> Response:
-            """Possible as long as no other record refers to it."""
+            """Remove an entry. This is possible as long as no other record refers to it."""
             registers.remove_entry(user=self.user, register=register, pk=pk)
             return Response(status=204)
 
@@ -113,7 +118,7 @@ def _routes_of(register: Register) -> list[URLPattern]:
 class History(WorkspaceEndpoint):
     @extend_schema(responses=PastCalibrationSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        """The anemometer's valid certificates, oldest first, with its drift."""
+        """List the anemometer's valid certificates, oldest first, with its drift."""
         history = self.workspace.history(self.workspace.entry(ANEMOMETERS, pk))
         return self.page(history, PastCalibrationSerializer, failures=FailureCounts(self.workspace))
 
@@ -121,6 +126,7 @@ class History(WorkspaceEndpoint):
 class DriftPlot(WorkspaceEndpoint):
     @extend_schema(responses=binary(SVG))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """Draw the anemometer's drift since its first certificate."""
         history = self.workspace.history(self.workspace.entry(ANEMOMETERS, pk))
         return HttpResponse(drift_plot(history), content_type=SVG)
 
@@ -128,12 +134,14 @@ class DriftPlot(WorkspaceEndpoint):
 class InstrumentCertificates(WorkspaceEndpoint):
     @extend_schema(responses=InstrumentCertificateSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
+        """List the instrument's calibration certificates."""
         return self.page(
             self.workspace.entry(INSTRUMENTS, pk).certificates.all(), InstrumentCertificateSerializer
         )
 
     @extend_schema(request=InstrumentCertificateSerializer, responses={201: InstrumentCertificateSerializer})
     def post(self, request: Request, pk: int) -> Response:
+        """Add a calibration certificate to the instrument."""
         self.workspace.entry(INSTRUMENTS, pk)
         values = self.parse(InstrumentCertificateSerializer)
         added = registers.add_instrument_certificate(user=self.user, pk=pk, **values)
@@ -151,6 +159,7 @@ class OneInstrumentCertificate(WorkspaceEndpoint):
 class InstrumentCertificateFile(WorkspaceEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, pk: int, certificate: int) -> HttpResponse:
+        """Download the file of an instrument's certificate."""
         found = self.workspace.instrument_certificate(pk, certificate)
         if found.file_id is None:
             raise Http404("No file was added.")

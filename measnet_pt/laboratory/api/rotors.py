@@ -17,9 +17,9 @@ from calibration.formats.stored.settings_files import settings_from, settings_to
 from measnet_pt.laboratory.api.analyses import (
     AnalysisInputSerializer,
     AnalysisSerializer,
-    about_it,
-    input_of,
-    made_from,
+    input_file_view,
+    pdf_heading,
+    result_file_view,
 )
 from measnet_pt.laboratory.api.base import PlainSerializer, UploadField, WorkspaceEndpoint
 from measnet_pt.laboratory.models import Analysis
@@ -64,20 +64,22 @@ class RotorFilesSerializer(RotorOptionsSerializer):
 class RotorStudies(WorkspaceEndpoint):
     @extend_schema(responses=AnalysisSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List your laboratory's rotor studies."""
         return self.page(self.workspace.analyses().filter(kind=KIND), AnalysisSerializer)
 
     @extend_schema(
         request={"multipart/form-data": RotorFilesSerializer}, responses={202: RotorStudySerializer}
     )
     def post(self, request: Request) -> Response:
-        """Calculate it in the background."""
-        added = rotors.add(user=self.user, **self.writing(RotorFilesSerializer))
+        """Upload a rotor's files, and start the calculation in the background."""
+        added = rotors.add(user=self.user, **self.parse_as_member(RotorFilesSerializer))
         return Response(RotorStudySerializer(added).data, 202)
 
 
 class OneRotorStudy(WorkspaceEndpoint):
     @extend_schema(responses=RotorStudySerializer)
     def get(self, request: Request, pk: int) -> Response:
+        """Return a rotor study with its stage, and its result once it is done."""
         return Response(RotorStudySerializer(self.workspace.analysis(KIND, pk)).data)
 
 
@@ -88,7 +90,7 @@ class Again(WorkspaceEndpoint):
     def post(self, request: Request, pk: int) -> Response:
         """Start another study of the same files."""
         self.workspace.analysis(KIND, pk)
-        added = rotors.again(user=self.user, pk=pk, **self.parse(RotorOptionsSerializer))
+        added = rotors.repeat(user=self.user, pk=pk, **self.parse(RotorOptionsSerializer))
         return Response(RotorStudySerializer(added).data, 202)
 
 
@@ -105,14 +107,14 @@ def _example() -> bytes:
 class Example(WorkspaceEndpoint):
     @extend_schema(responses=binary("application/zip"))
     def get(self, request: Request) -> HttpResponse:
-        """The raw tests of a synthetic rotor."""
+        """Download the raw tests of a synthetic rotor."""
         return download(_example(), "synthetic-rotor.zip", "application/zip")
 
 
 def _report(analysis: Analysis) -> bytes:
     from calibration.reports.rotors.report import study_pdf
 
-    return study_pdf(rotors.result_of(analysis), *about_it(analysis))
+    return study_pdf(rotors.result_of(analysis), *pdf_heading(analysis))
 
 
 def _plot(analysis: Analysis, place: int) -> bytes:
@@ -130,18 +132,18 @@ def _rotor(analysis: Analysis) -> bytes:
     return settings_toml(rotor)
 
 
-_FILES: dict[str, tuple[str, Callable[..., bytes], str]] = {
-    "report.pdf": ("pdf", _report, PDF),
-    "rotor.toml": ("toml", _rotor, "application/toml"),
-    "sections/<int:place>/plot.svg": ("svg", _plot, SVG),
+_FILES: dict[str, tuple[str, Callable[..., bytes], str, str]] = {
+    "report.pdf": ("pdf", _report, PDF, "Download the study's report."),
+    "rotor.toml": ("toml", _rotor, "application/toml", "Download the rotor file that the tests give."),
+    "sections/<int:place>/plot.svg": ("svg", _plot, SVG, "Draw the plot of one section of the report."),
 }
 _one = [
     path("", OneRotorStudy.as_view(), name="lab-rotor"),
     path("again/", Again.as_view(), name="lab-rotor-again"),
-    path("inputs/<int:input>/", input_of(KIND), name="lab-rotor-input"),
+    path("inputs/<int:input>/", input_file_view(KIND), name="lab-rotor-input"),
     *(
-        path(route, made_from(KIND, content, f".{name}", kind), name=f"lab-rotor-{name}")
-        for route, (name, content, kind) in _FILES.items()
+        path(route, result_file_view(KIND, content, f".{name}", kind, description), name=f"lab-rotor-{name}")
+        for route, (name, content, kind, description) in _FILES.items()
     ),
 ]
 routes: list[URLPattern | URLResolver] = [

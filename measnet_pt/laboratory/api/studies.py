@@ -105,12 +105,14 @@ class AdoptionSerializer(PlainSerializer):
 class Template(WorkspaceEndpoint):
     @extend_schema(responses=binary(XLSX))
     def get(self, request: Request, kind: str) -> HttpResponse:
+        """Download the workbook to fill in for a kind of study."""
         return download(template_workbook(kind_named(kind, recorded=False)), f"{kind}.xlsx", XLSX)
 
 
 class Example(WorkspaceEndpoint):
     @extend_schema(responses=binary("text/csv"))
     def get(self, request: Request, kind: str) -> HttpResponse:
+        """Download synthetic data for a kind of study."""
         content = example_csv(kind_named(kind, recorded=False)).encode("utf-8-sig")
         return download(content, f"synthetic-{kind}.csv", "text/csv")
 
@@ -118,6 +120,7 @@ class Example(WorkspaceEndpoint):
 class Studies(WorkspaceEndpoint):
     @extend_schema(parameters=[StudyFilterSerializer], responses=StudySerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List your laboratory's studies."""
         return self.page(
             self.workspace.studies().filter(**self.query(StudyFilterSerializer)), StudySerializer
         )
@@ -126,7 +129,8 @@ class Studies(WorkspaceEndpoint):
         request={"multipart/form-data": NewStudySerializer}, responses={201: StudyInFullSerializer}
     )
     def post(self, request: Request) -> Response:
-        values = self.writing(NewStudySerializer)
+        """Calculate a study from its file, and record it."""
+        values = self.parse_as_member(NewStudySerializer)
         study = studies.add_study(user=self.user, kind=kind_named(values.pop("kind")), **values)
         return Response(StudyInFullSerializer(study).data, 201)
 
@@ -134,12 +138,14 @@ class Studies(WorkspaceEndpoint):
 class OneStudy(WorkspaceEndpoint):
     @extend_schema(responses=StudyInFullSerializer)
     def get(self, request: Request, pk: int) -> Response:
+        """Return a study with its result."""
         return Response(StudyInFullSerializer(self.workspace.study(pk)).data)
 
 
 class SetStudyAside(WorkspaceEndpoint):
     @extend_schema(request=WhySerializer, responses=StudySerializer)
     def post(self, request: Request, pk: int) -> Response:
+        """Mark a study as no longer counting. It stays on record."""
         self.workspace.study(pk)
         return Response(
             StudySerializer(studies.set_study_aside(user=self.user, pk=pk, **self.parse(WhySerializer))).data
@@ -156,7 +162,7 @@ class Adopt(WorkspaceEndpoint):
         values = self.parse(AdoptionSerializer)
         if values.pop("preview"):
             which = {name: values[name] for name in ("tunnel", "column", "valid_from") if name in values}
-            change = studies.proposal(workspace, study, **which)
+            change = studies.propose_adoption(workspace, study, **which)
             warnings = studies.adoption_warnings(workspace, study, change)
             return Response(SettingsChangeSerializer(change, context={"warnings": warnings}).data)
         added = studies.adopt_study(user=self.user, pk=pk, **values)

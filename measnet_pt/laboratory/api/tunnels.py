@@ -133,7 +133,7 @@ class ModificationSerializer(ModelFields):
 class Versions(WorkspaceEndpoint):
     @extend_schema(responses=ListedSettingsSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        """The versions of a tunnel's settings, last made first. The first need not be the one in force."""
+        """List the versions of a tunnel's settings, last made first. The first need not be the one in force."""
         tunnel = self.workspace.tunnel(pk)
         in_force = self.workspace.settings_on(tunnel, self.workspace.today)
         return self.page(self.workspace.versions(tunnel), ListedSettingsSerializer, in_force=in_force)
@@ -163,7 +163,7 @@ class Versions(WorkspaceEndpoint):
 class FacilityFile(WorkspaceEndpoint):
     @extend_schema(responses=binary("application/toml"))
     def get(self, request: Request, pk: int, version: int) -> HttpResponse:
-        """One version with the tunnel's columns, as `measnet-cal tunnel` takes it."""
+        """Download one version of the settings with the tunnel's columns, as `measnet-cal tunnel` takes it."""
         tunnel = self.workspace.tunnel(pk)
         content = settings_toml(self.workspace.facility(self.workspace.version(tunnel, version)))
         return download(
@@ -175,9 +175,11 @@ class Columns(WorkspaceEndpoint):
     serializer_class = MappingSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """Return the column maps by which the tunnel's runs are read."""
         return Response(MappingSerializer(self.workspace.mapping(self.workspace.tunnel(pk))).data)
 
     def put(self, request: Request, pk: int) -> Response:
+        """Set the column maps by which the tunnel's runs are read."""
         self.workspace.tunnel(pk)
         tunnels.map_columns(user=self.user, pk=pk, **self.parse(MappingSerializer))
         return self.get(request, pk)
@@ -186,17 +188,20 @@ class Columns(WorkspaceEndpoint):
 class Tests(TunnelEndpoint):
     @extend_schema(responses=TunnelTestSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        return self.page(self.state.tests(clock.latest_today()), TunnelTestSerializer)
+        """List the tests that the tunnel needs, each with its status."""
+        return self.page(self.qualification.tests(clock.latest_today()), TunnelTestSerializer)
 
 
 class Modifications(TunnelEndpoint):
     @extend_schema(responses=ModificationSerializer(many=True))
     def get(self, request: Request, pk: int) -> Response:
-        return self.page(self.state.modifications, ModificationSerializer)
+        """List the tunnel's modifications."""
+        return self.page(self.qualification.modifications, ModificationSerializer)
 
     @extend_schema(request=ModificationSerializer, responses={201: ModificationSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        added = tunnels.add_modification(**self.acting(ModificationSerializer))
+        """Record a modification of the tunnel, which makes tests due again."""
+        added = tunnels.add_modification(**self.service_arguments(ModificationSerializer))
         return Response(ModificationSerializer(added).data, 201)
 
 

@@ -95,7 +95,7 @@ def samples_plot(workflow: CalibrationWorkflow) -> bytes:
     from calibration.reports.tunnel import plots
 
     calibration, record = workflow.calibration, workflow.record
-    run = calibration_results.read(calibration, files.read(calibration.original_id)).run
+    run = calibration_results.read_original(calibration, files.read(calibration.original_id)).run
     return plots.samples_plot(
         measure(run, record.facility, record.setup, record.result.excluded), record.result.fit
     )

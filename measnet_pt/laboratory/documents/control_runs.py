@@ -2,12 +2,15 @@
 
 import datetime
 
-from measnet_pt.laboratory.control_charts import Chart
+from measnet_pt.laboratory.control_charts import SeriesChart
 from measnet_pt.laboratory.documents.lists import list_workbook
 
 
-def control_runs_workbook(chart: Chart, since: datetime.date | None = None) -> bytes:
-    """The runs that count, so that it can be read back. Those `since` a day come bare, as a study takes them."""
+def control_runs_workbook(chart: SeriesChart, since: datetime.date | None = None) -> bytes:
+    """Return a workbook of the runs that count, which can be read back.
+
+    With `since`, it has only the later runs and no outcomes, as a study takes them.
+    """
     columns = {
         name: lambda row, name=name: getattr(row[0], name.split()[0])
         for name in ("date", "slope", "offset [m/s]", "operator")

@@ -18,7 +18,7 @@ def show(page: Page, pk: int) -> HttpResponse:
         tunnel=tunnel,
         part="lab-agent",
         secret=secret,
-        tokens=page.workspace.agent_tokens(pk),
+        tokens=[(each, page.workspace.may_revoke(each)) for each in page.workspace.agent_tokens(pk)],
         current=page.workspace.settings_on(tunnel, page.workspace.today),
         address=settings.SITE_URL,
     )

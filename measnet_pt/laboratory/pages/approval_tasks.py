@@ -17,22 +17,15 @@ class ApprovalTask:
 
 
 def tasks_before_approval(workflow: CalibrationWorkflow) -> Iterator[ApprovalTask]:
+    """Yield the workflow's obstacles with their remedies. Checking is left out, for it has its own button."""
     calibration = workflow.calibration
-    if not calibration.in_progress:
-        return
     edit = reverse("lab-edit", args=[calibration.pk])
-    if workflow.outdated:
-        text = "The customer, anemometer, instruments, letterhead or method have changed since it was calculated."
-        yield ApprovalTask(text, [("Update", reverse("lab-update", args=[calibration.pk]))])
-    if calibration.customer is None:
-        yield ApprovalTask("It names no customer.", [("Name one", edit)])
-    if calibration.tube_diameter_mm is None:
-        yield ApprovalTask("It does not state the mounting tube's diameter.", [("State it", edit)])
-    if workflow.why_misdated:
-        yield ApprovalTask(
-            workflow.why_misdated, [("Correct the date", edit), ("Time zone", reverse("lab-details"))]
-        )
     remedies = {
+        "customer": [("Name one", edit)],
+        "tube_diameter": [("State it", edit)],
+        "date": [("Correct the date", edit), ("Time zone", reverse("lab-details"))],
+    }
+    remedies_by_check = {
         "photo": [("Add the photo", reverse("lab-photo", args=[calibration.pk]))],
         "orientation": [("State it", edit)],
         "configuration": [("State it", edit)],
@@ -40,6 +33,14 @@ def tasks_before_approval(workflow: CalibrationWorkflow) -> Iterator[ApprovalTas
         "control_run": [("See the chart", reverse("lab-control", args=[calibration.tunnel_id]))],
         "flow_tests": [("See the tests", reverse("lab-tests", args=[calibration.tunnel_id]))],
     }
-    for check in workflow.unanswered:
-        deviation = ("Record a deviation", reverse("lab-deviation", args=[calibration.pk, check.code]))
-        yield ApprovalTask(str(check), [*remedies.get(check.code, []), deviation], is_failure=True)
+    for obstacle in workflow.approval_obstacles:
+        if check := obstacle.check:
+            deviation = ("Record a deviation", reverse("lab-deviation", args=[calibration.pk, check.code]))
+            yield ApprovalTask(
+                str(check), [*remedies_by_check.get(check.code, []), deviation], is_failure=True
+            )
+        elif obstacle.code == "outdated":
+            text = "The customer, anemometer, instruments, letterhead or method have changed since it was calculated."
+            yield ApprovalTask(text, [("Update", reverse("lab-update", args=[calibration.pk]))])
+        elif obstacle.code != "unchecked":
+            yield ApprovalTask(obstacle.message, remedies.get(obstacle.code, []))

@@ -51,7 +51,7 @@ class Page:
         return self.offer_own(bind(self.request, form_class, **options))
 
     def offer_own(self, form: Form) -> Form:
-        """Whatever a form lets choose from is cut down to this institution's."""
+        """Cut whatever the form lets choose from down to this institution's records."""
         for field in form.fields.values():
             if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
                 model = field.queryset.model
@@ -78,7 +78,10 @@ class Page:
         template: str = "form",
         **context: Any,
     ) -> HttpResponse:
-        """A form whose values go to `act`. Then to where `act` says, or else back."""
+        """Show a form, and pass its valid values to `act`.
+
+        Then go to the address that `act` returns, or else back.
+        """
         context.setdefault("back", reverse(self.tab))
 
         def then(values: dict[str, Any]) -> HttpResponse:

@@ -52,18 +52,18 @@ def overview(page: Page) -> HttpResponse:
     )
 
 
-def hold(page: Page, file: Upload, values: dict[str, Any]) -> Draft:
-    """A browser cannot refill a file field, so a run that was refused is kept for the next try."""
+def keep_draft_run(page: Page, file: Upload, values: dict[str, Any]) -> Draft:
+    """Keep a run that was refused for the next try, since a browser cannot refill a file field."""
     return drafts.keep(user=page.user, subject=reverse("lab-upload"), values=values, file=file)
 
 
-def held_run(page: Page) -> Draft | None:
+def requested_draft_run(page: Page) -> Draft | None:
     return requested_draft(page.request, reverse("lab-upload"))
 
 
 @workspace_page("lab")
 def upload(page: Page) -> HttpResponse:
-    held, request = held_run(page), page.request
+    held, request = requested_draft_run(page), page.request
     form = page.form(UploadForm, initial=held.values if held else request.GET.dict())
     form.offer("converter", page.workspace.entries(INSTRUMENTS).filter(is_converter=True))
     context: dict[str, Any] = {"form": form, "button": "Calculate", "back": reverse("lab"), "held": held}
@@ -91,7 +91,7 @@ def upload(page: Page) -> HttpResponse:
             context |= {"picker": values["tunnel"].pk, "unknown_header": isinstance(error, UnknownHeader)}
     if len(runs) == 1 and 0 < len(runs[0].content) <= MAX_FILE_BYTES:
         typed = {name: form[name].data or "" for name in form.fields if name not in ("runs", "photo")}
-        context["held"] = hold(page, runs[0], typed)
+        context["held"] = keep_draft_run(page, runs[0], typed)
     return page.show("calibrations/upload", 400, **context)
 
 
@@ -106,14 +106,16 @@ class CalibrationPage(Page):
         super().__init__(request, "lab")
         self.workflow = CalibrationWorkflow(self.workspace, pk)
         self.calibration, self.record = self.workflow.calibration, self.workflow.record
-        self.acting: dict[str, Any] = {"user": self.user, "pk": pk}
+        self.service_arguments: dict[str, Any] = {"user": self.user, "pk": pk}
         self.context |= {"workflow": self.workflow, "calibration": self.calibration, "record": self.record}
 
     def act(self, form: Form, service: Callable[..., object], message: str, **context: Any) -> HttpResponse:
         back = reverse("lab-calibration", args=[self.calibration.pk])
         form.initial = {"version": self.calibration.version, **form.initial}
         context.setdefault("template", "calibrations/action")
-        return self.ask(form, lambda values: service(**self.acting, **values), message, back=back, **context)
+        return self.ask(
+            form, lambda values: service(**self.service_arguments, **values), message, back=back, **context
+        )
 
 
 def calibration_page(

@@ -9,6 +9,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
 from measnet_pt.laboratory.models import State
 from measnet_pt.laboratory.pages.calibrations import (
     CalibrationPage,
@@ -24,7 +25,7 @@ from measnet_pt.laboratory.services import certificates
 @calibration_page()
 def deviation(page: CalibrationPage, check: str) -> HttpResponse:
     failed = page.workflow.failed_check(check)
-    page.acting["check"] = check
+    page.service_arguments["check"] = check
     form = page.form(ReasonForm)
     form.fields["reason"].label = "Deviation"
     form.fields[
@@ -45,7 +46,7 @@ def deviation(page: CalibrationPage, check: str) -> HttpResponse:
     )
 
 
-@calibration_page(lambda workflow: workflow.require_state(State.PERFORMED))
+@calibration_page(CalibrationWorkflow.require_checkable)
 def check(page: CalibrationPage) -> HttpResponse:
     lead = f"The certificate will name you, {page.user}, as the one who checked these results."
     return page.act(
@@ -58,9 +59,8 @@ def check(page: CalibrationPage) -> HttpResponse:
     )
 
 
-@calibration_page()
+@calibration_page(CalibrationWorkflow.require_approver)
 def approve(page: CalibrationPage) -> HttpResponse:
-    page.workflow.require_signatory(approving=True)
     form = page.form(ApproveForm)
     form.keep_only(["version", "accept_findings"] if page.workflow.warnings else ["version"])
     elsewhere = page.request.get_host() != settings.SITE_URL.partition("://")[2].partition("/")[0]
@@ -75,7 +75,7 @@ def approve(page: CalibrationPage) -> HttpResponse:
     )
 
 
-@calibration_page(certificates.require_revisable)
+@calibration_page(CalibrationWorkflow.require_revisable)
 def revise(page: CalibrationPage) -> HttpResponse:
     def begin(**values: Any) -> str:
         return reverse("lab-calibration", args=[certificates.revise(**values).pk])
@@ -106,9 +106,8 @@ def discard(page: CalibrationPage) -> HttpResponse:
     )
 
 
-@calibration_page(certificates.require_revisable)
+@calibration_page(CalibrationWorkflow.require_withdrawable)
 def withdraw(page: CalibrationPage) -> HttpResponse:
-    page.workflow.require_signatory()
     lead = "The certificate becomes void for good, and its QR code says so. To correct it, make a revision instead."
     return page.act(
         page.form(ReasonForm),

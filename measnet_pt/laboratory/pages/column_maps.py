@@ -17,7 +17,7 @@ from calibration.formats.runs.columns import headings_in
 from calibration.formats.tables.recordings import grids_of_recording
 from calibration.tunnel.facility import ColumnMap
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.calibrations import held_run, hold
+from measnet_pt.laboratory.pages.calibrations import keep_draft_run, requested_draft_run
 from measnet_pt.laboratory.pages.forms.column_maps import ColumnMapForm, SampleForm
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.records import drafts
@@ -29,7 +29,7 @@ _NEW = ColumnMap(name="")
 
 @workspace_page("lab-tunnels")
 def columns(page: Page, pk: int) -> HttpResponse:
-    tunnel, held = page.workspace.tunnel(pk), held_run(page)
+    tunnel, held = page.workspace.tunnel(pk), requested_draft_run(page)
     latest, saved = page.workspace.versions(tunnel).first(), page.workspace.mapping(tunnel)
     reference = latest.facility.tunnel.reference if latest else "pitot"
     maps = [ColumnMap(name="", columns=saved["columns"], units=saved["units"]), *saved["column_map"]]
@@ -121,7 +121,7 @@ def sample(page: Page, pk: int) -> HttpResponse:
     tunnel, picker = page.workspace.tunnel(pk), reverse("lab-columns", args=[pk])
 
     def act(values: dict[str, Any]) -> HttpResponse:
-        return redirect(f"{picker}?held={hold(page, values['file'], {}).pk}")
+        return redirect(f"{picker}?held={keep_draft_run(page, values['file'], {}).pk}")
 
     context = page.context | {"title": f"Columns of {tunnel.name}", "button": "Read", "back": picker}
     return form_page(page.request, page.form(SampleForm), act, "laboratory/form.html", **context)

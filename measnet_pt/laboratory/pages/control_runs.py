@@ -16,11 +16,11 @@ from measnet_pt.laboratory.services import control_runs
 @require_safe
 @workspace_page("lab-tunnels")
 def show(page: Page, pk: int, series: int | None = None) -> HttpResponse:
-    state = open_tunnel(page, pk, "lab-control")
-    chart = state.chart_of(series) if series else state.chart
+    qualification = open_tunnel(page, pk, "lab-control")
+    chart = qualification.chart_of(series) if series else qualification.chart
     if chart is None:
         return page.show("control_runs/show")
-    every = list(state.series)
+    every = list(qualification.series)
     context = {
         "description": KINDS["control-chart"].describe(chart.result),
         "found": page.paged(chart.rows),
@@ -31,9 +31,9 @@ def show(page: Page, pk: int, series: int | None = None) -> HttpResponse:
 
 @workspace_page("lab-tunnels")
 def start_series(page: Page, pk: int) -> HttpResponse:
-    state = open_tunnel(page, pk, "lab-control")
+    qualification = open_tunnel(page, pk, "lab-control")
     lead = "This begins a new baseline. The two limits are our defaults: check them against IEC 61400-12-1."
-    title = f"Quality control anemometer of {state.tunnel.name}"
+    title = f"Quality control anemometer of {qualification.tunnel.name}"
     return ask_about_tunnel(
         page,
         pk,

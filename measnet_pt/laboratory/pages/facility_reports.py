@@ -18,25 +18,26 @@ from measnet_pt.web.pages import done
 @workspace_page("lab-tunnels")
 def overview(page: Page, pk: int) -> HttpResponse:
     editions = list(open_tunnel(page, pk, "lab-reports").reports)
-    return page.show(
-        "facility_reports/overview", editions=editions, any_shared=any(each.shared for each in editions)
-    )
+    return page.show("facility_reports/overview", editions=editions)
 
 
 @workspace_page("lab-tunnels")
 def issue_report(page: Page, pk: int) -> HttpResponse:
-    state = open_tunnel(page, pk, "lab-reports")
-    earlier, settings = state.reports.first(), page.workspace.settings_on(state.tunnel, page.workspace.today)
+    qualification = open_tunnel(page, pk, "lab-reports")
+    earlier, settings = (
+        qualification.reports.first(),
+        page.workspace.settings_on(qualification.tunnel, page.workspace.today),
+    )
     initial = {"description": settings.facility.tunnel.description if settings else ""}
     form = page.form(
         ReportForm, initial={n: earlier.document[n] for n in facility_reports.TEXTS} if earlier else initial
     )
     if earlier:
         form.fields["sketch"].help_text += " If empty, that of the edition before."
-    if lacking := facility_reports.unmet_tests(state):
+    if lacking := facility_reports.unmet_tests(qualification):
         form.fields["deviations"].help_text = f"These tests have not passed: {', '.join(lacking)}."
     lead = "The tests, the control chart, the instruments and the budget come from your records as they stand now."
-    context = {"title": f"Report on {state.tunnel.name}", "lead": lead, "button": "Issue"}
+    context = {"title": f"Report on {qualification.tunnel.name}", "lead": lead, "button": "Issue"}
     return ask_about_tunnel(page, pk, form, facility_reports.issue_report, "The report is issued.", **context)
 
 

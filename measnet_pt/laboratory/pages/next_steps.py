@@ -29,18 +29,18 @@ def next_steps(workspace: Workspace) -> list[Step]:
             url = reverse("lab-instrument", args=[instrument.pk])
             steps.append(Step(f"{instrument.name} {texts[status]}.", "See it", url, status == "Overdue"))
     for tunnel in workspace.tunnels:
-        steps += _of_a_tunnel(TunnelQualification(workspace, tunnel))
+        steps += _steps_of_tunnel(TunnelQualification(workspace, tunnel))
     return steps
 
 
-def _of_a_tunnel(state: TunnelQualification) -> Iterator[Step]:
-    name, pk = state.tunnel.name, state.tunnel.pk
-    if state.chart:
-        result, chart = state.chart.result, reverse("lab-control", args=[pk])
+def _steps_of_tunnel(qualification: TunnelQualification) -> Iterator[Step]:
+    name, pk = qualification.tunnel.name, qualification.tunnel.pk
+    if qualification.chart:
+        result, chart = qualification.chart.result, reverse("lab-control", args=[pk])
         if result.points and result.points[-1].status == "fail":
             yield Step(f"The latest control run of {name} failed.", "See the chart", chart)
         yield from (Step(f"{name}: {each.message}", "See the chart", chart) for each in result.warnings)
-    if due := sum(each.status == "due_again" for each in state.tests(clock.latest_today())):
+    if due := sum(each.status == "due_again" for each in qualification.tests(clock.latest_today())):
         text = f"After a modification, {name} needs {counted(due, 'test')} again."
         yield Step(text, "See the tests", reverse("lab-tests", args=[pk]))
 

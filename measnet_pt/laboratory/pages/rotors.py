@@ -29,7 +29,9 @@ def add(page: Page, pk: int | None = None) -> HttpResponse:
     def act(values: dict[str, Any]) -> str:
         assert isinstance(form, RotorForm)
         given = {"user": page.user, "title": values["title"], "options": form.options()}
-        added = rotors.add(uploads=values["uploads"], **given) if pk is None else rotors.again(pk=pk, **given)
+        added = (
+            rotors.add(uploads=values["uploads"], **given) if pk is None else rotors.repeat(pk=pk, **given)
+        )
         return reverse("lab-rotor", args=[added.pk])
 
     title = "New rotor study" if pk is None else "Another study of the same files"

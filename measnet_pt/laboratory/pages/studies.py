@@ -99,7 +99,7 @@ def adopt(page: Page, pk: int) -> HttpResponse:
     blank: dict[str, Any] = {"valid_from": tunnel_settings.asked_day(page), "reason": ""}
     values = form.cleaned_data if form.is_bound else blank
     try:
-        change = studies.proposal(page.workspace, record, **which, valid_from=values["valid_from"])
+        change = studies.propose_adoption(page.workspace, record, **which, valid_from=values["valid_from"])
     except (InputError, ValidationError) as error:
         refusal = str(error) if isinstance(error, InputError) else error.messages[0]
         form.initial = values  # The settings of another day may take it.

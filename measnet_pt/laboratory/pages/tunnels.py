@@ -24,9 +24,11 @@ from measnet_pt.web.forms import Form
 def overview(page: Page) -> HttpResponse:
     rows = []
     for tunnel in page.workspace.tunnels:
-        state = TunnelQualification(page.workspace, tunnel)
-        statuses = Counter(each.status for each in state.tests(clock.latest_today()))
-        rows.append((state, page.workspace.settings_on(tunnel, page.workspace.today), statuses.items()))
+        qualification = TunnelQualification(page.workspace, tunnel)
+        statuses = Counter(each.status for each in qualification.tests(clock.latest_today()))
+        rows.append(
+            (qualification, page.workspace.settings_on(tunnel, page.workspace.today), statuses.items())
+        )
     return page.show("tunnels/overview", rows=rows)
 
 
@@ -67,14 +69,16 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
 
 
 def open_tunnel(page: Page, pk: int, part: str) -> TunnelQualification:
-    state = TunnelQualification(page.workspace, page.workspace.tunnel(pk))
-    page.context |= {"tunnel": state.tunnel, "state": state, "part": part}
-    return state
+    """Return the tunnel's qualification, and put it into the page's context. `part` is the route of the open tab."""
+    qualification = TunnelQualification(page.workspace, page.workspace.tunnel(pk))
+    page.context |= {"tunnel": qualification.tunnel, "qualification": qualification, "part": part}
+    return qualification
 
 
 def ask_about_tunnel(
     page: Page, pk: int, form: Form, service: Any, message: str, **context: Any
 ) -> HttpResponse:
+    """Show a form whose values go to a service of this tunnel. Then go back to the open tab."""
     back = reverse(str(page.context["part"]), args=[pk])
     return page.ask(
         form, lambda values: service(user=page.user, pk=pk, **values), message, back=back, **context
@@ -84,13 +88,16 @@ def ask_about_tunnel(
 @require_safe
 @workspace_page("lab-tunnels")
 def tests(page: Page, pk: int) -> HttpResponse:
-    state = open_tunnel(page, pk, "lab-tests")
+    qualification = open_tunnel(page, pk, "lab-tests")
     modifications = [
-        (each, [TUNNEL_TESTS[name][0].lower() for name in each.tests]) for each in state.modifications
+        (each, [TUNNEL_TESTS[name][0].lower() for name in each.tests]) for each in qualification.modifications
     ]
-    found = page.paged(page.workspace.studies().filter(tunnel=state.tunnel))
+    found = page.paged(page.workspace.studies().filter(tunnel=qualification.tunnel))
     return page.show(
-        "tunnels/tests", tests=state.tests(clock.latest_today()), modifications=modifications, found=found
+        "tunnels/tests",
+        tests=qualification.tests(clock.latest_today()),
+        modifications=modifications,
+        found=found,
     )
 
 

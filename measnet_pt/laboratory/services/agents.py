@@ -16,7 +16,7 @@ from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration, Co
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, control_runs
-from measnet_pt.laboratory.services.base import lock, record
+from measnet_pt.laboratory.services.base import lock, record_event
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require
@@ -34,7 +34,7 @@ def _checksum(secret: str) -> str:
 
 @transaction.atomic
 def create_token(*, user: User, pk: int) -> tuple[AgentToken, str]:
-    """Its record, and the token itself, which is not stored."""
+    """Create the user's token for a tunnel. Return its record and the secret, which is not stored."""
     workspace, secret = lock(user), f"daq_{secrets.token_hex(24)}"
     token = AgentToken.objects.create(
         tunnel=workspace.tunnel(pk),
@@ -43,25 +43,31 @@ def create_token(*, user: User, pk: int) -> tuple[AgentToken, str]:
         starts_with=secret[:12],
         expires_at=clock.now() + LIFETIME,
     )
-    record(workspace, "agent_token.created", f"Created the agent's token {token} for {token.tunnel.name}.")
+    record_event(
+        workspace, "agent_token.created", f"Created the agent's token {token} for {token.tunnel.name}."
+    )
     return token, secret
 
 
 @transaction.atomic
 def revoke_token(*, user: User, pk: int, token: int) -> None:
+    """Delete one of a tunnel's tokens. Its owner and whoever manages the institution may do so."""
     workspace = lock(user)
     found = get_object_or_404(workspace.agent_tokens(pk), pk=token)
     require(
-        found.operator == user or user.manages_institution,
+        workspace.may_revoke(found),
         "A token is revoked by its owner, or by whoever manages the institution.",
     )
     summary = f"Revoked {found.operator}'s token {found} for {found.tunnel.name}."
     found.delete()
-    record(workspace, "agent_token.revoked", summary)
+    record_event(workspace, "agent_token.revoked", summary)
 
 
 def token_for(secret: str) -> AgentToken | None:
-    """It holds only while its owner works at the tunnel's institution."""
+    """Return the valid token with this secret, or None.
+
+    A token holds only while its owner works at the institution.
+    """
     valid = AgentToken.objects.filter(
         expires_at__gt=clock.now(), operator__is_active=True, operator__institution=F("tunnel__institution")
     )
@@ -71,14 +77,19 @@ def token_for(secret: str) -> AgentToken | None:
 def take_calibration(
     *, token: AgentToken, file: Upload, converter: str = "", **values: Any
 ) -> tuple[Calibration, bool]:
-    """Also whether it is new. A run that was taken once is never taken again, even if it was discarded since."""
+    """Make a calibration from an agent's run. Return it, and whether it is new.
+
+    A run that was taken once is never taken again, even if it was discarded since.
+    """
     workspace = Workspace(token.operator)
     if known := workspace.calibrations().filter(original=file.sha256).order_by("sequence").first():
         if known.tunnel_id != token.tunnel_id:
             raise Conflict("This run is recorded for another wind tunnel.")
         return known, False
     described = {name: values.pop(name) for name in OF_A_NEW_ANEMOMETER if name in values}
-    serial_number = calibrations.read_by_its_day(workspace, token.tunnel, file, None)[0].serial_number
+    serial_number = calibrations.read_with_settings_of_its_day(workspace, token.tunnel, file, None)[
+        0
+    ].serial_number
     return calibrations.upload(
         user=token.operator,
         file=file,
@@ -90,7 +101,7 @@ def take_calibration(
 
 
 def _anemometer(workspace: Workspace, serial_number: str, described: dict[str, Any]) -> Anemometer:
-    """One that is not listed, or only under another manufacturer, is added with the calibration."""
+    """Return the listed anemometer with this serial number, or else a new one that is saved with the calibration."""
     if not 0 < len(serial_number) <= 100:
         raise ValidationError({"file": "The run names no serial number."})
     make = described.get("manufacturer", "").casefold()
@@ -123,6 +134,7 @@ def _converter(workspace: Workspace, identity: str) -> Instrument:
 
 
 def take_control_run(*, token: AgentToken, file: Upload) -> tuple[ControlRecord, bool]:
+    """Add an agent's run to the control chart. Return it, and whether it is new."""
     known = ControlRecord.objects.filter(series__tunnel=token.tunnel, original=file.sha256).first()
     return (
         (known, False) if known else control_runs.add_run(user=token.operator, pk=token.tunnel_id, file=file)

@@ -20,26 +20,30 @@ from measnet_pt.refusals import save_checked
 
 
 def lock(user: User) -> Workspace:
-    """Begin a write: wait for the laboratory's other writes."""
+    """Begin a write: wait for the laboratory's other writes, and return the user's workspace."""
     workspace = Workspace(user)
     Laboratory.objects.get_or_create(institution=workspace.institution)
     workspace.laboratory = Laboratory.objects.select_for_update().get(institution=workspace.institution)
     return workspace
 
 
-def record(workspace: Workspace, action: str, summary: str) -> None:
+def record_event(workspace: Workspace, action: str, summary: str) -> None:
+    """Add an event to the laboratory's audit trail."""
     audit.record(workspace.user, workspace.scope, action, summary)
 
 
 def set_record(calibration: Calibration, new: CalibrationRecord) -> None:
-    """Put the record into the row, unsaved. In progress, its count leaves out the checks that follow the tunnel."""
+    """Put the record into the calibration, without saving.
+
+    While it is in progress, its count of failed checks leaves out those that follow the tunnel's records.
+    """
     following = tunnel_checks.CODES if calibration.in_progress else ()
     calibration.document, calibration.record = to_document(new), new
     calibration.failed_checks = sum(check.code not in following for check in new.failed)
 
 
 def require_own(workspace: Workspace, values: Mapping[str, Any]) -> None:
-    """Whatever a value refers to must be of this institution."""
+    """Refuse any value that refers to a record of another institution."""
     for name, value in values.items():
         for each in value if isinstance(value, list) else [value]:
             if isinstance(each, Model) and getattr(each, "institution_id", None) != workspace.institution.pk:
@@ -55,13 +59,14 @@ def require_past(day: datetime.date, field: str = "date", *, workspace: Workspac
         raise ValidationError({field: f"{day} is in the future."})
 
 
-def labels(instance: Model, names: list[str]) -> str:
+def field_labels(instance: Model, names: list[str]) -> str:
+    """Return the labels of these model fields, joined by commas."""
     return ", ".join(str(instance._meta.get_field(name).verbose_name) for name in names)  # type: ignore[union-attr]
 
 
 @contextmanager
-def about(field: str | None = None) -> Iterator[None]:
-    """Tell the library's refusal of one field, or else of those that its faults name."""
+def faults_of_field(field: str | None = None) -> Iterator[None]:
+    """Turn an `InputError` into a `ValidationError` of `field`, or else of the fields that its faults name."""
     try:
         yield
     except InputError as error:
@@ -75,7 +80,10 @@ def about(field: str | None = None) -> Iterator[None]:
 def save_own(
     workspace: Workspace, instance: Any, values: Mapping[str, Any], allowed: tuple[str, ...]
 ) -> list[str]:
-    """`save_checked`, for fields that hold several records too."""
+    """Check and save the values, which must be the institution's own, and return the names of those that changed.
+
+    Unlike `save_checked`, it also sets fields that hold several records.
+    """
     several = {f.name: list(values[f.name]) for f in instance._meta.many_to_many if f.name in values}
     require_own(workspace, {**values, **several})
     changed = save_checked(instance, {name: values[name] for name in values if name not in several}, allowed)

@@ -24,10 +24,10 @@ from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS
 from measnet_pt.laboratory.services import registers
 from measnet_pt.laboratory.services.base import (
-    about,
-    labels,
+    faults_of_field,
+    field_labels,
     lock,
-    record,
+    record_event,
     require_own,
     require_past,
     set_record,
@@ -45,7 +45,7 @@ EDITABLE = ("anemometer", "date", "settings", *DETAILS)
 
 @dataclass(frozen=True)
 class UploadOutcome:
-    """Of one file in a batch."""
+    """What became of one file in a batch."""
 
     file: Upload
     calibration: Calibration | None = None
@@ -60,7 +60,7 @@ class UploadOutcome:
 
 
 def upload_batch(*, runs: Sequence[Upload], **values: Any) -> list[UploadOutcome]:
-    """Each file stands alone: a bad one keeps no other out."""
+    """Upload several runs, and return the outcome of each. A bad file keeps no other out."""
     outcomes = []
     for run in runs:
         try:
@@ -83,19 +83,20 @@ def upload(
     reason: str = "",
     **details: Any,
 ) -> tuple[Calibration, bool]:
-    """The calibration, and whether it is new: sending a file again makes no second one.
+    """Make a calibration from a run's file. Return it, and whether it is new.
 
-    With `as_pattern`, the file names its anemometer, and one that is not listed is added as a copy of `anemometer`.
-    It belongs to the customer of its calibration.
+    A file that was sent before returns its calibration, unless that was discarded, superseded or withdrawn.
+    With `as_pattern`, the file names its anemometer. One that is not listed is added as a copy of `anemometer`,
+    and belongs to the customer of its calibration.
     """
     workspace = Workspace(user)
     tunnel = tunnel or _only_tunnel(workspace)
     require_own(workspace, {"tunnel": tunnel, "anemometer": anemometer})
-    if known := _known(workspace, file):
+    if known := _uploaded_before(workspace, file):
         return known, False
 
     # All that takes time comes before the lock, so that it keeps nobody waiting.
-    reading, settings, date = read_by_its_day(workspace, tunnel, file, date)
+    reading, settings, date = read_with_settings_of_its_day(workspace, tunnel, file, date)
     calibration = Calibration(
         institution=workspace.institution,
         tunnel=tunnel,
@@ -106,10 +107,10 @@ def upload(
         performed_by=user,
     )
     if as_pattern or anemometer is None:
-        anemometer = _named_in(workspace, reading, file.name, pattern=anemometer)
+        anemometer = _anemometer_named_in(workspace, reading, file.name, pattern=anemometer)
     calibration.anemometer = anemometer
     customer = details.get("customer") or anemometer.customer
-    _set(workspace, calibration, {**details, "date": date, "customer": customer})
+    _set_values(workspace, calibration, {**details, "date": date, "customer": customer})
     picture = _picture(photo)
     try:
         evaluated = calibration_results.evaluate(
@@ -120,15 +121,17 @@ def upload(
 
     with transaction.atomic():
         workspace = lock(user)
-        if known := _known(workspace, file):
+        if known := _uploaded_before(workspace, file):
             return known, False
         if anemometer.pk is None:
             copied = {name: getattr(anemometer, name) for name in ANEMOMETERS.fields} | {"customer": customer}
             calibration.anemometer = registers.save_entry(user=user, register=ANEMOMETERS, **copied)
         calibration.original = files.store(file)
-        _keep(calibration, *evaluated, photo, picture)
+        _save_result(calibration, *evaluated, photo, picture)
         calibration.authors.add(user)
-        record(workspace, "calibration.performed", f"{calibration}: uploaded {file.name} for {anemometer}.")
+        record_event(
+            workspace, "calibration.performed", f"{calibration}: uploaded {file.name} for {anemometer}."
+        )
         return calibration, True
 
 
@@ -139,15 +142,18 @@ def _only_tunnel(workspace: Workspace) -> WindTunnel:
     return tunnels[0]
 
 
-def _known(workspace: Workspace, file: Upload) -> Calibration | None:
+def _uploaded_before(workspace: Workspace, file: Upload) -> Calibration | None:
     ended = (State.DISCARDED, State.SUPERSEDED, State.WITHDRAWN)
     return workspace.calibrations().filter(original=file.sha256).exclude(state__in=ended).first()
 
 
-def read_by_its_day(
+def read_with_settings_of_its_day(
     workspace: Workspace, tunnel: WindTunnel, file: Upload, date: datetime.date | None
 ) -> tuple[RunReading, TunnelSettings, datetime.date]:
-    """The settings say how a file is read, and the file may say on which day it was run."""
+    """Read a run's file. Return the reading, the settings that hold on its day, and that day.
+
+    The settings say how a file is read, and the file may say on which day it was run.
+    """
     settings = _settings_on(workspace, tunnel, date or workspace.today)
     try:
         reading = read_run(file.content, workspace.facility(settings), file.name)
@@ -181,14 +187,16 @@ def _read_by_other_settings(
 
 
 def _settings_on(workspace: Workspace, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings:
-    """Before the first version there is the first, with a finding."""
+    """Return the settings for a run of that day. Before the first version's day, that is the first version."""
     settings = workspace.settings_for(tunnel, day)
     if settings is None:
         raise ValidationError({"tunnel": f"{tunnel.name} has no settings yet. Add them first."})
     return settings
 
 
-def _named_in(workspace: Workspace, reading: RunReading, name: str, pattern: Anemometer | None) -> Anemometer:
+def _anemometer_named_in(
+    workspace: Workspace, reading: RunReading, name: str, pattern: Anemometer | None
+) -> Anemometer:
     listed = workspace.entries(ANEMOMETERS).filter(
         **{"manufacturer": pattern.manufacturer} if pattern else {}
     )
@@ -213,7 +221,10 @@ def _named_in(workspace: Workspace, reading: RunReading, name: str, pattern: Ane
 
 
 def _starts_with(stem: str, serial_number: str) -> bool:
-    """A hyphen may be part of a serial number, so it does not end one."""
+    """Tell whether a file's name starts with the serial number.
+
+    A hyphen may be part of one, so it does not end one.
+    """
     return re.match(rf"{re.escape(serial_number)}(?:$|[ _])", stem, re.IGNORECASE) is not None
 
 
@@ -221,7 +232,7 @@ def _reason_to_exclude(reason: str) -> str:
     return require_reason(reason, "Say why. The certificate prints it.")
 
 
-def _set(workspace: Workspace, calibration: Calibration, values: Mapping[str, Any]) -> list[str]:
+def _set_values(workspace: Workspace, calibration: Calibration, values: Mapping[str, Any]) -> list[str]:
     require_own(workspace, {name: value for name, value in values.items() if name != "settings"})
     # An anemometer that a batch adds has no id yet.
     changed = set_checked(calibration, values, EDITABLE if calibration.pk else ("date", *DETAILS))
@@ -234,11 +245,11 @@ def _set(workspace: Workspace, calibration: Calibration, values: Mapping[str, An
 
 
 def _picture(photo: Upload | None) -> Upload | None:
-    with about("photo"):
+    with faults_of_field("photo"):
         return Upload("photo.jpg", as_photo(photo.content)) if photo else None
 
 
-def _keep(
+def _save_result(
     calibration: Calibration,
     evaluated: CalibrationRecord,
     findings: Iterable[Finding],
@@ -257,31 +268,40 @@ def _keep(
 def change(
     *, user: User, pk: int, photo: Upload | None = None, version: int | None = None, **values: Any
 ) -> Calibration:
-    """Without values, this updates the calibration from the records that it takes from."""
-    workflow = _changeable(user, pk, version)
-    changed = _set(workflow.workspace, workflow.calibration, values) + ["photo"] * bool(photo)
+    """Change a calibration in progress, and calculate it again.
+
+    Without values, this updates it from the records that it takes from.
+    """
+    workflow = _workflow_to_change(user, pk, version)
+    changed = _set_values(workflow.workspace, workflow.calibration, values)
+    if photo:
+        changed.append("photo")
     summary = (
-        f"changed {labels(workflow.calibration, changed)}." if changed else "updated it from the records."
+        f"changed {field_labels(workflow.calibration, changed)}."
+        if changed
+        else "updated it from the records."
     )
     return _recompute(workflow, summary, photo)
 
 
 def exclude_step(*, user: User, pk: int, step: str, reason: str) -> Calibration:
-    workflow = _changeable(user, pk)
+    """Leave a step out, for a reason that the certificate prints, and calculate again."""
+    workflow = _workflow_to_change(user, pk)
     workflow.calibration.exclusions[step] = reason = _reason_to_exclude(reason)
-    with about("step"):
+    with faults_of_field("step"):
         return _recompute(workflow, f"excluded step {step}: {reason}")
 
 
 def include_step(*, user: User, pk: int, step: str) -> Calibration:
-    workflow = _changeable(user, pk)
+    """Let an excluded step count again, and calculate again."""
+    workflow = _workflow_to_change(user, pk)
     if workflow.calibration.exclusions.pop(step, None) is None:
         raise Conflict("This step is not excluded.")
-    with about("step"):
+    with faults_of_field("step"):
         return _recompute(workflow, f"included step {step} again.")
 
 
-def _changeable(user: User, pk: int, version: int | None = None) -> CalibrationWorkflow:
+def _workflow_to_change(user: User, pk: int, version: int | None = None) -> CalibrationWorkflow:
     workflow = CalibrationWorkflow(Workspace(user), pk)
     workflow.require_in_progress()
     workflow.require_version(version)
@@ -290,9 +310,12 @@ def _changeable(user: User, pk: int, version: int | None = None) -> CalibrationW
 
 
 def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None = None) -> Calibration:
-    """What changes has to be checked again. A deviation holds only for the very failure that it answered."""
+    """Calculate the calibration again and save it.
+
+    What changes has to be checked again. A deviation holds only for the very failure that it answered.
+    """
     calibration, before, picture = workflow.calibration, workflow.record, _picture(photo)
-    reading = calibration_results.read(calibration, files.read(calibration.original_id))
+    reading = calibration_results.read_original(calibration, files.read(calibration.original_id))
     has_photo = bool(picture or calibration.photo_id)
     after, findings = calibration_results.evaluate(
         workflow.workspace, calibration, reading, has_photo=has_photo
@@ -304,14 +327,14 @@ def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None
         calibration.version += 1
         if after != before or picture:
             calibration.state, calibration.checked_by, calibration.checked_at = State.PERFORMED, None, None
-        _keep(calibration, after, findings, photo, picture)
-        if _substance(after) != _substance(before) or picture:
+        _save_result(calibration, after, findings, photo, picture)
+        if _measured_facts(after) != _measured_facts(before) or picture:
             calibration.authors.add(workflow.user)
-        record(workspace, "calibration.changed", f"{calibration}: {summary}")
+        record_event(workspace, "calibration.changed", f"{calibration}: {summary}")
     return calibration
 
 
-def _substance(record: CalibrationRecord) -> tuple[object, ...]:
-    """What was measured, and how. Whoever changes it becomes an author, and cannot approve."""
+def _measured_facts(record: CalibrationRecord) -> tuple[object, ...]:
+    """Return what was measured, and how. Whoever changes it becomes an author, and cannot approve."""
     names = ("manufacturer", "model", "serial_number", "date", "mounting", "orientation", "configuration")
     return record.result, record.setup, *(getattr(record.particulars, name) for name in names)

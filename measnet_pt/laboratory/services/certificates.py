@@ -16,7 +16,7 @@ from measnet_pt.laboratory.calibration_workflow import LIVE_FINDINGS, Calibratio
 from measnet_pt.laboratory.documents.calibrations import file_name, pictures_of
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, Laboratory, State
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services.base import lock, record, set_record
+from measnet_pt.laboratory.services.base import lock, record_event, set_record
 from measnet_pt.records import chain, clock, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason
@@ -24,11 +24,12 @@ from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.models import Submission
 from measnet_pt.rounds.services import submissions
 
-_END = ("state", "version", "end_reason")
+_ENDING_FIELDS = ("state", "version", "end_reason")
 """What can change once more after a certificate is issued."""
 
 
-def _move(workflow: CalibrationWorkflow, state: str, action: str, summary: str) -> Calibration:
+def _change_state(workflow: CalibrationWorkflow, state: str, action: str, summary: str) -> Calibration:
+    """Save the calibration in a new state, seal what can no longer change, and record the event."""
     calibration = workflow.calibration
     in_progress = workflow.record if calibration.in_progress else None
     calibration.state, calibration.version = state, calibration.version + 1
@@ -36,15 +37,16 @@ def _move(workflow: CalibrationWorkflow, state: str, action: str, summary: str) 
         set_record(calibration, in_progress)
     calibration.save()
     if state == State.ISSUED:
-        chain.seal([calibration], but=_END)
+        chain.seal([calibration], but=_ENDING_FIELDS)
     elif not calibration.in_progress:
-        chain.seal([calibration], _END)
-    record(workflow.workspace, f"calibration.{action}", f"{calibration}: {summary}")
+        chain.seal([calibration], _ENDING_FIELDS)
+    record_event(workflow.workspace, f"calibration.{action}", f"{calibration}: {summary}")
     return calibration
 
 
 @transaction.atomic
 def record_deviation(*, user: User, pk: int, check: str, reason: str) -> Calibration:
+    """Record why the result can stand despite a failed check. The calibration must then be checked again."""
     workflow = CalibrationWorkflow(lock(user), pk)
     workflow.require_in_progress()
     failed = workflow.failed_check(check)
@@ -52,19 +54,21 @@ def record_deviation(*, user: User, pk: int, check: str, reason: str) -> Calibra
     deviations = workflow.record.deviations | {check: f"{reason} (Recorded by {user}.)"}
     workflow.record = replace(workflow.record, deviations=deviations)
     workflow.calibration.checked_by = workflow.calibration.checked_at = None
-    return _move(workflow, State.PERFORMED, "deviation", f"recorded a deviation. {failed} {reason}")
+    return _change_state(workflow, State.PERFORMED, "deviation", f"recorded a deviation. {failed} {reason}")
 
 
 @transaction.atomic
 def check(*, user: User, pk: int, version: int | None = None) -> Calibration:
+    """Sign the calibration as checked by this user."""
     workflow = CalibrationWorkflow(lock(user), pk)
-    workflow.require_state(State.PERFORMED)
+    workflow.require_checkable()
     workflow.require_version(version)
     workflow.calibration.checked_by, workflow.calibration.checked_at = user, clock.now()
-    return _move(workflow, State.CHECKED, "checked", "checked it.")
+    return _change_state(workflow, State.CHECKED, "checked", "checked it.")
 
 
 def approve(*, user: User, pk: int, accept_findings: bool = False, version: int | None = None) -> Calibration:
+    """Approve the calibration: number, sign, store and seal its certificate, and supersede any that it revises."""
     from calibration.reports.tunnel import certificate  # Slow to import.
 
     # The plot takes longest, so it is drawn before the lock.
@@ -73,7 +77,7 @@ def approve(*, user: User, pk: int, accept_findings: bool = False, version: int 
         workspace = lock(user)
         workflow = _approvable(workspace, pk, accept_findings, version)
         calibration, key = workflow.calibration, secrets.token_urlsafe(16)
-        final = _signed(workflow, key)
+        final = _approved_record(workflow, key)
         assert final.issue
         pictures, today = pictures_of(workflow), final.issue.date
         made = {"pdf": certificate.certificate_pdf(final, pictures, today), "json": write_iea43(final)}
@@ -92,21 +96,20 @@ def approve(*, user: User, pk: int, accept_findings: bool = False, version: int 
         calibration.findings = list(map(asdict, workflow.findings))
         workflow.record = final
         if calibration.replaces_id:
-            _move(
+            _change_state(
                 CalibrationWorkflow(workspace, calibration.replaces_id),
                 State.SUPERSEDED,
                 "superseded",
                 f"replaced by {final.issue}.",
             )
-        return _move(workflow, State.ISSUED, "issued", f"approved it, as certificate {final.issue}.")
+        return _change_state(workflow, State.ISSUED, "issued", f"approved it, as certificate {final.issue}.")
 
 
 def _approvable(
     workspace: Workspace, pk: int, accept_findings: bool, version: int | None
 ) -> CalibrationWorkflow:
     workflow = CalibrationWorkflow(workspace, pk)
-    workflow.require_in_progress()
-    workflow.require_signatory(approving=True)
+    workflow.require_approver()
     workflow.require_version(version)
     if workflow.obstacles:
         raise Conflict(" ".join(workflow.obstacles))
@@ -119,7 +122,7 @@ def _approvable(
     return workflow
 
 
-def _signed(workflow: CalibrationWorkflow, key: str) -> CalibrationRecord:
+def _approved_record(workflow: CalibrationWorkflow, key: str) -> CalibrationRecord:
     earlier = workflow.calibration.replaces.issued if workflow.calibration.replaces else None
     today = workflow.workspace.today
     issue = Issue(
@@ -146,9 +149,9 @@ def _take_number(laboratory: Laboratory, year: int) -> str:
 
 @transaction.atomic
 def revise(*, user: User, pk: int, reason: str) -> Calibration:
-    """A copy to correct. The certificate stays valid until that is approved."""
+    """Begin a revision: return a copy to correct. The certificate stays valid until that is approved."""
     workflow = CalibrationWorkflow(lock(user), pk)
-    require_revisable(workflow)
+    workflow.require_revisable()
     issued = workflow.calibration
     revision = Calibration.objects.get(pk=pk)
     revision.pk, revision._state.adding = None, True
@@ -166,7 +169,7 @@ def revise(*, user: User, pk: int, reason: str) -> Calibration:
     revision.findings = [each for each in issued.findings if each["code"] not in LIVE_FINDINGS]
     revision.save()
     revision.authors.set(issued.authors.all())
-    record(
+    record_event(
         workflow.workspace,
         "calibration.revised",
         f"{revision}: began it as a revision of {issued.issued}: {reason}",
@@ -174,28 +177,22 @@ def revise(*, user: User, pk: int, reason: str) -> Calibration:
     return revision
 
 
-def require_revisable(workflow: CalibrationWorkflow) -> None:
-    workflow.require_state(State.ISSUED)
-    if workflow.successor:
-        raise Conflict("A revision of this certificate is under way. Finish or discard that first.")
-
-
 @transaction.atomic
 def discard(*, user: User, pk: int, reason: str) -> Calibration:
+    """End a calibration in progress without a certificate. It stays on record."""
     workflow = CalibrationWorkflow(lock(user), pk)
     workflow.require_in_progress()
     workflow.calibration.end_reason = require_reason(reason, "Say why.")
-    return _move(workflow, State.DISCARDED, "discarded", f"discarded it: {reason}")
+    return _change_state(workflow, State.DISCARDED, "discarded", f"discarded it: {reason}")
 
 
 @transaction.atomic
 def withdraw(*, user: User, pk: int, reason: str) -> Calibration:
     """Declare a certificate void, with none in its place."""
     workflow = CalibrationWorkflow(lock(user), pk)
-    require_revisable(workflow)
-    workflow.require_signatory()
+    workflow.require_withdrawable()
     workflow.calibration.end_reason = require_reason(reason, "Say why.")
-    return _move(
+    return _change_state(
         workflow, State.WITHDRAWN, "withdrawn", f"withdrew certificate {workflow.certificate}: {reason}"
     )
 
@@ -203,7 +200,10 @@ def withdraw(*, user: User, pk: int, reason: str) -> Calibration:
 def submit_to_round(
     *, user: User, pk: int, accept_findings: bool = False, reason: str = "", **which: int | str | None
 ) -> tuple[Submission, bool]:
-    """As if its JSON and PDF were submitted by hand. `which` may hold `round`, `anemometer` and `stage`."""
+    """Submit the certificate's JSON and PDF to an open round. Return the submission, and whether it is new.
+
+    `which` may hold `round`, `anemometer` and `stage`, to choose among several places.
+    """
     workflow = CalibrationWorkflow(Workspace(user), pk)
     place, issued = workflow.round_slot(**which), workflow.certificate  # type: ignore[arg-type]
     json, pdf = (

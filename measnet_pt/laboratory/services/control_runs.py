@@ -15,8 +15,8 @@ from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import calibration_results
 from measnet_pt.laboratory.models import ControlRecord, ControlSeries
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services.base import lock, record, require_own, require_past
-from measnet_pt.laboratory.services.calibrations import read_by_its_day
+from measnet_pt.laboratory.services.base import lock, record_event, require_own, require_past
+from measnet_pt.laboratory.services.calibrations import read_with_settings_of_its_day
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import chain, files
 from measnet_pt.records.files import Upload
@@ -48,7 +48,7 @@ def start_series(*, user: User, pk: int, **values: Any) -> ControlSeries:
     if TunnelQualification(workspace, tunnel).series.exists():
         require_reason(series.reason, "Say why a new baseline is needed.")
     series.save()
-    record(
+    record_event(
         workspace,
         "control.started",
         f"Began a control series in {tunnel.name} with {series}. {series.reason}".strip(),
@@ -66,10 +66,13 @@ def _present_series(workspace: Workspace, pk: int) -> ControlSeries:
 def add_run(
     *, user: User, pk: int, file: Upload, date: datetime.date | None = None
 ) -> tuple[ControlRecord, bool]:
-    """From its samples, as a calibration would be. Also whether it is new: a file counts once."""
+    """Add a control run from its samples, evaluated as a calibration is. Return it, and whether it is new.
+
+    A file counts once. A run that fails the checks of the procedure is set aside at once.
+    """
     workspace = Workspace(user)
     series = _present_series(workspace, pk)
-    reading, settings, date = read_by_its_day(workspace, series.tunnel, file, date)
+    reading, settings, date = read_with_settings_of_its_day(workspace, series.tunnel, file, date)
     require_past(date)
     try:
         if mistaken := next(reading.against(series.anemometer.serial_number, None), None):
@@ -99,12 +102,12 @@ def add_run(
             made_by=user,
         )
         chain.seal([run], but=[] if set_aside else ["set_aside"])
-        record(workspace, "control.added", f"Added {run} in {series.tunnel.name}, from {file.name}.")
+        record_event(workspace, "control.added", f"Added {run} in {series.tunnel.name}, from {file.name}.")
         return run, True
 
 
 def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | None = None) -> int:
-    """From a table of dates, slopes and offsets. Returns how many were new."""
+    """Add control runs from a table of dates, slopes and offsets, and return how many were new."""
     _present_series(Workspace(user), pk)
     if file is None:
         raise ValidationError({"file": "Choose the table."})
@@ -133,7 +136,7 @@ def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | N
             for run in new
         )
         chain.seal(made, but=["set_aside"])
-        record(
+        record_event(
             workspace,
             "control.imported",
             f"Imported {len(new)} control runs of {series.tunnel.name} from {file.name}.",
@@ -143,6 +146,7 @@ def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | N
 
 @transaction.atomic
 def set_run_aside(*, user: User, pk: int, run: int, reason: str) -> ControlRecord:
+    """Leave a control run out of the chart and the baseline, for a reason. It stays on record."""
     workspace = lock(user)
     found = TunnelQualification(workspace, workspace.tunnel(pk)).control_record(run)
     if found.set_aside:
@@ -150,5 +154,5 @@ def set_run_aside(*, user: User, pk: int, run: int, reason: str) -> ControlRecor
     found.set_aside = require_reason(reason, "Say why.")
     found.save(update_fields=["set_aside"])
     chain.seal([found], ["set_aside"])
-    record(workspace, "control.set_aside", f"Set aside {found} in {found.series.tunnel.name}: {reason}")
+    record_event(workspace, "control.set_aside", f"Set aside {found} in {found.series.tunnel.name}: {reason}")
     return found

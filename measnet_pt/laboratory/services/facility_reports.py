@@ -15,7 +15,7 @@ from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import calibration_results
 from measnet_pt.laboratory.models import FacilityReport, StudyRecord
 from measnet_pt.laboratory.queries import facility_reports_for
-from measnet_pt.laboratory.services.base import about, lock, record
+from measnet_pt.laboratory.services.base import faults_of_field, lock, record_event
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import chain, files, mail
 from measnet_pt.records.files import Upload
@@ -26,33 +26,33 @@ TEXTS = ("description", "positions", "procedure", "deviations")
 
 @transaction.atomic
 def issue_report(*, user: User, pk: int, sketch: Upload | None = None, **texts: str) -> FacilityReport:
-    """A new edition. Without a sketch it takes that of the one before."""
+    """Issue a new edition of a tunnel's facility report. Without a sketch, it takes that of the edition before."""
     workspace = lock(user)
-    require(workspace.signs, "Only the laboratory's signatories can do this.")
-    state = TunnelQualification(workspace, workspace.tunnel(pk))
+    require(workspace.user_may_sign, "Only the laboratory's signatories can do this.")
+    qualification = TunnelQualification(workspace, workspace.tunnel(pk))
     earlier, texts = (
-        state.reports.first(),
+        qualification.reports.first(),
         {name: texts.get(name, "").replace("\r\n", "\n").strip() for name in TEXTS},
     )
     errors = {name: "The report needs this." for name in TEXTS[:3] if not texts[name]}
     if sketch is None and earlier is None:
         errors["sketch"] = "The report needs a sketch of where the anemometer and the Pitot tubes stand."
-    if not texts["deviations"] and (lacking := unmet_tests(state)):
+    if not texts["deviations"] and (lacking := unmet_tests(qualification)):
         errors["deviations"] = f"Say why it is issued although these have not passed: {', '.join(lacking)}."
     if errors:
         raise ValidationError(errors)
     edition = earlier.edition + 1 if earlier else 1
-    facts = _facts(state, f"Facility report on {state.tunnel.name}, edition {edition}", texts)
+    facts = _facts(qualification, f"Facility report on {qualification.tunnel.name}, edition {edition}", texts)
     document = to_document(facts)
     require_printable(document)
-    with about("sketch"):
+    with faults_of_field("sketch"):
         drawn = (
             files.store(Upload("sketch.jpg", as_photo(sketch.content))).pk
             if sketch
             else earlier and earlier.sketch_id
         )
     report = FacilityReport.objects.create(
-        tunnel=state.tunnel,
+        tunnel=qualification.tunnel,
         edition=edition,
         date=facts.date,
         title=facts.title,
@@ -62,41 +62,47 @@ def issue_report(*, user: User, pk: int, sketch: Upload | None = None, **texts: 
         made_by=user,
     )
     chain.seal([report], but=["pdf", "shared"])
-    record(workspace, "report.issued", f"Issued {report}.")
+    record_event(workspace, "report.issued", f"Issued {report}.")
     return report
 
 
-def unmet_tests(state: TunnelQualification) -> list[str]:
-    """A laboratory with one operator has no bias between them to show."""
-    tests = state.tests(state.workspace.today)
+def unmet_tests(qualification: TunnelQualification) -> list[str]:
+    """Return the titles of the tests that have not passed, for which the report must state a deviation.
+
+    The test of operators may be missing: a laboratory with one operator has no bias between them to show.
+    """
+    tests = qualification.tests(qualification.workspace.today)
     unmet = [
         t.title.lower()
         for t in tests
         if t.status != "pass" and (t.name, t.status) != ("operators", "not_made")
     ]
-    if state.chart and any(check.status == "fail" for check in state.chart.result.checks):
+    if qualification.chart and any(check.status == "fail" for check in qualification.chart.result.checks):
         unmet.append("the control chart")
-    settings = state.workspace.settings_on(state.tunnel, state.workspace.today)
+    settings = qualification.workspace.settings_on(qualification.tunnel, qualification.workspace.today)
     stability = next(t.latest for t in tests if t.name == "stability")
     if settings and stability and (tested := [each.nominal for each in stability.study.result.records]):
         low, high = settings.facility.tunnel.lowest_speed, settings.facility.tunnel.highest_speed
-        unmet += [f"the tests from {low:g} to {high:g} m/s"] * (low < min(tested) or high > max(tested))
+        if low < min(tested) or high > max(tested):
+            unmet.append(f"the tests from {low:g} to {high:g} m/s")
     return unmet
 
 
-def _facts(state: TunnelQualification, title: str, texts: dict[str, str]) -> FacilityFacts:
-    workspace, today, chart = state.workspace, state.workspace.today, state.chart
-    settings = workspace.settings_on(state.tunnel, today)
+def _facts(qualification: TunnelQualification, title: str, texts: dict[str, str]) -> FacilityFacts:
+    workspace, today, chart = qualification.workspace, qualification.workspace.today, qualification.chart
+    settings = workspace.settings_on(qualification.tunnel, today)
     if settings is None:
         raise Conflict("This tunnel has no settings in force. Add them first.")
-    instruments = calibration_results.instruments_in(workspace, state.tunnel, today)
+    instruments = calibration_results.instruments_in(workspace, qualification.tunnel, today)
     of_channels = (
         workspace.studies()
         .filter(set_aside="")
-        .exclude(kind__in=[k.name for t in state.tests(today) for k in t.kinds])
+        .exclude(kind__in=[k.name for t in qualification.tests(today) for k in t.kinds])
     )
     channels: dict[tuple[object, ...], StudyRecord] = {}
-    for each in of_channels.filter(instrument__in=instruments) | of_channels.filter(tunnel=state.tunnel):
+    for each in of_channels.filter(instrument__in=instruments) | of_channels.filter(
+        tunnel=qualification.tunnel
+    ):
         channels.setdefault((each.kind, each.instrument_id or (each.note, each.document.get("unit"))), each)
     return FacilityFacts(
         title=title,
@@ -107,7 +113,7 @@ def _facts(state: TunnelQualification, title: str, texts: dict[str, str]) -> Fac
         software_version=__version__,
         facility=workspace.facility(settings),
         settings_version=settings.version,
-        tests=tuple(_recorded(t.title, t.status, t.latest, t.clause) for t in state.tests(today)),
+        tests=tuple(_recorded(t.title, t.status, t.latest, t.clause) for t in qualification.tests(today)),
         channels=tuple(
             _recorded(
                 ": ".join(filter(None, [c.described.title, c.instrument.name if c.instrument else c.note])),
@@ -117,7 +123,7 @@ def _facts(state: TunnelQualification, title: str, texts: dict[str, str]) -> Fac
             for c in channels.values()
         ),
         standards=tuple(calibration_results.standard_of(each, today) for each in instruments),
-        modifications=tuple((each.date, each.description) for each in state.modifications),
+        modifications=tuple((each.date, each.description) for each in qualification.modifications),
         control_anemometer=str(chart.series) if chart else "",
         chart=chart.result if chart and chart.runs else None,
         runs_set_aside=tuple(
@@ -143,10 +149,11 @@ def _recorded(title: str, status: str, study: StudyRecord | None, clause: str = 
 
 @transaction.atomic
 def share_report(*, user: User, pk: int, shared: bool) -> FacilityReport:
+    """Let the expert group read a report, and tell them by mail; or stop sharing it."""
     workspace = lock(user)
     report = get_object_or_404(facility_reports_for(user), pk=pk)
     require(
-        user.works_at(report.tunnel.institution_id) and workspace.signs,
+        user.works_at(report.tunnel.institution_id) and workspace.user_may_sign,
         "Only the laboratory's signatories can do this.",
     )
     if shared and not report.shared:
@@ -159,7 +166,7 @@ def share_report(*, user: User, pk: int, shared: bool) -> FacilityReport:
         )
     report.shared = shared
     report.save(update_fields=["shared"])
-    record(
+    record_event(
         workspace,
         "report.shared",
         f"{'Shared' if shared else 'Stopped sharing'} {report} with the expert group.",

@@ -25,7 +25,7 @@ from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Analysis, Calibration, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import analyses
-from measnet_pt.laboratory.services.base import about, lock, record, require_own
+from measnet_pt.laboratory.services.base import faults_of_field, lock, record_event, require_own
 from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 
@@ -33,10 +33,10 @@ KIND = Analysis.Kind.FIELD
 
 
 def add_files(*, user: User, title: str, logs: Sequence[Upload], periods: Upload | None = None) -> Analysis:
-    """A draft, with the columns that all of its files have."""
+    """Store a campaign's files as a draft, which lists the columns that all of them have."""
     institution = Workspace(user).institution
     columns: dict[str, dict[str, Any]] | None = None
-    with about("logs"):
+    with faults_of_field("logs"):
         for upload in logs:
             try:
                 check_size(upload.content)
@@ -52,7 +52,7 @@ def add_files(*, user: User, title: str, logs: Sequence[Upload], periods: Upload
     if columns is None:
         raise ValidationError({"logs": "Choose the logger's files."})
     if periods:
-        with about("periods"):
+        with faults_of_field("periods"):
             read_periods(periods.content, periods.name)
     with transaction.atomic():
         workspace = lock(user)
@@ -63,9 +63,9 @@ def add_files(*, user: User, title: str, logs: Sequence[Upload], periods: Upload
             columns=list(columns.values()),
             made_by=user,
         )
-        analyses.keep_inputs(draft, "data", logs)
-        analyses.keep_inputs(draft, "periods", filter(None, [periods]))
-        record(workspace, "analysis.added", f"Added the files of the field calibration “{draft}”.")
+        analyses.store_inputs(draft, "data", logs)
+        analyses.store_inputs(draft, "periods", filter(None, [periods]))
+        record_event(workspace, "analysis.added", f"Added the files of the field calibration “{draft}”.")
     return draft
 
 
@@ -96,7 +96,7 @@ def start(
     certificate: Calibration | None = None,
     before: Analysis | None = None,
 ) -> Analysis:
-    """Of one that was started already, this makes another from the same files."""
+    """Queue the calculation of a campaign. If it was started before, make a new one from the same files."""
     workspace = lock(user)
     analysis = workspace.analysis(KIND, pk)
     require_own(workspace, {"certificate": certificate, "before": before})
@@ -122,10 +122,12 @@ def _standard(calibration: Calibration, stated: Standard) -> Standard:
 
 
 def result_of(analysis: Analysis) -> FieldCalibration:
+    """Return the stored result of a field calibration that is done."""
     return from_document(FieldCalibration, analysis.document or {})
 
 
 def compute(analysis: Analysis, progress: analyses.Progress) -> tuple[Document, str]:
+    """Calculate a field calibration. Return its result as a document, and a summary."""
     data, periods = (list(analysis.inputs.filter(role=role)) for role in ("data", "periods"))
     result = run_campaign(
         ((each.name, files.read(each.file_id)) for each in data),

@@ -13,10 +13,10 @@ from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Instrument, InstrumentCertificate
 from measnet_pt.laboratory.registers import INSTRUMENTS, Register
 from measnet_pt.laboratory.services.base import (
-    about,
-    labels,
+    faults_of_field,
+    field_labels,
     lock,
-    record,
+    record_event,
     require_past,
     save_own,
 )
@@ -38,8 +38,10 @@ def save_entry(*, user: User, register: Register, pk: int | None = None, **value
     if isinstance(entry, Instrument):
         _check_instrument(entry, values)
     changed = save_own(workspace, entry, values, register.fields)
-    what = f"Changed the {register.name} {entry} ({labels(entry, changed) or 'nothing'})."
-    record(workspace, f"{register.name}.saved", f"Added the {register.name} {entry}." if pk is None else what)
+    what = f"Changed the {register.name} {entry} ({field_labels(entry, changed) or 'nothing'})."
+    record_event(
+        workspace, f"{register.name}.saved", f"Added the {register.name} {entry}." if pk is None else what
+    )
     return entry
 
 
@@ -56,9 +58,10 @@ def _check_instrument(instrument: Instrument, values: Mapping[str, Any]) -> None
 
 @transaction.atomic
 def remove_entry(*, user: User, register: Register, pk: int) -> None:
+    """Remove a customer, anemometer or instrument to which no other record refers."""
     workspace = lock(user)
     entry = workspace.entry(register, pk)
-    record(workspace, f"{register.name}.removed", f"Removed the {register.name} {entry}.")
+    record_event(workspace, f"{register.name}.removed", f"Removed the {register.name} {entry}.")
     try:
         entry.delete()
     except ProtectedError:
@@ -74,7 +77,7 @@ def add_instrument_certificate(
     conversion: Mapping[str, Any] | None = None,
     **values: Any,
 ) -> InstrumentCertificate:
-    """`conversion` has the fields of `Converter`."""
+    """Add a calibration certificate to an instrument. For a converter, `conversion` has the fields of `Converter`."""
     workspace = lock(user)
     instrument = workspace.entry(INSTRUMENTS, pk)
     if instrument.is_converter != bool(conversion):
@@ -83,7 +86,7 @@ def add_instrument_certificate(
         )
     certificate = InstrumentCertificate(instrument=instrument)
     if conversion:
-        with about():
+        with faults_of_field():
             certificate.conversion = settings_document(settings_from(Converter, conversion))
     save_checked(certificate, values, CERTIFICATE_FIELDS)
     require_past(certificate.calibrated_on, "calibrated_on", workspace=workspace)
@@ -92,7 +95,7 @@ def add_instrument_certificate(
     if file:
         certificate.file, certificate.file_name = files.store(file), file.name
         certificate.save()
-    record(
+    record_event(
         workspace,
         "instrument.calibrated",
         f"Added certificate {certificate} of {instrument}, due {certificate.due_on}.",
@@ -102,11 +105,12 @@ def add_instrument_certificate(
 
 @transaction.atomic
 def withdraw_instrument_certificate(*, user: User, instrument: int, pk: int) -> None:
+    """Mark a wrongly entered certificate of an instrument as withdrawn. It stays on the list."""
     workspace = lock(user)
     certificate = workspace.instrument_certificate(instrument, pk)
     certificate.withdrawn = True
     certificate.save(update_fields=["withdrawn"])
-    record(
+    record_event(
         workspace,
         "instrument.withdrawn",
         f"Withdrew the entry of certificate {certificate} of {certificate.instrument}.",

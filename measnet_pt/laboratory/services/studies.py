@@ -17,7 +17,7 @@ from measnet_pt.laboratory.documents.control_runs import control_runs_workbook
 from measnet_pt.laboratory.models import StudyRecord, TunnelSettings
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import tunnels
-from measnet_pt.laboratory.services.base import about, lock, record, require_own, require_past
+from measnet_pt.laboratory.services.base import faults_of_field, lock, record_event, require_own, require_past
 from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import chain, files
@@ -37,7 +37,10 @@ def add_study(
     columns: Picked | None = None,
     **values: Any,
 ) -> StudyRecord:
-    """Without a file, the kinds in `FROM_CONTROL_RUNS` take the tunnel's present series."""
+    """Calculate a study from its file, and record it.
+
+    Without a file, the kinds in `FROM_CONTROL_RUNS` take the tunnel's present series of control runs.
+    """
     workspace = Workspace(user)
     study = StudyRecord(
         institution=workspace.institution, kind=kind.name, made_by=user, software_version=__version__
@@ -49,15 +52,15 @@ def add_study(
         raise ValidationError({"tunnel": "Say which wind tunnel was tested."})
     if study.before and not (kind.compares_with_earlier and study.before.kind == kind.name):
         raise ValidationError({"before": "Choose an earlier calibration of a channel."})
-    with about():
+    with faults_of_field():
         options = kind.checked_options(options or {})
-    state = (
+    qualification = (
         TunnelQualification(workspace, study.tunnel)
         if study.tunnel and kind.name in FROM_CONTROL_RUNS
         else None
     )
-    since = state.modified_on(kind.name, study.date) if state else datetime.date.min
-    file = file or _control_runs(state, since)
+    since = qualification.modified_on(kind.name, study.date) if qualification else datetime.date.min
+    file = file or _control_runs(qualification, since)
     found = run_study(
         kind, file.content, options, file.name, study.before.study if study.before else None, columns
     )
@@ -69,21 +72,26 @@ def add_study(
         study.original = files.store(file)
         study.save()
         chain.seal([study], but=["set_aside"])
-        record(workspace, "study.added", f"Study {study.pk}: added {study}, from {file.name}.")
+        record_event(workspace, "study.added", f"Study {study.pk}: added {study}, from {file.name}.")
     return study
 
 
-def _control_runs(state: TunnelQualification | None, since: datetime.date) -> Upload:
-    if state is None or state.chart is None or not any(run.date > since for run in state.chart.runs):
+def _control_runs(qualification: TunnelQualification | None, since: datetime.date) -> Upload:
+    if (
+        qualification is None
+        or qualification.chart is None
+        or not any(run.date > since for run in qualification.chart.runs)
+    ):
         later = f" from after the modification of {since}" if since > datetime.date.min else ""
         raise ValidationError(
-            {"file": f"Choose a file{f', or add control runs{later} first' if state else ''}."}
+            {"file": f"Choose a file{f', or add control runs{later} first' if qualification else ''}."}
         )
-    return Upload("control-runs.xlsx", control_runs_workbook(state.chart, since))
+    return Upload("control-runs.xlsx", control_runs_workbook(qualification.chart, since))
 
 
 @transaction.atomic
 def set_study_aside(*, user: User, pk: int, reason: str) -> StudyRecord:
+    """Mark a study as no longer counting, for a reason. It stays on record."""
     workspace = lock(user)
     study = workspace.study(pk)
     if study.set_aside:
@@ -91,11 +99,11 @@ def set_study_aside(*, user: User, pk: int, reason: str) -> StudyRecord:
     study.set_aside = require_reason(reason, "Say why.")
     study.save(update_fields=["set_aside"])
     chain.seal([study], ["set_aside"])
-    record(workspace, "study.set_aside", f"Study {pk}: set aside {study}: {reason}")
+    record_event(workspace, "study.set_aside", f"Study {pk}: set aside {study}: {reason}")
     return study
 
 
-def proposal(
+def propose_adoption(
     workspace: Workspace,
     study: StudyRecord,
     tunnel: WindTunnel | None = None,
@@ -141,9 +149,10 @@ def adopt_study(
     valid_from: datetime.date | None = None,
     based_on: int | None = None,
 ) -> TunnelSettings:
+    """Take a study's result into a new version of a tunnel's settings."""
     workspace = lock(user)
     study = workspace.study(pk)
-    change = proposal(workspace, study, tunnel, column, valid_from)
+    change = propose_adoption(workspace, study, tunnel, column, valid_from)
     if change.base and change.base.facility == change.facility:
         raise Conflict(f"Version {change.base.version} of the settings holds this result already.")
     return tunnels.add_settings(

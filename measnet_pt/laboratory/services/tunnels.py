@@ -13,7 +13,7 @@ from calibration.studies.catalogue import TUNNEL_TESTS
 from calibration.tunnel.facility import ColumnMap, Facility, Tunnel
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import ColumnMapping, Modification, TunnelSettings
-from measnet_pt.laboratory.services.base import about, lock, record, require_past
+from measnet_pt.laboratory.services.base import faults_of_field, lock, record_event, require_past
 from measnet_pt.refusals import Conflict, require_reason, set_checked
 
 
@@ -27,7 +27,7 @@ def add_settings(
     reason: str = "",
     based_on: int | None = None,
 ) -> TunnelSettings:
-    """A new version. `based_on` is the highest version that the user saw, and 0 for none."""
+    """Add a version of a tunnel's settings. `based_on` is the highest version that the user saw, and 0 for none."""
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
     latest = workspace.versions(tunnel).first()
@@ -45,7 +45,7 @@ def add_settings(
         made_by=user,
     )
     summary = f"Added version {settings.version} of the settings of {tunnel.name}, from {settings.valid_from}. {reason}"
-    record(workspace, "settings.added", summary.strip())
+    record_event(workspace, "settings.added", summary.strip())
     if facility.columns or facility.units or facility.column_map:
         further = facility.column_map or None
         map_columns(user=user, pk=pk, columns=facility.columns, units=facility.units, column_map=further)
@@ -67,13 +67,15 @@ def map_columns(
     latest = workspace.versions(tunnel).first()
     further = tuple(workspace.mapping(tunnel)["column_map"] if column_map is None else column_map)
     facility = latest.facility if latest else Facility(tunnel=Tunnel())
-    with about():
+    with faults_of_field():
         check_mapping(replace(facility, columns=columns, units=units, column_map=further))
     stored = {"columns": columns, "units": units, "column_map": list(map(asdict, further))}
     ColumnMapping.objects.update_or_create(tunnel=tunnel, defaults=stored)
-    others = "".join(f" Map “{each.name}” ({_told(each.columns, each.units)})." for each in further)
-    record(
-        workspace, "columns.mapped", f"Set the columns of {tunnel.name} ({_told(columns, units)}).{others}"
+    others = "".join(f" Map “{each.name}” ({_map_in_words(each.columns, each.units)})." for each in further)
+    record_event(
+        workspace,
+        "columns.mapped",
+        f"Set the columns of {tunnel.name} ({_map_in_words(columns, units)}).{others}",
     )
 
 
@@ -98,7 +100,7 @@ def change_column_map(*, user: User, pk: int, name: str, new: ColumnMap | None) 
     )
 
 
-def _told(columns: dict[str, str], units: dict[str, str]) -> str:
+def _map_in_words(columns: dict[str, str], units: dict[str, str]) -> str:
     return "; ".join(f"{name}: {text}" for name, text in (*columns.items(), *units.items())) or "none"
 
 
@@ -111,7 +113,7 @@ def add_modification(
     date: datetime.date | None = None,
     tests: Sequence[str] | None = None,
 ) -> Modification:
-    """Unless `tests` are named, all of F.2 are due again."""
+    """Record a modification of a tunnel, which makes tests due again: those named, or else all of F.2."""
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
     if unknown := set(tests or ()) - TUNNEL_TESTS.keys():
@@ -125,7 +127,7 @@ def add_modification(
     )
     require_past(modification.date, workspace=workspace)
     modification.save()
-    record(
+    record_event(
         workspace,
         "tunnel.modified",
         f"Recorded a modification of {tunnel.name} on {modification.date}: {description}",

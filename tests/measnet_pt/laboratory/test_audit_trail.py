@@ -99,4 +99,4 @@ def test_the_start_of_a_long_calculation_is_recorded(shop):
     with writes("analysis.started"):
         first = rotors.add(**study, uploads=[Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())])
     with writes("analysis.started"):
-        rotors.again(**study, pk=first.pk)
+        rotors.repeat(**study, pk=first.pk)

@@ -28,7 +28,7 @@ def check_of(shop, pk, code):
 
 
 def unanswered(shop, pk):
-    return [check.code for check in shop.look(pk).unanswered]
+    return [check.code for check in shop.look(pk).failures_without_deviation]
 
 
 def deviate(shop, pk, code, reason="Agreed with the customer."):

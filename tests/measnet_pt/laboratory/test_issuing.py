@@ -74,9 +74,9 @@ def test_a_failed_check_blocks_approval_until_its_deviation_is_recorded_and_prin
         certificates.approve(user=shop.head, pk=pk)
     certificates.record_deviation(user=shop.head, pk=pk, check="alignment", reason="Bent shaft.")
     calibrations.change(user=shop.technician, pk=pk, order="8")
-    assert shop.look(pk).unanswered == []
+    assert shop.look(pk).failures_without_deviation == []
     calibrations.change(user=shop.technician, pk=pk, misalignment_deg=5)
-    assert len(shop.look(pk).unanswered) == 1  # The deviation was for 2°.
+    assert len(shop.look(pk).failures_without_deviation) == 1  # The deviation was for 2°.
     certificates.record_deviation(
         user=shop.head, pk=pk, check="alignment", reason="Tilted at the customer's wish."
     )

@@ -122,7 +122,7 @@ def test_excluding_a_point_mends_the_line_and_undoes_the_check(shop):
         rig.samples((*rig.SPEEDS, 10), rate=1), rig.OUTPUT, by=lambda r: r[rig.OUTPUT] * 1.03, steps=[4]
     )
     pk = shop.check(shop.perform(run_csv(rows=rows)))
-    assert [check.code for check in shop.look(pk).unanswered] == ["correlation"]
+    assert [check.code for check in shop.look(pk).failures_without_deviation] == ["correlation"]
     after = calibrations.exclude_step(user=shop.technician, pk=pk, step="4", reason="A door opened.")
     assert (after.state, after.checked_by, after.failed_checks, after.slope) == (
         "performed",

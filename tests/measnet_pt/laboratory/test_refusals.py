@@ -213,14 +213,14 @@ def test_a_calculation_needs_sound_files_and_five_at_most_wait_at_a_time(shop):
     assert outcome(rotors.add, **study, uploads=[ROTOR, LOG, LOG]) == "uploads"
     first = rotors.add(**study, uploads=[ROTOR])
     unknown = {"options": replace(study["options"], class_name="Z")}
-    assert outcome(rotors.again, **study | unknown, pk=first.pk) == "class_name"
+    assert outcome(rotors.repeat, **study | unknown, pk=first.pk) == "class_name"
     draft = field.add_files(user=shop.head, title="Boom", logs=[LOG])
-    assert outcome(rotors.again, **study, pk=draft.pk) == MISSING
+    assert outcome(rotors.repeat, **study, pk=draft.pk) == MISSING
     assert (
         outcome(field.start, user=shop.head, pk=draft.pk, campaign=boom.campaign(), before=draft) == "before"
     )
     for _ in range(4):
-        rotors.again(**study, pk=first.pk)
-    assert outcome(rotors.again, **study, pk=first.pk) == CONFLICT
+        rotors.repeat(**study, pk=first.pk)
+    assert outcome(rotors.repeat, **study, pk=first.pk) == CONFLICT
     analysis_task.run_analysis(draft.pk)  # It was never started.
     assert sorted(Analysis.objects.values_list("stage", flat=True)) == ["draft"] + ["waiting"] * 5

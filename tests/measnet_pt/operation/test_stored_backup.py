@@ -36,7 +36,7 @@ def test_it_opens_whole_and_gives_its_verdicts_and_certificates_again(transactio
     assert IssuedCertificate.objects.count() >= 4
     for issued in IssuedCertificate.objects.all():
         calibration, record = issued.calibration, issued.calibration.record
-        run = calibration_results.read(calibration, files.read(calibration.original_id)).run
+        run = calibration_results.read_original(calibration, files.read(calibration.original_id)).run
         result = calibrate(run, record.facility, record.setup, exclude=record.result.excluded, trials=0)
         for new, old in zip(result.points, record.result.points, strict=True):
             assert (new.speed, new.output, new.U) == pytest.approx((old.speed, old.output, old.U), rel=1e-9)

@@ -39,15 +39,12 @@ class StudyForm(Form):
     def __init__(self, *args: Any, kind: Kind[Any], **options: Any) -> None:
         super().__init__(*args, **options)
         self.fields |= {option.name: _field(option) for option in kind.options}
-        wanted = [
-            "file",
-            "columns",
-            "tunnel",
-            *["instrument"] * (not kind.tunnel_test),
-            *["before"] * kind.compares_with_earlier,
-            "date",
-        ]
-        names = [*wanted, *(option.name for option in kind.options), "note"]
+        names = ["file", "columns", "tunnel"]
+        if not kind.tunnel_test:
+            names.append("instrument")
+        if kind.compares_with_earlier:
+            names.append("before")
+        names += ["date", *(option.name for option in kind.options), "note"]
         self.fields = {name: self.fields[name] for name in names}
         if kind.tunnel_test:
             self.fields["tunnel"].required, self.fields["tunnel"].empty_label = True, None  # type: ignore[attr-defined]
