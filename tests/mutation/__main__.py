@@ -4,67 +4,66 @@ import argparse
 import hashlib
 import math
 import os
+import subprocess
+import sys
 from pathlib import Path
+
+from tests.mutation.results import Results
+from tests.mutation.scope import AREAS, ROOT
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Threads do not outlast a fork.
 
-ROOT = Path(__file__).parents[2]
-SCOPE = """
-    measnet_pt/*/services/*.py measnet_pt/*/queries.py measnet_pt/accounts/guards.py
-    measnet_pt/rounds/access.py measnet_pt/rounds/queries/*.py measnet_pt/laboratory/calibration_workflow.py
-    calibration/proficiency/*.py calibration/tunnel/**/*.py calibration/channels/*.py calibration/field/*.py
-    calibration/classification/**/*.py calibration/regression.py calibration/air.py calibration/certificate_checks.py
-    calibration/certificate.py calibration/limit_comparison.py calibration/procedure_requirements.py
-    calibration/studies/adoption.py calibration/studies/kinds/*.py
-""".split()  # noqa: SIM905
-COMPILED = "calibration/classification/kernel.py"
-"""Numba runs its own copy of this code."""
-TESTS = ["tests/calibration", "tests/measnet_pt", "--ignore=tests/measnet_pt/operation"]
+QUIET = ["-qq", "--tb=no", "--capture=no", "--assert=plain", "-p", "no:cacheprovider", "-p", "no:xdist"]
 
 
 def arguments():
     parser = argparse.ArgumentParser(prog="python -m tests.mutation", description=__doc__)
     parser.add_argument("paths", nargs="*", help="files or folders to mutate; all, if none is given")
+    parser.add_argument("--area", choices=[area.name for area in AREAS], help="mutate this area alone")
     parser.add_argument(
         "--share", type=float, default=1, help="try the site's safeguards and this share of the rest"
     )
     parser.add_argument(
-        "--seconds", type=float, default=math.inf, help="start no more tests on a mutant after this time"
+        "--seconds", type=float, default=math.inf, help="give a mutant the tests that fit into this time"
     )
-    parser.add_argument("--tests", nargs="+", default=TESTS, help="the tests to use")
+    parser.add_argument("--tests", nargs="+", help="the tests to use, in place of the area's")
     parser.add_argument("-k", default="", help="narrows the tests, as in pytest")
     parser.add_argument("--report", action="store_true", help="only print what is known")
     return parser.parse_args()
 
 
 def main():
-    import pytest
-
-    from tests.mutation.results import Results
-    from tests.mutation.runner import WARM_UP, Runner
-
     options = arguments()
     os.chdir(ROOT)
-    scope = sorted({path.as_posix() for pattern in SCOPE for path in Path().glob(pattern)} - {COMPILED})
-    paths = [path for path in scope if path.startswith(tuple(options.paths or [""]))]
-    if not paths:
-        raise SystemExit(f"None of this is in the scope, which is: {' '.join(SCOPE)}")
+    files = {area: area.files() for area in AREAS if options.area in (None, area.name)}
+    every = [path for paths in files.values() for path in paths]
+    if outside := [each for each in options.paths if not any(path.startswith(each) for path in every)]:
+        raise SystemExit(f"This is not in the scope of tests/mutation/scope.py: {', '.join(outside)}")
+    wanted = tuple(options.paths or [""])
+    chosen = {area: paths for area in files if (paths := [p for p in files[area] if p.startswith(wanted)])}
+    for area, paths in chosen.items():
+        if len(chosen) == 1:
+            mutate(area, paths, options)
+        else:  # pytest runs only once in a process.
+            own = [each for each in sys.argv[1:] if each not in options.paths]
+            command = [sys.executable, "-m", "tests.mutation", *paths, "--area", area.name, *own]
+            if status := subprocess.call(command):
+                raise SystemExit(status)
+
+
+def mutate(area, paths, options):
+    scope = area.files()
     state = hashlib.sha256(b"".join(Path(path).read_bytes() for path in scope)).hexdigest()[:12]
-    results = Results(ROOT / ".mutation_cache" / state)
+    results = Results(ROOT / ".mutation_cache" / f"{area.name}-{state}")
     if not options.report:
-        quiet = [
-            "-qq",
-            "--tb=no",
-            "--capture=no",
-            "--assert=plain",
-            "-p",
-            "no:cacheprovider",
-            "-p",
-            "no:xdist",
-        ]
-        runner = Runner(scope, paths, results, options)
+        import pytest
+
+        from tests.mutation.runner import WARM_UP, Runner
+
+        tests = [f"{WARM_UP}::test_warm_up_{area.name}", *(options.tests or area.tests.split())]
         narrowed = f"test_warm_up or ({options.k})" if options.k else ""
-        if status := pytest.main([WARM_UP, *options.tests, "-k", narrowed, *quiet], plugins=[runner]):
+        runner = Runner(scope, paths, results, options)
+        if status := pytest.main([*tests, "-k", narrowed, *QUIET], plugins=[runner]):
             raise SystemExit(status)
     results.report(paths)
 

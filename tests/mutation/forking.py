@@ -36,13 +36,13 @@ class Forker:
             self.reports.append(call.excinfo)
 
     def warm_up(self, item):
-        """Run one test here, which leaves the database migrated and empty."""
+        """Run one test here, which leaves the database migrated and empty if that test uses one."""
         assert connection.vendor == "sqlite", "Mutation testing runs on SQLite: unset DATABASE_URL."
         item.ihook.pytest_runtest_protocol(item=item, nextitem=self.session)
         assert not self.reports, self.reports
         connection.close()
         self.database = Path(connection.settings_dict["NAME"])
-        self.empty_database = self.database.read_bytes()
+        self.empty_database = self.database.read_bytes() if "db" in item.fixturenames else None
         self.caches = [
             each
             for module in project_modules()
@@ -54,9 +54,10 @@ class Forker:
 
     def in_copy(self, work):
         """Run the generator `work()` in a forked process. Returns what it yielded, and whether it came to its end."""
-        for ending in ("-wal", "-shm"):
-            Path(f"{self.database}{ending}").unlink(missing_ok=True)
-        self.database.write_bytes(self.empty_database)
+        if self.empty_database:
+            for ending in ("-wal", "-shm"):
+                Path(f"{self.database}{ending}").unlink(missing_ok=True)
+            self.database.write_bytes(self.empty_database)
         self.folder = tempfile.mkdtemp(prefix="measnet-pt-mutant-")
         reading, writing = os.pipe()
         if not (child := os.fork()):

@@ -7,9 +7,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from tests.mutation.scope import is_mutated
+
 GUARD = re.compile(r"_?(require|refuse|check|validate)(_|$)|full_clean$")
-AUDIT = re.compile(r"_?record$|seal$")
-LOCK = re.compile(r"lock$|select_for_update$")
+AUDIT = re.compile(r"_?record(_\w+_event)?$|seal$")
+LOCK = re.compile(r"lock(_|$)|select_for_update$")
 CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]+$")
 SAFEGUARDS = ("guard", "permission", "filter", "audit", "lock")
 """The operators that take away a safeguard of the site."""
@@ -39,7 +41,7 @@ def mutants_of(path, tree, namespace):
     """All mutants of a module's `tree`. `namespace` is that of the imported module."""
     found, seen = [], Counter()
     for scope, in_constant, root in _scopes(tree):
-        for node in _nodes(root):
+        for node in _nodes(root) if is_mutated(path, scope) else ():
             for mutant in _mutate(node, namespace):
                 name = f"{path} {scope}: {_change(mutant)}"
                 seen[name] += 1

@@ -83,6 +83,11 @@ class Results:
             counts[mutant["path"]][outcome] += 1
             if outcome in ("survived", "undecided"):
                 print(f"{outcome:9} line {mutant['line']:3} {mutant['name']}")
+        for name in sorted(self.equivalent):
+            if name.split()[0] in paths and name not in outcomes:
+                print(f"equivalent.toml lists a mutant that does not exist: {name}")
+            elif name in self.killers:
+                print(f"equivalent.toml lists a mutant that a test kills: {name}")
         print(f"\n{'':60}", *(f"{each:>10}" for each in OUTCOMES))
         for path, count in (counts | {"All": sum(counts.values(), Counter())}).items():
             print(f"{path:60}", *(f"{count[each]:10}" for each in OUTCOMES))

@@ -29,7 +29,7 @@ class Runner:
         self.mutants = [mutant for source in self.sources.values() for mutant in source.mutants]
         self.results.add_mutants(self.mutants)
         self.forker = Forker(session)
-        self.forker.warm_up(self.items.pop(f"{WARM_UP}::test_warm_up"))
+        self.forker.warm_up(self.items.pop(next(name for name in self.items if name.startswith(WARM_UP))))
         self.survey()
         self.try_mutants()
         return True
@@ -103,10 +103,9 @@ class Runner:
             return (rows[test]["seconds"] + 0.02) * alike[name] ** 0.5 / promise
 
         for test in sorted(self.results.untried(mutant.name, tests), key=cost):
-            if spent >= self.options.seconds:
-                break
-            chosen.append(test)
-            spent += rows[test]["seconds"] + 0.005
+            if spent + rows[test]["seconds"] <= self.options.seconds:
+                chosen.append(test)
+                spent += rows[test]["seconds"] + 0.005
         return sorted(chosen, key=lambda test: _empties_database(self.items[test]))
 
     def _try(self, mutant, tests):
