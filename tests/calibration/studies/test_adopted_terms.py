@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from itertools import product
 
 import pytest
 from pytest import approx  # noqa: PT013
@@ -110,3 +111,44 @@ def test_a_channel_needs_a_column_of_the_tunnel_and_both_of_its_units():
     for header in ("reading,reference [Pa]", "reading [V],reference"):
         with pytest.raises(InputError, match="state the units"):
             adopt(channel(header), EMPTY, "dp")
+
+
+def test_uniformity_becomes_a_rectangular_term_of_half_the_spread():
+    grid = product((-150, 0, 150), (-100, 0, 100), (-140, 0, 140))
+    rows = [(8, x, y, z, 8 * (1 + 0.001234 * y / 200), 8) for x, y, z in grid]
+    header = "nominal,x [mm],y [mm],z [mm],probe [m/s],reference [m/s]"
+    (term,) = adopt(study("uniformity", header, rows, width=200, height=280), EMPTY).uncertainty
+    assert (term.name, term.relative_half_width) == ("Flow uniformity", 0.000617)
+
+
+def test_turbulence_becomes_the_tunnels_intensity_to_three_digits():
+    rows = [(10, 10 + 0.1234 * math.sqrt(599 / 600) * (-1) ** n) for n in range(600)]
+    assert (
+        adopt(study("turbulence", "nominal,speed [m/s]", rows, rate=10), EMPTY).tunnel.turbulence_percent
+        == 1.23
+    )
+
+
+@pytest.mark.parametrize(
+    ("tunnel", "k_c", "u"),
+    [
+        ("", 1.234568, 0.00152),
+        ("k_c = 1.1\nk_c_basis = 'speed'", 1.234568, 0.00152),
+        ("k_c = 1.1\nk_c_basis = 'pressure'", 1.524158, 0.00375),
+    ],
+)
+def test_a_ratio_of_speeds_is_squared_for_a_tunnel_that_has_a_ratio_of_pressures(tunnel, k_c, u):
+    rows = [(v, v / 1.2345678, v) for v in SPEEDS]
+    header = "nominal,reference speed [m/s],LDA [m/s]"
+    found = study("laser-factor", header, rows, laser_uncertainty=0.123, pitot_uncertainty=1)
+    adopted = adopt(found, rig.facility(tunnel, budget=""))
+    assert (adopted.tunnel.k_c, adopted.uncertainty[0].standard) == (k_c, u)
+    assert adopted.tunnel.k_c_basis == ("pressure" if "pressure" in tunnel else "speed")
+
+
+def test_each_pitot_tubes_factor_keeps_its_own_term():
+    text = example_csv(KINDS["calibration-factor"])
+    adopted = rig.facility("k_c = [0.9, 0.8, 0.7]\nk_c_basis = 'pressure'", budget="")
+    for tube in (1, 2):
+        adopted = adopt(run_study(KINDS["calibration-factor"], text, {"tube": tube}, "factor.csv"), adopted)
+    assert ([each.tube for each in adopted.uncertainty], adopted.tunnel.k_c[2:]) == ([1, 2], (0.7,))
