@@ -200,6 +200,7 @@ def _for_this_round(certificate: Certificate, round: Round) -> Iterator[Finding]
             "missing_uncertainty",
             f"There is no uncertainty at {', '.join(bare)} m/s. Without it the verdict cannot be “pass”.",
         )
-    if certificate.date and not (round.starts_on or datetime.date.min) <= certificate.date <= clock.today():
-        when = "in the future" if certificate.date > clock.today() else "before the round began"
+    latest = clock.latest_today()
+    if certificate.date and not (round.starts_on or datetime.date.min) <= certificate.date <= latest:
+        when = "in the future" if certificate.date > latest else "before the round began"
         yield Finding("date", f"The calibration is dated {certificate.date}, {when}.", "note")

@@ -1,3 +1,4 @@
+import datetime
 import hashlib
 import json
 
@@ -5,10 +6,11 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from calibration.errors import InputError
+from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 from measnet_pt.records.models import AuditEvent, StoredFile
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.entries import Entry, parse_entry
 from measnet_pt.rounds.models import Submission
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.services import plans, submissions
@@ -198,3 +200,13 @@ def test_a_refused_result_needs_a_new_decision_even_under_a_later_deadline(runni
         )
         running.submit("lab")
     assert statuses(running) == ["refused", "late"]
+
+
+@pytest.mark.parametrize(("utc_hour", "days_ahead", "noted"), [(20, 1, False), (20, 2, True), (5, 1, True)])
+def test_a_date_is_in_the_future_only_if_it_is_so_in_every_time_zone(running, utc_hour, days_ahead, noted):
+    """At 20:00 UTC the next day has begun in Asia. At 05:00 UTC it has begun nowhere."""
+    moment = clock.now().replace(hour=utc_hour) + datetime.timedelta(days=1)
+    entry = Entry(typed=TYPED | {"date": moment.date() + datetime.timedelta(days=days_ahead)})
+    with clock.set_to(moment):
+        findings = parse_entry(entry, running.round, running.anemometers[0]).findings
+    assert any("in the future" in each.message for each in findings) == noted
