@@ -170,11 +170,11 @@ class World:
 
     def rule(self, name, outcome, reason="", excused=(), by="expert"):
         ruling = decisions.NewDecision(self.case(name).pk, outcome, reason, excused)
-        return decisions.decide(**self.by(by), rulings=[ruling])[0]
+        return decisions.decide(**self.by(by), new_decisions=[ruling])[0]
 
     def decide_all(self, by="expert"):
         """Those still undecided: as computed, and with every excuse."""
-        rulings = [
+        new_decisions = [
             decisions.NewDecision(
                 each.case.pk,
                 {"": "excused", "incomplete": "fail"}.get(each.computed_verdict, each.computed_verdict),
@@ -184,7 +184,7 @@ class World:
             for each in ReviewState(self.round).cases_under_review
             if each.decision is None
         ]
-        decisions.decide(**self.by(by), rulings=rulings)
+        decisions.decide(**self.by(by), new_decisions=new_decisions)
         return self
 
     def publish(self, by="expert", **comments):

@@ -115,6 +115,12 @@ class User(AbstractUser, PrivateRecord):
             self.manages_institution and institution is not None and institution.pk == self.institution_id
         )
 
+    def may_manage_person(self, person: "User") -> bool:
+        """Only an administrator manages the account of an expert or of another administrator."""
+        return self.is_superuser or (
+            self.may_manage(person.institution) and not (person.is_superuser or person.is_expert)
+        )
+
 
 class Scope(models.TextChoices):
     """But for the first, each is named as its app."""
@@ -131,7 +137,8 @@ class TokenTerms(models.Model):
     read_only = models.BooleanField("it can only read", default=False)
 
     def __str__(self) -> str:
-        return self.get_scope_display() + ", read only" * self.read_only
+        scope = self.get_scope_display()
+        return f"{scope}, read only" if self.read_only else scope
 
 
 class Consent(models.TextChoices):
@@ -181,3 +188,6 @@ class Invitation(PrivateRecord):
         if self.awaits == Consent.MANAGER:
             return user.manages_institution and user.works_at(self.institution_id)
         return self.awaits == Consent.EXPERT and user.is_expert and user != self.invited_by
+
+    def may_be_withdrawn_by(self, user: User) -> bool:
+        return user.may_manage(self.institution) or self.awaits_consent_of(user)

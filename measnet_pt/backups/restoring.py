@@ -70,7 +70,7 @@ def _restore_files(archive: zipfile.ZipFile, count: int) -> None:
 
 def _drop_tables() -> None:
     """Those of a later version too, which begin with the name of their app."""
-    cascade = " CASCADE" * (connection.vendor == "postgresql")
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
     prefixes = tuple(f"{app}_" for app, _ in MigrationLoader(connection).applied_migrations)
     later = [table for table in connection.introspection.table_names() if table.startswith(prefixes)]
     with connection.cursor() as cursor:

@@ -47,11 +47,11 @@ def import_history(network: Network, moments: Sequence[datetime.datetime]) -> No
 
 
 def decide_and_publish(network: Network, round: Round, comments: str = "") -> None:
-    rulings = [
+    new_decisions = [
         decisions.NewDecision(each.case.pk, each.computed_verdict)
         for each in ReviewState(round).cases_under_review
     ]
-    decisions.decide(user=network.expert, round_id=round.pk, rulings=rulings)
+    decisions.decide(user=network.expert, round_id=round.pk, new_decisions=new_decisions)
     reports.publish_round(user=network.coordinator, round_id=round.pk, comments=comments)
 
 

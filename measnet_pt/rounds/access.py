@@ -145,6 +145,7 @@ def _grants(user: User) -> tuple[QuerySet[Any], QuerySet[Any]]:
 
 
 def rounds_for(user: User) -> QuerySet[Round]:
+    """Return the rounds in which the user has a role."""
     coordinated, taken_part_in = _grants(user)
     rounds = Round.objects.select_related(
         "coordinator__institution", "nominated_by", "providing_laboratory"
@@ -153,7 +154,7 @@ def rounds_for(user: User) -> QuerySet[Round]:
 
 
 def access_to(user: User, round_id: int) -> Access:
-    """Raises `Http404` for a round in which the user has no role."""
+    """Return the user's roles in a round. Raise `Http404` if there are none."""
     round: Any = get_object_or_404(rounds_for(user), pk=round_id)
     return Access(user, round, round.coordinates, round.takes_part)
 
@@ -167,7 +168,7 @@ def lock(user: User, round_id: int, action: Action) -> Access:
 
 
 def may_start_round(user: User) -> bool:
-    """Experts can. So can whoever they have nominated before, though the new round needs their nomination too."""
+    """Return whether the user is an expert, or has been nominated before. Each round needs a nomination."""
     return user.is_expert or Round.objects.filter(pk__in=_grants(user)[0]).exclude(nominated_by=None).exists()
 
 

@@ -299,6 +299,11 @@ class RoundState:
             if slot.latest and slot.status_of(slot.latest) == SubmissionStatus.LATE
         ]
 
+    @property
+    def plan_is_empty(self) -> bool:
+        """Whether the plan has neither participants nor anemometers, so that it can take a copy."""
+        return not self.participations and not self.anemometers
+
     def plan_items(self) -> dict[str, str]:
         return plan.items(self.round, self.participations, self.anemometers)
 

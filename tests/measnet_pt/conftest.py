@@ -1,5 +1,8 @@
+import logging
+
 import pytest
 from django.core.cache import cache
+from django.template import VariableDoesNotExist
 
 from measnet_pt.records.inspection import inspect
 from tests.workshop import Workshop
@@ -10,6 +13,33 @@ from tests.world import World
 def _fresh_site(settings, tmp_path):
     settings.HOME = tmp_path
     cache.clear()  # It counts attempts to sign in.
+
+
+class _UnknownAttributes(logging.Handler):
+    """Collects what templates look up in vain on the project's own objects. Django only logs that."""
+
+    def __init__(self):
+        super().__init__()
+        self.found = set()
+
+    def emit(self, record):
+        error = record.exc_info and record.exc_info[1]
+        if isinstance(error, VariableDoesNotExist) and len(error.params) == 2:
+            name, owner = error.params
+            if type(owner).__module__.startswith(("measnet_pt.rounds", "measnet_pt.accounts")):
+                self.found.add(f"{record.args[1]}: {type(owner).__name__} has no `{name}`")
+
+
+@pytest.fixture(autouse=True)
+def unknown_attributes(monkeypatch):
+    """Fail a test in which a template asks for an attribute that is not there, as after a rename."""
+    logger, handler = logging.getLogger("django.template"), _UnknownAttributes()
+    monkeypatch.setattr(logger, "handlers", [handler])
+    monkeypatch.setattr(logger, "propagate", False)
+    logger.setLevel(logging.DEBUG)
+    yield handler.found
+    logger.setLevel(logging.NOTSET)
+    assert not handler.found
 
 
 @pytest.fixture

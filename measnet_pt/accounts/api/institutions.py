@@ -16,6 +16,7 @@ from measnet_pt.web.api import Endpoint
 class Institutions(Endpoint):
     @extend_schema(responses=s.InstitutionSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the institutions of the network."""
         return self.page(queries.institutions(), s.InstitutionSerializer)
 
     @extend_schema(request=s.InstitutionSerializer, responses={201: s.InstitutionSerializer})
@@ -30,9 +31,11 @@ class OneInstitution(Endpoint):
     serializer_class = s.InstitutionSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """Return an institution."""
         return Response(s.InstitutionSerializer(get_object_or_404(queries.institutions(), pk=pk)).data)
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Change an institution's name or address. For its managers and for administrators."""
         changed = institutions.change_institution(
             user=signed_in(request),
             institution=get_object_or_404(queries.institutions(), pk=pk),

@@ -16,10 +16,12 @@ from measnet_pt.web.api import Endpoint
 class Invitations(Endpoint):
     @extend_schema(responses=s.InvitationSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the open invitations that the caller manages or may have to consent to."""
         return self.page(queries.invitations_for(signed_in(request)), s.InvitationSerializer)
 
     @extend_schema(request=s.InvitationSerializer, responses={201: s.NewInvitationSerializer})
     def post(self, request: Request) -> Response:
+        """Invite someone to an institution. Only this answer has the key and the link."""
         invitation, key = invitations.invite(user=signed_in(request), **self.parse(s.InvitationSerializer))
         link = request.build_absolute_uri(reverse("join", args=[key]))
         return Response({**s.InvitationSerializer(invitation).data, "key": key, "link": link}, 201)
@@ -28,6 +30,7 @@ class Invitations(Endpoint):
 class OneInvitation(Endpoint):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: int) -> Response:
+        """Withdraw an invitation, or refuse consent to it."""
         user = signed_in(request)
         invitations.withdraw_invitation(
             user=user, invitation=get_object_or_404(queries.invitations_for(user), pk=pk)

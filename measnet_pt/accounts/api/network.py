@@ -13,5 +13,5 @@ from measnet_pt.web.api import Endpoint
 class Events(Endpoint):
     @extend_schema(responses=AuditEventSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """The audit trail of accounts and institutions, newest first."""
+        """List the audit events of accounts and institutions, newest first."""
         return self.page(queries.events_for(signed_in(request)), AuditEventSerializer)

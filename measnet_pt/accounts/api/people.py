@@ -15,12 +15,14 @@ from measnet_pt.web.api import Endpoint
 class Me(Endpoint):
     @extend_schema(responses=s.PersonSerializer)
     def get(self, request: Request) -> Response:
+        """Return the caller's own account."""
         return Response(s.PersonSerializer(request.user).data)
 
 
 class People(Endpoint):
     @extend_schema(responses=s.PersonSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the caller's colleagues and the experts. Administrators and experts get everyone."""
         return self.page(queries.people_for(signed_in(request)), s.PersonSerializer)
 
 

@@ -16,6 +16,7 @@ from measnet_pt.web.api import Endpoint
 class Tunnels(Endpoint):
     @extend_schema(responses=s.TunnelSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """List the wind tunnels of the network."""
         return self.page(queries.tunnels(), s.TunnelSerializer)
 
     @extend_schema(request=s.TunnelSerializer, responses={201: s.TunnelSerializer})
@@ -31,9 +32,11 @@ class OneTunnel(Endpoint):
     serializer_class = s.TunnelSerializer
 
     def get(self, request: Request, pk: int) -> Response:
+        """Return a wind tunnel."""
         return Response(s.TunnelSerializer(get_object_or_404(queries.tunnels(), pk=pk)).data)
 
     def patch(self, request: Request, pk: int) -> Response:
+        """Change a wind tunnel. Only an administrator may change `recognised`."""
         tunnel = get_object_or_404(queries.tunnels(), pk=pk)
         values = self.parse(s.TunnelSerializer, partial=True)
         return Response(

@@ -18,9 +18,11 @@ def account(request: HttpRequest) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> HttpResponse:
         more = {"new_token": tokens.create_token(user=user, **values)[1], "form": forms.TokenForm()}
-        return render(request, "accounts/account.html", context | more)
+        return render(request, "accounts/credentials/account.html", context | more)
 
-    return form_page(request, bind(request, forms.TokenForm), act, "accounts/account.html", **context)
+    return form_page(
+        request, bind(request, forms.TokenForm), act, "accounts/credentials/account.html", **context
+    )
 
 
 @require_safe

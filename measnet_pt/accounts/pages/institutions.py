@@ -20,13 +20,16 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "institution": shown,
         "manages": user.may_manage(shown),
-        "people": queries.people_for(user).filter(institution=shown),
+        "people": [
+            (each, user.may_manage_person(each))
+            for each in queries.people_for(user).filter(institution=shown)
+        ],
         "invitations": [
-            (each, each.awaits_consent_of(user))
+            (each, each.awaits_consent_of(user), each.may_be_withdrawn_by(user))
             for each in queries.invitations_for(user).filter(institution=shown)
         ],
     }
-    return render(request, "accounts/institution.html", context)
+    return render(request, "accounts/institutions/show.html", context)
 
 
 def add_institution(request: HttpRequest) -> HttpResponse:

@@ -24,7 +24,7 @@ def invite(request: HttpRequest, pk: int) -> HttpResponse:
     def act(values: dict[str, Any]) -> HttpResponse:
         invitation, key = invitations.invite(user=user, institution=target, **values)
         link = request.build_absolute_uri(reverse("join", args=[key]))
-        return render(request, "accounts/invited.html", {"invitation": invitation, "link": link})
+        return render(request, "accounts/invitations/made.html", {"invitation": invitation, "link": link})
 
     form = bind(request, forms.InvitationForm)
     back = reverse("institution", args=[pk])

@@ -17,10 +17,10 @@ def show(request: HttpRequest) -> HttpResponse:
         "experts": people.filter(is_expert=True),
         "others": people.filter(is_expert=False),
     }
-    return render(request, "accounts/network.html", context)
+    return render(request, "accounts/network/show.html", context)
 
 
 @require_safe
 def events(request: HttpRequest) -> HttpResponse:
     page = page_of(request, queries.events_for(signed_in(request)), 100)
-    return render(request, "accounts/events.html", {"events": page})
+    return render(request, "accounts/network/events.html", {"events": page})

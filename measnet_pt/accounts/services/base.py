@@ -13,10 +13,13 @@ MANAGERS_ONLY = "Only an administrator, or someone who manages this institution,
 
 
 def record_network_event(user: User, action: str, summary: str, institution: Institution | None) -> None:
+    """Record an audit event of the network, which the institution's people can read too."""
     audit.record(user, NETWORK, action, summary, readers=[institution.group_id] if institution else [])
 
 
 def changes_in_words(instance: Model, names: Sequence[str]) -> str:
+    """Describe the new values of the named fields, for an audit event."""
+
     def describe(name: str) -> str:
         value = getattr(instance, name)
         label = "administrator" if name == "is_superuser" else instance._meta.get_field(name).verbose_name  # type: ignore[union-attr]
@@ -26,15 +29,20 @@ def changes_in_words(instance: Model, names: Sequence[str]) -> str:
 
 
 def require_administrator(user: User) -> None:
+    """Refuse a user who is not an administrator."""
     require(user.is_superuser, "Only an administrator can do this.")
 
 
 def require_manager(user: User, institution: Institution | None) -> None:
+    """Refuse a user who neither manages the institution nor is an administrator."""
     require(user.may_manage(institution), MANAGERS_ONLY)
 
 
 def tell_people(institution: Institution, subject: str, text: str, *, also: User | None = None) -> None:
-    """Managers who may no longer sign in are told too: ending their access must not silence them."""
+    """Mail the institution's people about a change to its accounts.
+
+    Managers who may no longer sign in are told too: ending their access must not silence them.
+    """
     people = institution.people.filter(Q(is_active=True) | Q(manages_institution=True))
     if not people:
         people = institution.people.all()

@@ -11,6 +11,7 @@ from measnet_pt.records import audit, mail
 
 @transaction.atomic
 def change_password(*, user: User, password: str) -> None:
+    """Set the user's password."""
     user.set_password(password)
     user.save(update_fields=["password"])
     record_network_event(user, "password.changed", "Changed their password.", None)
@@ -18,6 +19,7 @@ def change_password(*, user: User, password: str) -> None:
 
 @transaction.atomic
 def second_factor_changed(user: User, how: str, *, by_command: bool = False) -> None:
+    """Record that a user's second factor has changed, and tell them by mail."""
     summary = f"The second factor of {user} was {how}."
     audit.record(None if by_command else user, NETWORK, "second_factor.changed", summary)
     mail.send(
@@ -30,6 +32,7 @@ def second_factor_changed(user: User, how: str, *, by_command: bool = False) -> 
 
 @transaction.atomic
 def remove_second_factor(person: User) -> bool:
+    """Remove a person's second factor, for the command line. Return whether there was one."""
     if removed := bool(Authenticator.objects.filter(user=person).delete()[0]):
         second_factor_changed(person, "removed", by_command=True)
     return removed

@@ -21,6 +21,7 @@ INSTITUTION_FIELDS = ("name", "address")
 
 @transaction.atomic
 def add_institution(*, user: User, **values: Any) -> Institution:
+    """Add an institution to the network. Only an administrator can."""
     require_administrator(user)
     institution = Institution(group=Group.objects.create(name=f"institution-{secrets.token_hex(8)}"))
     save_checked(institution, values, INSTITUTION_FIELDS)
@@ -30,6 +31,7 @@ def add_institution(*, user: User, **values: Any) -> Institution:
 
 @transaction.atomic
 def change_institution(*, user: User, institution: Institution, **values: Any) -> Institution:
+    """Change an institution's name or address."""
     require_manager(user, institution)
     chain.lock()  # Before the row's own: a new name blocks all who refer to it, and they may hold the chain.
     before = institution.name

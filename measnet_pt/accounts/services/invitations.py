@@ -28,7 +28,10 @@ INVITATION_LIFETIME = datetime.timedelta(days=14)
 def invite(
     *, user: User, institution: Institution, email: str, manages_institution: bool = False
 ) -> tuple[Invitation, str]:
-    """The invitation and its key, which is not stored. It replaces an earlier one to the same address."""
+    """Invite someone to an institution, in place of any earlier invitation to the same address.
+
+    Return the invitation and its key, which is not stored.
+    """
     require_manager(user, institution)
     chain.lock()
     email = email.lower()
@@ -104,8 +107,8 @@ def consent_to_invitation(*, user: User, pk: int) -> Invitation:
 
 @transaction.atomic
 def withdraw_invitation(*, user: User, invitation: Invitation) -> None:
-    """This is also how consent is refused."""
-    require(user.may_manage(invitation.institution) or invitation.awaits_consent_of(user), MANAGERS_ONLY)
+    """End an open invitation. This is also how consent is refused."""
+    require(invitation.may_be_withdrawn_by(user), MANAGERS_ONLY)
     chain.lock()
     invitation.ended_at = clock.now()
     invitation.save(update_fields=["ended_at"])
@@ -115,6 +118,7 @@ def withdraw_invitation(*, user: User, invitation: Invitation) -> None:
 
 
 def require_consent(invitation: Invitation) -> None:
+    """Refuse an invitation that still waits for a consent."""
     if awaits := invitation.awaits:
         raise Conflict(
             f"This invitation waits for the consent of {awaits.label}. You will get a mail when it is given."
@@ -123,6 +127,7 @@ def require_consent(invitation: Invitation) -> None:
 
 @transaction.atomic
 def accept_invitation(*, key: str, name: str, password: str) -> User:
+    """Create the account that the invitation with this key offers, and end the invitation."""
     pk = queries.invitation_by_key(key).pk
     chain.lock()  # Of two first accounts, the second must see the first. So the invitation is read again.
     invitation = Invitation.objects.get(pk=pk)

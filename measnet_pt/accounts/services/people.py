@@ -24,21 +24,19 @@ PERSON_FIELDS = ("name", "manages_institution", "is_active", "is_expert", "is_su
 
 
 def person_fields_for(user: User, person: User) -> Sequence[str]:
-    """What `user` may change of `person`. Nobody can lock themselves out."""
+    """Return the fields of `person` that `user` may change. Nobody can lock themselves out."""
     own = user.pk == person.pk
     if user.is_superuser:
         return [name for name in PERSON_FIELDS if not (own and name in ("is_active", "is_superuser"))]
     if own:
         return ["name"]
-    require(
-        user.may_manage(person.institution) and not (person.is_superuser or person.is_expert), MANAGERS_ONLY
-    )
+    require(user.may_manage_person(person), MANAGERS_ONLY)
     return ["name", "manages_institution", "is_active"]
 
 
 @transaction.atomic
 def change_person(*, user: User, person: User, **values: Any) -> User:
-    """Among other things, this is how an administrator appoints the expert group."""
+    """Change a person's name, roles or access. This is also how an administrator appoints an expert."""
     chain.lock()  # Before any row, as for invitations, which depend on who manages.
     person = User.objects.select_for_update(no_key=True).get(pk=person.pk)
     allowed = person_fields_for(user, person)
@@ -58,7 +56,7 @@ def change_person(*, user: User, person: User, **values: Any) -> User:
 
 
 def _end_access(person: User) -> None:
-    """For good: none of it comes back if they may sign in again."""
+    """End a person's tokens, sessions and invitations. None comes back if they may sign in again."""
     AuthToken.objects.filter(user=person).delete()
     queries.open_invitations().filter(invited_by=person).update(ended_at=clock.now())
     for session in Session.objects.iterator():

@@ -18,7 +18,7 @@ TOKEN_DAYS = 365
 
 @transaction.atomic
 def create_token(*, user: User, days: int = TOKEN_DAYS, **terms: Any) -> tuple[Any, str]:
-    """The token's record, and the token itself, which is not stored."""
+    """Create an API token. Return its record and the token itself, which is not stored."""
     record, token = AuthToken.objects.create(user, datetime.timedelta(days=days))
     save_checked(TokenTerms(token=record), terms, TOKEN_FIELDS)
     record_network_event(user, "token.created", f"Created an API token ({record.terms}).", None)
@@ -27,5 +27,6 @@ def create_token(*, user: User, days: int = TOKEN_DAYS, **terms: Any) -> tuple[A
 
 @transaction.atomic
 def revoke_token(*, user: User, token_key: str) -> None:
+    """Delete one of the user's own API tokens."""
     get_object_or_404(queries.tokens_for(user), token_key=token_key).delete()
     record_network_event(user, "token.revoked", "Revoked an API token.", None)

@@ -15,12 +15,13 @@ TUNNEL_FIELDS = ("name", "instrumentation", "same_tunnel_as", "recognised")
 
 
 def tunnel_fields_for(user: User) -> Sequence[str]:
+    """Return the fields of a wind tunnel that the user may set."""
     return [name for name in TUNNEL_FIELDS if user.is_superuser or name != "recognised"]
 
 
 @transaction.atomic
 def save_tunnel(*, user: User, tunnel: WindTunnel, **values: Any) -> WindTunnel:
-    """Add a tunnel, or change one."""
+    """Add a wind tunnel, or change one."""
     require_manager(user, tunnel.institution)
     chain.lock()  # As in `change_institution`.
     verb = "Changed" if tunnel.pk else "Added"

@@ -13,6 +13,7 @@ from measnet_pt.rounds.services import appeals
 class Appeal(CaseEndpoint):
     @extend_schema(request=AppealSerializer, responses=CaseSerializer)
     def post(self, request: Request, case_id: int) -> Response:
+        """Appeal against the published decision. For the case's laboratory."""
         appeals.appeal(**self.acting(self.seen.own, self.seen.may_appeal), **self.parse(AppealSerializer))
         return self.case_response()
 
@@ -20,6 +21,7 @@ class Appeal(CaseEndpoint):
 class DecideAppeal(CaseEndpoint):
     @extend_schema(request=AppealDecisionSerializer, responses=CaseSerializer)
     def post(self, request: Request, case_id: int) -> Response:
+        """Uphold or reject the open appeal. For an expert who had no hand in the decision or the round."""
         appeals.require_appeal_decision(self.seen)
         appeals.decide_appeal(user=self.seen.user, case_id=case_id, **self.parse(AppealDecisionSerializer))
         return self.case_response()

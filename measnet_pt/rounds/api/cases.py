@@ -36,7 +36,7 @@ class CaseEndpoint(Endpoint):
 class Cases(Endpoint):
     @extend_schema(responses=CaseSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """Published decisions: the caller's own, those of rounds that it coordinated, or for an expert all."""
+        """List the published cases: the caller's own, those of rounds that it coordinated, or for an expert all."""
         return self.page(cases_for(signed_in(request)), CaseSerializer)
 
 
@@ -44,11 +44,12 @@ class OneCase(CaseEndpoint):
     serializer_class = CaseSerializer
 
     def get(self, request: Request, case_id: int) -> Response:
+        """Return a case with its published decision, its corrective action and its appeals."""
         return Response(CaseSerializer(self.seen).data)
 
 
 class Statement(CaseEndpoint):
     @extend_schema(responses=binary(PDF))
     def get(self, request: Request, case_id: int) -> HttpResponse:
-        """The one-page statement of performance."""
+        """Download the one-page statement of performance."""
         return download(documents.statement(self.seen), f"{self.seen.report}-statement.pdf", PDF)

@@ -18,6 +18,7 @@ from measnet_pt.rounds.services import changes
 class DataChecks(RoundEndpoint):
     @extend_schema(responses=DataCheckSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
+        """List when each participant confirmed its data. A participant gets only its own."""
         checks = ReviewView(self.seen).data_checks
         return self.page(
             [{"participant": p.pk, "confirmed_at": c and c.made_at} for p, c in checks], DataCheckSerializer
@@ -33,13 +34,14 @@ class DataChecks(RoundEndpoint):
 class Changes(RoundEndpoint):
     @extend_schema(responses=ProposedChangeSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
-        """Corrections and exclusions. A participant gets those of its own results."""
+        """List the corrections and exclusions. A participant gets those of its own results."""
         return self.page(ReviewView(self.seen).changes, ProposedChangeSerializer)
 
 
 class Exclusions(RoundEndpoint):
     @extend_schema(request=ExclusionSerializer, responses={201: ProposedChangeSerializer})
     def post(self, request: Request, round_id: int) -> Response:
+        """Propose to exclude a result or a whole anemometer, or to undo an exclusion."""
         acting, values = self.acting("propose"), self.parse(ExclusionSerializer)
         change = changes.propose_exclusion(**acting, participation=values.pop("participant", None), **values)
         return Response(ProposedChangeSerializer(ReviewView(self.current_view()).change(change.pk)).data, 201)
@@ -48,7 +50,7 @@ class Exclusions(RoundEndpoint):
 class DecideChange(RoundEndpoint):
     @extend_schema(request=ApprovalSerializer, responses=ProposedChangeSerializer)
     def post(self, request: Request, round_id: int, pk: int) -> Response:
-        """For an uninvolved expert. Approval makes a new evaluation."""
+        """Approve or refuse a change. For an uninvolved expert. Approval makes a new evaluation."""
         changes.decide_change(**self.acting("decide"), pk=pk, **self.parse(ApprovalSerializer))
         return Response(ProposedChangeSerializer(ReviewView(self.current_view()).change(pk)).data)
 
@@ -56,6 +58,6 @@ class DecideChange(RoundEndpoint):
 class WithdrawChange(RoundEndpoint):
     @extend_schema(request=None, responses=ProposedChangeSerializer)
     def post(self, request: Request, round_id: int, pk: int) -> Response:
-        """For those who proposed it, until it is decided."""
+        """Withdraw a change that is not yet decided. For those who proposed it."""
         changes.withdraw_change(**self.acting("see_review"), pk=pk)
         return Response(ProposedChangeSerializer(ReviewView(self.current_view()).change(pk)).data)

@@ -17,7 +17,7 @@ from measnet_pt.web.api import BYTES, binary, download
 class Respond(CaseEndpoint):
     @extend_schema(request=ResponseSerializer, responses=CaseSerializer)
     def post(self, request: Request, case_id: int) -> Response:
-        """The laboratory's cause, measures and evidence."""
+        """Record the laboratory's cause, measures and evidence."""
         acting, values = self.acting(self.seen.own, self.seen.may_respond), self.parse(ResponseSerializer)
         file = values.pop("file", None)
         corrective_actions.respond(**acting, **values, file=file and Upload.of(file))
@@ -27,6 +27,7 @@ class Respond(CaseEndpoint):
 class Reevaluate(CaseEndpoint):
     @extend_schema(request=ReevaluationSerializer, responses=CaseSerializer)
     def post(self, request: Request, case_id: int) -> Response:
+        """Close the corrective action as effective, or send it back. For an expert of another institution."""
         corrective_actions.reevaluate(
             **self.acting(self.seen.is_outside_expert, self.seen.may_reevaluate),
             **self.parse(ReevaluationSerializer),
@@ -37,7 +38,7 @@ class Reevaluate(CaseEndpoint):
 class StepFile(CaseEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, case_id: int, pk: int) -> HttpResponse:
-        """The evidence, or the raw data."""
+        """Download a step's evidence or raw data."""
         step = self.seen.step(pk)
         return _stored(step.file_id, step.file_name)
 
@@ -45,7 +46,7 @@ class StepFile(CaseEndpoint):
 class StepOriginal(CaseEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, case_id: int, pk: int) -> HttpResponse:
-        """The follow-up's certificate, as it arrived."""
+        """Download the follow-up's certificate, as it arrived."""
         step = self.seen.step(pk)
         return _stored(step.original_id, step.original_name)
 

@@ -17,10 +17,11 @@ from measnet_pt.rounds.services import decisions
 class Decisions(RoundEndpoint):
     @extend_schema(responses=CaseUnderReviewSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
-        """Everyone who needs a decision, and the one that stands. For coordinator and experts."""
+        """List every case that needs a decision, with the one that stands. For coordinator and experts."""
         return self.page(ReviewView(self.seen).cases_under_review, CaseUnderReviewSerializer)
 
     @extend_schema(request=RulingSerializer, responses={201: DecisionSerializer})
     def post(self, request: Request, round_id: int) -> Response:
-        acting, ruling = self.acting("decide"), decisions.NewDecision(**self.parse(RulingSerializer))
-        return Response(DecisionSerializer(decisions.decide(**acting, rulings=[ruling])[0]).data, 201)
+        """Record the expert group's decision on a case. For an expert of another institution."""
+        acting, new = self.acting("decide"), decisions.NewDecision(**self.parse(RulingSerializer))
+        return Response(DecisionSerializer(decisions.decide(**acting, new_decisions=[new])[0]).data, 201)

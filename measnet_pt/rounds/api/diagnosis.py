@@ -30,33 +30,35 @@ def _list_of(kind: type) -> dict[int, Any]:
 class Firmness(RoundEndpoint):
     @extend_schema(responses=_list_of(firmness.Variant))
     def get(self, request: Request, round_id: int) -> Response:
-        """Every verdict under the other readings of Annex B, and with each anemometer and contributor left out."""
+        """List the verdicts under other readings of Annex B, and with each anemometer and contributor left out."""
         return Response({"results": [asdict(each) for each in ReviewView(self.seen).variants()]})
 
 
 class Estimators(RoundEndpoint):
     @extend_schema(responses=_list_of(diagnosis.OtherEstimates))
     def get(self, request: Request, round_id: int, pk: int) -> Response:
-        """Other consensus values at each of the anemometer's points, and z, z′, ζ and En."""
+        """List other consensus values at each of the anemometer's points, with z, z′, ζ and En."""
         return Response({"results": [asdict(each) for each in ReviewView(self.seen).other_estimates(pk)]})
 
 
 class Bias(RoundEndpoint):
     @extend_schema(responses=BiasSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
+        """List each participant's mean deviation by speed and by type of anemometer."""
         return self.page(ReviewView(self.seen).biases(), BiasSerializer)
 
 
 class Influences(RoundEndpoint):
     @extend_schema(responses=_list_of(diagnosis.Influence))
     def get(self, request: Request, round_id: int) -> Response:
-        """Deviation against temperature, pressure, density and turbulence. For coordinator and experts."""
+        """List how deviation depends on temperature, pressure, density and turbulence. For coordinator and experts."""
         return Response({"results": [asdict(each) for each in ReviewView(self.seen).influences()]})
 
 
 class InfluencePlot(RoundEndpoint):
     @extend_schema(responses=binary(SVG))
     def get(self, request: Request, round_id: int) -> HttpResponse:
+        """Plot the deviation against the ambient conditions. For coordinator and experts."""
         influences = ReviewView(self.seen).influences()
         return HttpResponse(_plots().influence_plot(influences), content_type=SVG)
 
@@ -64,6 +66,7 @@ class InfluencePlot(RoundEndpoint):
 class BiasPlot(RoundEndpoint):
     @extend_schema(responses=binary(SVG))
     def get(self, request: Request, round_id: int) -> HttpResponse:
+        """Plot each participant's mean deviation by speed and by type of anemometer."""
         review = ReviewView(self.seen)
         arguments = review.evaluation, review.anemometer_types(), self.seen.own_codes
         return HttpResponse(_plots().bias_plot(*arguments), content_type=SVG)
@@ -72,6 +75,7 @@ class BiasPlot(RoundEndpoint):
 class YoudenPlot(RoundEndpoint):
     @extend_schema(parameters=[PairSerializer], responses=binary(SVG))
     def get(self, request: Request, round_id: int) -> HttpResponse:
+        """Plot each participant's mean deviation on one anemometer against that on another."""
         evaluation = self.seen.stored_evaluation.evaluation
         pair = PairSerializer(data=request.query_params)
         pair.is_valid(raise_exception=True)

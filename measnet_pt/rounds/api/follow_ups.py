@@ -20,6 +20,7 @@ from measnet_pt.rounds.services import follow_ups
 class AskForFollowUp(CaseEndpoint):
     @extend_schema(request=FollowUpRequestSerializer, responses=CaseSerializer)
     def post(self, request: Request, case_id: int) -> Response:
+        """Ask for a follow-up calibration: of one of the round's anemometers, or blind of another."""
         acting = self.acting(self.seen.is_outside_expert, self.seen.may_reevaluate)
         values = self.parse(FollowUpRequestSerializer)
         reason, anemometer = values.pop("reason"), values.pop("anemometer", None)
@@ -31,6 +32,7 @@ class AskForFollowUp(CaseEndpoint):
 class PreviewFollowUp(CaseEndpoint):
     @extend_schema(request=TypedEntrySerializer, responses=FiguresSerializer)
     def post(self, request: Request, case_id: int) -> Response:
+        """Return the figures and findings of a follow-up calibration. Nothing is scored or stored."""
         acting = self.acting(self.seen.own, self.seen.may_follow_up)
         parsed = follow_ups.preview_follow_up(**acting, entry=entry_of(self.parse(TypedEntrySerializer)))
         return Response(FiguresSerializer(vars(parsed) | figures_of(parsed.certificate)).data)
@@ -39,6 +41,7 @@ class PreviewFollowUp(CaseEndpoint):
 class SubmitFollowUp(CaseEndpoint):
     @extend_schema(request=FollowUpResultSerializer, responses=CaseSerializer)
     def post(self, request: Request, case_id: int) -> Response:
+        """Submit the follow-up calibration. It is scored at once, and cannot be revised."""
         acting, values = (
             self.acting(self.seen.own, self.seen.may_follow_up),
             self.parse(FollowUpResultSerializer),

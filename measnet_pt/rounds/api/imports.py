@@ -31,7 +31,7 @@ def _past_round(values: dict[str, Any]) -> imports.PastRound:
 class PreviewImport(Endpoint):
     @extend_schema(request={"multipart/form-data": PastRoundSerializer}, responses=ImportPreviewSerializer)
     def post(self, request: Request) -> Response:
-        """What an import would give. Nothing is stored."""
+        """Return what an import would give. Nothing is stored."""
         require_may_start_round(signed_in(request))
         preview = imports.preview_import(
             user=signed_in(request), past=_past_round(self.parse(PastRoundSerializer))
@@ -58,7 +58,7 @@ class Import(Endpoint):
 class ImportedTable(RoundEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, round_id: int) -> HttpResponse:
-        """The table that the round was imported from. For coordinator and experts."""
+        """Download the table that the round was imported from. For coordinator and experts."""
         self.seen.access.require("see_key")
         if self.seen.round.imported_from_id is None:
             raise Http404("This round was not imported.")

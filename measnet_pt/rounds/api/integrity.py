@@ -12,7 +12,7 @@ from measnet_pt.rounds.services import integrity
 class Integrity(RoundEndpoint):
     @extend_schema(responses=IntegritySerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
-        """Step 1 for each anemometer. What is sealed from the caller is null."""
+        """List the drift and the decision of step 1 for each anemometer. What is sealed from the caller is null."""
         return self.page(self.seen.integrity, IntegritySerializer)
 
 

@@ -47,11 +47,12 @@ class _PlanEndpoint(RoundEndpoint):
 class Participants(_PlanEndpoint):
     @extend_schema(responses=ParticipantSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
-        """In the order of circulation."""
+        """List the participants, in the order of circulation."""
         return self.page(self.seen.participations, ParticipantSerializer, seen=self.seen)
 
     @extend_schema(request=NewParticipantSerializer, responses={201: ParticipantSerializer})
     def post(self, request: Request, round_id: int) -> Response:
+        """Add a wind tunnel to the plan."""
         acting, values = self.acting("edit_plan"), self.parse(NewParticipantSerializer)
         return self.participant(
             plans.add_participants(**acting, tunnels=[values.pop("tunnel")], **values)[0], 201
@@ -62,11 +63,13 @@ class OneParticipant(_PlanEndpoint):
     serializer_class = ParticipantSerializer
 
     def patch(self, request: Request, round_id: int, pk: int) -> Response:
+        """Change a participant's dates."""
         acting, values = self.acting("edit_plan"), self.parse(ParticipantSerializer, partial=True)
         return self.participant(plans.change_participant(**acting, pk=pk, **values))
 
     @_removes
     def delete(self, request: Request, round_id: int, pk: int) -> Response:
+        """Take a participant out of the plan."""
         plans.remove_participant(**self.acting("edit_plan"), pk=pk, reason=self.removal_reason())
         return Response(status=204)
 
@@ -74,10 +77,12 @@ class OneParticipant(_PlanEndpoint):
 class Anemometers(RoundEndpoint):
     @extend_schema(responses=AnemometerSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
+        """List the round's anemometers."""
         return self.page(self.seen.anemometers, AnemometerSerializer)
 
     @extend_schema(request=AnemometerSerializer, responses={201: AnemometerSerializer})
     def post(self, request: Request, round_id: int) -> Response:
+        """Add an anemometer to the plan."""
         added = plans.save_anemometer(**self.acting("edit_plan"), **self.parse(AnemometerSerializer))
         return Response(AnemometerSerializer(added).data, 201)
 
@@ -86,14 +91,17 @@ class OneAnemometer(_PlanEndpoint):
     serializer_class = AnemometerSerializer
 
     def get(self, request: Request, round_id: int, pk: int) -> Response:
+        """Return one of the round's anemometers."""
         return Response(AnemometerSerializer(by_pk(self.seen.anemometers, pk)).data)
 
     def patch(self, request: Request, round_id: int, pk: int) -> Response:
+        """Change an anemometer in the plan."""
         acting, values = self.acting("edit_plan"), self.parse(AnemometerSerializer, partial=True)
         return Response(AnemometerSerializer(plans.save_anemometer(**acting, pk=pk, **values)).data)
 
     @_removes
     def delete(self, request: Request, round_id: int, pk: int) -> Response:
+        """Take an anemometer out of the plan."""
         plans.remove_anemometer(**self.acting("edit_plan"), pk=pk, reason=self.removal_reason())
         return Response(status=204)
 
@@ -101,6 +109,7 @@ class OneAnemometer(_PlanEndpoint):
 class Manuals(RoundEndpoint):
     @extend_schema(request={"multipart/form-data": NewManualSerializer}, responses={201: ManualSerializer})
     def post(self, request: Request, round_id: int, pk: int) -> Response:
+        """Attach a manual to an anemometer."""
         acting, values = self.acting("edit_plan"), self.parse(NewManualSerializer)
         manual = plans.add_manual(**acting, pk=pk, file=Upload.of(values.pop("file")), **values)
         return Response(ManualSerializer(manual).data, 201)
@@ -109,11 +118,13 @@ class Manuals(RoundEndpoint):
 class OneManual(_PlanEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, round_id: int, pk: int) -> HttpResponse:
+        """Download a manual."""
         manual = self.seen.manual(pk)
         return download(files.read(manual.file_id), manual.name)
 
     @_removes
     def delete(self, request: Request, round_id: int, pk: int) -> Response:
+        """Take a manual out of the plan."""
         plans.remove_manual(**self.acting("edit_plan"), pk=pk, reason=self.removal_reason())
         return Response(status=204)
 
@@ -121,6 +132,7 @@ class OneManual(_PlanEndpoint):
 class Amendments(RoundEndpoint):
     @extend_schema(responses=AmendmentSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
+        """List the amendments to the plan since the round opened."""
         return self.page(self.seen.amendments, AmendmentSerializer)
 
 

@@ -27,6 +27,7 @@ from measnet_pt.web.api import PDF, XLSX, Endpoint, binary, download
 class Reports(RoundEndpoint):
     @extend_schema(responses=ReportSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
+        """List the revisions of the report, oldest first."""
         return self.page(ReviewView(self.seen).reports, ReportSerializer)
 
     @extend_schema(request=AmendReportSerializer, responses={201: ReportSerializer})
@@ -41,7 +42,7 @@ class Reports(RoundEndpoint):
 class Preview(RoundEndpoint):
     @extend_schema(request=PlannedReportSerializer, responses=ReportPreviewSerializer)
     def post(self, request: Request, round_id: int) -> Response:
-        """What the participants would read in the next report. Nothing is stored."""
+        """Return what the participants would read in the next report. Nothing is stored."""
         preview = reports.preview_report(
             **self.acting("preview_report"), **self.parse(PlannedReportSerializer)
         )
@@ -61,7 +62,7 @@ def report_file(name: str, media_type: str) -> type[RoundEndpoint]:
     class ReportFile(RoundEndpoint):
         @extend_schema(parameters=[WhichReportSerializer], responses=binary(media_type))
         def get(self, request: Request, round_id: int) -> HttpResponse:
-            """Before publication, coordinator and experts get a draft."""
+            """Download this file of the report. Before publication, coordinator and experts get a draft."""
             which = WhichReportSerializer(data=request.query_params)
             which.is_valid(raise_exception=True)
             return download(*documents.report_file(self.seen, name, **which.validated_data), media_type)
@@ -77,6 +78,7 @@ Bundle = report_file("bundle.zip", "application/zip")
 class PlanPdf(RoundEndpoint):
     @extend_schema(responses=binary(PDF))
     def get(self, request: Request, round_id: int) -> HttpResponse:
+        """Download the plan as a PDF."""
         return download(documents.plan_pdf(self.seen), f"{slugify(self.seen.round.title)}-plan.pdf", PDF)
 
 
@@ -86,7 +88,7 @@ class PublicSummary(Endpoint):
 
     @extend_schema(responses=binary(PDF))
     def get(self, request: Request, round_id: int) -> HttpResponse:
-        """For anyone, if the round is published and its plan allows a summary."""
+        """Download the public summary. For anyone, if the round is published and its plan allows one."""
         return download(*documents.public_summary(round_id), PDF)
 
 

@@ -25,7 +25,7 @@ class Rounds(Endpoint):
 
     @extend_schema(responses=RoundSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """The rounds in which the caller has a role, newest first."""
+        """List the rounds in which the caller has a role, newest first."""
         return self.page(rounds_for(signed_in(request)), RoundSerializer)
 
     @extend_schema(request=StartSerializer, responses={201: PlanSerializer})
@@ -40,6 +40,7 @@ class OneRound(RoundEndpoint):
     serializer_class = PlanSerializer
 
     def get(self, request: Request, round_id: int) -> Response:
+        """Return the round with its plan."""
         return Response(PlanSerializer(self.seen.round, context={"seen": self.seen}).data)
 
     def patch(self, request: Request, round_id: int) -> Response:
@@ -81,5 +82,5 @@ class Close(RoundEndpoint):
 class Events(RoundEndpoint):
     @extend_schema(responses=AuditEventSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
-        """The audit trail, newest first. A participant gets the plan's events and its own."""
+        """List the audit events, newest first. A participant gets the plan's events and its own."""
         return self.page(self.seen.events, AuditEventSerializer)

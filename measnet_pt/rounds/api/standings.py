@@ -16,13 +16,14 @@ from measnet_pt.web.api import SVG, Endpoint, binary
 class Standings(Endpoint):
     @extend_schema(responses=StandingSerializer(many=True))
     def get(self, request: Request) -> Response:
-        """The caller's own institution; for an expert, all."""
+        """List the standing over the rounds: of the caller's own institution, or for an expert of all."""
         return self.page(standings_for(signed_in(request)), StandingSerializer)
 
 
 class HistoryPlot(Endpoint):
     @extend_schema(responses=binary(SVG))
     def get(self, request: Request, pk: int) -> HttpResponse:
+        """Plot an institution's compliance factor and E over the rounds."""
         history: dict[str, list[tuple[datetime.date, float | None, float | None]]] = {}
         for each in standing_of(signed_in(request), pk).history:
             participation, date = each.case.participation, each.case.round.results_due

@@ -65,7 +65,7 @@ class Submissions(_Submitting):
 
     @extend_schema(responses=SubmissionSerializer(many=True))
     def get(self, request: Request, round_id: int) -> Response:
-        """Every revision, oldest first. A participant gets only its own."""
+        """List every revision of every result, oldest first. A participant gets only its own."""
         return self.page(self.seen.submissions, SubmissionSerializer)
 
 
@@ -74,7 +74,7 @@ class Preview(RoundEndpoint):
 
     @extend_schema(request=EntrySerializer, responses=PreviewSerializer)
     def post(self, request: Request, round_id: int) -> Response:
-        """What would be understood, and the findings. Nothing is stored."""
+        """Return the figures that would be read from an entry, and the findings. Nothing is stored."""
         preview = submissions.preview(
             **self.acting(self.round_action),
             action=self.round_action,
@@ -91,6 +91,7 @@ class OneSubmission(RoundEndpoint):
     serializer_class = SubmissionSerializer
 
     def get(self, request: Request, round_id: int, pk: int) -> Response:
+        """Return a submission with its receipt, and its figures unless they are sealed from the caller."""
         return Response(SubmissionSerializer(self.seen.submission(pk)).data)
 
 
@@ -105,7 +106,7 @@ class DecideLate(RoundEndpoint):
 class Original(RoundEndpoint):
     @extend_schema(responses=binary(BYTES))
     def get(self, request: Request, round_id: int, pk: int) -> HttpResponse:
-        """The file or pasted text, as it arrived."""
+        """Download the file or the pasted text, as it arrived."""
         submission = self.seen.submission(pk).unsealed()
         if submission.original_id is None:
             raise Http404("This result did not come as a file of its own.")
@@ -115,6 +116,7 @@ class Original(RoundEndpoint):
 class Residuals(RoundEndpoint):
     @extend_schema(responses=binary(SVG))
     def get(self, request: Request, round_id: int, pk: int) -> HttpResponse:
+        """Plot the deviation of each of a submission's points from its line."""
         from calibration.reports.rounds.plots import residual_plot  # matplotlib is slow to import.
 
         certificate = self.seen.submission(pk).unsealed().certificate
@@ -135,6 +137,7 @@ class Attachments(RoundEndpoint):
 class OneAttachment(RoundEndpoint):
     @extend_schema(responses=binary(PDF))
     def get(self, request: Request, round_id: int, pk: int, attachment_id: int) -> HttpResponse:
+        """Download an attached PDF certificate."""
         attachment = get_object_or_404(self.seen.submission(pk).unsealed().attachments, pk=attachment_id)
         return download(files.read(attachment.file_id), attachment.name, PDF)
 
@@ -142,7 +145,7 @@ class OneAttachment(RoundEndpoint):
 class Template(RoundEndpoint):
     @extend_schema(responses=binary(XLSX))
     def get(self, request: Request, round_id: int, pk: int) -> HttpResponse:
-        """A workbook for this anemometer, to fill in and submit."""
+        """Download a workbook for this anemometer, to fill in and submit."""
         from calibration.reports.rounds.submission_template import (
             submission_template,  # openpyxl is slow to import.
         )

@@ -56,7 +56,7 @@ class DecisionsForm(Form):
                 self[f"reason_{each.case.pk}"],
             )
 
-    def rulings(self) -> list[NewDecision]:
+    def new_decisions(self) -> list[NewDecision]:
         values = self.cleaned_data
         chosen = [each for each in self.cases_under_review if values[f"case_{each.case.pk}"]]
         if stale := [

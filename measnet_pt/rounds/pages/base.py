@@ -10,11 +10,31 @@ from django.urls import reverse
 
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.rounds.access import Action
+from measnet_pt.rounds.models import State
 from measnet_pt.rounds.queries.rounds import RoundView, view_of
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import done, form_page
 
 View = Callable[..., HttpResponse]
+
+
+def _tabs(seen: RoundView) -> list[tuple[str, str]]:
+    """Return the route and the text of each tab that has something for this user."""
+    may, opened = seen.may, seen.round.state != State.DRAFT
+    circulated = opened and not seen.round.imported
+    tabs = [
+        ("round", "Overview", True),
+        ("plan", "Plan", True),
+        ("circulation", "Circulation", circulated),
+        ("submissions", "Submissions", opened),
+        ("integrity", "Drift", circulated and may["see_integrity"]),
+        ("results", "Results", may["see_evaluation"]),
+        ("diagnosis", "Diagnosis", may["see_evaluation"]),
+        ("review", "Review", may["see_review"]),
+        ("reports", "Reports", may["see_evaluation"]),
+        ("events", "Audit trail", True),
+    ]
+    return [(route, text) for route, text, shown in tabs if shown]
 
 
 class Page:
@@ -23,7 +43,7 @@ class Page:
     def __init__(self, request: HttpRequest, seen: RoundView, tab: str) -> None:
         self.request, self.seen, self.round, self.tab = request, seen, seen.round, tab
         self.acting: dict[str, Any] = {"user": seen.user, "round_id": seen.round.pk}
-        self.context = {"seen": seen, "round": seen.round, "may": seen.may, "tab": tab}
+        self.context = {"seen": seen, "round": seen.round, "may": seen.may, "tab": tab, "tabs": _tabs(seen)}
 
     def url(self, name: str, *arguments: Any) -> str:
         return reverse(name, args=[self.round.pk, *arguments])
@@ -39,7 +59,7 @@ class Page:
         template: str = "form",
         **context: Any,
     ) -> HttpResponse:
-        """A form whose values go to `act`. Then back to the tab, or to where `act` says."""
+        """Show a form, and give its values to `act`. Then lead back to the tab, or to where `act` says."""
         context.setdefault("back", self.url(self.tab))
 
         def then(values: dict[str, Any]) -> HttpResponse:
@@ -50,7 +70,7 @@ class Page:
 
 
 def round_page(tab: str, action: Action | None = None) -> Callable[[View], View]:
-    """The view gets a `Page`. With `action`, only if the user may do that now."""
+    """Give the view a `Page`. With `action`, refuse a user who may not do that now."""
 
     def decorate(view: View) -> View:
         @wraps(view)

@@ -16,7 +16,7 @@ from measnet_pt.web.pages import done, form_page
 
 @require_safe
 def show(request: HttpRequest, case_id: int) -> HttpResponse:
-    return render(request, "rounds/case.html", {"view": case_view(signed_in(request), case_id)})
+    return render(request, "rounds/cases/show.html", {"view": case_view(signed_in(request), case_id)})
 
 
 def case_form_page(

@@ -11,7 +11,7 @@ from measnet_pt.rounds import entries
 
 
 def inline_plot(certificate: Certificate) -> Callable[[], str]:
-    """A draft has no route of its own for a plot. It is drawn only if the page is shown."""
+    """Return a function that draws the residuals as a data address, for a draft has no route for a plot."""
 
     def draw() -> str:
         from calibration.reports.rounds.plots import residual_plot  # matplotlib is slow to import.
@@ -22,7 +22,7 @@ def inline_plot(certificate: Certificate) -> Callable[[], str]:
 
 
 def preview_context(preview: entries.ParsedEntry) -> dict[str, Any]:
-    """All that a page shows of an entry before it is submitted."""
+    """Return all that a page shows of an entry before it is submitted."""
     return certificate_context(preview.certificate) | {
         "preview": preview,
         "findings": preview.findings,
@@ -32,6 +32,7 @@ def preview_context(preview: entries.ParsedEntry) -> dict[str, Any]:
 
 
 def certificate_context(certificate: Certificate) -> dict[str, Any]:
+    """Return a certificate's line, uncertainties, points and details, for a template."""
     slope, offset = certificate.line()
     details = ((entries.TYPED[name], getattr(certificate, name)) for name in entries.DETAILS)
     return {

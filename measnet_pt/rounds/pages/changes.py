@@ -61,7 +61,7 @@ def decide_change(page: Page, pk: int) -> HttpResponse:
         bind(page.request, ApprovalForm),
         lambda values: changes.decide_change(**page.acting, pk=pk, **values),
         "The decision is recorded.",
-        template="decide_change",
+        template="changes/decide",
         title=str(change),
         button="Record the decision",
         change=change,

@@ -16,12 +16,8 @@ from measnet_pt.web.pages import bind, done
 @require_safe
 @round_page("circulation")
 def show(page: Page) -> HttpResponse:
-    may_cancel = page.seen.may["send"]
-    shipments = [
-        (each, may_cancel and each.under_way and page.seen.access.acts_for(each.sender))
-        for each in reversed(page.seen.shipments)
-    ]
-    return page.show("circulation", shipments=shipments)
+    shipments = [(each, page.seen.may_cancel(each)) for each in reversed(page.seen.shipments)]
+    return page.show("circulation/show", shipments=shipments)
 
 
 @round_page("circulation", "send")

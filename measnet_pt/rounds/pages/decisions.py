@@ -17,8 +17,10 @@ def decide(page: Page) -> HttpResponse:
     form = bind(page.request, DecisionsForm, under_review=ReviewView(page.seen).for_my_decision)
 
     def act(values: dict[str, Any]) -> None:
-        if not (rulings := form.rulings()):
+        if not (new_decisions := form.new_decisions()):
             raise ValidationError("No decision is chosen.")
-        decisions.decide(**page.acting, rulings=rulings)
+        decisions.decide(**page.acting, new_decisions=new_decisions)
 
-    return page.ask(form, act, "The decisions are recorded.", template="decide", title="Record decisions")
+    return page.ask(
+        form, act, "The decisions are recorded.", template="decisions/decide", title="Record decisions"
+    )

@@ -18,7 +18,7 @@ _GROUPS = {
 def firmness(page: Page, code: str) -> HttpResponse:
     score, variants = page.seen.score(code), ReviewView(page.seen).variants()
     return page.show(
-        "firmness",
+        "diagnosis/firmness",
         score=score,
         tried=len(variants),
         differing=sum(each.outcomes[code].verdict != score.verdict for each in variants),
@@ -33,7 +33,9 @@ def firmness(page: Page, code: str) -> HttpResponse:
 @round_page("results", "see_evaluation")
 def estimators(page: Page, pk: int) -> HttpResponse:
     estimates = ReviewView(page.seen).other_estimates(pk)
-    return page.show("estimators", anemometer=page.seen.evaluated_anemometer(pk), estimates=estimates)
+    return page.show(
+        "diagnosis/estimators", anemometer=page.seen.evaluated_anemometer(pk), estimates=estimates
+    )
 
 
 @require_safe
@@ -48,7 +50,7 @@ def show(page: Page) -> HttpResponse:
     biases = review.biases()
     types = list(dict.fromkeys(name for each in biases for name in each.by_type))
     return page.show(
-        "diagnosis",
+        "diagnosis/show",
         types=types,
         biases=[
             (b.participant, [*map(b.by_speed.get, (7, 10, 13)), *map(b.by_type.get, types)]) for b in biases

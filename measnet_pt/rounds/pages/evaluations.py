@@ -63,7 +63,7 @@ def show(page: Page) -> HttpResponse:
     scored = {score.participant for score in evaluation.participants}
     points = decimals_for_e(evaluation)
     return page.show(
-        "results",
+        "evaluations/show",
         stored=seen.stored_evaluation,
         evaluation=evaluation,
         rows=_rows(seen, evaluation, points),
@@ -80,7 +80,10 @@ def anemometer(page: Page, pk: int) -> HttpResponse:
     shown, evaluation = page.seen.evaluated_anemometer(pk), page.seen.stored_evaluation.evaluation
     points = {point: n for point, n in decimals_for_e(evaluation).items() if point.anemometer == shown.label}
     return page.show(
-        "deviations", anemometer=shown, points=list(points), rows=_rows(page.seen, evaluation, points)
+        "evaluations/deviations",
+        anemometer=shown,
+        points=list(points),
+        rows=_rows(page.seen, evaluation, points),
     )
 
 
@@ -92,7 +95,7 @@ def explanation(page: Page, code: str) -> HttpResponse:
     cells = [cell for cell in row.cells if cell.result]
     with_e = [cell for cell in cells if cell.result and cell.result.E is not None]
     return page.show(
-        "why",
+        "evaluations/explanation",
         evaluation=evaluation,
         row=row,
         score=row.score,

@@ -47,7 +47,7 @@ def enter_follow_up(request: HttpRequest, case_id: int) -> HttpResponse:
 
     anemometer, back = follow_ups.follow_up_anemometer(view), reverse("case", args=[case_id])
     return page_before_preview(
-        request, EntryForm, check, "rounds/follow_up.html", anemometer=anemometer, back=back
+        request, EntryForm, check, "rounds/follow_ups/enter.html", anemometer=anemometer, back=back
     )
 
 
@@ -70,7 +70,7 @@ def confirm_follow_up(request: HttpRequest, case_id: int, draft_id: UUID) -> Htt
         request,
         form,
         act,
-        "rounds/follow_up.html",
+        "rounds/follow_ups/enter.html",
         anemometer=follow_ups.follow_up_anemometer(view),
         back=f"{draft.subject}?held={draft.pk}",
         **preview_context(preview),

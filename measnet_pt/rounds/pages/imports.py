@@ -82,7 +82,7 @@ def confirm(request: HttpRequest, draft_id: UUID) -> HttpResponse:
         request,
         form,
         act,
-        "rounds/import.html",
+        "rounds/imports/confirm.html",
         past=past,
         preview=preview,
         rows=list(zip(scores, map(_uncertainties_in_percent, scores), form, strict=True)),

@@ -13,7 +13,7 @@ from measnet_pt.web.pages import bind
 @require_safe
 @round_page("integrity", "see_integrity")
 def show(page: Page) -> HttpResponse:
-    return page.show("integrity")
+    return page.show("integrity/show")
 
 
 @round_page("integrity", "decide_integrity")
@@ -23,7 +23,7 @@ def decide_integrity(page: Page, pk: int) -> HttpResponse:
         bind(page.request, IntegrityForm),
         lambda values: integrity.decide_integrity(**page.acting, pk=pk, **values),
         "The decision is recorded.",
-        template="decide_integrity",
+        template="integrity/decide",
         title=f"Step 1 for {anemometer}",
         button="Record the decision",
         evidence=[each for each in page.seen.integrity if each.anemometer == anemometer],

@@ -122,7 +122,7 @@ def _in_review(seen: RoundView) -> _Steps:
         yield f"Proposed changes wait for your decision: {len(changes)}.", "See the changes", "review", False
     if undecided := [each.case for each in review.for_my_decision if each.decision is None]:
         yield f"Decisions wait for the expert group: {len(undecided)}.", "Record decisions", "decide", False
-    if seen.may["publish"] and not seen.obstacles:
+    if seen.ready_to_publish:
         yield (
             "The experts have decided. Read the draft report, then publish it.",
             "See the report",
@@ -138,7 +138,7 @@ def _in_review(seen: RoundView) -> _Steps:
 def case_steps(view: CaseView) -> list[Step]:
     texts = [
         (
-            view.own and view.action_state == CorrectiveActionState.RESPONSE,
+            view.must_respond,
             f"{view.case} has to answer with a corrective action.",
         ),
         (view.may_follow_up, f"The experts ask {view.case} for a follow-up calibration."),

@@ -1,5 +1,7 @@
 """Pages for a round's plan (Annex A, section 2): participants, anemometers, manuals and amendments."""
 
+import datetime
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from django.db.models import Model
@@ -19,9 +21,9 @@ from measnet_pt.rounds.forms.plans import (
     ParticipantForm,
     PlanForm,
 )
-from measnet_pt.rounds.models import Round, State
+from measnet_pt.rounds.models import Participation, Round, State
 from measnet_pt.rounds.pages.base import Page, round_page
-from measnet_pt.rounds.queries.rounds import by_pk
+from measnet_pt.rounds.queries.rounds import RoundView, by_pk
 from measnet_pt.rounds.services import plans
 from measnet_pt.web.filters import day
 from measnet_pt.web.forms import Form
@@ -41,6 +43,28 @@ def plan_form(page: Page, form_class: type[F], instance: Model | None = None, **
     return form
 
 
+@dataclass(frozen=True)
+class ParticipantRow:
+    participation: Participation
+    deadline: datetime.date | None
+    accepted: bool
+    awaits_acceptance: bool
+    """This and `accepted` are both false where the user may not know."""
+    contributes: bool | None
+    """None until it is settled, and where the user may not know."""
+
+
+def _participant_row(seen: RoundView, participation: Participation) -> ParticipantRow:
+    accepted, imported = seen.acceptance_of(participation), seen.round.imported
+    return ParticipantRow(
+        participation,
+        deadline=seen.round.deadline_of(participation),
+        accepted=bool(accepted),
+        awaits_acceptance=accepted is False and not imported,
+        contributes=seen.contribution_of(participation) if accepted or imported else None,
+    )
+
+
 @require_safe
 @round_page("plan")
 def show(page: Page) -> HttpResponse:
@@ -56,11 +80,8 @@ def show(page: Page) -> HttpResponse:
         ]
         for legend, names in plan.SECTIONS.items()
     }
-    participants = [
-        (each, round.deadline_of(each), seen.acceptance_of(each), seen.contribution_of(each))
-        for each in seen.participations
-    ]
-    return page.show("plan", sections=sections, participants=participants)
+    participants = [_participant_row(seen, each) for each in seen.participations]
+    return page.show("plans/show", sections=sections, participants=participants)
 
 
 @round_page("plan", "edit_plan")

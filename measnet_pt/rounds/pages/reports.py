@@ -23,14 +23,14 @@ from measnet_pt.web.pages import bind, done, form_page
 @round_page("reports", "see_evaluation")
 def show(page: Page) -> HttpResponse:
     own_cases = [each for each in cases_for(page.seen.user, round=page.round) if each.own]
-    return page.show("reports", review=ReviewView(page.seen), own_cases=own_cases)
+    return page.show("reports/list", review=ReviewView(page.seen), own_cases=own_cases)
 
 
 def _preview_then_issue(
     page: Page, form: Form, issue: Callable[..., object], message: str, **context: Any
 ) -> HttpResponse:
     """Issue a report, but show it first unless this is what the page showed last."""
-    request, template = page.request, "rounds/publish.html"
+    request, template = page.request, "rounds/reports/publish.html"
     context |= page.context | {"back": page.url("reports")}
 
     def previewed(values: dict[str, Any]) -> dict[str, Any]:
@@ -47,7 +47,7 @@ def _preview_then_issue(
         issue(**page.acting, **values)
         return done(request, message, context["back"])
 
-    if not form.is_bound and page.seen.may["publish"] and not page.seen.obstacles:
+    if not form.is_bound and page.seen.ready_to_publish:
         context |= previewed({})
     return form_page(request, form, act, template, **context)
 

@@ -24,7 +24,7 @@ def show(page: Page) -> HttpResponse:
         for each in (review.cases_under_review if seen.access.unsealed else ())
     ]
     return page.show(
-        "review",
+        "review/show",
         review=review,
         own_slots=[slot for slot in seen.slots if slot.counted and seen.access.owns(slot.participation)],
         own_checks=[

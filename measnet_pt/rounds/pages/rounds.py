@@ -20,6 +20,14 @@ from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
 from measnet_pt.web.paging import page_of
 
+_NEXT_STATE: dict[str, str] = {
+    State.DRAFT: "open",
+    State.OPEN: "close",
+    State.CLOSED: "be published",
+    State.PUBLISHED: "have an amended report",
+}
+"""For each state, the end of the heading "Before it can …"."""
+
 
 def start(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
@@ -42,12 +50,13 @@ def start(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 @round_page("round")
-def overview(page: Page) -> HttpResponse:
+def show(page: Page) -> HttpResponse:
     seen, round = page.seen, page.round
     dates = (round.created_at, round.opened_at, round.closed_at, round.published_at)
     return page.show(
-        "overview",
+        "rounds/show",
         states=list(zip(State, dates, strict=True)),
+        next_state=_NEXT_STATE[round.state],
         steps=next_steps(seen),
         received=sum(bool(slot.revisions) for slot in seen.slots),
         own_cases=[each for each in cases_for(seen.user, round=round) if each.own],
@@ -57,7 +66,7 @@ def overview(page: Page) -> HttpResponse:
 @require_safe
 @round_page("events")
 def events(page: Page) -> HttpResponse:
-    return page.show("events", events=page_of(page.request, page.seen.events, 100))
+    return page.show("rounds/events", events=page_of(page.request, page.seen.events, 100))
 
 
 @round_page("round", "delete")
@@ -83,7 +92,7 @@ def open_round(page: Page) -> HttpResponse:
         bind(page.request, Form),
         lambda values: rounds.open_round(**page.acting),
         "The round is open.",
-        template="transition",
+        template="rounds/change_of_state",
         title="Open the round",
         lead="Participants can then submit. The conventions freeze, and any other change to the plan is an amendment.",
         button="Open the round",
@@ -109,7 +118,7 @@ def close(page: Page) -> HttpResponse:
         bind(page.request, CloseForm if missing else Form),
         act,
         "The round is closed and evaluated.",
-        template="transition",
+        template="rounds/change_of_state",
         title="Close the round",
         lead="Closing ends submissions, evaluates the round, and shows you and the experts every result. "
         "It cannot be undone.",

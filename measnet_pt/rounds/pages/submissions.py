@@ -29,7 +29,9 @@ def show(page: Page) -> HttpResponse:
     for slot in seen.slots:
         rows.setdefault((slot.participation, slot.stage), []).append(slot)
     own = [slots for slots in rows.values() if seen.access.owns(slots[0].participation)]
-    return page.show("submissions", everyone=list(rows.values()) if seen.access.oversees else [], own=own)
+    return page.show(
+        "submissions/list", everyone=list(rows.values()) if seen.access.oversees else [], own=own
+    )
 
 
 def _slot(
@@ -55,7 +57,9 @@ def enter(page: Page, action: submissions.SubmissionAction, **which: Any) -> Htt
     if latest and latest.original_id is None:
         initial = latest.typed or {name: getattr(latest.certificate, name, None) for name in entries.TYPED}
     context = page.context | {"slot": slot, "anemometer": slot.anemometer, "back": page.url("submissions")}
-    return page_before_preview(page.request, EntryForm, check, "rounds/enter.html", initial, **context)
+    return page_before_preview(
+        page.request, EntryForm, check, "rounds/submissions/enter.html", initial, **context
+    )
 
 
 @round_page("submissions")
@@ -87,7 +91,7 @@ def confirm(page: Page, action: submissions.SubmissionAction, draft_id: UUID, **
         form,
         act,
         "This page is your receipt.",
-        template="confirm",
+        template="submissions/confirm",
         slot=slot,
         anemometer=slot.anemometer,
         back=f"{entry_url}?held={draft.pk}",
@@ -103,13 +107,14 @@ def submission(page: Page, pk: int) -> HttpResponse:
         "submission": shown,
         "anemometer": shown.anemometer,
         "slot": page.seen.slot(shown.participation.pk, shown.anemometer.pk, shown.stage),
-        "may_revise": page.seen.may["submit"] and page.seen.access.owns(shown.participation),
+        "may_revise": page.seen.may_revise(shown),
+        "may_propose_change": page.seen.may_propose_change_of(shown),
         "may_decide": shown in page.seen.late_for_my_decision,
     }
     if shown.content:
         context |= certificate_context(shown.content.certificate)
         context |= {"findings": shown.content.findings, "plot": page.url("api:residuals", pk)}
-    return page.show("submission", **context)
+    return page.show("submissions/show", **context)
 
 
 @round_page("submissions", "submit")

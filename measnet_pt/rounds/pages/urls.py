@@ -24,7 +24,7 @@ from measnet_pt.rounds.pages import (
 _SLOT = "<int:participant>/<int:anemometer>/<slug:stage>/"
 
 _in_a_round = [
-    path("", rounds.overview, name="round"),
+    path("", rounds.show, name="round"),
     path("audit/", rounds.events, name="events"),
     path("delete/", rounds.delete, name="delete"),
     path("open/", rounds.open_round, name="open"),

@@ -49,6 +49,10 @@ class CorrectiveActionState(StrEnum):
         }[self]
 
     @property
+    def is_needed(self) -> bool:
+        return self != CorrectiveActionState.NONE
+
+    @property
     def is_open(self) -> bool:
         return self not in (CorrectiveActionState.NONE, CorrectiveActionState.CLOSED)
 
@@ -99,6 +103,20 @@ class CaseView:
         if not self.decision.needs_action or self.case.institution is None:
             return CorrectiveActionState.NONE
         return _AFTER[self.steps[-1].kind] if self.steps else CorrectiveActionState.RESPONSE
+
+    @property
+    def has_corrective_action(self) -> bool:
+        """Whether one is needed, or was begun before an amended report lifted the failure."""
+        return self.action_state.is_needed or bool(self.steps)
+
+    @property
+    def may_see_round(self) -> bool:
+        """A member that stayed away has a case, but no role in the round."""
+        return self.case.participation is not None or not self.own
+
+    @property
+    def must_respond(self) -> bool:
+        return self.own and self.action_state == CorrectiveActionState.RESPONSE
 
     @property
     def may_respond(self) -> bool:
@@ -193,21 +211,21 @@ def case_view(user: User, pk: int) -> CaseView:
 
 
 def cases_for(user: User, **filters: Any) -> list[CaseView]:
-    """Oldest round first."""
+    """Return the published cases that the user may see, oldest round first."""
     return _views(
         user, list(_visible(user).filter(**filters).order_by("round__results_due", "round_id", "sequence"))
     )
 
 
 def cases_with_failure_or_appeal() -> QuerySet[Any]:
-    """A filter for `cases_for`: those that ever had a failure or an appeal."""
+    """Return the ids of the cases that ever had a failure or an appeal, as a filter for `cases_for`."""
     return Case.objects.filter(
         Q(decisions__outcome__in=[Outcome.FAIL, Outcome.ABSENT]) | Q(appeals__isnull=False)
     ).values("pk")
 
 
 def rounds_reopened() -> set[int]:
-    """Published rounds with a change, a withdrawn report, or a decision that no report has."""
+    """Return the published rounds with a change, a withdrawn report, or a decision that no report has."""
     changed = Change.objects.filter(round__state=State.PUBLISHED).values_list("round", flat=True)
     unpublished = Decision.objects.filter(case__round__state=State.PUBLISHED, reports=None)
     withdrawn = Report.objects.exclude(withdrawal=None).values_list("round", flat=True)

@@ -41,6 +41,7 @@ class SeenReport:
     made_at: datetime.datetime
     facts: ReportFacts
     withdrawal: ReportWithdrawal | None
+    may_withdraw: bool
     readable: bool
     """If not, `facts` is without its texts and decisions."""
 
@@ -131,7 +132,10 @@ class ReviewView:
                 facts, comments="", why_amended="", what_changed=(), remarks=(), decisions={}, plan=()
             )
         withdrawal = report.withdrawal if report.withdrawn else None
-        return SeenReport(report.revision, report.number, report.made_at, facts, withdrawal, readable)
+        may_withdraw = self.seen.may["withdraw_report"] and not report.withdrawn
+        return SeenReport(
+            report.revision, report.number, report.made_at, facts, withdrawal, may_withdraw, readable
+        )
 
     def report(self, revision: int | None = None) -> Report | None:
         """The latest, or the one asked for. None before publication, when only a draft can be had."""
@@ -153,6 +157,11 @@ class ReviewView:
     @cached_property
     def ahead_of_report(self) -> bool:
         return self.access.unsealed and self._review_state.ahead_of_report
+
+    @property
+    def has_draft_report(self) -> bool:
+        """Whether the round as it stands is in no report yet."""
+        return not self.reports or self.ahead_of_report
 
     def decisions_by_code(self) -> dict[str, str]:
         self.access.require("see_evaluation")

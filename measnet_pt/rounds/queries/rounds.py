@@ -63,6 +63,10 @@ class SeenSubmission:
     """None while it is sealed from this user."""
 
     @property
+    def counts(self) -> bool:
+        return self.status == SubmissionStatus.COUNTS
+
+    @property
     def uncertainties(self) -> list[float | None]:
         return list(uncertainties_at_nominal_speeds(self.unsealed().certificate).values())
 
@@ -89,7 +93,7 @@ class SeenSlot:
 
     @property
     def counted(self) -> SeenSubmission | None:
-        return next((each for each in self.revisions if each.status == SubmissionStatus.COUNTS), None)
+        return next((each for each in self.revisions if each.counts), None)
 
     @property
     def overdue(self) -> bool:
@@ -155,6 +159,10 @@ class RoundView:
     def plan_gaps(self) -> list[str]:
         return self._round_state.plan_gaps if self.round.state == State.DRAFT else []
 
+    @property
+    def may_copy_plan(self) -> bool:
+        return self.may["copy_plan"] and self._round_state.plan_is_empty
+
     # A participant sees its own part of the rest.
 
     def acceptance_of(self, participation: Participation) -> bool | None:
@@ -176,6 +184,15 @@ class RoundView:
             *self._round_state.obstacles(),
             *(ReviewState(self.round).obstacles() if self.access.unsealed else ()),
         ]
+
+    @property
+    def ready_to_publish(self) -> bool:
+        return self.may["publish"] and not self.obstacles
+
+    @property
+    def awaits_publication(self) -> bool:
+        """Whether the round is evaluated, but the evaluation is still sealed from this user."""
+        return self.may["see_review"] and not self.may["see_evaluation"]
 
     @property
     def nominated(self) -> bool:
@@ -237,6 +254,12 @@ class RoundView:
     def submission(self, pk: int) -> SeenSubmission:
         return by_pk(self.submissions, pk)
 
+    def may_revise(self, submission: SeenSubmission) -> bool:
+        return self.may["submit"] and self.access.owns(submission.participation)
+
+    def may_propose_change_of(self, submission: SeenSubmission) -> bool:
+        return self.may["propose"] and submission.counts
+
     @property
     def late_for_my_decision(self) -> list[SeenSubmission]:
         late = [each for each in self.submissions if each.status == SubmissionStatus.LATE]
@@ -268,6 +291,9 @@ class RoundView:
     @property
     def receivable(self) -> list[Shipment]:
         return [each for each in self.shipments if each.under_way and self.access.acts_for(each.recipient)]
+
+    def may_cancel(self, shipment: Shipment) -> bool:
+        return self.may["send"] and shipment.under_way and self.access.acts_for(shipment.sender)
 
     @cached_property
     def integrity(self) -> list[SeenIntegrity]:
@@ -302,6 +328,11 @@ class RoundView:
             evaluations = evaluations.exclude(reports=None)
         stored: StoredEvaluation = evaluations.latest("number")
         return stored
+
+    @property
+    def evaluation_awaits_report(self) -> bool:
+        """Whether a change since publication has made an evaluation that no report has yet."""
+        return self.round.state == State.PUBLISHED and not self.stored_evaluation.reports.exists()
 
     def score(self, code: str) -> ParticipantScore:
         score = self.stored_evaluation.evaluation.score_of(code)

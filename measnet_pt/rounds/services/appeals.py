@@ -13,6 +13,7 @@ from measnet_pt.rounds.services.cases import lock_case, reason_for_the_laborator
 
 @transaction.atomic
 def appeal(*, user: User, case_id: int, grounds: str) -> Appeal:
+    """Appeal against the published decision on the user's own case."""
     view = lock_case(user, case_id)
     view.require(view.own, view.may_appeal)
     if not grounds.strip():
@@ -23,6 +24,7 @@ def appeal(*, user: User, case_id: int, grounds: str) -> Appeal:
 
 
 def require_appeal_decision(view: CaseView) -> Appeal:
+    """Return the case's open appeal. Refuse a user who may not decide it."""
     view.require(view.is_outside_expert, view.open_appeal is not None)
     require(
         view.may_decide_appeal,
@@ -34,7 +36,10 @@ def require_appeal_decision(view: CaseView) -> Appeal:
 
 @transaction.atomic
 def decide_appeal(*, user: User, case_id: int, uphold: bool, reason: str) -> AppealDecision:
-    """An upheld appeal changes nothing by itself: a correction or a new decision follows, then an amended report."""
+    """Uphold or reject the case's open appeal.
+
+    An upheld appeal changes nothing by itself: a correction or a new decision follows, then an amended report.
+    """
     view = lock_case(user, case_id)
     decision: AppealDecision = AppealDecision.objects.create(
         appeal=require_appeal_decision(view),

@@ -12,6 +12,7 @@ from measnet_pt.rounds.queries.cases import CaseView, case_view
 
 
 def lock_case(user: User, case_id: int) -> CaseView:
+    """Lock the case's round for a write, and return the case as it stands then."""
     list(
         Round.objects.select_for_update().filter(pk=case_view(user, case_id).case.round_id).values_list("pk")
     )
@@ -19,12 +20,13 @@ def lock_case(user: User, case_id: int) -> CaseView:
 
 
 def reason_for_the_laboratory(view: CaseView, reason: str, if_empty: str) -> str:
+    """Return a reason that the case's laboratory will read. Refuse one that is empty or names another."""
     NameGuard(view.case.round).require_fit_for(view.case.institution, {"reason": reason})
     return require_reason(reason, if_empty)
 
 
 def record_case_event(view: CaseView, action: str, summary: str, what: str) -> None:
-    """The audit event, and mail to the other side."""
+    """Record the audit event, and mail the other side: the experts or the laboratory."""
     case = view.case
     audit.record(view.user, case.round.scope, action, summary, readers=case.readers)
     if view.own:

@@ -34,7 +34,10 @@ from measnet_pt.rounds.services.evaluations import store_evaluation
 
 @transaction.atomic
 def confirm_data(*, user: User, round_id: int) -> None:
-    """For all of the institution's tunnels. It tells the experts; publication does not wait for it."""
+    """Confirm the data of all of the institution's tunnels as they were read.
+
+    This informs the experts. Publication does not wait for it.
+    """
     access = lock(user, round_id, "check_data")
     confirmed = ReviewState(access.round).data_checks
     for participation in filter(access.owns, RoundState(access.round).participations):
@@ -45,7 +48,10 @@ def confirm_data(*, user: User, round_id: int) -> None:
 
 
 def require_changeable(round: Round, anemometer: Anemometer, slot: Slot | None) -> None:
-    """A result that was withheld until the close cannot come in as a correction."""
+    """Refuse to change what is not in the evaluation, or what has a change waiting already.
+
+    So a result that was withheld until the close cannot come in as a correction.
+    """
     if slot and slot.counted is None:
         raise Conflict("Only a result that counts can be corrected or excluded.")
     if anemometer.label not in ReviewState(round).stored.evaluation.anemometers:
@@ -67,6 +73,7 @@ def record_proposal(
     *,
     reinstates: bool = False,
 ) -> Change:
+    """Store a proposed change, with its audit event and mail. The caller has locked the round."""
     round, user = access.round, access.user
     if participation and not access.owns(participation):
         NameGuard(round).require_fit_for(participation.institution, {"reason": reason})
@@ -101,7 +108,10 @@ def propose_exclusion(
     reason: str,
     reinstate: bool = False,
 ) -> Change:
-    """Of one participant's result, which then counts as missed; or without a participant, of the anemometer."""
+    """Propose to exclude one participant's result, which then counts as missed, or to undo that.
+
+    Without a participant, the proposal concerns all results on the anemometer.
+    """
     access = lock(user, round_id, "propose")
     if anemometer.round_id != round_id or (participation and participation.round_id != round_id):
         raise ValidationError("Choose an anemometer and a participant of this round.")
@@ -123,12 +133,13 @@ def propose_exclusion(
 
 
 def _knows_of(round: Round) -> bool:
-    """Participants learn of an imported round when it is published."""
+    """Return whether the participants know of the round. Of an imported one they learn when it is published."""
     return not (round.imported and round.state == State.CLOSED)
 
 
 @transaction.atomic
 def withdraw_change(*, user: User, round_id: int, pk: int) -> None:
+    """Withdraw an undecided change that the user or a colleague proposed."""
     access = lock(user, round_id, "see_review")
     seen = ReviewView(RoundView(access)).change(pk)
     require(user.works_with(seen.change.made_by), "Only those who proposed a change can withdraw it.")
@@ -140,6 +151,7 @@ def withdraw_change(*, user: User, round_id: int, pk: int) -> None:
 
 
 def require_change_decision(access: Access, change: Change) -> None:
+    """Refuse a user who may not decide on this change, and a change that is decided already."""
     require(
         access.decides_on(change),
         "An uninvolved expert decides: not the coordinator, and nobody at the institution that proposed the "
@@ -151,7 +163,7 @@ def require_change_decision(access: Access, change: Change) -> None:
 
 @transaction.atomic
 def decide_change(*, user: User, round_id: int, pk: int, approve: bool, reason: str) -> ChangeDecision:
-    """Approval makes a new evaluation. The earlier ones stay."""
+    """Approve or refuse a proposed change. Approval makes a new evaluation, and the earlier ones stay."""
     access = lock(user, round_id, "decide")
     round = access.round
     change = get_object_or_404(round.changes, pk=pk)
@@ -196,7 +208,7 @@ def _decide(user: User, change: Change, reason: str, *, approve: bool) -> Change
 
 
 def _require_no_stake(access: Access, change: Change) -> None:
-    """Neither a yes nor a no may settle the verdict of the expert's own institution."""
+    """Refuse an expert whose yes or no would settle the verdict of their own institution."""
 
     def own_verdicts() -> list[str]:
         under_review = ReviewState(access.round).cases_under_review

@@ -46,6 +46,7 @@ def send(
     sent_on: datetime.date | None = None,
     tracking: str = "",
 ) -> list[Shipment]:
+    """Record that anemometers were sent from where they are to another participant."""
     view = RoundView(lock(user, round_id, "send"))
     if recipient not in view.participations:
         raise ValidationError({"recipient": "Choose one of this round's participants."})
@@ -77,6 +78,7 @@ def send(
 def receive(
     *, user: User, round_id: int, arrivals: Sequence[Arrival], received_on: datetime.date | None = None
 ) -> list[Shipment]:
+    """Record that shipments have arrived, and in what condition."""
     view = RoundView(lock(user, round_id, "receive"))
     received_on = received_on or clock.today()
     shipments = []
@@ -100,7 +102,7 @@ def receive(
 
 @transaction.atomic
 def cancel_shipment(*, user: User, round_id: int, pk: int) -> Shipment:
-    """For one that was recorded by mistake."""
+    """Cancel a shipment that was recorded by mistake and is still under way."""
     view = RoundView(lock(user, round_id, "send"))
     shipment = by_pk(view.shipments, pk)
     require(view.access.acts_for(shipment.sender), "Only the sender or the coordinator cancels a shipment.")

@@ -20,6 +20,7 @@ _NO_REMEDY = (
 
 
 def record_step(view: CaseView, kind: StepKind, file: Upload | None = None, **fields: Any) -> ActionStep:
+    """Add a step to the case's corrective action, with its audit event and mail."""
     step: ActionStep = ActionStep.objects.create(
         case=view.case,
         kind=kind,
@@ -46,6 +47,7 @@ def respond(
     evidence: str = "",
     file: Upload | None = None,
 ) -> ActionStep:
+    """Record the laboratory's cause, measures and evidence, for the experts to re-evaluate (F.6)."""
     view = lock_case(user, case_id)
     view.require(view.own, view.may_respond)
     errors = {
@@ -68,7 +70,7 @@ def respond(
 def reevaluate(
     *, user: User, case_id: int, effective: bool, reason: str, cause_removed: bool = False
 ) -> ActionStep:
-    """Close the action, or send it back to the laboratory."""
+    """Close the corrective action as effective, or send it back to the laboratory."""
     view = lock_case(user, case_id)
     view.require(view.is_outside_expert, view.may_reevaluate)
     if effective:

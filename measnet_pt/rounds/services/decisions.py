@@ -27,54 +27,60 @@ class NewDecision:
 
 
 def outcomes_for(reviewed: CaseUnderReview) -> tuple[Outcome, Outcome]:
+    """Return the two outcomes that the experts can choose between for a case."""
     return (Outcome.PASS, Outcome.FAIL) if reviewed.computed_verdict else (Outcome.EXCUSED, Outcome.ABSENT)
 
 
 @transaction.atomic
-def decide(*, user: User, round_id: int, rulings: Sequence[NewDecision]) -> list[Decision]:
-    """All of the rulings, or none. After publication they take effect with an amended report."""
+def decide(*, user: User, round_id: int, new_decisions: Sequence[NewDecision]) -> list[Decision]:
+    """Record the experts' decisions: all of them, or none if one is refused.
+
+    After publication they take effect with an amended report.
+    """
     round = lock(user, round_id, "decide").round
     under_review = {each.case.pk: each for each in ReviewState(round).cases_under_review}
-    if unknown := [ruling.case_id for ruling in rulings if ruling.case_id not in under_review]:
+    if unknown := [new.case_id for new in new_decisions if new.case_id not in under_review]:
         raise Http404(f"This round has no case {unknown[0]}.")
-    own = any(user.works_at(under_review[ruling.case_id].case.institution_id) for ruling in rulings)
+    own = any(user.works_at(under_review[new.case_id].case.institution_id) for new in new_decisions)
     require(not own, "Nobody decides on their own institution.")
     if faults := {
-        f"case_{r.case_id}": fault for r in rulings if (fault := _fault(round, under_review[r.case_id], r))
+        f"case_{r.case_id}": fault
+        for r in new_decisions
+        if (fault := _fault(round, under_review[r.case_id], r))
     }:
         raise ValidationError(faults)
     guard = NameGuard(round)
-    for ruling in rulings:
-        if not _same((reviewed := under_review[ruling.case_id]).decision, ruling):
-            guard.require_fit_for(reviewed.case.institution, {f"case_{ruling.case_id}": ruling.reason})
-    decisions = [_record(user, round, under_review[ruling.case_id], ruling) for ruling in rulings]
+    for new in new_decisions:
+        if not _same((reviewed := under_review[new.case_id]).decision, new):
+            guard.require_fit_for(reviewed.case.institution, {f"case_{new.case_id}": new.reason})
+    decisions = [_record(user, round, under_review[new.case_id], new) for new in new_decisions]
     was_waiting = any(each.decision is None for each in under_review.values())
     if (was_waiting or round.state == State.PUBLISHED) and not any(ReviewState(round).obstacles()):
         notices.for_coordinator(round, "the experts have decided")
     return decisions
 
 
-def _same(decision: Decision | None, ruling: NewDecision) -> bool:
+def _same(decision: Decision | None, new: NewDecision) -> bool:
     return decision is not None and (decision.outcome, decision.reason, set(decision.excused)) == (
-        ruling.outcome,
-        ruling.reason.strip(),
-        set(ruling.excused),
+        new.outcome,
+        new.reason.strip(),
+        set(new.excused),
     )
 
 
-def _fault(round: Round, reviewed: CaseUnderReview, ruling: NewDecision) -> str | None:
-    if ruling.outcome not in outcomes_for(reviewed):
+def _fault(round: Round, reviewed: CaseUnderReview, new: NewDecision) -> str | None:
+    if new.outcome not in outcomes_for(reviewed):
         return f"The outcome must be {' or '.join(outcomes_for(reviewed))}."
-    if strange := set(ruling.excused) - set(reviewed.missed):
+    if strange := set(new.excused) - set(reviewed.missed):
         return f"{', '.join(sorted(strange))} was not missed."
-    unexcused = [label for label in reviewed.missed if label not in ruling.excused]
-    if ruling.outcome == Outcome.PASS and unexcused:
+    unexcused = [label for label in reviewed.missed if label not in new.excused]
+    if new.outcome == Outcome.PASS and unexcused:
         return f"Withholding a result must not buy a pass: excuse {', '.join(unexcused)} first, or decide “fail”."
-    if ruling.reason.strip() or _same(reviewed.decision, ruling):
+    if new.reason.strip() or _same(reviewed.decision, new):
         return None
-    if ruling.outcome != reviewed.computed_verdict:
+    if new.outcome != reviewed.computed_verdict:
         return "Give a reason, since this is not the computed verdict."
-    if ruling.excused:
+    if new.excused:
         return "Say why the missed anemometers are excused."
     return (
         "Say why the published decision changes."
@@ -83,17 +89,17 @@ def _fault(round: Round, reviewed: CaseUnderReview, ruling: NewDecision) -> str 
     )
 
 
-def _record(user: User, round: Round, reviewed: CaseUnderReview, ruling: NewDecision) -> Decision:
-    if reviewed.decision and _same(reviewed.decision, ruling):
+def _record(user: User, round: Round, reviewed: CaseUnderReview, new: NewDecision) -> Decision:
+    if reviewed.decision and _same(reviewed.decision, new):
         return reviewed.decision
     decision: Decision = Decision.objects.create(
         case=reviewed.case,
-        outcome=ruling.outcome,
-        reason=ruling.reason.strip(),
+        outcome=new.outcome,
+        reason=new.reason.strip(),
         computed_verdict=reviewed.computed_verdict,
         figures=reviewed.figures,
         missed=reviewed.missed,
-        excused=[label for label in reviewed.missed if label in ruling.excused],
+        excused=[label for label in reviewed.missed if label in new.excused],
         made_by=user,
     )
     audit.record(user, round.scope, "decision.recorded", f"Recorded a decision on {reviewed.case}.")

@@ -14,6 +14,7 @@ from measnet_pt.rounds.round_state import RoundState
 
 
 def evaluate_and_close(user: User, round_state: RoundState, discard: Collection[str]) -> StoredEvaluation:
+    """Draw the codes, store the first evaluation, open a case for everyone, and close the round."""
     round = round_state.round
     _draw_codes(round_state.participations)
     stored = store_evaluation(user, round_state, discard)

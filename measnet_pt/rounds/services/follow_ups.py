@@ -46,7 +46,10 @@ def ask_for_follow_up(
     anemometer: Anemometer | None = None,
     blind: BlindAnemometer | None = None,
 ) -> ActionStep:
-    """Blind on another anemometer, or else on one of the round's against its published reference values."""
+    """Ask the laboratory for a follow-up calibration.
+
+    It is blind on another anemometer, or else on one of the round's against its published reference values.
+    """
     view = lock_case(user, case_id)
     view.require(view.is_outside_expert, view.may_reevaluate)
     if blind and not anemometer:
@@ -106,7 +109,10 @@ def _blind_points(case: Case, blind: BlindAnemometer) -> list[FixedPoint]:
 
 
 def _serial_numbers_seen(case: Case) -> list[str]:
-    """In its own rounds and follow-ups, and in all that one of its people can read as coordinator or expert."""
+    """Return the serial numbers whose values the laboratory may have seen.
+
+    They are those of its own rounds and follow-ups, and all that one of its people can read as coordinator or expert.
+    """
     rounds, results = Round.objects.all(), ActionStep.objects.filter(kind=StepKind.RESULT)
     if not User.objects.filter(institution=case.institution, is_expert=True).exists():
         coordinated = Q(coordinator__institution=case.institution)
@@ -123,12 +129,13 @@ def _serial_numbers_seen(case: Case) -> list[str]:
 
 
 def follow_up_anemometer(view: CaseView) -> Anemometer:
+    """Return the anemometer to calibrate. Refuse a user who may not submit the follow-up now."""
     view.require(view.own, view.may_follow_up)
     return Anemometer(**view.steps[-1].follow_up["anemometer"])
 
 
 def preview_follow_up(*, user: User, case_id: int, entry: Entry) -> ParsedEntry:
-    """What was understood, but no score: a laboratory must not be able to try its figures out."""
+    """Parse a follow-up calibration without scoring it: a laboratory must not be able to try its figures out."""
     view = case_view(user, case_id)
     return parse_entry(entry, view.case.round, follow_up_anemometer(view))
 
@@ -136,7 +143,7 @@ def preview_follow_up(*, user: User, case_id: int, entry: Entry) -> ParsedEntry:
 def submit_follow_up(
     *, user: User, case_id: int, entry: Entry, raw_data: Upload | None = None, accept_findings: bool = False
 ) -> ActionStep:
-    """It is scored at once, and cannot be revised."""
+    """Store a follow-up calibration and score it at once. It cannot be revised."""
     preview_follow_up(user=user, case_id=case_id, entry=entry)  # A PDF's words are taken out before the lock.
     return _score_follow_up(user, case_id, entry, raw_data, accept_findings)
 
@@ -177,7 +184,7 @@ def _score_follow_up(
 
 
 def _earlier_uncertainties(view: CaseView, label: str | None) -> dict[int, float]:
-    """What the laboratory stated in the round at each speed: for this anemometer, or else the largest."""
+    """Return the U that the laboratory stated in the round at each speed: for this anemometer, or the largest."""
     stated = [each for each in (view.score["results"] if view.score else ()) if each["U"]]
     largest: dict[int, float] = {}
     for each in [each for each in stated if each["anemometer"] == label] or stated:

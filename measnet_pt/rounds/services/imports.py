@@ -47,7 +47,7 @@ class ImportPreview:
 
 
 def preview_import(*, user: User, past: PastRound) -> ImportPreview:
-    """What `import_round` would store. Nothing is written."""
+    """Return what `import_round` would store. Nothing is written."""
     require_may_start_round(user)
     if Round.objects.filter(title=past.title).exists():
         raise ValidationError({"title": "There is a round with this title already."})
@@ -79,7 +79,10 @@ def preview_import(*, user: User, past: PastRound) -> ImportPreview:
 def import_round(
     *, user: User, past: PastRound, tunnels: Mapping[str, WindTunnel | None] | None = None
 ) -> Round:
-    """The round arrives closed. `tunnels` says whose each name in the table is; they see it once it is published."""
+    """Store a past round from its table, closed and evaluated.
+
+    `tunnels` says whose each name in the table is. They see the round once it is published.
+    """
     preview = preview_import(user=user, past=past)
     tunnels = preview.suggested if tunnels is None else tunnels
     contributes = {score.participant: score.contributes for score in preview.evaluation.participants}

@@ -13,7 +13,10 @@ from measnet_pt.rounds.round_state import RoundState
 
 @transaction.atomic
 def decide_integrity(*, user: User, round_id: int, pk: int, keep: bool, reason: str) -> IntegrityDecision:
-    """Step 1. A lost anemometer can be discarded without a last calibration; only an expert can keep it so."""
+    """Keep or discard an anemometer in step 1.
+
+    A lost anemometer can be discarded without a last calibration. Only an expert can keep one without it.
+    """
     access = lock(user, round_id, "decide_integrity")
     round = access.round
     round_state = RoundState(round)

@@ -28,7 +28,7 @@ _WHY_AMEND = "The round has opened, so this is an amendment. Say why it is neede
 
 @contextmanager
 def changing_plan(user: User, round_id: int, reason: str, action: Action = "edit_plan") -> Iterator[Round]:
-    """Whatever changes inside makes a new version of the plan, and in an open round an amendment."""
+    """Lock the round, and record what changes inside as a new version of the plan, or as an amendment."""
     with transaction.atomic():
         access = lock(user, round_id, action)
         before = RoundState(access.round)
@@ -46,7 +46,7 @@ def changing_plan(user: User, round_id: int, reason: str, action: Action = "edit
 
 
 def require_printable_plan(round_state: RoundState) -> None:
-    """What the report will print must be printable while it can still be changed."""
+    """Refuse texts that the report could not print, while they can still be changed."""
     texts = [
         plan.shown(round_state.round, name) for name in plan.ROUND_FIELDS if name != "providing_laboratory"
     ]
@@ -60,7 +60,7 @@ def require_printable_plan(round_state: RoundState) -> None:
 
 
 def _check_deadlines(access: Access, before: Deadlines, after: Deadlines) -> None:
-    """Moving a deadline must not be a way to make a rival's result late, or one's own punctual."""
+    """Refuse a new deadline that would make a rival's result late, or one's own punctual."""
     for (participation, stage), new in after.items():
         old = before.get((participation, stage), clock.today())
         if new < old:
@@ -117,7 +117,7 @@ def _refuse_frozen(round: Round, instance: Model, values: Mapping[str, Any]) -> 
 def _refuse_new_names(
     round: Round, instance: Model, values: Mapping[str, Any], texts: Collection[str]
 ) -> None:
-    """Once results come in, a name in the plan may say whose they are. A draft is written before there are any."""
+    """Refuse a laboratory's name in the plan of an open round, where it may say whose a result is."""
     if round.state != State.DRAFT:
         guard = NameGuard(round)
         for name in texts:
@@ -125,6 +125,7 @@ def _refuse_new_names(
 
 
 def change_plan(*, user: User, round_id: int, reason: str = "", **values: Any) -> Round:
+    """Change the plan's texts, dates and conventions. In an open round this is an amendment."""
     with changing_plan(user, round_id, reason) as round:
         _refuse_frozen(round, round, values)
         _refuse_new_names(round, round, values, plan.FREE_TEXTS)
@@ -140,6 +141,7 @@ def change_plan(*, user: User, round_id: int, reason: str = "", **values: Any) -
 
 
 def enrol(round: Round, tunnel: WindTunnel, **fields: Any) -> Participation:
+    """Let a tunnel's institution into the round, and return its participation, which is not yet saved."""
     assign_perm("take_part", tunnel.institution.group, round)
     return Participation(
         round=round, tunnel=tunnel, institution=tunnel.institution, name=str(tunnel), **fields
@@ -149,6 +151,7 @@ def enrol(round: Round, tunnel: WindTunnel, **fields: Any) -> Participation:
 def add_participants(
     *, user: User, round_id: int, tunnels: Collection[WindTunnel], reason: str = "", **values: Any
 ) -> list[Participation]:
+    """Add wind tunnels to the plan, at the end of the order of circulation."""
     with changing_plan(user, round_id, reason) as round:
         present = [each.tunnel for each in RoundState(round).participations if each.tunnel]
         if len(present) + len(tunnels) > plan.MAX_PARTICIPANTS:
@@ -167,6 +170,7 @@ def add_participants(
 def change_participant(
     *, user: User, round_id: int, pk: int, reason: str = "", **values: Any
 ) -> Participation:
+    """Change a participant's dates."""
     with changing_plan(user, round_id, reason) as round:
         return _schedule(round, get_object_or_404(round.participations, pk=pk), values)
 
@@ -179,6 +183,7 @@ def _schedule(round: Round, participation: Participation, values: Mapping[str, A
 
 
 def remove_participant(*, user: User, round_id: int, pk: int, reason: str = "") -> None:
+    """Take a participant out of the plan, unless it has results or shipments."""
     with changing_plan(user, round_id, reason) as round:
         participation = get_object_or_404(round.participations, pk=pk)
         if participation.pk == round.providing_laboratory_id:
@@ -237,6 +242,7 @@ def _check_fixed_outputs(anemometer: Anemometer) -> None:
 
 
 def remove_anemometer(*, user: User, round_id: int, pk: int, reason: str = "") -> None:
+    """Take an anemometer out of the plan, unless it has results or shipments."""
     with changing_plan(user, round_id, reason) as round:
         anemometer = get_object_or_404(round.anemometers, pk=pk)
         _delete(
@@ -253,6 +259,7 @@ def _delete(instance: Model, otherwise: str) -> None:
 
 
 def add_manual(*, user: User, round_id: int, pk: int, file: Upload, reason: str = "") -> Manual:
+    """Attach a manual to the anemometer with this `pk`."""
     with changing_plan(user, round_id, reason) as round:
         anemometer = get_object_or_404(round.anemometers, pk=pk)
         if round.state == State.OPEN:
@@ -261,17 +268,21 @@ def add_manual(*, user: User, round_id: int, pk: int, file: Upload, reason: str 
 
 
 def remove_manual(*, user: User, round_id: int, pk: int, reason: str = "") -> None:
+    """Take a manual out of the plan."""
     with changing_plan(user, round_id, reason) as round:
         get_object_or_404(Manual, anemometer__round=round, pk=pk).delete()
 
 
 def copy_plan(*, user: User, round_id: int, source: Round) -> Round:
-    """Texts, conventions, participants, anemometers and manuals. Dates and acceptances start afresh."""
+    """Fill an empty plan with another round's texts, conventions, participants, anemometers and manuals.
+
+    Dates and acceptances start afresh.
+    """
     source = access_to(user, source.pk).round
     with changing_plan(user, round_id, "", "copy_plan") as round:
         if source.imported or source == round:
             raise ValidationError("That round has no plan to copy.")
-        if round.participations.exists() or round.anemometers.exists():
+        if not RoundState(round).plan_is_empty:
             raise Conflict(
                 "This plan has participants or anemometers already. Only an empty one takes a copy."
             )
@@ -298,7 +309,10 @@ def copy_plan(*, user: User, round_id: int, source: Round) -> Round:
 def accept_plan(
     *, user: User, round_id: int, plan_version: int, contributor: Participation | None = None
 ) -> None:
-    """For all of the institution's tunnels. With several recognised ones, it chooses the contributor."""
+    """Accept the plan for all of the institution's tunnels.
+
+    An institution with several recognised tunnels chooses the one that contributes to the reference value.
+    """
     access = lock(user, round_id, "accept")
     round, round_state = access.round, RoundState(access.round)
     if plan_version != round.plan_version:
@@ -316,7 +330,10 @@ def accept_plan(
 
 
 def contributor_candidates(round: Round, own: list[Participation]) -> list[Participation]:
-    """The second special issue. A choice that was made is final once the round is open."""
+    """Return those of an institution's tunnels that could contribute (Annex A, the second special issue).
+
+    A choice that was made is final once the round is open.
+    """
     if round.state != State.DRAFT:
         if chosen := [each for each in own if each.contributes]:
             return chosen

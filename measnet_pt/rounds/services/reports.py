@@ -68,7 +68,7 @@ def publish_round(*, user: User, round_id: int, comments: str = "") -> Round:
 
 @transaction.atomic
 def amend_report(*, user: User, round_id: int, reason: str, comments: str | None = None) -> Report:
-    """A new report with a new number, which says what changed and why. The earlier ones stay."""
+    """Issue a report with a new number, which says what changed and why. The earlier ones stay."""
     round = lock(user, round_id, "amend_report").round
     report = _issue(user, RoundState(round), comments, reason)
     summary = f"Issued report {report}, which replaces {report.facts['replaces']}."
@@ -119,7 +119,7 @@ def _issue(user: User, round_state: RoundState, comments: str | None, why: str) 
 def _next_facts(
     user: User, round_state: RoundState, review_state: ReviewState, comments: str | None, why: str
 ) -> ReportFacts:
-    """Without `comments`, it has those of the report before, unless that is withdrawn."""
+    """Return the next report's facts. Without `comments` it has those of the one before, unless withdrawn."""
     round, earlier = round_state.round, review_state.reports[-1] if review_state.reports else None
     standing_comments = earlier.facts["comments"] if earlier and not earlier.withdrawn else None
     comments = _plain((standing_comments or "") if comments is None else comments)

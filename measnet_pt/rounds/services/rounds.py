@@ -19,7 +19,7 @@ from measnet_pt.rounds.services.plans import changing_plan, copy_plan, require_p
 def start_round(
     *, user: User, title: str, coordinator: User | None = None, copy_of: Round | None = None
 ) -> Round:
-    """Started by an expert, the round has its coordinator nominated. Anyone else proposes themselves."""
+    """Start a draft round. An expert thereby nominates its coordinator; anyone else proposes themselves."""
     require_may_start_round(user)
     coordinator = coordinator or user
     require(user.is_expert or coordinator == user, "The expert group nominates the coordinator.")
@@ -67,6 +67,7 @@ def nominate(*, user: User, round_id: int, coordinator: User, reason: str = "") 
 
 @transaction.atomic
 def delete_draft(*, user: User, round_id: int) -> None:
+    """Delete a round that has not opened, with its plan."""
     round = lock(user, round_id, "delete").round
     audit.record(user, NETWORK, "round.deleted", f"Deleted the draft round “{round}”.")
     round.delete()
@@ -74,6 +75,7 @@ def delete_draft(*, user: User, round_id: int) -> None:
 
 @transaction.atomic
 def open_round(*, user: User, round_id: int) -> Round:
+    """Open a round whose plan is complete and accepted. This freezes its conventions."""
     round = lock(user, round_id, "open").round
     if obstacles := list(RoundState(round).obstacles()):
         raise Conflict(" ".join(["The round cannot open yet.", *obstacles]))

@@ -48,7 +48,7 @@ SubmissionAction = Literal["submit", "propose"]
 def preview(
     *, user: User, round_id: int, target: SlotChoice, entry: Entry, action: SubmissionAction = "submit"
 ) -> SubmissionPreview:
-    """What `submit` would store. Nothing is written."""
+    """Return what `submit` would store. Nothing is written."""
     access = access_to(user, round_id)
     access.require(action)
     slot, others = _slot(access, target, action)
@@ -66,7 +66,10 @@ def submit(
     reason: str = "",
     certificate_pdf: Upload | None = None,
 ) -> tuple[Submission, bool]:
-    """The submission, and whether it is new: sending the latest revision again changes nothing."""
+    """Submit a result, or after the close propose it as a correction.
+
+    Return the submission, and whether it is new: sending the latest revision again changes nothing.
+    """
     # A large workbook or a PDF is read before the round is locked, so that it keeps nobody waiting.
     _require_in_round(round_id, target.anemometer)
     parsed = parse_entry(entry, target.anemometer.round, target.anemometer)
@@ -102,7 +105,7 @@ def _require_in_round(round_id: int, anemometer: Anemometer) -> None:
 
 
 def _slot(access: Access, target: SlotChoice, action: SubmissionAction) -> tuple[Slot, list[Slot]]:
-    """The slot that is meant, and the participant's others."""
+    """Return the slot that is meant, and the participant's others."""
     _require_in_round(access.round.pk, target.anemometer)
     round_state = RoundState(access.round)
     own = [each for each in round_state.participations if access.sees_figures_of(each)]
@@ -186,7 +189,7 @@ def new_submission(
     findings: Sequence[Finding] = (),
     **fields: Any,
 ) -> Submission:
-    """Not yet saved. Its receipt commits to its content without showing it."""
+    """Return a submission that is not yet saved. Its receipt commits to its content without showing it."""
     submission = Submission(
         submitted_by=user,
         participation=participation,
@@ -202,6 +205,7 @@ def new_submission(
 
 @transaction.atomic
 def attach_certificate(*, user: User, round_id: int, pk: int, file: Upload) -> Attachment:
+    """Attach a PDF certificate to one of the institution's own submissions."""
     view = RoundView(lock(user, round_id, "submit"))
     submission = view.submission(pk).unsealed()
     _require_pdf(file, "file")
@@ -228,6 +232,7 @@ def _attach(access: Access, submission: Submission, file: Upload) -> Attachment:
 
 
 def require_late_decision(view: RoundView, submission: SeenSubmission) -> None:
+    """Refuse a user who may not decide on this late result, and a result that waits for no decision."""
     require(
         view.access.decides_late_of(submission.participation),
         "The coordinator decides on a late result; on one from their own institution, an uninvolved expert does.",
@@ -238,6 +243,7 @@ def require_late_decision(view: RoundView, submission: SeenSubmission) -> None:
 
 @transaction.atomic
 def decide_late(*, user: User, round_id: int, pk: int, accept: bool, reason: str) -> LateDecision:
+    """Accept or refuse a late result, without seeing its figures."""
     view = RoundView(lock(user, round_id, "decide_late"))
     submission = view.submission(pk)
     require_late_decision(view, submission)

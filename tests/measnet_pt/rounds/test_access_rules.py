@@ -121,7 +121,7 @@ def test_the_services_of_a_draft_refuse_other_roles_and_later_actions(draft):
     assert outcome(changes.decide_change, **coordinator, pk=0, approve=True, reason="So.") == FORBIDDEN
     exclusion = {"anemometer": draft.anemometers[0], "participation": None, "reason": "Bent."}
     assert outcome(changes.propose_exclusion, **coordinator, **exclusion) == CONFLICT
-    assert outcome(decisions.decide, **coordinator, rulings=[]) == FORBIDDEN
+    assert outcome(decisions.decide, **coordinator, new_decisions=[]) == FORBIDDEN
     assert outcome(reports.publish_round, **lab) == FORBIDDEN
     assert outcome(reports.amend_report, **lab, reason="So.") == FORBIDDEN
 

@@ -3,22 +3,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from measnet_pt.records.models import Mail
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds.queries.review import ReviewView
-from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.services import changes, reports
-from tests.world import World
-
-
-@pytest.fixture
-def closed(db):
-    """`lab` mistyped its slope for A1, and fails."""
-    world = World(["provider", "lab", "rival", "fourth"]).plan().open().submit_all()
-    world.submit("lab", slope=0.047)
-    return world.judge().close()
-
-
-def review_by(world, name):
-    return ReviewView(view_of(world.people[name], world.round.pk))
+from tests.measnet_pt.rounds.shortcuts import review_by
 
 
 def exclude(world, by, name=None, index=0):
@@ -111,59 +97,6 @@ def test_a_whole_anemometer_can_be_excluded_but_not_the_last(closed):
     assert closed.approve(last, approve=False).approved is False
 
 
-def test_a_decision_stands_beside_the_verdict_and_needs_a_reason_to_differ(closed):
-    with pytest.raises(ValidationError, match="not the computed verdict"):
-        closed.rule("lab", "pass")
-    with pytest.raises(ValidationError, match="pass or fail"):
-        closed.rule("lab", "excused", "So.")
-    decision = closed.rule("lab", "pass", "The error was ours.")
-    assert (decision.outcome, decision.computed_verdict, closed.score("lab").verdict) == (
-        "pass",
-        "fail",
-        "fail",
-    )
-
-
-def test_nobody_decides_on_their_own_institution(closed):
-    closed.appoint("rival")
-    with pytest.raises(PermissionDenied, match="own institution"):
-        closed.rule("rival", "pass", by="rival")
-    assert (
-        "Rival Institute"
-        not in closed.browser("rival").get(closed.url("review/decide/")).text.partition("<main")[2]
-    )
-
-
-def test_a_decision_lapses_when_a_new_evaluation_changes_its_verdict(closed):
-    closed.decide_all().approve(closed.correct("lab"))
-    with pytest.raises(Conflict, match=r"a decision for: Lab Institute, Tunnel 1\.$"):
-        reports.publish_round(**closed.by_coordinator)
-
-
-def test_every_member_that_stayed_away_needs_an_outcome_and_can_read_it(world):
-    world.plan(compulsory=True).open().submit_all(but=["rival"]).judge().close()
-    world.add_expert("judge")
-    away = {
-        str(each.case) for each in review_by(world, "judge").cases_under_review if not each.computed_verdict
-    }
-    assert away == {
-        "Rival Institute, Tunnel 1",
-        "Outsider Institute",
-        "Expert Institute",
-        "Coordinator Institute",
-    }
-    with pytest.raises(ValidationError, match="reason"):
-        world.rule("outsider", "absent")
-    world.rule("outsider", "absent", "No answer.")
-    world.publish(by="judge")
-    outsider = world.browser("outsider")
-    assert "Corrective action open" in outsider.get("/standing/").text
-    assert "No answer." in outsider.get(f"/cases/{world.case('outsider').pk}/").text
-    assert outsider.get(f"/api/v1/cases/{world.case('outsider').pk}/statement.pdf").status_code == 200
-    assert outsider.get(world.url()).status_code == 404
-    assert "You have no result" in world.browser("rival").get(world.url()).text
-
-
 def test_participants_learn_of_a_later_change_only_with_the_amended_report(closed):
     closed.publish()
     code, rival = closed.participations["lab"].code, closed.api("rival")
@@ -218,12 +151,6 @@ def test_an_expert_cannot_decide_a_change_that_would_alter_their_own_verdict(clo
         closed.approve(change, by="lab", approve=approve)
     assert closed.round.evaluations.count() == 1
     assert closed.approve(change, by="rival").evaluation_number == 2
-
-
-def test_a_decision_against_the_verdict_lapses_when_its_figures_move(closed):
-    closed.rule("lab", "pass", "Marginal.")
-    closed.approve(closed.correct("lab", slope=0.05))
-    assert [each.decision for each in review_by(closed, "expert").cases_under_review if each.latest] == [None]
 
 
 @pytest.mark.parametrize("whose", ["lab", None])

@@ -192,7 +192,8 @@ def test_a_change_is_of_this_rounds_evaluation_has_a_reason_and_is_settled_once(
     assert view_of(**by).evaluated_anemometers == [first, second]
 
     assert (
-        outcome(decisions.decide, **world.by("expert"), rulings=[decisions.NewDecision(0, "pass")]) == MISSING
+        outcome(decisions.decide, **world.by("expert"), new_decisions=[decisions.NewDecision(0, "pass")])
+        == MISSING
     )
     assert outcome(world.rule, "lab", "fail", "So.", excused=["A2"]) == f"case_{world.case('lab').pk}"
     assert world.rule("lab", "fail", "So.").excused == []

@@ -1,0 +1,83 @@
+"""The follow-up calibration of a corrective action."""
+
+import pytest
+from django.core.exceptions import ValidationError
+
+from measnet_pt.records.files import Upload
+from measnet_pt.refusals import Conflict
+from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.services import corrective_actions, follow_ups
+from tests.measnet_pt.rounds.shortcuts import RESPONSE, action_state, reevaluate
+from tests.world import TYPED
+
+BLIND = {"type": "Cup", "serial_number": "B-1", "slope": 0.05, "offset": 0.2, "U": 0.02}
+RAW = Upload("raw.csv", b"1,2")
+
+
+def ask(world, **which):
+    return follow_ups.ask_for_follow_up(**world.on_case("lab", "expert"), reason="Once more.", **which)
+
+
+def follow_up(world, raw_data=None, **typed):
+    step = follow_ups.submit_follow_up(
+        **world.on_case("lab"), entry=Entry(typed=TYPED | typed), raw_data=raw_data
+    )
+    return step.follow_up
+
+
+def test_a_follow_up_on_the_rounds_anemometer_is_not_blind_and_needs_raw_data(answered):
+    ask(answered, anemometer=answered.anemometers[0])
+    with pytest.raises(Conflict, match="not in yet"):
+        reevaluate(answered)
+    with pytest.raises(ValidationError, match="raw data"):
+        follow_up(answered)
+    result = follow_up(answered, RAW, offset=0.247)
+    assert (result["blind"], result["score"]["results"][0]["deviation_percent"]) == (
+        False,
+        pytest.approx(0.1),
+    )
+    assert "Not blind" in answered.browser("lab").get(f"/cases/{answered.case('lab').pk}/").text
+    with pytest.raises(Conflict):
+        follow_up(answered, RAW)
+
+
+def test_a_blind_follow_up_with_an_inflated_uncertainty_fails_and_blocks_the_close(answered):
+    ask(answered, blind=follow_ups.BlindAnemometer(**BLIND))
+    result = follow_up(answered, slope=0.05 * 1.009, offset=0.2 * 1.009, U7=0.2, U10=0.2, U13=0.2)
+    assert (result["blind"], result["uncertainty_capped"], result["score"]["failed"]) == (
+        True,
+        True,
+        ("compatibility_index",),
+    )
+    with pytest.raises(Conflict, match="did not pass"):
+        reevaluate(answered)
+    with pytest.raises(ValidationError, match="would not be blind"):
+        ask(answered, blind=follow_ups.BlindAnemometer(**BLIND))
+    ask(answered, blind=follow_ups.BlindAnemometer(**BLIND | {"serial_number": "B-2"}))
+    follow_up(answered, slope=0.05, offset=0.2)
+    reevaluate(answered)
+    assert action_state(answered) == "closed"
+
+
+@pytest.mark.parametrize(
+    ("blind", "cause"),
+    [
+        ({"serial_number": "s 1"}, "would not be blind"),
+        ({"U": None}, "needs this"),
+        ({"slope": -1.0}, "zero"),
+    ],
+)
+def test_a_blind_follow_up_needs_an_unseen_anemometer_and_its_line(answered, blind, cause):
+    with pytest.raises(ValidationError, match=cause):
+        ask(answered, blind=follow_ups.BlindAnemometer(**BLIND | blind))
+
+
+def test_a_follow_up_is_held_to_what_was_stated_for_that_very_anemometer(running):
+    running.submit_all().submit("lab", slope=0.0467)
+    running.submit("lab", 1, U7=0.14, U10=0.16, U13=0.2)
+    running.judge().close().publish()
+    corrective_actions.respond(**running.on_case("lab"), **RESPONSE)
+    ask(running, anemometer=running.anemometers[0])
+    outcome = follow_up(running, RAW, slope=0.0467, U7=0.14, U10=0.16, U13=0.2)
+    assert (outcome["uncertainty_capped"], outcome["score"]["verdict"]) == (True, "fail")
+    assert outcome["score"]["compliance_factor"] < 1  # So it is E that fails.
