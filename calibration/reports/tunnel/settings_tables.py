@@ -123,25 +123,3 @@ def standards_block(standards: Iterable[ReferenceStandard], day: datetime.date) 
         for each in standards
     )
     return pdf.table(["*Instrument", "*Identity", "*Certificate", "Due"], rows)
-
-
-def changes(before: Facility, after: Facility) -> list[str]:
-    """Return what differs between two versions of a tunnel's settings, in words."""
-
-    def described(facility: Facility) -> dict[str, str]:
-        terms = {
-            f"“{name}” ({quantity})": f"{stated} ({shape})"
-            for name, quantity, stated, shape, _ in term_rows(facility).rows
-        }
-        pairs = {
-            f"Correlation of {' and '.join(c.between)}": f"{c.coefficient:g}" for c in facility.correlation
-        }
-        lines = {name: f"{line} ({span})" for name, line, span in transducer_rows(facility).rows}
-        return dict(tunnel_facts(facility.tunnel)) | terms | pairs | lines
-
-    old, new = described(before), described(after)
-    return [
-        f"{name}: from {old.get(name, 'none')} to {new.get(name, 'none')}"
-        for name in old | new
-        if old.get(name) != new.get(name)
-    ]

@@ -18,7 +18,8 @@ from calibration.tunnel.result import Point, TunnelCalibration
 def equation(fit: LineFit, unit: str) -> str:
     """Return the calibration line as a rounded equation. `unit` is that of the output."""
     sign = "−" if fit.offset < 0 else "+"
-    return f"v = {display.significant(fit.slope, 6)} (m/s)/{as_denominator(unit)} × output {sign} {abs(fit.offset):.5f} m/s"
+    slope = display.significant(fit.slope, 6)
+    return f"v = {slope} (m/s)/{as_denominator(unit)} × output {sign} {abs(fit.offset):.5f} m/s"
 
 
 def regression_facts(fit: LineFit, unit: str) -> list[tuple[str, str]]:

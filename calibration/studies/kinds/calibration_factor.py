@@ -78,17 +78,20 @@ def adopt(adoption: Adoption[CalibrationFactor]) -> Facility:
     """Set k_c, and add its uncertainty to the budget."""
     facility, result, tube = adoption.facility, adoption.result, adoption.options["tube"]
     tunnel, k_c, u = facility.tunnel, result.k_c, result.u_k_c
+    assert k_c is not None
+    assert u is not None
     # The tunnel keeps its basis, so that its other terms on k_c keep their meaning.
     basis = "speed" if tunnel.reference == "laser" else tunnel.k_c_basis or result.basis
     power = {("pressure", "speed"): 0.5, ("speed", "pressure"): 2}.get((result.basis, basis), 1)
     k_c, u = rounded(k_c**power, 7), rounded(power * u * k_c ** (power - 1), 3)
     term = Term(name="Tunnel calibration factor", applies_to="k_c", standard=u)
+    factors: float | tuple[float, ...] = k_c
     if isinstance(tunnel.k_c, tuple):
         if tube > len(tunnel.k_c):
             raise InputError(f"The settings have no Pitot tube {tube}.")
-        k_c = (*tunnel.k_c[: tube - 1], k_c, *tunnel.k_c[tube:])
+        factors = (*tunnel.k_c[: tube - 1], k_c, *tunnel.k_c[tube:])
         term = replace(term, name=f"{term.name}, tube {tube}", tube=tube)
-    return with_term(replace(facility, tunnel=replace(tunnel, k_c=k_c, k_c_basis=basis)), term)
+    return with_term(replace(facility, tunnel=replace(tunnel, k_c=factors, k_c_basis=basis)), term)
 
 
 def _example_rows(chance: random.Random) -> ExampleRows:

@@ -53,6 +53,7 @@ def draw(result: Reproducibility, figure: "Figure") -> None:
 def adopt(adoption: Adoption[Reproducibility]) -> Facility:
     """Add the runs' standard deviation at 10 m/s to the budget."""
     percent = adoption.result.sd_percent
+    assert percent is not None
     return with_term(adoption.facility, term_from_scatter("Reproducibility", percent))
 
 
