@@ -282,12 +282,15 @@ def _early_warnings(runs: Sequence[ControlRun], limits: Limits) -> tuple[Finding
             Finding(each.code, f"{each.message} So far the baseline is the first {n} runs.")
             for each in changes
         ),
-        *_latest_at_ends(runs, limits),
+        *range_end_warnings(runs, limits),
     )
 
 
-def _latest_at_ends(runs: Sequence[ControlRun], limits: Limits) -> Iterator[Finding]:
-    """Warn where the latest run is beyond the limit that the runs before it would give at 4 or 16 m/s."""
+def range_end_warnings(runs: Sequence[ControlRun], limits: Limits) -> Iterator[Finding]:
+    """Warn where the latest run is beyond the limit that the runs before it would give at 4 or 16 m/s.
+
+    Until there is a baseline, no rule judges those speeds (version 1, section 4). The runs must be in order.
+    """
     before = len(runs) - 1
     for speed in END_SPEEDS if len(runs) >= EARLY_RUNS else ():
         found = deviations(runs, before, speed)[1]

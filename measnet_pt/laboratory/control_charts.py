@@ -1,12 +1,27 @@
 """The control chart of a series of control runs."""
 
+import datetime
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Literal
 
-from calibration.tunnel.control import ChartPoint, ControlChart, ControlRun, control_chart
-from measnet_pt.laboratory.models import (
-    ControlRecord,
-    ControlSeries,
-)
+from calibration.input_findings import Finding
+from calibration.tunnel.control import ChartPoint, ControlChart, ControlRun, control_chart, range_end_warnings
+from measnet_pt.laboratory.models import ControlRecord, ControlSeries
+
+Outcome = Literal["pass", "fail", "not_enough_data", "unsound"]
+
+
+@dataclass(frozen=True)
+class ControlDay:
+    """The control runs of one day, as a calibration is judged by them."""
+
+    date: datetime.date
+    outcomes: tuple[Outcome, ...]
+    """In the order of the runs. An unsound run fails its own checks, but its line is within the limits."""
+    warnings: tuple[Finding, ...]
+    """About the day's last run."""
 
 
 class SeriesChart:
@@ -16,16 +31,47 @@ class SeriesChart:
         self.series = series
         self.records = list(series.runs.all())
         counted = [each for each in self.records if not each.set_aside]
-        self.runs = [
-            ControlRun(each.date, each.slope, each.offset, each.operator, each.only_at_10) for each in counted
-        ]
+        self.runs = [_as_run(each) for each in counted]
         self.result: ControlChart = control_chart(self.runs, series.limits)
         self._points = {each.pk: point for each, point in zip(counted, self.result.points, strict=True)}
+        self._telling = [each for each in self.records if each.is_unsound or not each.set_aside]
+        self._days: dict[datetime.date, ControlDay] = {}
 
     @property
     def rows(self) -> list[tuple[ControlRecord, ChartPoint | None]]:
         """Latest first. A run that is set aside has no point."""
         return [(each, self._points.get(each.pk)) for each in reversed(self.records)]
+
+    def last_day(self, day: datetime.date) -> ControlDay | None:
+        """Return the last day with a run, up to `day`.
+
+        A run that fails its own checks is not on the chart, but it counts here: a large zero error bends the line.
+        """
+        end = bisect_right(self._telling, day, key=lambda each: each.date)
+        if not end:
+            return None
+        date = self._telling[end - 1].date
+        if date not in self._days:
+            self._days[date] = self._judged(date, end)
+        return self._days[date]
+
+    def _judged(self, date: datetime.date, end: int) -> ControlDay:
+        start = bisect_left(self._telling, date, key=lambda each: each.date)
+        *earlier, last = self._telling[start:end]
+        outcomes: list[Outcome] = [self._points[each.pk].status for each in earlier if not each.is_unsound]
+        runs = self.runs[: bisect_right(self.runs, date, key=lambda run: run.date)]
+        if last.is_unsound:
+            # It may show a failure, but cannot clear that of the run before it.
+            points = control_chart([*runs, _as_run(last)], self.series.limits).points[-2:]
+            has_failed = any(point.status == "fail" for point in points)
+            return ControlDay(date, (*outcomes, "fail" if has_failed else "unsound"), ())
+        is_early = self.result.baseline is None or len(runs) <= self.result.baseline.runs
+        warnings = range_end_warnings(runs, self.series.limits) if is_early and not last.only_at_10 else ()
+        return ControlDay(date, (*outcomes, self._points[last.pk].status), tuple(warnings))
+
+
+def _as_run(record: ControlRecord) -> ControlRun:
+    return ControlRun(record.date, record.slope, record.offset, record.operator, record.only_at_10)
 
 
 @lru_cache(maxsize=32)

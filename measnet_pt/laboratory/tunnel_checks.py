@@ -17,6 +17,11 @@ _CONTROL_RUN = Check(
     code="control_run", title="Quality control anemometer", limit="a passing run on the day", clause="v3, F.1"
 )
 _FLOW_TESTS = Check(code="flow_tests", title="Tests of the wind tunnel", limit="all passed", clause="v3, F.2")
+_CAUSES = {
+    "fail": "The day's last run failed.",
+    "not_enough_data": "There were too few runs to judge the day's run.",
+    "unsound": "The day's last run fails its own checks.",
+}
 
 
 def checks_on(state: TunnelQualification, day: datetime.date) -> tuple[Check, ...]:
@@ -26,12 +31,14 @@ def checks_on(state: TunnelQualification, day: datetime.date) -> tuple[Check, ..
 
 def findings_on(state: TunnelQualification, day: datetime.date) -> Iterator[Finding]:
     """Yield what the approver has to read. Unlike a check, a control run that is merely missing counts too."""
-    last_day, outcomes = state.last_control_day(day)
-    outcome = outcomes[-1] if last_day == day else ""
-    if outcome != "pass":
-        causes = {"fail": "The last one failed.", "not_enough_data": "There were too few runs to judge it."}
-        message = f"There is no passing control run on {day} (F.1). {causes.get(outcome, '')}"
-        yield Finding("control_run", message.strip())
+    last = state.last_control_day(day)
+    if last is None or last.date != day:
+        yield Finding("control_run", f"There is no passing control run on {day} (F.1).")
+    elif (outcome := last.outcomes[-1]) != "pass":
+        yield Finding("control_run", f"There is no passing control run on {day} (F.1). {_CAUSES[outcome]}")
+    elif last.warnings:
+        warnings = " ".join(each.message for each in last.warnings)
+        yield Finding("control_run", f"The control run of {day} passed at 10 m/s only. {warnings}")
     tests = state.tests(day)
     for status, how in (("due_again", "were due again after a modification"), ("fail", "had failed")):
         if titles := _titles(tests, status):
@@ -39,15 +46,15 @@ def findings_on(state: TunnelQualification, day: datetime.date) -> Iterator[Find
 
 
 def _control_run(state: TunnelQualification, day: datetime.date) -> Check:
-    last_day, outcomes = state.last_control_day(day)
-    if outcomes and outcomes[-1] == "fail":  # A failure stands until a later run passes.
-        where = "" if last_day == day else "There is no later run up to the day of the calibration."
-        return _CONTROL_RUN.judged(False, f"failed on {last_day}", where=where)
-    if last_day != day:
+    last = state.last_control_day(day)
+    if last and last.outcomes[-1] == "fail":  # A failure stands until there is a later run.
+        where = "" if last.date == day else "There is no later run up to the day of the calibration."
+        return _CONTROL_RUN.judged(False, f"failed on {last.date}", where=where)
+    if last is None or last.date != day:
         return _CONTROL_RUN.lacks("There is no control run on that day.")
-    if outcomes[-1] != "pass":
-        return _CONTROL_RUN.lacks("There were too few runs to judge that day's.")
-    return _CONTROL_RUN.judged(True, "passed, after a failed run" if "fail" in outcomes else "passed")
+    if (outcome := last.outcomes[-1]) != "pass":
+        return _CONTROL_RUN.lacks(_CAUSES[outcome])
+    return _CONTROL_RUN.judged(True, "passed, after a failed run" if "fail" in last.outcomes else "passed")
 
 
 def _flow_tests(tests: list[TunnelTest]) -> Check:

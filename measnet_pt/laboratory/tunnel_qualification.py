@@ -1,7 +1,6 @@
 """How one of the user's tunnels stands: its tests, its control chart and its reports."""
 
 import datetime
-from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,7 +12,7 @@ from django.shortcuts import get_object_or_404
 from calibration.studies.catalogue import KINDS, TUNNEL_TESTS
 from calibration.studies.definition import Kind
 from measnet_pt.accounts.models import WindTunnel
-from measnet_pt.laboratory.control_charts import SeriesChart, cached_chart
+from measnet_pt.laboratory.control_charts import ControlDay, SeriesChart, cached_chart
 from measnet_pt.laboratory.models import (
     ControlRecord,
     ControlSeries,
@@ -138,22 +137,19 @@ class TunnelQualification:
         """Whether this is an applicant's tunnel, of which the expert group can read no facility report yet."""
         return not self.tunnel.recognised and not self.reports.filter(shared=True).exists()
 
-    def last_control_day(self, day: datetime.date) -> tuple[datetime.date | None, list[str]]:
-        """Return the last day with a control run, up to `day`, and the outcomes of its runs in their order.
+    def last_control_day(self, day: datetime.date) -> ControlDay | None:
+        """Return the last day with a control run, up to `day`.
 
         Where several series have a run on that day, the newest series counts.
         """
-        last_day, outcomes = None, list[str]()
+        last = None
         for series in self._every_series:
-            points = self._chart_of(series).result.points
-            end = bisect_right(points, day, key=lambda point: point.date)
-            if end and (last_day is None or points[end - 1].date > last_day):
-                last_day = points[end - 1].date
-                start = bisect_left(points, last_day, key=lambda point: point.date)
-                outcomes = [point.status for point in points[start:end]]
-            if last_day == day:
+            found = self._chart_of(series).last_day(day)
+            if found and (last is None or found.date > last.date):
+                last = found
+            if last and last.date == day:
                 break
-        return last_day, outcomes
+        return last
 
 
 def _decisive(studies: list[StudyRecord]) -> StudyRecord | None:

@@ -34,6 +34,12 @@ OPTIONS = (
         bounds=(0.001, 1e7),
         help="If the table has no times, or the probe is slower.",
     ),
+    Option(
+        "probe_response",
+        "Probe's frequency response, Hz",
+        bounds=(0.001, 1e7),
+        help="With its tubing and filter. It is needed if the readings change only slowly.",
+    ),
     Option("min_rate", "Lowest rate allowed, Hz", default=10.0, bounds=(1, 1e6), help=_UNCONFIRMED),
     Option(
         "min_duration",
@@ -46,7 +52,13 @@ OPTIONS = (
 
 
 def compute(
-    table: StudyTable, *, density: float, rate: float | None, min_rate: float, min_duration: float
+    table: StudyTable,
+    *,
+    density: float,
+    rate: float | None,
+    probe_response: float | None,
+    min_rate: float,
+    min_duration: float,
 ) -> Turbulence:
     """Return the intensity at each speed. `density` is in kg/m³, rates are in Hz, and `min_duration` in s."""
     return turbulence(
@@ -54,6 +66,7 @@ def compute(
         table.speeds("speed", density),
         table.complete_numbers("time", "s") if table.has("time") else None,
         rate=rate,
+        probe_response=probe_response,
         min_rate=min_rate,
         min_duration=min_duration,
     )

@@ -1,7 +1,7 @@
 """The axial turbulence intensity at the anemometer's position (version 3, F.2 f)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,7 @@ def turbulence(
     time: Array | None = None,
     *,
     rate: float | None = None,
+    probe_response: float | None = None,
     min_rate: float = 10.0,
     min_duration: float = 60.0,
 ) -> Turbulence:
@@ -59,6 +60,8 @@ def turbulence(
         speed: The measured speed of each sample, in m/s.
         time: The time of each sample, in s.
         rate: The stated sampling rate, in Hz. Of this and the rate that `time` shows, the lower counts.
+        probe_response: The frequency up to which the probe, its tubing and any filter follow the flow, in Hz.
+            Readings that change only slowly cannot pass without it, for they look like those of a slow probe.
         min_rate: The lowest rate that can pass, in Hz.
         min_duration: The shortest record that can pass, in s.
     """
@@ -76,6 +79,8 @@ def turbulence(
         if _correlation(own, round((logged or 0) / 10) or 1) > SLUGGISH:
             sluggish.append(f"{setting:g}")
     sampling = _sampling_check(found, min_rate, min_duration)
+    if sampling and sampling.status == "pass" and (doubt := _doubt(sluggish, probe_response, min_rate)):
+        sampling = replace(sampling.lacks(doubt), value=None, found="")
     checks = (
         _intensity_check(found, short, sampling),
         check_nominal_speeds((each.nominal, each.mean) for each in found),
@@ -118,6 +123,18 @@ def _sampling_check(found: Sequence[Intensity], min_rate: float, min_duration: f
             return check.lacks(f"It needs {limit}. At {nominal:g} m/s there are new readings at {have}.")
     rate, duration = min(each[1] for each in timed), min(each[2] for each in timed)
     return check.judged(True, f"{display.significant(rate, 3)} Hz for {duration:.0f} s", rate)
+
+
+def _doubt(sluggish: Sequence[str], probe_response: float | None, min_rate: float) -> str:
+    """Return why the probe may be too slow although the logger is fast enough, or "" if there is no reason."""
+    if probe_response is not None and probe_response < min_rate:
+        return f"It needs a probe that follows {min_rate:g} Hz, and this one follows {probe_response:g} Hz."
+    if probe_response is None and sluggish:
+        return (
+            f"At {', '.join(sluggish[:8])} m/s the readings change as slowly as behind long tubing or a filter. "
+            f"If the probe does follow {min_rate:g} Hz, state its frequency response."
+        )
+    return ""
 
 
 def _intensity_check(found: Sequence[Intensity], short: Sequence[str], sampling: Check | None) -> Check:

@@ -43,6 +43,10 @@ class ControlSeries(AuthoredRecord, Evidence):
         return Limits(sd_percent=self.sd_limit, deviation_percent=self.deviation_limit)
 
 
+FAILS_ITS_CHECKS = "It fails its own checks"
+"""How the reason starts when the site, not a person, sets a run aside. Stored runs are known by it."""
+
+
 class ControlRecord(AuthoredRecord):
     """One run of the quality control anemometer."""
 
@@ -68,3 +72,8 @@ class ControlRecord(AuthoredRecord):
 
     def __str__(self) -> str:
         return f"the control run of {self.date}"
+
+    @property
+    def is_unsound(self) -> bool:
+        """Whether it was set aside because it fails the procedure's checks on a run."""
+        return self.set_aside.startswith(FAILS_ITS_CHECKS)

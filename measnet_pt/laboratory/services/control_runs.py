@@ -14,6 +14,7 @@ from calibration.tunnel import Setup, calibrate
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import calibration_results
 from measnet_pt.laboratory.models import ControlRecord, ControlSeries
+from measnet_pt.laboratory.models.control_runs import FAILS_ITS_CHECKS
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services.base import lock, record_event, require_own, require_past
 from measnet_pt.laboratory.services.calibrations import read_with_settings_of_its_day
@@ -82,7 +83,7 @@ def add_run(
     except InputError as error:
         raise error.in_file(file.name) from None
     unsound = ", ".join(check.title.lower() for check in result.failed if check.code in _PROCEDURE)
-    set_aside = unsound and f"It fails its own checks: {unsound}."
+    set_aside = unsound and f"{FAILS_ITS_CHECKS}: {unsound}."
     with transaction.atomic():
         workspace = lock(user)
         if known := ControlRecord.objects.filter(

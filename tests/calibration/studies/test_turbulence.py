@@ -83,6 +83,21 @@ def test_a_slow_probe_behind_a_fast_logger_is_noticed_but_a_coarse_one_passes():
     assert (coarse.verdict, codes(coarse)) == ("pass", [])
 
 
+@pytest.mark.parametrize(
+    "smoothed",
+    [
+        np.convolve(speeds(2419, 3), np.ones(20) / 20, "valid"),
+        np.repeat(speeds(120, 0.7), 20) + np.random.default_rng(2).normal(0, 0.003, 2400),
+    ],
+    ids=["running mean", "held, with noise"],
+)
+def test_readings_that_change_slowly_pass_only_with_a_probe_that_is_stated_to_be_fast(smoothed):
+    found = [timed(smoothed, np.arange(2400) / 20, probe_response=hertz) for hertz in (None, 1, 10)]
+    assert [each.verdict for each in found] == ["not_enough_data", "not_enough_data", "pass"]
+    with pytest.raises(InputError, match="state its frequency response"):
+        adopt(found[0], rig.facility())
+
+
 def test_a_slow_probe_can_fail_but_its_figure_is_not_adopted():
     found = timed(speeds(200, 3), range(200))
     assert found.verdict == "fail"

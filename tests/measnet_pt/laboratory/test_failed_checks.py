@@ -11,6 +11,7 @@ from calibration.studies.catalogue import KINDS, TUNNEL_TESTS
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, certificates, control_runs, studies, tunnels
+from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
 from tests import rig
 from tests.workshop import TUNNEL, run_csv
@@ -99,6 +100,39 @@ def test_a_failed_control_run_stands_until_one_passes_and_a_missing_one_is_no_pa
     for days, status in expected.items():
         calibrations.change(user=shop.technician, pk=pk, date=day(days))
         assert (days, check_of(shop, pk, "control_run")["status"]) == (days, status)
+
+
+def add_control_run(shop, **planted):
+    return control_runs.add_run(**shop.acting, file=Upload("control.csv", run_csv(**planted)), date=day(0))[0]
+
+
+def test_a_control_run_that_fails_its_own_checks_takes_the_days_pass_away(shop):
+    pk, too_few_steps = shop.perform(), (4, 8, 12, 16)
+    statuses = [check_of(shop, pk, "control_run")["status"]]
+    for planted in ({"speeds": too_few_steps}, {"speeds": too_few_steps, "slope": 1.03 * rig.SLOPE}, {}):
+        assert bool(add_control_run(shop, **planted).set_aside) == bool(planted)
+        statuses.append(check_of(shop, pk, "control_run")["status"])
+    assert statuses == ["pass", "not_checked", "fail", "pass"]
+
+
+def test_a_control_run_that_fails_its_own_checks_clears_no_failure(shop):
+    pk = shop.perform()
+    shop.control([0], [0.9])
+    add_control_run(shop, speeds=(4, 8, 12, 16))
+    assert check_of(shop, pk, "control_run")["status"] == "fail"
+
+
+def test_before_the_baseline_the_approver_is_told_of_a_zero_error(shop):
+    def told():
+        return [each.message for each in shop.look(pk).findings if each.code == "control_run"]
+
+    pk = shop.perform()
+    assert told() == []
+    # This line meets the true one at 10 m/s, and lies 0.06 m/s above it at 4 m/s.
+    table = f"date,slope,offset [m/s]\n{day(0)},{0.99 * rig.SLOPE},{0.99 * rig.OFFSET + 0.1}\n"
+    control_runs.import_runs(**shop.acting, file=Upload("runs.csv", table.encode()))
+    (message,) = told()
+    assert "At 4 m/s the latest run lies +1.48 %" in message
 
 
 def test_lists_count_the_failures_that_the_calibration_shows(shop):

@@ -109,7 +109,7 @@ def test_a_calibration_has_a_finding_until_its_day_has_a_passing_control_run(sho
     shop.control(range(-5, -1), [0.1, 0, 0.05, 0])
     assert finding(pk) is None
     shop.control([-1], [0.7])
-    assert "last one failed" in finding(pk)
+    assert "last run failed" in finding(pk)
     assert "control run of Tunnel 1 failed" in shop.world.browser("lab").get("/").text
     control_runs.set_run_aside(
         **shop.acting, run=ControlRecord.objects.latest("sequence").pk, reason="Wrong tube."
