@@ -75,7 +75,7 @@ _TEMPERATURE = _spellings(
     (Unit("°F", 5 / 9, -160 / 9), "°f f degf of degreesf fahrenheit"),
 )
 _PRESSURE = _spellings(
-    (Unit("hPa"), "hpa mbar mb millibar"), (Unit("Pa", 0.01), "pa"), (Unit("kPa", 10), "kpa")
+    (Unit("hPa"), "hpa mbar mb millibar"), (Unit("Pa", 0.01), "pa pascal pascals"), (Unit("kPa", 10), "kpa")
 )
 _PRESSURE |= _spellings(
     (Unit("bar", 1000), "bar"),

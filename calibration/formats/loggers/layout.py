@@ -143,6 +143,12 @@ def _kintech(head: list[str]) -> LoggerFile | None:
     if len(header) > MAX_COLUMNS:
         raise _too_wide()
     columns = columns_of(header, [], sensors.kintech_channels(head[top], top + 1)[:MAX_COLUMNS])
+    (short_names,) = splitting.split([head[top + 1].rstrip()], separator)
+    if len(short_names) == len(header):  # The list of channels may lack some of these names.
+        columns = [
+            replace(each, other_names=(*each.other_names, short_names[each.place])) if each.is_mean else each
+            for each in columns
+        ]
     return LoggerFile(header, columns[1:], {"date": 0}, separator, top + 4)
 
 

@@ -70,7 +70,10 @@ def read_periods(
         faults += [*start.faults.values(), *stop.faults.values()]
         for place, text in enumerate(series.texts("stop")):
             first, last = (float(np.round(DAY * each.values[place])) for each in (start, stop))
-            last = last + (DAY - 1) * (not dates.split(text)[1]) if text else _FOR_EVER
+            if not text:
+                last = _FOR_EVER
+            elif not dates.split(text)[1]:  # A day without a time counts to its end.
+                last += DAY - 1
             if not first <= last and place not in start.faults and place not in stop.faults:
                 faults.append(Fault("Give a start, and a stop that is no earlier.", row=series.rows[place]))
             periods.append(Period(first, last, sensors[place][:200], reasons[place][:200]))

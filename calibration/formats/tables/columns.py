@@ -186,7 +186,7 @@ def _readings(text: str) -> Iterable[tuple[str, str, bool]]:
         yield name, unit, True
         yield _SYMBOL.sub("", name), unit, True  # Frequency f [Hz]
         if unit == "%":
-            yield re.sub(r"(?i)(?<![a-z])rel(?:ativ[ea]?)?(?![a-z])", "", name), unit, True
+            yield re.sub(r"(?i)(?:(?<![a-z])|(?<=^u))rel(?:ativ[ea]?)?(?![a-z])", "", name), unit, True
     for gap in reversed(list(re.finditer(r"[ _,/]+|(?=%)", text))):
         # In `Offset c [m/s]`, c is the offset's symbol and no prefix of the unit.
         if not _SYMBOL_BEFORE_UNIT.match(unit := text[gap.end() :]):

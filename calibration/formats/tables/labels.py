@@ -90,7 +90,8 @@ def _without_uncertainty(cell: Cell) -> list[Cell]:
         return [cell]
     figure, _, uncertainty = cell.partition("±")
     rest = coverage_in(re.sub(r"^ ?[\d.,]+(?:[eE][-+−]?\d+)?(?: ?%)?", "", uncertainty))[0]
-    return [figure.strip() or cell, *[rest] * ("/" in rest or units.is_known(rest))]
+    value = figure.strip() or cell
+    return [value, rest] if "/" in rest or units.is_known(rest) else [value]
 
 
 def _is_rival(column: Column, first: Cell, other: Cell) -> bool:

@@ -28,8 +28,11 @@ OVERLOAD = (9.89e37, 9.92e37)  # What a SCPI instrument sends for a reading beyo
 _PLAIN = {mark: re.compile(rf"-?[0-9]{{1,15}}(?:[{mark}][0-9]+)?(?:[eE][-+]?[0-9]{{1,2}})?") for mark in ".,"}
 _PLAIN_COLUMN = {mark: re.compile(rf"(?:{one.pattern} )*+{one.pattern}") for mark, one in _PLAIN.items()}
 _CLOCK = re.compile(
-    r"(?<![0-9])([0-9]{1,2}):([0-5][0-9]):([0-6][0-9](?:[.,][0-9]+)?) ?(?:([ap])\.? ?m)?", re.IGNORECASE
+    r"(?<![0-9])(?<!^[0-9]:)(?<!^[0-9]{2}:)(?<!:[0-9]{2}:)"  # Three of four or five fields are no clock.
+    r"([0-9]{1,2}):([0-5][0-9]):([0-6][0-9](?:[.,][0-9]+|:[0-9]{3})?+)(?!:?[0-9]) ?(?:([ap])\.? ?m)?",
+    re.IGNORECASE,
 )
+_WITH_DAYS = re.compile(r"([0-9]{1,3}):([01][0-9]|2[0-3]):([0-5][0-9]):([0-5][0-9])[:.,]([0-9]{1,9})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +153,8 @@ class Series:
             cells = [" ".join(dates.split(as_text(cell))).strip() for cell in cells]
         clock = list(map(_time_of_day, cells))
         period = DAY
+        if all(each is None for each in clock):
+            clock = list(map(_elapsed_with_days, cells))
         if all(each is None for each in clock):
             clock, period = list(map(_minutes_and_seconds, cells)), 3600
         if all(each is None for each in clock):
@@ -344,6 +349,16 @@ def _no_time(text: str) -> str:
     return f"“{text[:60]}” is not a time of day. Write it as 13:50:00."
 
 
+def _elapsed_with_days(cell: Cell) -> float | None:
+    """Return the seconds in days:hours:minutes:seconds:milliseconds."""
+    if not (match := isinstance(cell, str) and ":" in cell and _WITH_DAYS.fullmatch(cell)):
+        return None
+    if cell.count(":") == 4 and len(match[5]) != 3:  # After a colon, 12 may be 12 ms or 120 ms.
+        return None
+    days, hours, minutes, seconds = map(int, match.groups()[:4])
+    return DAY * days + 3600 * hours + 60 * minutes + seconds + float(f"0.{match[5]}")
+
+
 def _minutes_and_seconds(cell: Cell) -> float | None:
     """As Excel saves a time that has fractions of a second."""
     match = isinstance(cell, str) and ":" in cell and re.fullmatch(r"([0-9]{1,2}):([0-9]{2}[.,][0-9]+)", cell)
@@ -365,4 +380,4 @@ def _time_of_day(cell: Cell) -> float | None:
     if ":" not in cell or not (match := _CLOCK.search(cell)):
         return None
     hour = int(match[1]) if not match[4] else int(match[1]) % 12 + 12 * (match[4].lower() == "p")
-    return 3600 * hour + 60 * int(match[2]) + float(match[3].replace(",", "."))
+    return 3600 * hour + 60 * int(match[2]) + float(match[3].replace(",", ".").replace(":", "."))

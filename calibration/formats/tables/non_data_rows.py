@@ -17,6 +17,7 @@ _SUMMARIES = Column(
     "mean",
     "average, avg, median, total, sum, min, max, minimum, maximum, stdev, std, std dev, reference, ref, mean value, "
     "average value, reference value, assigned value, consensus, consensus value, weighted mean, standard deviation, "
+    "KCRV, "
     "Mittelwert, Mittel, Summe, Referenzwert, Standardabweichung, media, promedio, valor medio, valor de referencia, "
     "desviación estándar, desviación típica, gennemsnit, middel, middelværdi, referenceværdi, standardafvigelse",
 ).keys

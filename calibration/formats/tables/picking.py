@@ -95,8 +95,8 @@ def headings_over_figures(grids: Sequence[Grid]) -> list[str]:
                 for line in lines[max(0, start - 2) : start]
                 if len(line.filled) >= len(lines[start].filled)
             ]
-            for line in wide[:1] or [lines[start - 1]] * (len(lines[start - 1].filled) > 1):
-                if not all(map(is_figure, line.filled)):
-                    rank = (grid.separator != " ", len(grid.lines), len(line.filled))
-                    best = max(best, (rank, list(map(as_text, line.filled))))
+            line = wide[0] if wide else lines[start - 1]
+            if len(line.filled) > 1 and not all(map(is_figure, line.filled)):
+                rank = (grid.separator != " ", len(grid.lines), len(line.filled))
+                best = max(best, (rank, list(map(as_text, line.filled))))
     return best[1]

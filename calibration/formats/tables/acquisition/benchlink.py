@@ -19,7 +19,8 @@ _CHANNEL = re.compile(
     r"(?:Chan )?(?P<number>[1-8][0-9]{2,3}) ?(?:<(?P<name>[^<>]*)>)? ?(?:\((?P<unit>[^()]*)\))?(?: ?- ?(?P<after>.*))?"
 )
 _TIME = re.compile(
-    r"Time|Scan Sweep Time.*|(?:Chan )?[0-9]{3,4} ?(?:\(Time ?stamp\)|Time \(Sec\))", re.IGNORECASE
+    r"Time|Scan Sweep Time.*|(?:Chan )?[0-9]{3,4} ?(?:<[^<>]*> ?)?(?:\(Time ?stamp\)|Time \(Sec\))",
+    re.IGNORECASE,
 )
 
 
@@ -106,8 +107,10 @@ def _meaning(channel: re.Match[str], columns: Sequence[Column]) -> str | None:
 
 def _only(channels: Sequence[re.Match[str]], column: Column) -> re.Match[str]:
     if channels[1:]:
+        first, second = channels[:2]
         raise InputError(
-            f"“{channels[0][0]}” and “{channels[1][0]}” could both be the column {column.name}. Pick one by its number."
+            f"The channels {first['number']} and {second['number']} could both be the column {column.name}. "
+            f'Give the number of the right one in the tunnel\'s columns, as in {column.name} = "{first["number"]}".'
         )
     return channels[0]
 

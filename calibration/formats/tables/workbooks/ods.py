@@ -29,7 +29,7 @@ class _Styles:
 
 def read_ods(archive: Archive, book: Book) -> None:
     styles = _Styles()
-    for part in ["styles.xml"] * ("styles.xml" in archive.names) + ["content.xml"]:
+    for part in ("styles.xml", "content.xml") if "styles.xml" in archive.names else ("content.xml",):
         stream, name = tags(archive.pieces(part)), ""
         for tag, about, _ in stream:
             if tag == "style":
@@ -64,7 +64,7 @@ def _code(stream: Iterator[Tag]) -> str:
         if tag in ("number", "scientific-number"):
             whole = tag == "number" and about.get("number:decimal-places", "0") == "0"
             parts.append(
-                "0" * min(int(about.get("number:min-integer-digits", 1)) or 1, 30) + ".0" * (not whole)
+                "0" * min(int(about.get("number:min-integer-digits", 1)) or 1, 30) + ("" if whole else ".0")
             )
         elif tag == "/text":
             parts.append(f'"{text}"')
@@ -106,7 +106,7 @@ def _text(stream: Iterator[Tag]) -> str | None:
     parts, own = [], False
     for depth, (tag, _, text) in _within(stream):
         if own:
-            parts += [text, " " * (depth == 0 or tag in ("s", "tab", "line-break"))]
+            parts += [text, " " if depth == 0 or tag in ("s", "tab", "line-break") else ""]
         own = depth > 0 and (own or (depth, tag) == (1, "p"))
     return "".join(parts).strip() if parts else None
 

@@ -171,6 +171,10 @@ def test_a_kintech_file_gives_units_lines_and_empty_cells():
         approx([5, 10]),
         approx((0.05, 0.2)),
     )
+    by_short_names, _ = read(
+        text, campaign=campaign("FRQ(1)", "FRQ(2)", "ANL(1)")
+    )  # ANL(1) is not in the list.
+    assert by_short_names.traces["ANL(1)"].values == approx([270, 271])
     with pytest.raises(InputError, match="row 2: The list of channels"):
         read(text.replace("}]", "]"), campaign=campaign())
 

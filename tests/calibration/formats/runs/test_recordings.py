@@ -380,3 +380,42 @@ def test_a_missing_column_is_told_with_the_sheet_and_its_header():
     rows = without(ROWS[:70], PRESSURE)
     with pytest.raises(InputError, match=r"Run 7.*“pressure”.* The header has “step”, “time \[s\]”"):
         calibrated(saved(workbook(**{"Run 7": [list(rows[0]), *(list(row.values()) for row in rows)]})))
+
+
+def with_days(seconds, last=":{:03}"):
+    whole = int(seconds) + 86_300  # The day changes during the run.
+    fields = (whole // 86_400, whole // 3600 % 24, whole // 60 % 60, whole % 60)
+    return ":".join(f"{field:02}" for field in fields) + last.format(round(seconds % 1 * 1000))
+
+
+@pytest.mark.parametrize("last", [":{:03}", ".{:03}"])
+def test_an_elapsed_time_may_count_days(last):
+    run = read_run(as_csv([{**row, TIME: with_days(row[TIME], last)} for row in ROWS]), facility()).run
+    times = [time - 86_300 for step in run.steps for time in step.time]
+    assert times == approx([row[TIME] for row in ROWS])
+
+
+def test_three_of_four_fields_are_not_taken_for_a_clock():
+    with pytest.raises(InputError, match="In step 1: “01:00:05:00”"):
+        calibrated(as_csv([{**row, TIME: with_days(row[TIME], "")} for row in ROWS]))
+
+
+def test_each_channel_of_a_scanner_may_have_its_own_time_stamp():
+    lines = benchlink().decode("utf-16").splitlines()
+    top = next(place for place, line in enumerate(lines) if line.startswith("Scan,"))
+    for place in range(top, len(lines)):
+        scan, time, *cells = lines[place].split(",")
+        stamps = [cell.split("(")[0] + "(Time stamp)" if place == top else time for cell in cells[::2]]
+        lines[place] = ",".join([scan, *map(",".join, zip(stamps, cells[::2], cells[1::2], strict=True))])
+    assert_planted("\n".join(lines))
+
+
+def test_two_channels_of_one_name_are_told_apart_in_the_tunnels_columns():
+    with pytest.raises(InputError, match=r'channels 101 and 103 .* as in dp = "101"'):
+        read_run(benchlink().decode("utf-16").replace("103 <p>", "103 <dp>"), facility())
+
+
+def test_the_air_pressure_may_be_in_pascals_as_daqmx_writes_them():
+    assert_planted(
+        as_csv([{**without([row], PRESSURE)[0], "p [Pascals]": 100 * row[PRESSURE]} for row in ROWS])
+    )
