@@ -3,10 +3,11 @@
 One entry does not say what it means: x is a yes among empty cells, and a no beside ✓.
 """
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 
 from calibration.formats import vocabulary as v
-from calibration.formats.comparisons.picks import entry_picks, same
+from calibration.formats.comparisons.picks import PickedEntries, entry_picks, same
 from calibration.formats.comparisons.results import Entry, Results
 from calibration.formats.comparisons.sections import quoted_list
 from calibration.formats.tables.cells import as_text, damage_of
@@ -72,11 +73,15 @@ def contributors(results: Results, column: str, verb: str) -> dict[str, bool]:
     }  # The table reader has said so.
     filled = [(entry, text) for entry, text in filled if text not in damaged]
     written = {mark_of(text): text for text in dict.fromkeys(text for _, text in filled)}
-    yes = results.picks.yes
-    meaning = meanings(written) if yes is None else {mark: same(mark, mark_of(yes)) for mark in written}
-    if yes and True not in meaning.values():
-        cause = f"“{yes}” was picked to mean yes, but the column has {quoted_list(written.values())}."
-        results.ask(part, heading, cause, entry_picks(heading, list(written.values())[:10]))
+    picked = results.picks.entries
+    meaning = meanings(written) if picked is None else {mark: _as_picked(mark, picked) for mark in written}
+    for text in filter(None, picked.entries if picked else ()):
+        if not any(same(mark, mark_of(text)) for mark in written):
+            sense = "yes" if picked and picked.mean_yes else "no"
+            cause = (
+                f"“{text}” was picked to mean {sense}, but the column has {quoted_list(written.values())}."
+            )
+            results.ask(part, heading, cause, entry_picks(heading, list(written.values())[:10]))
     stated = _stated(filled, meaning, column)
     blank = [name for name in everyone if name not in stated]
     if len(meaning) < len(written):
@@ -85,8 +90,8 @@ def contributors(results: Results, column: str, verb: str) -> dict[str, bool]:
     # Where only the yes is ever written as a mark or a state, an empty cell is a no.
     only_ticks = bool(written) and all(meaning[m] and not (len(m) > 1 and is_flag(m)) for m in written)
     only_ticks &= not any(mark in ("y", "j") for mark in written)
-    for_blank = not only_ticks if yes is None else yes == ""
-    if blank and yes is None:
+    for_blank = not only_ticks if picked is None else _as_picked("", picked)
+    if blank and picked is None:
         reading = "yes" if for_blank else "no, since the others are ticked"
         message = f"The column “{heading}” is empty for {', '.join(blank)}. That was read as {reading}."
         results.findings.append(Finding("reference_blank", message))
@@ -94,12 +99,16 @@ def contributors(results: Results, column: str, verb: str) -> dict[str, bool]:
     inferred = [
         m for m in written if not meaning[m] and m not in _DASHES and (m in _CROSSES or not is_flag(m))
     ]
-    if inferred or yes is not None:
+    if inferred or picked:
         pairs = [f"“{written[m]}” as {'yes' if meaning[m] else 'no'}" for m in list(written)[:10]]
         left_out = ", ".join(name for name, counts in found.items() if not counts) or "nobody"
         message = f"In “{heading}”, the entries were read so: {', '.join(pairs)}. Not {verb}: {left_out}."
-        results.findings.append(Finding("reference_inferred", message, "warning" if yes is None else "note"))
+        results.findings.append(Finding("reference_inferred", message, "note" if picked else "warning"))
     return found
+
+
+def _as_picked(mark: str, picked: PickedEntries) -> bool:
+    return any(same(mark, mark_of(entry)) for entry in picked.entries) == picked.mean_yes
 
 
 def _stated(filled: list[tuple[Entry, str]], meaning: Mapping[str, bool], column: str) -> dict[str, bool]:
@@ -121,7 +130,7 @@ def _ask_which_is_yes(
     *,
     with_empty: bool,
 ) -> None:
-    entries = list(dict.fromkeys(text for _, text in filled))
+    entries = [text for text, _ in Counter(text for _, text in filled).most_common()]
     first = {text: entry for entry, text in reversed(filled) if mark_of(text) not in meaning}
     heading = filled[0][0].part.heading_of(column)
     for text, entry in first.items():

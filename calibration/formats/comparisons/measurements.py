@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from statistics import fmean, median
 
 from calibration import units
@@ -10,11 +11,13 @@ from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
 from calibration.formats.comparisons import targets, unread
 from calibration.formats.comparisons.contributors import contributors
+from calibration.formats.comparisons.doubts import settle_doubts
 from calibration.formats.comparisons.picks import Picks
 from calibration.formats.comparisons.results import Entry, Results, read_sections
 from calibration.formats.comparisons.sections import Section, last_digit
-from calibration.formats.comparisons.statements import check_statements
+from calibration.formats.comparisons.statements import check_remarks, check_statements
 from calibration.formats.comparisons.summary_rows import leave_out_summaries
+from calibration.formats.comparisons.target_lines import with_plain_targets
 from calibration.formats.comparisons.transposed import transposed
 from calibration.formats.comparisons.twins import PERCENT, Settled, settle_twins
 from calibration.formats.coverage import stated_factor
@@ -24,7 +27,7 @@ from calibration.formats.tables.header import Layout
 from calibration.formats.tables.picking import Picked, UnknownHeader, with_picks
 from calibration.formats.tables.reader import grids_of
 from calibration.input_findings import Finding
-from calibration.proficiency.consensus import Measurement, Target
+from calibration.proficiency.consensus import AlgorithmA, Measurement, Target, algorithm_a, weighted_mean
 
 MAX_VALUES = 10_000
 _VALUE = Column(
@@ -64,6 +67,7 @@ def read_measurements(
     """
     try:
         grids, findings = grids_of(data)
+        grids = list(map(with_plain_targets, grids))
         picks = Picks.of(columns, "include", grids)
         table = _read(grids, picks)
         others = unread.unread_columns(table)
@@ -75,16 +79,19 @@ def read_measurements(
         entries = [entry for entry in table.entries if entry.row]
         values = {entry: v.number(entry.row, "value") for entry in entries if entry.row}
         _check_values(values)
-        _check_unread_figures(
-            table, values, unread.ask_about_states(table, others, "include", "who is included")
-        )
+        others = unread.ask_about_states(table, others, "include", "who is included")
+        _check_unread_figures(table, values, others)
+        target = targets.target_of(table, values)
         check_statements(
             table, "include", [g for g in grids if g.sheet not in (None, part.header.grid.sheet)]
         )
-        target = targets.target_of(table, values)
+        check_remarks(table, others, "include")
         settled = settle_twins(table, part, "u", values, _is_standard)
         included = contributors(table, "include", "included")
         measurements = tuple(_measurement(e, included[e.participant], settled.get(e)) for e in entries)
+        # A coverage factor that is assumed has its own warning here.
+        table.doubts = [doubt for doubt in table.doubts if doubt.participants]
+        settle_doubts(table, partial(_could_move_the_consensus, measurements))
         table.raise_faults()
     except InputError as error:
         raise error.in_file(name) from None
@@ -96,6 +103,25 @@ def read_measurements(
     return MeasurementsReading(
         measurements, (*findings, *table.all_findings()), target, unit.symbol if unit else None
     )
+
+
+def _could_move_the_consensus(measurements: Sequence[Measurement], left_out: frozenset[str]) -> bool:
+    """Whether, without these participants, an estimate moves by more than its uncertainty, or a z crosses 2."""
+    rest = [each for each in measurements if each.participant not in left_out]
+    if len(rest) < 2:
+        return True
+    if all(each.u for each in measurements):
+        whole, part = weighted_mean(measurements), weighted_mean(rest)
+        if abs(whole.mean - part.mean) > whole.u or whole.consistent != part.consistent:
+            return True
+    before, after = (algorithm_a([each.value for each in some]) for some in (measurements, rest))
+    if before.mean is None or after.mean is None:
+        return before.mean != after.mean
+
+    def signals(robust: AlgorithmA) -> list[bool]:
+        return [abs(each.value - (robust.mean or 0)) > 2 * (robust.sd or 0) for each in measurements]
+
+    return abs(before.mean - after.mean) > (before.u or 0) or signals(before) != signals(after)
 
 
 def _read(grids: list[Grid], picks: Picks) -> Results:

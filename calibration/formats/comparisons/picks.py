@@ -1,7 +1,11 @@
 """What a person may say of a comparison's columns, and the choice that the picker offers for it.
 
-Beside a heading for each column, there are two more kinds of pick. `unused`, `unused_2` and so on name columns
-that do not count. And the column of yes and no may be picked with the entry that means yes: `Status = Mitglied`.
+Beside a heading for each column, there are more kinds of pick:
+
+- `unused`, `unused_2` and so on name columns that do not count, or rows, as `row KCRV`;
+- `counted`, `counted_2` and so on name rows that are participants, though they look like summaries;
+- the column of yes and no may be picked with the entries that mean yes or no: `Status = Mitglied`, `Status != Gast`;
+- `k` may be picked as a figure for the whole table: `k = 1`.
 """
 
 import re
@@ -19,34 +23,64 @@ from calibration.formats.tables.header import HEADER_WITHIN_LINES, Layout
 from calibration.formats.tables.picking import NO_COLUMN, Choice, Picked
 
 EMPTY = "(empty)"
-_UNUSED = re.compile(r"unused(?:_[0-9]{1,3})?")
+FACTOR_PICKS = ("k = 1", "k = 2")
+_SET_ASIDE = re.compile(r"(?:unused|counted)(?:_[0-9]{1,3})?")
+_FACTOR = re.compile(r"(?:k ?= ?)?([1-3](?:[.,][0-9]+)?)")
+
+
+@dataclass(frozen=True)
+class PickedEntries:
+    """The entries of the column of yes and no that mean one thing. All others mean the opposite."""
+
+    entries: tuple[str, ...]
+    mean_yes: bool
 
 
 @dataclass(frozen=True)
 class Picks:
     columns: dict[str, str] = field(default_factory=dict)
     unused: dict[str, str] = field(default_factory=dict)
-    yes: str | None = None
-    """The entry that means yes, where the person has said which."""
+    entries: PickedEntries | None = None
+    rows: dict[str, str] = field(default_factory=dict)
+    """The label of each row that was picked, by the pick's name."""
+    factor: float | None = None
 
     @classmethod
     def of(cls, picked: Picked | None, flag: str, grids: Sequence[Grid]) -> Self:
         """Sort what was picked. `flag` is the name of the column of yes and no."""
         if not picked:
             return cls()
-        unused = {name: heading for name, heading in picked.items() if _UNUSED.fullmatch(name)}
-        columns = {name: heading for name, heading in picked.items() if name not in unused}
-        unused = {name: heading for name, heading in unused.items() if heading != NO_COLUMN}
+
+        def is_heading(text: str) -> bool:
+            lines = (line for grid in grids for line in grid.lines[:HEADER_WITHIN_LINES])
+            return any(same(as_text(cell), text) for line in lines for cell in line.cells)
+
+        columns = {name: heading for name, heading in picked.items() if not _SET_ASIDE.fullmatch(name)}
+        aside = {name: text for name, text in picked.items() if name not in columns and text != NO_COLUMN}
+        rows = {
+            name: text.removeprefix("row ")
+            for name, text in aside.items()
+            if name.startswith("counted") or (text.startswith("row ") and not is_heading(text))
+        }
+        unused = {name: heading for name, heading in aside.items() if name not in rows}
         if needed := [name for name in ("slope", "offset", "value") if columns.get(name) == NO_COLUMN]:
             raise InputError(f"The column {needed[0]} is needed. Pick its heading.")
-        heading, sign, yes = (part.strip() for part in columns.get(flag, "").rpartition("="))
-        cells = (cell for grid in grids for line in grid.lines[:HEADER_WITHIN_LINES] for cell in line.cells)
-        names_an_entry = bool(heading and sign) and not any(same(as_text(c), columns[flag]) for c in cells)
-        if names_an_entry:
-            columns[flag] = heading
+        factor = None
+        if figure := _FACTOR.fullmatch(columns.get("k", "")):
+            factor, columns["k"] = float(figure[1].replace(",", ".")), NO_COLUMN
+        entries = None
+        parts = re.fullmatch(r"(.+?) ?(!=|=) ?([^=]*)", columns.get(flag, ""))
+        if parts and not is_heading(columns[flag]):
+            texts = (text.strip() for text in parts[3].split(" | "))
+            entries = PickedEntries(tuple("" if text == EMPTY else text for text in texts), parts[2] == "=")
+            columns[flag] = parts[1].strip()
         if any(same(one, other) for one in unused.values() for other in columns.values()):
             raise InputError("One heading is picked both as a column and as unused.")
-        return cls(columns, unused, ("" if yes == EMPTY else yes) if names_an_entry else None)
+        return cls(columns, unused, entries, rows, factor)
+
+    def labels_picked_as(self, kind: str) -> list[str]:
+        """Return the labels of the rows that were picked as `unused`, or as `counted`."""
+        return [label for name, label in self.rows.items() if name.startswith(kind)]
 
     def rules_out(self, name: str) -> bool:
         """Whether the person has said that there is no column `name`, so that none needs to be asked about."""
@@ -58,24 +92,33 @@ def same(one: str, other: str) -> bool:
 
 
 def entry_picks(heading: str, entries: Iterable[str]) -> list[str]:
-    """Return the picks that say which of a column's entries means yes."""
-    return [f"{heading} = {entry or EMPTY}" for entry in entries]
+    """Return the picks that say which of a column's entries means yes; and, among three or more, which means no."""
+    shown = [entry or EMPTY for entry in entries]
+    signs = ("=", "!=") if len(shown) > 2 else ("=",)
+    return [f"{heading} {sign} {entry}" for sign in signs for entry in shown]
 
 
-def choice_among(headings: Iterable[str], layout: Layout, picks: Picks, doubtful: int = 0) -> Choice | None:
-    """Return the picker's choice, with a place to set aside each of `doubtful` further columns."""
-    offered = tuple(dict.fromkeys(heading for heading in (*headings, *picks.unused.values()) if heading))
+def choice_among(
+    headings: Iterable[str], layout: Layout, picks: Picks, doubtful: int = 0, doubtful_rows: int = 0
+) -> Choice | None:
+    """Return the picker's choice, with a place for each further column or row that is in doubt."""
+    picked = [*picks.unused.values(), *(f"row {label}" for label in picks.rows.values())]
+    offered = tuple(
+        dict.fromkeys(filter(None, (*headings, *picked, *(FACTOR_PICKS if picks.factor else ()))))
+    )
     if not offered:
         return None
     known = {
-        found.column.name: text for text in reversed(offered) if (found := recognise(text, layout.columns))
+        found.column.name: text
+        for text in reversed(offered)
+        if text not in FACTOR_PICKS and (found := recognise(text, layout.columns))
     }
-    columns = {each.name: known.get(each.name, "") for each in layout.columns} | dict.fromkeys(
-        picks.unused, ""
-    )
-    names = ("unused" if number == 1 else f"unused_{number}" for number in range(1, 1000))
-    for _ in range(min(doubtful, 20)):
-        columns[next(name for name in names if name not in columns)] = ""
+    columns = {each.name: known.get(each.name, "") for each in layout.columns}
+    columns |= dict.fromkeys([*picks.unused, *picks.rows], "")
+    for kind, count in (("unused", doubtful), ("counted", doubtful_rows)):
+        names = (kind if number == 1 else f"{kind}_{number}" for number in range(1, 1000))
+        for _ in range(min(count, 20)):
+            columns[next(name for name in names if name not in columns)] = ""
     return Choice(offered, columns, layout.required)
 
 

@@ -42,6 +42,9 @@ class Part:
     def as_written(self, heading: str) -> str:
         return self.section.real_headings.get(heading, heading)
 
+    def line_numbered(self, number: int) -> Line | None:
+        return next((line for line in self.header.grid.lines if line.number == number), None)
+
 
 @dataclass(eq=False, slots=True)
 class Entry:
@@ -67,6 +70,21 @@ class Entry:
         return f"row {self.line.number}{elsewhere}"
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A remark that may say that some participants do not count; or, without any, that uncertainties are at k = 1."""
+
+    part: Part
+    subject: str
+    """A sentence that says what stands where."""
+    question: Fault
+    participants: frozenset[str] = frozenset()
+    is_telling: bool = False
+    """Whether its form or its words make that likely, so that it is asked about even if no verdict depends on it."""
+    answers: Sequence[str] = ()
+    """The picks to offer with the question."""
+
+
 @dataclass
 class Results:
     layout: Layout
@@ -78,7 +96,10 @@ class Results:
     """Those that belong to no one part."""
     doubtful: int = 0
     """How many columns the picker must settle."""
+    doubtful_rows: int = 0
     further_picks: list[str] = field(default_factory=list)
+    suggested: dict[str, str] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def is_settled(self, name: str) -> bool:
         """Whether the column `name` is there, or was picked as not being there."""
@@ -88,6 +109,16 @@ class Results:
         """Refuse the file with a question about one column, which a pick answers."""
         part.table.faults.append(Fault(cause, row=part.header.line.number, column=heading))
         self.offer([heading, *offer])
+
+    def ask_about_row(self, entry: Entry, cause: str) -> None:
+        """Refuse the file with the question whether a row is a participant's, which a pick answers."""
+        pick = f"row {entry.participant}"
+        advice = (
+            f"If it is a real participant, pick “{pick}” as counted. If not, pick it as unused, or remove it."
+        )
+        entry.refuse("participant", f"{cause} {advice}")
+        self.doubtful_rows += 1
+        self.offer([pick])
 
     def offer(self, picks: Iterable[str]) -> None:
         self.doubtful += 1
@@ -120,7 +151,13 @@ class Results:
     def choice(self) -> Choice | None:
         headers = (part.written or part.header for part in self.parts)
         headings = [as_text(cell) for header in headers for cell in header.line.filled]
-        return choice_among([*headings, *self.further_picks], self.layout, self.picks, self.doubtful)
+        offered = [*headings, *self.further_picks]
+        choice = choice_among(offered, self.layout, self.picks, self.doubtful, self.doubtful_rows)
+        if choice is None:
+            return None
+        given = {name for part in self.parts for name in part.section.given}
+        required = tuple(name for name in choice.required if name not in given)
+        return replace(choice, required=required, suggested=self.suggested)
 
     def raise_faults(self) -> None:
         faults = [*self.faults]
@@ -176,7 +213,19 @@ def read_sections(
             results.offer(())
     for heading in picks.unused.values():
         results.findings.append(Finding("picked_column", f"“{heading}” was picked as unused.", "note"))
+    _use_picked_rows(results)
     return results
+
+
+def _use_picked_rows(results: Results) -> None:
+    for name, label in results.picks.rows.items():
+        kind = name.partition("_")[0]
+        if not (entries := [entry for entry in results.entries if same(entry.participant, label)]):
+            results.faults.append(Fault(f"No row has the name “{label}”, which was picked as {kind}."))
+            results.offer(())
+        elif kind == "unused":
+            results.leave_out(entries)
+        results.findings.append(Finding("picked_column", f"The row “{label}” was picked as {kind}.", "note"))
 
 
 def _read(

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from calibration.errors import Fault, InputError
 from calibration.formats.comparisons import wide
+from calibration.formats.comparisons.participant_lines import OwnTable, lines_to_columns
 from calibration.formats.comparisons.sections import (
     Section,
     emptied,
@@ -97,6 +98,7 @@ def shape_of(grids: Sequence[Grid], columns: Sequence[Column], labels: Sequence[
     given = _given_names(blocks, columns, shape)
     if given is None:
         return Shape()
+    _with_lines_as_columns(blocks, given, columns, bool(shape.unnamed_column))
     shape.sections = [_section(block, names, shape) for block, names in zip(blocks, given, strict=True)]
     if any(block.source.heading_rows for block in blocks):
         message = "The headings run down a column, so the table was read with rows and columns exchanged."
@@ -398,6 +400,33 @@ def _name_the_first_column(block: _Block, titled: str, columns: Sequence[Column]
         shape.findings.append(Finding("shape", f"“{written}” was read as the column {name}.", "note"))
     else:
         shape.unnamed_column = written
+
+
+def _with_lines_as_columns(
+    blocks: Sequence[_Block], given: Sequence[dict[str, str]], columns: Sequence[Column], roles_open: bool
+) -> None:
+    """Where each block is one participant's, turn what its lines say of that participant into columns.
+
+    With `roles_open`, the slopes are yet to show whether the blocks' names are participants or anemometers.
+    """
+    if len(blocks) < 2:
+        return
+    tables = []
+    for block, names in zip(blocks, given, strict=True):
+        own = (
+            set(names.values())
+            if roles_open or "participant" in names
+            else set(_names_in(block, "participant"))
+        )
+        own.discard("")
+        if len(own) != 1 or block.label or block.source.heading_rows:
+            return
+        tables.append(
+            OwnTable(own.pop(), block.before, block.header, block.body, block.source.grid.separator)
+        )
+    lines_to_columns(tables, columns)
+    for block, table in zip(blocks, tables, strict=True):
+        block.before, block.header, block.body = table.before, table.header, table.body
 
 
 def _section(block: _Block, given: dict[str, str], shape: Shape) -> Section:

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
 from calibration.formats.comparisons import unread
 from calibration.formats.comparisons.contributors import contributors
+from calibration.formats.comparisons.doubts import could_change_a_verdict, settle_doubts
+from calibration.formats.comparisons.factor_statements import doubt_small_u
 from calibration.formats.comparisons.picks import Picks, choice_among, likely_headings
 from calibration.formats.comparisons.results import Entry, Results, read_sections
 from calibration.formats.comparisons.round_checks import (
@@ -19,7 +22,7 @@ from calibration.formats.comparisons.round_checks import (
 )
 from calibration.formats.comparisons.round_shapes import Shape, shape_of
 from calibration.formats.comparisons.sections import Section
-from calibration.formats.comparisons.statements import check_statements
+from calibration.formats.comparisons.statements import check_remarks, check_statements
 from calibration.formats.comparisons.summary_rows import leave_out_summaries
 from calibration.formats.comparisons.twins import Settled, settle_twins
 from calibration.formats.coverage import Coverage, uneven_statements
@@ -68,13 +71,7 @@ def read_round(data: bytes | str, name: str = "table", *, columns: Picked | None
     """
     try:
         grids, findings = grids_of(data)
-        table, contributes, settled = _examined(grids, Picks.of(columns, "reference", grids))
-        coverage = Coverage()
-        results = tuple(
-            _result(e, contributes[e.participant], coverage, settled) for e in table.entries if e.row
-        )
-        check_extent(results)
-        table.raise_faults()
+        table, results = _sound_results(grids, Picks.of(columns, "reference", grids))
         if not results:
             raise InputError("There are no results under the header.")
     except InputError as error:
@@ -87,13 +84,13 @@ def read_round(data: bytes | str, name: str = "table", *, columns: Picked | None
 def round_choice(data: bytes | str) -> Choice | None:
     """Return what there is to pick in a file that could be read, if a heading of it is not recognised."""
     try:
-        table = _examined(grids_of(data)[0], Picks())[0]
-        table.raise_faults()
+        table = _sound_results(grids_of(data)[0], Picks())[0]
     except UnknownHeader as error:
         return error.choice
     except InputError:
         return None
     table.doubtful = len(unread.unread_columns(table))
+    table.further_picks += [answer for doubt in table.doubts for answer in doubt.answers]
     choice = table.choice()
     return choice if choice and set(choice.headings).difference(choice.columns.values()) else None
 
@@ -104,6 +101,17 @@ def check_extent(results: Sequence[Result]) -> None:
         raise InputError(
             f"A round has at most {MAX_PARTICIPANTS} participants and {MAX_ANEMOMETERS} anemometers."
         )
+
+
+def _sound_results(grids: list[Grid], picks: Picks) -> tuple[Results, tuple[Result, ...]]:
+    """Return the table and its results, or raise its faults and questions."""
+    table, contributes, settled = _examined(grids, picks)
+    coverage = Coverage()
+    results = tuple(_result(e, contributes[e.participant], coverage, settled) for e in table.entries if e.row)
+    check_extent(results)
+    settle_doubts(table, partial(could_change_a_verdict, results))
+    table.raise_faults()
+    return table, results
 
 
 def _examined(
@@ -118,8 +126,11 @@ def _examined(
         columns = unread.unread_columns(table)
     check_names(table)
     check_other_sheets(table, shape.other_sheets)
-    check_unread_figures(table, unread.ask_about_states(table, columns, "reference", "who contributes"))
+    columns = unread.ask_about_states(table, columns, "reference", "who contributes")
+    check_unread_figures(table, columns)
     check_statements(table, "reference", shape.other_sheets)
+    check_remarks(table, columns, "reference")
+    doubt_small_u(table)
     settled: dict[tuple[Entry, int], Settled] = {}
     for part in table.parts:
         for speed in NOMINAL_SPEEDS if part.twins else ():

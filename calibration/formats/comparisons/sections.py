@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from calibration.errors import Fault, InputError
 from calibration.formats.tables.cells import as_text
@@ -12,6 +13,7 @@ from calibration.formats.tables.values import looks_like_number, parse_number
 
 FIRST_TURNED_ROW, TURNED_ROWS = 9_000_000, 1000
 """The columns of a transposed table become lines with numbers that no row of a file has: so many for each table."""
+FOOTNOTE_MARKS = ("*", "†", "‡", "¹", "²")
 _TURNED_ROW = re.compile(r"(?:(?P<word>[Rr])ow |(?<=[A-Z], )|(?<=[0-9], ))(?P<number>9[0-9]{6})\b")
 _DIGITS = re.compile(
     r"[0-9]*(?:[.,][0-9]{3}(?=[.,]))*(?:[.,]([0-9]+)|[0-9])(?:[eE]([+-]?[0-9]{1,3}))?(?![0-9.,])"
@@ -97,6 +99,28 @@ def mentions(cell: Cell, column: Column) -> bool:
         return False
     letters = key(cell)
     return any(name in letters for name in ([key(column.heading)] if column.heading else column.keys))
+
+
+def names_in(text: str, names: Collection[str]) -> list[str]:
+    """Return those of `names` that a text has as whole words, or by the mark of its footnote."""
+    mark = text[0] if text.startswith(FOOTNOTE_MARKS) else None
+
+    def is_there(name: str) -> bool:
+        if mark and mark in name[-3:]:
+            return True
+        if len(name) < 2 or name.isdigit() or name not in text:
+            return False
+        return re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text) is not None
+
+    return sorted(filter(is_there, names))
+
+
+@lru_cache(maxsize=1024)
+def label_style(label: str) -> str:
+    """Return `code` and its pattern for L01 or 7, `capitals` for CRES, and `word` for any other label, or for Ø."""
+    if re.search("[0-9]", label):
+        return "code " + re.sub(r"[0-9]+", "9", re.sub(r"[^\W\d_]+", "a", label))
+    return "capitals" if label.isupper() and (len(label) > 1 or label.isascii()) else "word"
 
 
 def with_cells(line: Line, cells: Mapping[int, Cell]) -> Line:

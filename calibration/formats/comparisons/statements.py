@@ -7,56 +7,49 @@ from contextlib import suppress
 from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
-from calibration.formats.comparisons.results import Entry, Part, Results
+from calibration.formats.comparisons.doubts import (
+    advice_on_counting,
+    doubt_names,
+    exceptions_among,
+    is_about_counting,
+)
+from calibration.formats.comparisons.factor_statements import (
+    check_common_factor,
+    contradicts,
+    factors_in,
+    use_factors,
+)
+from calibration.formats.comparisons.picks import EMPTY
+from calibration.formats.comparisons.results import Doubt, Entry, Part, Results
 from calibration.formats.comparisons.sections import (
-    mentions,
+    FOOTNOTE_MARKS,
+    names_in,
     quoted_list,
 )
-from calibration.formats.comparisons.unread import LONGEST_STATE
-from calibration.formats.tables.cells import Value, as_text, is_figure
-from calibration.formats.tables.columns import Column, Heading, coverage_in, recognise
+from calibration.formats.comparisons.unread import LONGEST_STATE, UnreadColumn
+from calibration.formats.tables.cells import as_text, is_figure
+from calibration.formats.tables.columns import recognise
 from calibration.formats.tables.grids import Grid, Line
 from calibration.formats.tables.header import HEADER_WITHIN_LINES
-from calibration.input_findings import Finding
 
-_FACTOR = re.compile(r"(?<![^\W_])k ?= ?([1-3](?:[.,][0-9]+)?)(?![0-9])")
 _BARE_PERCENT = re.compile(r"(?<![0-9])(?<![0-9] )%")
-_ABOUT_COUNTING = Column("contribut", "includ, exclud, member, reference")
-"""Parts of the names of the column of yes and no."""
-_STANDARD = re.compile(r"(?i)standard|std|estándar|típica")
-_FOOTNOTE_MARKS = ("*", "†", "‡", "¹", "²")
 
 
 def check_statements(results: Results, flag: str, other_sheets: Sequence[Grid]) -> None:
     """Use or refuse what titles, notes and other sheets say. `flag` is the column that says who counts."""
-    for part in results.parts:
-        _use_statements(part)
-    _check_common_factor(results.parts)
+    notes = {
+        part: {line.number: " ".join(map(as_text, line.filled))[:400] for line in lines_around(part)}
+        for part in results.parts
+    }
+    for part, lines in notes.items():
+        use_factors(results, part, lines)
+        _check_units(part, lines)
+    check_common_factor(results.parts)
     _check_lists(results, other_sheets)
     if not results.is_settled(flag):
         _check_divisions(results, flag)
-        _check_mentions(results, flag)
-
-
-def _has_open_factor(part: Part) -> bool:
-    """Whether it has uncertainties, and nothing so far gives their coverage factor."""
-    uncertainties = [heading for heading in part.header.headings.values() if heading.column.uncertainty]
-    is_stated = "k" in part.places or "k" in part.table.labelled
-    return bool(uncertainties) and not is_stated and not any(each.coverage_factor for each in uncertainties)
-
-
-def _check_common_factor(parts: Sequence[Part]) -> None:
-    """A line at one of several tables may be meant for that table, or for all."""
-    if not any(map(_has_open_factor, parts)):
-        return
-    for part in parts:
-        if (k := part.table.labelled.get("k")) and k.content != 2:
-            cause = (
-                f"k = {as_text(k.content)} is stated here, and no coverage factor for another of the tables. "
-                "State it in each table's headings, as in “U10 (k=1)”."
-            )
-            part.table.faults.append(Fault(cause, row=k.row))
-            return
+        _doubt_mentions(results, notes, flag)
+        doubt_names(results, flag)
 
 
 def _check_lists(results: Results, sheets: Sequence[Grid]) -> None:
@@ -78,24 +71,46 @@ def _check_lists(results: Results, sheets: Sequence[Grid]) -> None:
                 break
 
 
-def _check_mentions(results: Results, flag: str) -> None:
+def _doubt_mentions(results: Results, notes: dict[Part, dict[int, str]], flag: str) -> None:
     """A note that names a participant may say that it does not count, as in `Not contributing: L07`."""
+    if not any(notes.values()):
+        return
     names = {entry.participant for entry in results.entries}
-    for part in results.parts:
-        for line in lines_around(part)[:100]:
-            text = " ".join(map(as_text, line.filled))[:400]
-            words = {word for word in re.split(r"[\s,;:.()]+", text) if len(word) > 1 and not word.isdigit()}
-            marked = (name for name in names if name.endswith(text[0])) if text[0] in _FOOTNOTE_MARKS else ()
-            named = sorted((words & names).union(marked).difference(part.section.given.values()))
+    own_lines = _lines_of_a_few(notes)
+    for part, lines in notes.items():
+        for row, text in list(lines.items())[:100]:
+            named = [name for name in names_in(text, names) if name not in part.section.given.values()]
+            if not named and (part, row) in own_lines:
+                named = [part.section.given["participant"]]
             if not named or len(named) == len(names) or text in names:
                 continue
-            advice = f"If that says who counts, say it with yes or no in a column “{flag}”."
-            if mentions(text[:200], _ABOUT_COUNTING):
-                cause = f"“{text[:80]}” is about {quoted_list(named)}. {advice} If not, remove the line."
-                part.table.faults.append(Fault(cause, row=line.number))
-            else:
-                message = f"Row {line.number} is about {quoted_list(named)}, and was not used: “{text[:80]}”. {advice}"
-                part.table.findings.append(Finding("unused_text", message))
+            if factors_in(text) and not is_about_counting(text):
+                continue  # It is about a coverage factor, which has been seen to.
+            cause = (
+                f"“{text[:80]}” is about {quoted_list(named)}. {advice_on_counting(flag)} "
+                f"If not, pick “-” as {flag}, or remove the line."
+            )
+            what = f"Row {row} is about {quoted_list(named)}, and was not used: “{text[:80]}”."
+            is_telling = is_about_counting(text) or text.startswith(FOOTNOTE_MARKS)
+            results.doubts.append(Doubt(part, what, Fault(cause, row=row), frozenset(named), is_telling))
+
+
+def _lines_of_a_few(notes: dict[Part, dict[int, str]]) -> set[tuple[Part, int]]:
+    """Where each participant has a table of its own, return the part and row of each line that most others lack."""
+    owners = {part: name for part in notes if (name := part.section.given.get("participant"))}
+    by_start: dict[str, dict[str, tuple[Part, int, str]]] = {}
+    for position, (part, owner) in enumerate(owners.items()):
+        for row, text in list(notes[part].items())[:100]:
+            start = re.split(r"[\s:]", text)[0].casefold()
+            is_title = position == 0 and row < part.header.line.number and not is_about_counting(text)
+            if not (is_title or text.endswith(owner) or recognise(start, v.DETAILS)):
+                by_start.setdefault(start, {}).setdefault(owner, (part, row, text))
+    found = set()
+    for lines in list(by_start.values())[:200]:
+        apart = exceptions_among({name: lines[name][2] if name in lines else "" for name in owners.values()})
+        if len(apart) < len(set(owners.values())):
+            found |= {lines[name][:2] for name in apart if name in lines}
+    return found
 
 
 def lines_around(part: Part) -> list[Line]:
@@ -144,36 +159,64 @@ def _titles(part: Part, parts: Sequence[Part]) -> list[tuple[int, str]]:
     return [(0, name), *((row, text) for row, text in short[:100] if row > part.header.line.number)]
 
 
-def _use_statements(part: Part) -> None:
-    """Use a title or a note such as `All at k = 1`, and refuse one that gives the table another unit."""
-    lines = {line.number: " ".join(map(as_text, line.filled))[:400] for line in lines_around(part)}
-    factors = {float(k.replace(",", ".")): row for row, text in lines.items() for k in _FACTOR.findall(text)}
-    if factors and _has_open_factor(part):
-        (k, row), *others = factors.items()
-        if others:
-            cause = "The lines around the table state several coverage factors. State each in its column's heading."
-            part.table.faults.append(Fault(cause, row=row))
-        else:
-            part.table.labelled["k"] = Value(k, Heading(v.COVERAGE_FACTOR, "k"), row)
-            unused = f"Row {row} was not used"
-            part.table.findings = [
-                each for each in part.table.findings if not each.message.startswith(unused)
-            ]
-            message = f"Row {row} says k = {k:g}, which was used for the uncertainties."
-            part.table.findings.append(Finding("coverage_factor", message, "note" if k == 2 else "warning"))
+def _check_units(part: Part, lines: dict[int, str]) -> None:
+    """Refuse a title or a note that gives the table another unit."""
     for row, text in lines.items():
-        is_standard = _STANDARD.search(text) and coverage_in(text)[1] == 1 and not re.search("2", text)
-        if is_standard and _has_open_factor(part):
-            cause = (
-                f"“{text[:80]}” speaks of standard uncertainties. If the table has those, add a line “k = 1”."
-            )
-            part.table.faults.append(Fault(f"{cause} If not, add a line “k = 2”.", row=row))
         if (unit := _unit_in(text)) and (bare := _without_unit(part, unit)):
             cause = (
                 f"“{text[:80]}” speaks of {unit}, but the column “{part.as_written(bare)}” states no unit. "
                 f"Write its unit in its heading: “{bare} [{unit}]”, if that is meant."
             )
             part.table.faults.append(Fault(cause, row=row))
+
+
+def check_remarks(results: Results, columns: Sequence[UnreadColumn], flag: str) -> None:
+    """Treat each entry in an unknown column of texts as a note about its row's participant."""
+    for column in columns:
+        if column.figures:
+            continue
+        remarks = {entry: as_text(cell)[:400] for entry, cell in column.cells.items() if cell != ""}
+        if not _ask_about_figures(results, column, remarks) and not results.is_settled(flag):
+            _doubt_remarks(results, column, remarks, flag)
+
+
+def _ask_about_figures(results: Results, column: UnreadColumn, remarks: dict[Entry, str]) -> bool:
+    """Ask about a remark that gives its row another coverage factor or unit, and return whether there is one."""
+    for text, entry in {text: entry for entry, text in reversed(remarks.items())}.items():
+        if not results.picks.factor and (factors := factors_in(text)) and contradicts(entry.part, factors):
+            what, remedy = "a coverage factor", "give each row's factor in a column “k”"
+        elif (unit := _unit_in(text)) and _without_unit(entry.part, unit):
+            what, remedy = unit, "write the unit after each figure"
+        else:
+            continue
+        cause = (
+            f"“{text[:80]}” speaks of {what} for “{entry.participant}”. If that holds for its figures, {remedy}. "
+            "If not, pick this column as unused."
+        )
+        results.ask(column.part, column.heading, cause)
+        return True
+    return False
+
+
+def _doubt_remarks(results: Results, column: UnreadColumn, remarks: dict[Entry, str], flag: str) -> None:
+    own: dict[str, dict[str, None]] = {entry.participant: {} for entry in results.entries}
+    for entry, text in remarks.items():
+        own[entry.participant][text] = None
+    apart = exceptions_among({name: "; ".join(texts) for name, texts in own.items()})
+    if not apart or len(apart) == len(own):
+        return
+    telling = [name for name, text in apart.items() if is_about_counting(text)]
+    name = (telling or list(apart))[0]
+    text = next(iter(own[name]), "")
+    what = f"The column “{column.heading}” sets {quoted_list(apart)} apart, as with “{text[:80] or EMPTY}”."
+    cause = (
+        f"{what} If that says who counts, pick the entry that means no as {flag}: "
+        f"“{column.heading} != {text[:200] or EMPTY}”. If not, pick the column as unused."
+    )
+    entries = list(dict.fromkeys(next(iter(own[each]), "") for each in (name, *apart)))[:10]
+    answers = [column.heading, *(f"{column.heading} != {entry[:200] or EMPTY}" for entry in entries)]
+    question = Fault(cause, row=column.part.header.line.number, column=column.heading)
+    results.doubts.append(Doubt(column.part, what, question, frozenset(apart), bool(telling), answers))
 
 
 def _unit_in(text: str) -> str | None:

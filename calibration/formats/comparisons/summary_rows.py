@@ -5,17 +5,18 @@ unlike the others' and chance can hardly explain its figures. Where it could, th
 """
 
 import math
-import re
 from bisect import insort
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import takewhile
 from statistics import median
 
+from calibration.formats.comparisons.picks import same
+from calibration.formats.comparisons.reference_rows import question_reference_rows
 from calibration.formats.comparisons.results import Entry, Results
-from calibration.formats.comparisons.sections import figure_in, last_digit
+from calibration.formats.comparisons.sections import figure_in, label_style, last_digit
 from calibration.formats.tables.cells import as_text
 from calibration.formats.tables.grids import Line
 from calibration.formats.tables.non_data_rows import summary_word
@@ -26,7 +27,7 @@ _MOST_SUMMARIES = 12
 # The chance that a real result matches so closely:
 _CERTAIN = 1e-4  # enough whatever the label, unless it is a code like the others'
 _UNLIKELY = 5e-3  # enough under a label unlike the others'
-_SUSPICIOUS = 0.05  # enough to ask, where the labels are names that show nothing
+_SUSPICIOUS = 0.05  # enough for a mean under a word among codes; and to ask, where the labels show nothing
 _CENTRES = ("mean", "weighted mean", "median")
 
 
@@ -106,14 +107,6 @@ def _statistics(values: Sequence[float], weights: Sequence[float]) -> dict[str, 
 
 
 @lru_cache(maxsize=1024)
-def _style(label: str) -> str:
-    """Return `code` for L01 or 7, `capitals` for CRES, and `word` for any other label."""
-    if re.search("[0-9]", label):
-        return "code " + re.sub(r"[0-9]+", "9", re.sub(r"[^\W\d_]+", "a", label))
-    return "capitals" if label.isupper() else "word"
-
-
-@lru_cache(maxsize=1024)
 def _is_summary_word(label: str) -> bool:
     return bool(label) and summary_word(Line(0, (label,))) is not None
 
@@ -125,8 +118,12 @@ def leave_out_summaries(results: Results, measured: Sequence[str], flag: str) ->
     for entry in results.entries:
         anemometer = entry.anemometer or anemometer  # A summary's row often leaves it empty.
         groups.setdefault(anemometer, []).append(entry)
-    _Search(results, groups, lambda entry: entry.participant, "participant", measured, flag).run()
-    if len(groups) > 2 and len({_style(name) for name in groups}) > 1:  # A mean over the anemometers.
+    counted = results.picks.labels_picked_as("counted")
+    settled = {e.participant for e in results.entries for label in counted if same(e.participant, label)}
+    search = _Search(results, groups, lambda entry: entry.participant, "participant", measured, flag)
+    search.run(settled)
+    question_reference_rows(results, groups.values(), measured, settled | search.settled)
+    if len(groups) > 2 and len({label_style(name) for name in groups}) > 1:  # A mean over the anemometers.
         groups, participant = {}, ""
         for entry in results.entries:
             participant = entry.participant or participant
@@ -147,35 +144,39 @@ class _Search:
         self.results, self.groups, self.label_of = results, groups, label_of
         self.column, self.measured, self.flag = column, measured, flag
         self.labels = list(dict.fromkeys(label_of(entry) for group in groups.values() for entry in group))
-        styles = Counter(style for label in self.labels if (style := _style(label)) != "word")
+        styles = Counter(style for label in self.labels if (style := label_style(label)) != "word")
         style, count = (styles.most_common(1) or [("", 0)])[0]
-        self.usual_style = style if count >= 2 and _style(self.labels[0]) in (style, "word") else None
+        self.usual_style = style if count >= 2 and label_style(self.labels[0]) in (style, "word") else None
         self.matches: dict[Entry, _Match | None] = {}
         """For each row in doubt, what it is of the others."""
+        self.settled: set[str] = set()
+        """The labels that were left out, or asked about."""
 
     def is_unlike(self, label: str) -> bool:
-        return not label or (self.usual_style is not None and _style(label) != self.usual_style)
+        return not label or (self.usual_style is not None and label_style(label) != self.usual_style)
 
     def is_named_so(self, label: str) -> bool:
         return self.column == "participant" and _is_summary_word(label)
 
     def may_be_summary(self, label: str) -> bool:
-        is_code = self.usual_style == _style(label) != "capitals"
+        is_code = self.usual_style == label_style(label) != "capitals"
         return not is_code or self.is_named_so(label)
 
-    def run(self) -> None:
+    def run(self, counted: Collection[str] = ()) -> None:
         if not any(map(self.may_be_summary, self.labels)):
             return
         tails = [entry for group in self.groups.values() for entry in self._examine(group)]
         by_label: dict[str, list[Entry]] = {}
         for entry in self.matches:
-            by_label.setdefault(self.label_of(entry), []).append(entry)
+            if self.label_of(entry) not in counted:
+                by_label.setdefault(self.label_of(entry), []).append(entry)
         counts = Counter(self.label_of(entry) for group in self.groups.values() for entry in group)
         summaries: list[Entry] = []
         doubtful: list[tuple[str, list[Entry]]] = []
         for label, entries in by_label.items():
             if self._is_summary(label, entries, counts[label], summaries, last=entries[0] in tails):
                 summaries += entries
+                self.settled.add(label)
                 self._report(label, entries)
             else:
                 doubtful.append((label, entries))
@@ -183,8 +184,6 @@ class _Search:
             self._question(label, entries, counts[label], summaries, last=entries[0] in tails)
         if summaries:
             self.results.leave_out(summaries)
-        if self.column == "participant":
-            self._question_strangers(set(by_label))
 
     def _examine(self, group: Sequence[Entry]) -> list[Entry]:
         """Note what each row in doubt matches, and return those that end the group."""
@@ -295,7 +294,13 @@ class _Search:
             return others >= _FEWEST_OTHERS or chance < _CERTAIN
         if last and all(self.matches[each] for each in self._followers(entries[0])):
             chance *= self._chance(list(self._followers(entries[0])))
-        return chance < (_UNLIKELY if self.is_unlike(label) and last else _CERTAIN)
+        if not (self.is_unlike(label) and last):
+            return chance < _CERTAIN
+        is_mean = all((match := self.matches[entry]) and match.statistic in _CENTRES[:2] for entry in entries)
+        return chance < (_SUSPICIOUS if is_mean and self._is_word_among_codes(label) else _UNLIKELY)
+
+    def _is_word_among_codes(self, label: str) -> bool:
+        return label_style(label) == "word" and (self.usual_style or "").startswith("code")
 
     def _report(self, label: str, entries: Sequence[Entry]) -> None:
         match = self.matches[entries[0]]
@@ -305,9 +310,12 @@ class _Search:
         )
         what = f"“{label}”" if label else "The row without a name"
         where = f" in row {rows}" if is_one_table else ""
+        remedy = "give it a name like theirs and put it first"
+        if label and self.column == "participant":
+            remedy = f"pick “row {label}” as counted"
         message = (
             f"{what}{where} is the {match.statistic if match else 'summary'} of the other {self.column}s, so it was "
-            f"left out. If it is a real {self.column}, give it a name like theirs and put it first."
+            f"left out. If it is a real {self.column}, {remedy}."
         )
         self.results.findings.append(Finding("summary_row", message))
 
@@ -318,47 +326,29 @@ class _Search:
         match = next((match for each in entries if (match := self.matches[each])), None)
         follows = last and any(entry in self._followers(summary) for summary in found)
         if self.is_named_so(label) or follows:
-            cause = (
-                f"“{label}” looks like a summary of other rows, which would count as data. Remove the row."
-            )
-            entry.refuse(self.column, f"{cause} If it is a real {self.column}, rename it and put it first.")
+            self._ask(entry, f"“{label}” looks like a summary of other rows, which would count as data.")
             return
         everywhere = self._matches_everywhere(entries, count)
         if match is None or not label or not (everywhere or chance < _CERTAIN):
             return
         what = f"“{label}” equals the {match.statistic} of the other {self.column}s"
         if chance < _CERTAIN or (last and (self.is_unlike(label) or chance < _SUSPICIOUS)):
-            advice = f"If it is their summary, remove it. If it is a real {self.column}, put it first."
-            entry.refuse(self.column, f"{what}, and may be no result of its own. {advice}")
+            self._ask(entry, f"{what}, and may be no result of its own.")
         elif match.statistic in _CENTRES:
             message = (
                 f"{what}, but that may be chance. It was counted as a result: remove it if it is a summary."
             )
             self.results.findings.append(Finding("possible_summary", message))
 
-    def _question_strangers(self, examined: set[str]) -> None:
-        """A last row under a word, among codes, may be a target or a summary of some rows only."""
-        for group in self.groups.values():
-            entry, label = group[-1], self.label_of(group[-1])
-            if len(group) <= _FEWEST_OTHERS or label in examined or not label or entry.row is None:
-                continue
-            if _style(label) != "word" or not all(
-                _style(self.label_of(e)).startswith("code") for e in group[:-1]
-            ):
-                continue
-            examined.add(label)
-            above = entry.part.table.lines.index(entry.line) - 1
-            is_apart = above >= 0 and entry.line.number > entry.part.table.lines[above].number + 1
-            is_bare = not _has_uncertainty(entry) and all(map(_has_uncertainty, group[:-1]))
-            if is_apart or is_bare:
-                how = "stands apart from them" if is_apart else "has no uncertainty"
-                cause = f"“{label}” is named unlike the other participants, and {how}."
-                entry.refuse(
-                    self.column, f"{cause} If it is a real participant, put it first. If not, remove it."
-                )
-            else:
-                message = f"“{label}” is named unlike the other participants. It was counted as one of them."
-                self.results.findings.append(Finding("possible_summary", message))
+    def _ask(self, entry: Entry, cause: str) -> None:
+        self.settled.add(self.label_of(entry))
+        if self.column == "participant" and entry.participant:
+            self.results.ask_about_row(entry, cause)
+        else:
+            advice = (
+                f"If it is a summary, remove it. If it is a real {self.column}, rename it and put it first."
+            )
+            entry.refuse(self.column, f"{cause} {advice}")
 
 
 def _is_like_a_summary(figure: float, above: Sequence[float], digit: float) -> bool:
@@ -372,7 +362,3 @@ def _best(bodies: Sequence[_Others], entry: Entry) -> _Match | None:
     return min(
         filter(None, (body.match(entry) for body in bodies)), key=lambda match: match.chance, default=None
     )
-
-
-def _has_uncertainty(entry: Entry) -> bool:
-    return any(value.heading.column.uncertainty for value in (entry.row or {}).values())

@@ -8,6 +8,7 @@ from statistics import fmean, median
 from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
+from calibration.formats.comparisons.factor_statements import FACTOR
 from calibration.formats.comparisons.results import Entry, Part, Results
 from calibration.formats.comparisons.sections import figure_in, last_digit
 from calibration.formats.comparisons.statements import lines_around
@@ -89,7 +90,11 @@ def _in_words(target: Target, stated: Mapping[str, Value]) -> str:
         sentences.append(
             f"The scores are against the target {target.value:.15g}, from {source}, not against Algorithm A."
         )
-        if not target.u:
+        if target.u:
+            sentences.append(
+                f"Its standard uncertainty is {target.u:.6g}, from row {stated['u_target'].row}."
+            )
+        else:
             sentences.append("It was taken to be exact: a line “u target” gives its standard uncertainty.")
     if target.sigma:
         sentences.append(f"The scores use σ = {target.sigma:.15g}, from row {stated['sigma'].row}.")
@@ -100,8 +105,10 @@ def _in_words(target: Target, stated: Mapping[str, Value]) -> str:
 
 def _figures(line: Line) -> list[Cell]:
     """Return the figures of a line that has a label, whether in cells of their own or after a colon."""
-    pieces = [piece.strip() for cell in line.filled for piece in re.split(r"[:=±]|\+/-", as_text(cell)[:200])]
-    if not pieces or is_figure(pieces[0]):
+    text = re.sub(r"\bk \| ", "k=", " | ".join(as_text(cell)[:200] for cell in line.filled))
+    text = re.sub(r"\( ?\)", "", FACTOR.sub("", text))
+    pieces = [piece.strip(" ,;") for piece in re.split(r"[:=±|]|\+/-", text)]
+    if is_figure(pieces[0]):
         return []
     return [piece for piece in pieces if is_figure(piece)]
 
@@ -110,11 +117,13 @@ def _check_rest_of_lines(part: Part, stated: Mapping[str, Value]) -> None:
     """Refuse an uncertainty beside the target, since nothing says its coverage factor."""
     rows = {line.number for line in part.table.lines}
     for line in part.header.grid.lines:
-        used = [value for value in part.table.labelled.values() if value.row == line.number]
-        factors = sum(bool(value.heading.coverage_factor) for value in used)
+        used = [each for name, each in part.table.labelled.items() if each.row == line.number and name != "k"]
         is_stated = any(value.row == line.number for value in stated.values()) and line.number not in rows
-        if is_stated and used and len(_figures(line)) > len(used) + factors:
-            cause = "A further figure stands beside it. Give the target's uncertainty in a line “u target”."
+        if is_stated and used and len(_figures(line)) > len(used):
+            cause = (
+                "A further figure stands beside it. If that is its uncertainty, state the coverage factor, as in "
+                "“± 0.02 (k=2)”, or give it in a line “u target”."
+            )
             part.table.refuse(used[0], cause)
 
 

@@ -105,15 +105,18 @@ def ask_about_states(
     has_flag = any(flag in part.places for part in results.parts)
     rest = []
     for column in columns:
-        entries = list({mark_of(text): text for text in map(as_text, column.cells.values())}.values())
+        texts = Counter(map(as_text, column.cells.values())).most_common()  # Those who count are the most.
+        entries = list({mark_of(text): text for text, _ in texts}.values())
         if not _could_be_states(column, entries, flag if has_flag else None):
             rest.append(column)
             continue
         example = entry_picks(column.heading, entries)
         shown = quoted_list([entry for entry in entries if entry])
+        or_no = f"; or the one that means no, as in “{example[-1]}”" if len(entries) > 2 else ""
         cause = (
             f"This column is not known, and its entries ({shown}) could say {question}. If they do, pick the entry "
-            f"that means yes as {flag}, for example “{example[0]}”. If not, pick the column as unused, or remove it."
+            f"that means yes as {flag}, for example “{example[0]}”{or_no}. "
+            "If not, pick the column as unused, or remove it."
         )
         results.ask(column.part, column.heading, cause, example)
     return rest
@@ -168,3 +171,5 @@ def ask_to_pick(results: Results, column: UnreadColumn, what: str, name: str) ->
         "If not, pick it as unused, or remove it."
     )
     results.ask(column.part, column.heading, cause)
+    if name not in column.part.places and "," not in name:
+        results.suggested.setdefault(name, column.heading)

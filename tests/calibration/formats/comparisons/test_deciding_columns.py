@@ -121,7 +121,6 @@ def test_an_entry_picked_to_mean_yes_must_be_there():
         ("Tube diameter", ["34", "34", "35", "34"]),
         ("r", ["0.99999", "0.99998", "0.99997", "0.99999"]),
         ("Nominal", ["0.046"] * 4),
-        ("Remark", ["", "The cups were cleaned first", "", ""]),
     ],
 )
 def test_columns_that_cannot_decide_are_left_with_a_note(heading, cells):

@@ -39,6 +39,8 @@ def test_a_last_row_that_is_the_mean_is_left_out_with_a_warning():
         table(",10.0375"),
         table("Mean,10.04"),
         table("Média 2026,10.0375"),
+        table("Keskiarvo,10.038"),
+        table("Ø,10.038"),
         table(
             "Moyenne,10.04",
             "Écart-type,0.059",
@@ -62,7 +64,7 @@ def test_summaries_in_any_language(text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (table("PTB,10.04"), "“PTB” equals the .* If it is a real participant, put it first"),
+        (table("PTB,10.04"), "“PTB” equals the .* If it is a real participant, pick “row PTB” as counted"),
         (table("Moyenne,10.0375", names=NAMES), "“Moyenne” equals the mean"),
         (table("Mean,10.3"), "“Mean” looks like a summary"),
         (table("Moyenne,10.0375", "Limite,0.5"), "“Limite” looks like a summary"),
