@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: install run test check wheel bench fuzz mutation lock
+.PHONY: install run test check wheel lowest bench fuzz mutation lock
 
 install: .venv/installed
 
@@ -29,6 +29,10 @@ check: install
 # Builds dist/*.whl, installs it in a clean environment, and tries its three commands there.
 wheel: install
 	$(BIN)/python -m tests.clean_install $(FROM)
+
+# The same with every dependency at its lower bound, which needs Python 3.11 or 3.12.
+lowest: install
+	$(BIN)/python -m tests.clean_install --lowest
 
 fuzz: install
 	$(BIN)/python -m tests.fuzz 120
