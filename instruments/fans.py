@@ -32,7 +32,8 @@ class DrivenFan:
 
     def prepare(self) -> str:
         with naming_instrument(self._drive):
-            return "The drive had a fault, as it has after each run. It is reset." * self._drive.reset_fault()
+            was_reset = self._drive.reset_fault()
+        return "The drive had a fault, as it has after each run. It is reset." if was_reset else ""
 
     def turn(self, fraction: float) -> None:
         with naming_instrument(self._drive):

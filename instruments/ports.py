@@ -65,7 +65,8 @@ class SerialPort:
         match = SERIAL_LINE.fullmatch(line)
         assert match
         # Modbus RTU needs 3.5 characters of silence between frames, and 1.75 ms at the usual higher speeds.
-        self._silence, self._heard_at = max(38.5 / int(match[1]), 0.00175 * (int(match[1]) <= 230_400)), 0.0
+        baud = int(match[1])
+        self._silence, self._heard_at = max(38.5 / baud, 0.00175 if baud <= 230_400 else 0.0), 0.0
         try:
             self._serial = serial.Serial(
                 name,

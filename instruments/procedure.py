@@ -59,7 +59,7 @@ class CalibrationSequence:
         changed = target != self._status.target
         self._status.stage, self._status.target, self._status.change = stage, target, None
         by_hand = f" Set the wind to {target:g} m/s." if target else " Stop the fan."
-        self._watcher.tell(f"{stage}." + by_hand * (self._by_hand and changed))
+        self._watcher.tell(f"{stage}.{by_hand}" if self._by_hand and changed else f"{stage}.")
 
     def _left(self, seconds: float) -> None:
         """Of the present stage."""

@@ -72,7 +72,7 @@ class Tokens:
         if not name and len(self._own) == 1:
             return next(iter(self._own))
         known = f"These are connected: {', '.join(self._own)}. " if self._own else ""
-        unknown = f"“{name}” is not connected. " * bool(name)
+        unknown = f"“{name}” is not connected. " if name else ""
         raise InputError(
             f"{unknown}Say with --operator who runs it. {known}“measnet-daq connect” adds a person."
         )

@@ -149,7 +149,8 @@ def _count_loads(reference: Sequence[float]) -> int:
     """Count the different loads. Repeats of one load, within a fiftieth of the range, count once."""
     apart, loads = (max(reference) - min(reference)) / 50, [min(reference)]
     for load in sorted(reference):
-        loads += [load] * (load > loads[-1] + apart)
+        if load > loads[-1] + apart:
+            loads.append(load)
     return len(loads)
 
 

@@ -101,10 +101,8 @@ def _blockings(time: Array) -> list[np.ndarray]:
     """Return ways to number the records' blocks from 0. Weather outlasts a day, so long blocks count too."""
     days, long = (np.unique(time // (DAY * length), return_inverse=True)[1] for length in (1, LONG_BLOCK))
     fifths = np.arange(len(time)) * FEWEST_BLOCKS // len(time)
-    return [
-        long if long[-1] + 1 >= FEWEST_LONG_BLOCKS else fifths,
-        *[days] * int(days[-1] + 1 >= FEWEST_BLOCKS),
-    ]
+    coarse = long if long[-1] + 1 >= FEWEST_LONG_BLOCKS else fifths
+    return [coarse, days] if days[-1] + 1 >= FEWEST_BLOCKS else [coarse]
 
 
 def t_over_z(dof: int) -> float:

@@ -63,5 +63,5 @@ class Period:
         if self.sensor.casefold() in ("", "all", "*"):
             return True
         names = [each.strip() for each in (self.sensor, *re.split("[,;]", self.sensor)) if each.strip()]
-        starts = (re.escape(each) + "(?![0-9])" * each[-1].isdigit() for each in names)
+        starts = (re.escape(each) + ("(?![0-9])" if each[-1].isdigit() else "") for each in names)
         return serial_number in names or any(re.match(each, heading, re.IGNORECASE) for each in starts)

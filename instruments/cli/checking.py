@@ -32,7 +32,8 @@ def check_rig(
             try:
                 identities[name] = station.identify(name)
                 values = station.read_instrument(name) if name in station.channels else {}
-                say(f"ok      {name}: {identities[name]}" + f", for {', '.join(values)}" * bool(values))
+                purpose = f", for {', '.join(values)}" if values else ""
+                say(f"ok      {name}: {identities[name]}{purpose}")
             except InstrumentError as error:
                 identities.setdefault(name, None)
                 faults.append(str(error))
@@ -45,7 +46,7 @@ def check_rig(
                     say("\n" + "".join(f"{heading:>{len(heading) + 3}}" for heading in reading))
                 say(
                     "".join(
-                        f"{value:>{len(heading) + 3}.{6 - 2 * (abs(value) < 1)}g}"
+                        f"{value:>{len(heading) + 3}.{4 if abs(value) < 1 else 6}g}"
                         for heading, value in reading.items()
                     )
                 )

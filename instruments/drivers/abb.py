@@ -30,9 +30,8 @@ class AbbDrive(ModbusDriver):
         status = self._status()
         if not status & REMOTE:
             raise InstrumentError("The drive is in local control. Switch it to remote at its panel.")
-        return f"ABB drive, status {status:#06x}" + ": a fault, which a run resets once" * bool(
-            status & FAULT
-        )
+        fault = ": a fault, which a run resets once" if status & FAULT else ""
+        return f"ABB drive, status {status:#06x}{fault}"
 
     def _status(self) -> int:
         return int(self.modbus.read(STATUS_WORD))

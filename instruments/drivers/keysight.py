@@ -40,7 +40,8 @@ class Keysight34970A(ScpiDriver):
             kind, where = channel.input.split()[0], f"(@{channel.input[-3:]})"
             if kind == "voltage":
                 configuring.append(f"CONF:VOLT:DC {channel.range or 10:g},{where}")
-                settings += [f"INP:IMP:AUTO ON,{where}"] * ((channel.range or 10) <= 10)
+                if (channel.range or 10) <= 10:
+                    settings.append(f"INP:IMP:AUTO ON,{where}")
             elif kind == "current":
                 configuring.append(f"CONF:CURR:DC {channel.range or 0.1:g},{where}")
             elif kind == "frequency":

@@ -57,7 +57,8 @@ def bearing_friction(
     """
     groups: list[list[PulseRun]] = []
     for run in sorted(runs, key=lambda each: each.setting):
-        groups += [[]] * (not groups or run.setting > groups[-1][0].setting + SAME_TEMPERATURE)
+        if not groups or run.setting > groups[-1][0].setting + SAME_TEMPERATURE:
+            groups.append([])
         groups[-1].append(run)
     found = []
     for group in groups:
