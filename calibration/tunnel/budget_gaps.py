@@ -1,11 +1,9 @@
 """What a budget lacks, so that a missing input never passes for a small uncertainty."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from calibration.input_findings import Finding
 from calibration.tunnel.budget_terms import Quantity
 from calibration.tunnel.facility import Facility
-from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.model import ASSUMED_BLOCKAGE
 from calibration.tunnel.result import TunnelCalibration
@@ -78,14 +76,3 @@ def hides_gaps(facility: Facility, result: TunnelCalibration) -> bool:
     if must_assume and not assumes_blockage(result):
         return True
     return not set(_missing_type_b(facility)) <= set(result.budget_gaps)
-
-
-def with_assumed_blockage(findings: Iterable[Finding], result: TunnelCalibration) -> tuple[Finding, ...]:
-    """Return the findings, of which that on an unknown blockage ratio says what was assumed, if anything was."""
-    if not assumes_blockage(result):
-        return tuple(findings)
-    message = (
-        f"The blockage ratio is unknown, so U holds the term for the largest that is allowed, {MAX_BLOCKAGE}. "
-        "For the true term, give the anemometer's frontal area and the area of the test section."
-    )
-    return (*(each for each in findings if each.code != "blockage"), Finding("blockage", message))

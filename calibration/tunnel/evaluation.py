@@ -11,7 +11,7 @@ from calibration.limit_comparison import exceeds, reaches
 from calibration.polynomial import PolynomialFit, fit_polynomial
 from calibration.regression import LineFit, fit_line
 from calibration.tunnel.budget import propagate
-from calibration.tunnel.budget_gaps import budget_gaps, with_assumed_blockage
+from calibration.tunnel.budget_gaps import budget_gaps
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.measurement import Measurement, measure
 from calibration.tunnel.model import Model
@@ -54,7 +54,7 @@ def calibrate(
         u_linear = propagate(model, result.fit.slope).u_deviation
         result = replace(result, monte_carlo=simulate(model, result.fit.slope, u_linear, trials, seed))
     result = replace(result, budget_gaps=budget_gaps(measurement))
-    findings = with_assumed_blockage(run_findings(measurement, result), result)
+    findings = tuple(run_findings(measurement, result))
     return replace(result, checks=check_run(measurement, result), findings=findings)
 
 

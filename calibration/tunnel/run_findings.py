@@ -8,7 +8,9 @@ import numpy as np
 from calibration.certificate_checks import NOMINAL_SLOPE_TOLERANCE, explain_slope
 from calibration.input_findings import Finding
 from calibration.limit_comparison import exceeds
+from calibration.tunnel.budget_gaps import assumes_blockage
 from calibration.tunnel.budget_terms import QUANTITIES, Quantity
+from calibration.tunnel.flow.blockage import MAX_BLOCKAGE
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import TunnelCalibration
 from calibration.tunnel.screening import steps_in_words
@@ -31,6 +33,7 @@ def run_findings(measurement: Measurement, result: TunnelCalibration) -> Iterato
     yield from _type_a_findings(measurement)
     yield from _budget_findings(measurement, result)
     yield from _maskell_findings(measurement, result)
+    yield from _assumed_blockage_findings(result)
 
 
 def _signal_findings(measurement: Measurement, result: TunnelCalibration) -> Iterator[Finding]:
@@ -140,12 +143,21 @@ def _budget_findings(measurement: Measurement, result: TunnelCalibration) -> Ite
             "The budget has no term for reading the output, so only its scatter counts for the test sensor."
         )
         yield Finding("sensor_uncertainty", message, "note")
-    if tunnel.blockage_correction == "none" and result.blockage_ratio is None:
+    if tunnel.blockage_correction == "none" and tunnel.section is None:
         message = "The blockage ratio is unknown, so no uncertainty is added for leaving it uncorrected."
-        yield Finding("blockage", message, "warning" if tunnel.section_area_m2 else "note")
+        yield Finding("blockage", message, "note")
     if result.monte_carlo and not result.monte_carlo.agrees:
         pairs = zip(result.points, result.monte_carlo.points, strict=True)
         steps = steps_in_words([point.step for point, simulated in pairs if not simulated.agrees])
         yield Finding(
             "monte_carlo", f"The Monte Carlo run does not confirm the linear uncertainty in {steps}."
         )
+
+
+def _assumed_blockage_findings(result: TunnelCalibration) -> Iterator[Finding]:
+    if assumes_blockage(result):
+        message = (
+            f"The blockage ratio is unknown, so U holds the term for the largest that is allowed, {MAX_BLOCKAGE}. "
+            "For the true term, give the anemometer's frontal area and the area of the test section."
+        )
+        yield Finding("blockage", message)

@@ -67,6 +67,15 @@ def tunnel(*arguments, file=DATA / "run.csv"):
     return run("measnet-cal", "tunnel", file, "--facility", DATA / "facility.toml", *arguments)
 
 
+def test_a_draft_certificate_from_the_command_shows_the_failed_checks_of_its_record(tmp_path):
+    (tmp_path / "setup.toml").write_text('[certificate]\nkind = "Sonic anemometer"')
+    done = tunnel("--setup", tmp_path / "setup.toml", "--trials", "0", "--report", tmp_path / "c.pdf")
+    assert done.returncode == 0
+    text = pdf_text((tmp_path / "c.pdf").read_bytes())
+    assert "Reference orientation: not stated." in text
+    assert "configuration: not stated." in text
+
+
 def test_tunnel_meets_the_example_and_gives_each_point_its_budget():
     result, expected = (
         json.loads(tunnel("--json").stdout),

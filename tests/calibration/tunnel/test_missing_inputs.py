@@ -45,6 +45,21 @@ OPEN = "section = 'open'\n"
 
 
 @pytest.mark.parametrize(
+    ("tunnel", "severity", "words"),
+    [
+        ("", "note", "no uncertainty is added"),
+        (OPEN, "warning", "the largest that is allowed"),
+        (f"{OPEN}section_area_m2 = 1", "warning", "the largest that is allowed"),
+    ],
+)
+def test_an_unknown_blockage_has_one_finding_which_says_what_the_budget_holds(tunnel, severity, words):
+    result = rig.calibrated(STEADY, rig.facility(tunnel, budget()))
+    (finding,) = (each for each in result.findings if each.code == "blockage")
+    assert finding.severity == severity
+    assert words in finding.message
+
+
+@pytest.mark.parametrize(
     ("tunnel", "but", "rows", "gap"),
     [
         (OPEN, "dp", STEADY, "the dynamic pressure"),
