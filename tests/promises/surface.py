@@ -62,7 +62,7 @@ def commands():
     for program, app in (("measnet-cal", cal), ("measnet-daq", daq)):
         for name, command in typer.main.get_command(app).commands.items():
             yield f"command {program} {name}"
-            for place, option in enumerate(command.params):
+            for place, option in enumerate(command.get_params(typer.Context(command))):
                 is_flag = option.opts[0].startswith("-")
                 flags = [*option.opts, *option.secondary_opts] if is_flag else [f"argument {place}"]
                 yield from (f"command {program} {name} {flag}" for flag in flags)
