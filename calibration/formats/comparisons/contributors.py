@@ -68,6 +68,10 @@ def contributors(results: Results, column: str, verb: str) -> dict[str, bool]:
         return everyone
     heading = part.heading_of(column)
     filled = [(entry, as_text(cell)) for entry in results.entries if (cell := entry.cell(column)) != ""]
+    beside = as_text(part.header.line.at(part.places[column] + 1))
+    if not filled and beside and is_mark(mark_of(beside)):
+        cause = f"“{beside}” stands beside this heading, and nothing under it. Write yes or no in each row."
+        results.ask(part, heading, cause)
     damaged = {
         text for text in {text for _, text in filled} if damage_of(text)
     }  # The table reader has said so.

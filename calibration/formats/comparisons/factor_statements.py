@@ -23,6 +23,7 @@ _FOREIGN_UNCERTAINTY = re.compile(
     r"(?i)incert(?!idumbre)|onzeker|osäker|epävarm|niepewn|nejist|неопредел|αβεβαι|belirsiz|不确定|不確"
 )
 _FOREIGN_STANDARD = re.compile(r"(?i)\bt[yi]p[eo]s?\b(?! [AB]\b)|standa|стандарт|标准|標準")
+_MOST_STATEMENTS = 100
 _HOW_TO_SAY = (
     "If the table has those, add a line “k = 1”. If not, add a line “k = 2”. Or pick one of the two as k."
 )
@@ -65,6 +66,9 @@ def use_factors(results: Results, part: Part, lines: dict[int, str]) -> None:
             del part.table.labelled["k"]
             lines = {**lines, k.row: text if FACTOR.search(text) else f"{text} (k = {as_text(k.content)})"}
     stating = {row: text for row, text in lines.items() if factors_in(text)}
+    if len(stating) > _MOST_STATEMENTS:
+        _ask(results, part, Fault("Many lines state a coverage factor. Give each row's in a column “k”."))
+        return
     subjects = {row: named for row, text in stating.items() if (named := _subjects(results, part, text))}
     if _is_open(part):
         _use_common_factor(results, part, {row: text for row, text in lines.items() if row not in subjects})

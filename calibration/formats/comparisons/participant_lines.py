@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from calibration.formats import vocabulary as v
 from calibration.formats.comparisons.contributors import is_mark, mark_of, names_a_contributor
-from calibration.formats.comparisons.sections import has_measurements, with_cells
+from calibration.formats.comparisons.sections import has_decimals, has_measurements, with_cells
 from calibration.formats.tables.cells import as_text
 from calibration.formats.tables.columns import Column, recognise
 from calibration.formats.tables.grids import Line
@@ -45,16 +45,23 @@ def lines_to_columns(tables: Sequence[OwnTable], columns: Sequence[Column]) -> N
                 _add_column(table, heading, entry, line)
 
 
-def _labelled(table: OwnTable, columns: Sequence[Column]) -> dict[str, tuple[Line, str, str]]:
-    """Return (line, label, entry) for each line of a label and a short entry, by the label in small letters."""
+def _labelled(table: OwnTable, columns: Sequence[Column]) -> dict[str, tuple[Line | None, str, str]]:
+    """Return (line, label, entry) for each label with a short entry, by the label in small letters.
+
+    The line is None where it holds other labels too, and so must stay.
+    """
     known = [*v.DETAILS, *(column for column in columns if column.name != "reference")]
     notes = [line for line in table.body if len(line.filled) <= 2]
     found = {}
     for line in (*table.before, *notes):
-        text = ": ".join(as_text(cell).rstrip(": ") for cell in line.filled[:3])
-        pair = re.fullmatch(r"([^\W\d_][^:]{0,60}): ?([^:]{1,60})", text)
-        if pair and not has_measurements(line) and not recognise(label := pair[1].strip(), known):
-            found[label.casefold()] = line, label, pair[2].strip()
+        texts = [as_text(cell).rstrip(": ") for cell in line.filled[: 2 * _MOST_LABELS]]
+        is_alone = len(texts) < 4
+        for text in (
+            [": ".join(texts)] if is_alone else map(": ".join, zip(texts[::2], texts[1::2], strict=False))
+        ):
+            pair = re.fullmatch(r"([^\W\d_][^:]{0,60}): ?([^:]{1,60})", text)
+            if pair and not has_decimals(pair[2]) and not recognise(label := pair[1].strip(), known):
+                found[label.casefold()] = line if is_alone else None, label, pair[2].strip()
     return found
 
 

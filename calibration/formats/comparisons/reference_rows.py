@@ -28,6 +28,8 @@ def question_reference_rows(
     """Ask about each such row. `groups` are the rows of each anemometer, and `settled` the labels to pass over."""
     found: dict[str, list[tuple[Entry, bool, str | None]]] = {}
     for group in groups:
+        if all(" " not in (label := entry.participant) and label[-1:].isdigit() for entry in group):
+            continue  # Plain codes, as most tables have.
         rows = [entry for entry in group if entry.row and entry.participant not in settled]
         if len(rows) <= _FEWEST_OTHERS:
             continue

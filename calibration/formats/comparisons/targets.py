@@ -10,7 +10,7 @@ from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
 from calibration.formats.comparisons.factor_statements import FACTOR
 from calibration.formats.comparisons.results import Entry, Part, Results
-from calibration.formats.comparisons.sections import figure_in, last_digit
+from calibration.formats.comparisons.sections import figure_in, last_digit, mentions
 from calibration.formats.comparisons.statements import lines_around
 from calibration.formats.tables.cells import Value, as_text, is_figure
 from calibration.formats.tables.columns import Column, recognise
@@ -19,6 +19,7 @@ from calibration.input_findings import Finding
 from calibration.proficiency.consensus import Target
 
 _SIZE = (1e-30, 1e30)
+_DECIMAL = re.compile(r"(?<![0-9.,])[0-9]+[.,][0-9]+(?![.,]?[0-9])")
 
 
 def _unit(text: str) -> units.Unit:
@@ -61,6 +62,7 @@ def target_of(table: Results, values: Mapping[Entry, float]) -> Target:
                 row["target"], f"Row {stated['target'].row} gives another target. Give one at a time."
             )
     _check_lines(part, values.values())
+    _check_sentences(part, stated)
     stated = {name: value for name, value in stated.items() if name != "k"}
     if not stated:
         return Target()
@@ -125,6 +127,24 @@ def _check_rest_of_lines(part: Part, stated: Mapping[str, Value]) -> None:
                 "“± 0.02 (k=2)”, or give it in a line “u target”."
             )
             part.table.refuse(used[0], cause)
+
+
+def _check_sentences(part: Part, stated: Mapping[str, Value]) -> None:
+    """Refuse a target within a sentence, and an uncertainty that may be the target's."""
+    refused = {fault.row for fault in part.table.faults}
+    for line in lines_around(part):
+        text = " ".join(map(as_text, line.filled))[:200]
+        if line.number in refused or not _DECIMAL.search(FACTOR.sub("", text)):
+            continue
+        if "target" not in stated and mentions(text, TARGET):
+            cause = (
+                "speaks of a target. If the scores are to be against it, write it in a line “Target: figure”."
+            )
+        elif "target" in stated and "u_target" not in stated and re.match(r"[Uu]\b", text):
+            cause = "may be the target's uncertainty. If so, write it directly under the target."
+        else:
+            continue
+        part.table.faults.append(Fault(f"“{text[:80]}” {cause} If not, remove the line.", row=line.number))
 
 
 def _check_lines(part: Part, values: Collection[float]) -> None:

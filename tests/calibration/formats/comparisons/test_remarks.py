@@ -190,6 +190,14 @@ def test_a_line_on_a_participants_own_sheet_says_whether_it_contributes(lines, b
     assert outsiders(sheets(lines, below, header=("Typ", "Slope", "Offset", "U10"))) == {"L4"}
 
 
+def test_that_line_may_hold_other_labels_too_but_not_stand_in_the_header():
+    assert outsiders(
+        sheets(lambda lab: [["Country", lab[1] + "X", "Member", "no" if lab == "L4" else "yes"]])
+    ) == {"L4"}
+    with pytest.raises(InputError, match="“no” stands beside this heading"):
+        read_round(sheets(lambda lab: [], header=("Sensor", "Slope", "Offset", "U10", None, "Member", "no")))
+
+
 def test_an_unknown_line_on_a_participants_own_sheet_is_asked_about():
     data = sheets(lambda lab: [["Asema", "vieras" if lab == "L4" else "jäsen"]])
     assert "Asema = jäsen" in question(read_round, data).choice.headings
@@ -283,6 +291,19 @@ def test_a_coverage_factor_at_a_target_is_the_targets(above, u):
 def test_a_target_that_is_not_understood_is_refused_even_with_a_coverage_factor(line):
     with pytest.raises(InputError, match=r"could be a target|A further figure|Several values"):
         read_measurements(some_values(*CODED, above=[line]))
+
+
+@pytest.mark.parametrize(
+    ("above", "cause"),
+    [
+        (["The assigned value is 5.20 m/s (k=2)"], "speaks of a target"),
+        (["Target: 9.20 m/s, U = 0.03 m/s, k=2, from the pilot"], "speaks of a target"),
+        (["Target;5.20", "Round;Spring", "U (k=2);0.03"], "may be the target's uncertainty"),
+    ],
+)
+def test_a_target_in_a_sentence_or_apart_from_its_uncertainty_is_refused(above, cause):
+    with pytest.raises(InputError, match=cause):
+        read_measurements(some_values(*CODED, above=above))
 
 
 def test_a_target_may_stand_beside_the_header():
