@@ -52,8 +52,8 @@ class Forker:
         gc.collect()
         gc.freeze()
 
-    def in_copy(self, work):
-        """Run the generator `work()` in a forked process. Returns what it yielded, and whether it came to its end."""
+    def in_copy(self, work, take):
+        """Run the generator `work()` in a forked process, and `take` each answer. Return whether it came to its end."""
         if self.empty_database:
             for ending in ("-wal", "-shm"):
                 Path(f"{self.database}{ending}").unlink(missing_ok=True)
@@ -64,12 +64,13 @@ class Forker:
             self._work_and_exit(work, writing)
         os.close(writing)
         with open(reading, encoding="utf-8") as pipe:  # noqa: PTH123
-            answers = [json.loads(line) for line in pipe]
+            for answer in map(json.loads, pipe):
+                if "crash" in answer:
+                    raise RuntimeError(answer["crash"])
+                take(answer["value"])
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         shutil.rmtree(self.folder, ignore_errors=True)
-        if status == 1:
-            raise RuntimeError(answers[-1])
-        return answers, status == 0
+        return status == 0
 
     def _work_and_exit(self, work, writing):
         status = 1
@@ -81,10 +82,10 @@ class Forker:
                 resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
                 sys.addaudithook(_skip_at_subprocess)
                 for answer in work():
-                    print(json.dumps(answer), file=pipe)
+                    print(json.dumps({"value": answer}), file=pipe)
                 status = 0
             except BaseException:
-                print(json.dumps(traceback.format_exc()), file=pipe)
+                print(json.dumps({"crash": traceback.format_exc()}), file=pipe)
             finally:
                 os._exit(status)
 

@@ -38,11 +38,15 @@ class Runner:
         """Run each new or changed test once, for its time and the mutants that could matter to it."""
         known = self.results.tests
         new = [item for name, item in self.items.items() if known.get(name, {}).get("key") != _key(item)]
-        for path, items in groupby(new, key=lambda item: (item.path, _empties_database(item))):
-            rows, _ = self.forker.in_copy(partial(self._probed, list(items)))
-            self.results.add_tests(rows)
-            outcomes = dict(Counter(row["outcome"] for row in rows))
-            print(f"{path[0].name}: {outcomes} in {sum(row['seconds'] for row in rows):.1f} s", flush=True)
+        print(f"\nSurveying {len(new)} tests.", flush=True)
+        for _, items in groupby(sorted(new, key=_empties_database), key=_empties_database):
+            if not self.forker.in_copy(partial(self._probed, list(items)), self._take_survey):
+                raise SystemExit(f"A test crashed or took over {LONGEST_TEST} s. Leave it out with -k.")
+
+    def _take_survey(self, row):
+        self.results.add_tests([row])
+        if row["outcome"] not in ("passed", "skipped"):
+            print(f"Left out, because it fails without a mutant: {row['test']}", flush=True)
 
     def _probed(self, items):
         numbers = {mutant.name: number for number, mutant in enumerate(self.mutants)}
@@ -109,9 +113,9 @@ class Runner:
         return sorted(chosen, key=lambda test: _empties_database(self.items[test]))
 
     def _try(self, mutant, tests):
-        start = time.monotonic()
-        outcomes, ended = self.forker.in_copy(partial(self._mutated, mutant, tests)) if tests else ([], True)
-        outcomes += [] if ended else ["no end"]
+        start, outcomes = time.monotonic(), []
+        if tests and not self.forker.in_copy(partial(self._mutated, mutant, tests), outcomes.append):
+            outcomes.append("no end")
         tried = dict(zip(tests, outcomes, strict=False))
         killer = next((test for test, outcome in tried.items() if outcome not in ("passed", "skipped")), None)
         self.results.add_trial(
