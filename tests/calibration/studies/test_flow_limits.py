@@ -187,9 +187,9 @@ def intensity(speeds, time=None, **options):
 
 
 def test_the_worst_intensity_and_the_poorest_sampling_of_all_speeds_count():
-    nominal = np.repeat([4.0, 8], [1400, 800])
-    speeds = np.concatenate([swinging(1400, 1, 4), swinging(800, 1.5, 8)])
-    found = turbulence(nominal, speeds, np.concatenate([np.arange(1400) / 20, np.arange(800) / 10]))
+    nominal = np.repeat([4.0, 8], [980, 800])
+    speeds = np.concatenate([swinging(980, 1, 4), swinging(800, 1.5, 8)])
+    found = turbulence(nominal, speeds, np.concatenate([np.arange(980) / 14, np.arange(800) / 10]))
     assert [each.found for each in found.checks] == ["1.50 %", "0.0 %", "10.0 Hz for 70 s"]
 
 
