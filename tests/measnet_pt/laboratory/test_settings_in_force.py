@@ -12,7 +12,7 @@ from measnet_pt.laboratory.models import TunnelSettings
 from measnet_pt.laboratory.pages.forms.tunnel_settings import TunnelForm
 from measnet_pt.laboratory.services import studies, tunnels
 from tests import rig
-from tests.measnet_pt.laboratory.test_keeping import as_shown
+from tests.measnet_pt.laboratory.test_tunnels import as_shown
 from tests.workshop import TUNNEL, posted, run_csv
 from tests.world import day, days_later
 

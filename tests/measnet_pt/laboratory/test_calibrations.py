@@ -1,10 +1,13 @@
+import io
 import json
 
 import pytest
 from django.core.exceptions import ValidationError
+from PIL import Image
 from pytest import approx  # noqa: PT013
 
 from calibration.errors import InputError
+from calibration.formats.files.pictures import as_photo
 from measnet_pt.laboratory.models import Anemometer, Calibration
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, certificates, registers
@@ -13,7 +16,7 @@ from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.services import corrective_actions
 from tests import rig
 from tests.support import DATA, run
-from tests.workshop import TUNNEL, Workshop, posted, run_csv
+from tests.workshop import TUNNEL, Workshop, picture, posted, run_csv
 from tests.world import day
 
 
@@ -184,3 +187,14 @@ def test_a_copy_of_a_pattern_belongs_to_the_chosen_customer(shop):
         "S-1": shop.customer.pk,
         "S-2": chosen.pk,
     }
+
+
+def test_a_photo_is_turned_upright_and_loses_its_metadata():
+    exif = Image.Exif()
+    exif[0x0112], exif[0x010F] = 6, "Secret camera"
+    photo = as_photo(picture("JPEG", (3200, 800), exif=exif))
+    assert (Image.open(io.BytesIO(photo)).size, b"Secret" in photo) == ((400, 1600), False)
+    huge = io.BytesIO()
+    Image.new("1", (9000, 9000)).save(huge, "PNG")
+    with pytest.raises(InputError, match="million pixels"):
+        as_photo(huge.getvalue())

@@ -1,22 +1,44 @@
-"""Lists, settings and columns, through their pages."""
-
 import html
-import io
 import re
 
-import openpyxl
 import pytest
-from PIL import Image
 
-from calibration.errors import InputError
-from calibration.formats.files.pictures import as_photo
 from measnet_pt.demo.tunnel import facility as demo_facility
 from measnet_pt.laboratory.models import Calibration, TunnelSettings
-from measnet_pt.laboratory.registers import CUSTOMERS
-from measnet_pt.laboratory.services import tunnels
+from measnet_pt.laboratory.services import studies, tunnels
 from tests import rig
-from tests.workshop import picture, posted, run_csv
+from tests.measnet_pt.laboratory.tunnel_routes import statuses
+from tests.workshop import posted, run_csv
 from tests.world import day
+
+
+def test_a_modification_makes_tests_due_until_they_are_made_again(shop):
+    for name in ("uniformity", "turbulence", "operators"):
+        shop.study(name, date=day(-10))
+    before = shop.perform(date=day(-6))
+    tunnels.add_modification(**shop.acting, description="New screens.", date=day(-5))
+    assert (statuses(shop)["uniformity"], statuses(shop)["operators"]) == ("due_again", "pass")
+    assert "needs 8 tests again" in shop.world.browser("lab").get("/").text
+    shop.study("turbulence", date=day(-7))
+    assert statuses(shop)["turbulence"] == "due_again"
+    again = shop.study("uniformity", date=day(-5))
+    assert statuses(shop)["uniformity"] == "pass"
+    assert (
+        "flow_tests" in shop.findings(before),
+        "turbulence intensity" in shop.findings(shop.perform())["flow_tests"],
+    ) == (False, True)
+    studies.set_study_aside(user=shop.head, pk=again.pk, reason="Wrong probe.")
+    assert statuses(shop)["uniformity"] == "due_again"
+
+
+def test_only_a_measured_pass_clears_a_failed_gradient(shop):
+    header = "nominal [m/s],left [Pa],right [Pa]\n"
+    shop.study("gradient", f"{header}8,38.4,38.7\n", date=day(-3))
+    shop.study("gradient", f"{header}8,38.4,38.4\n", date=day(-2))
+    shop.study("rotor-ratio", date=day(-1))
+    assert statuses(shop)["gradient"] == "fail"
+    shop.study("gradient")
+    assert statuses(shop)["gradient"] == "pass"
 
 
 def as_shown(response):
@@ -87,74 +109,3 @@ def test_an_unknown_header_leads_to_the_picker_and_back_with_the_file_kept(shop)
 
     tunnels.map_columns(user=shop.head, pk=shop.tunnel.pk, columns={}, units={})
     assert browser.post(f"/laboratory/calibrations/{calibration.pk}/update/").status_code == 302
-
-
-def test_lists_are_searched_filtered_and_exported_with_text_as_text(shop):
-    formula = shop.add(CUSTOMERS, name="=1+1")
-    old, other = (
-        shop.perform(date=day(-30)),
-        shop.perform(customer=formula, anemometer=shop.add_anemometer("100%")),
-    )
-    issued, api = shop.issue(), shop.world.api("lab")
-    for query, expected in {
-        "q=willow+cup": [issued, old],
-        "q=%25": [other],
-        "q=-0001": [issued],
-        "state=performed&tunnel=&customer=": [other, old],
-        f"customer={formula.pk}": [other],
-        f"date_to={day(-30)}": [old],
-    }.items():
-        assert [
-            each["id"] for each in api.get(f"/api/v1/calibrations/?{query}").json()["results"]
-        ] == expected
-        assert [
-            each.pk for each in shop.world.browser("lab").get(f"/laboratory/?{query}").context["found"]
-        ] == expected
-    assert api.get("/api/v1/calibrations/?date_to=soon").status_code == 400
-
-    sheet = openpyxl.load_workbook(io.BytesIO(api.get("/api/v1/calibrations.xlsx?q=100").content)).active
-    row = {heading.value: cell for heading, cell in zip(*sheet.rows, strict=True)}
-    assert (row["Customer"].value, row["Customer"].data_type) == ("=1+1", "s")
-    assert row["Slope"].value == pytest.approx(rig.SLOPE)
-
-
-def test_an_entry_stands_once_and_stays_while_it_is_in_use(shop):
-    api, base = shop.world.api("lab"), "/api/v1/laboratory/customers/"
-    assert api.post(base, {"name": "willow farms"}).json() == {
-        "name": ["This customer is on the list already."]
-    }
-    assert api.delete(f"{base}{shop.customer.pk}/").status_code == 409
-    spare = api.post(base, {"name": "Spare"}).json()["id"]
-    assert api.delete(f"{base}{spare}/").status_code == 204
-
-
-def test_a_converters_certificate_is_entered_on_its_page(shop):
-    browser = shop.world.browser("lab")
-    page = browser.post(
-        "/laboratory/instruments/add/", {"name": "F/V", "identity": "3", "is_converter": "on"}
-    ).url
-    entry = {
-        "number": "K-1",
-        "calibrated_on": day(-1),
-        "due_on": day(9),
-        "reading_unit": "V",
-        "output_unit": "Hz",
-    }
-    entry |= {"gain": "99,8", "offset": "0", "standard": "0", "percent": "0"}
-    assert list(browser.post(f"{page}certificates/add/", entry).context["form"].errors) == ["standard"]
-    assert (
-        "99.8 × reading"
-        in browser.post(f"{page}certificates/add/", entry | {"percent": "0,05"}, follow=True).text
-    )
-    assert "F/V is due within 30 days" in browser.get("/").text
-
-
-def test_a_photo_is_turned_upright_and_loses_its_metadata():
-    exif = Image.Exif()
-    exif[0x0112], exif[0x010F] = 6, "Secret camera"
-    photo = as_photo(picture("JPEG", (3200, 800), exif=exif))
-    assert (Image.open(io.BytesIO(photo)).size, b"Secret" in photo) == ((400, 1600), False)
-    huge = io.BytesIO()
-    Image.new("1", (9000, 9000)).save(huge, "PNG")
-    with pytest.raises(InputError, match="million pixels"):
-        as_photo(huge.getvalue())
