@@ -50,9 +50,9 @@ def require_own(workspace: Workspace, values: Mapping[str, Any]) -> None:
                 raise ValidationError({name: "Choose one of your own."})
 
 
-def require_past(day: datetime.date, field: str = "date", *, workspace: Workspace | None = None) -> None:
+def require_past(day: datetime.date, field: str = "date", *, workspace: Workspace) -> None:
     """Refuse a day that has not begun: in the laboratory's time zone, or anywhere if that is not known."""
-    if workspace and workspace.laboratory.time_zone and day > workspace.today:
+    if workspace.laboratory.time_zone and day > workspace.today:
         message = f"{day} is in the future. In {workspace.time_zone} it is {workspace.today}."
         raise ValidationError({field: message})
     if day > clock.latest_today():

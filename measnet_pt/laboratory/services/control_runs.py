@@ -74,7 +74,6 @@ def add_run(
     workspace = Workspace(user)
     series = _present_series(workspace, pk)
     reading, settings, date = read_with_settings_of_its_day(workspace, series.tunnel, file, date)
-    require_past(date)
     try:
         if mistaken := next(reading.against(series.anemometer.serial_number, None), None):
             raise InputError(mistaken.message)
@@ -109,14 +108,15 @@ def add_run(
 
 def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | None = None) -> int:
     """Add control runs from a table of dates, slopes and offsets, and return how many were new."""
-    _present_series(Workspace(user), pk)
+    workspace = Workspace(user)
+    _present_series(workspace, pk)
     if file is None:
         raise ValidationError({"file": "Choose the table."})
     try:
         runs = read_control_runs(KINDS["control-chart"].read_table(file.content, columns))
     except InputError as error:
         raise error.in_file(file.name) from None
-    require_past(runs[-1].date, "file")
+    require_past(runs[-1].date, "file", workspace=workspace)
     with transaction.atomic():
         workspace = lock(user)
         series = _present_series(workspace, pk)

@@ -108,10 +108,12 @@ def test_an_instrument_is_overdue_by_the_laboratorys_day(shop, zone, moment, tod
 def test_a_day_that_has_not_begun_in_the_laboratory_is_refused(shop):
     settle(shop, "America/Denver")
     run = Upload("c.csv", run_csv(f"Date,{NEW_YEAR}\n"))
+    table = Upload("runs.csv", f"date,slope,offset [m/s]\n{NEW_YEAR},{rig.SLOPE},{rig.OFFSET}\n".encode())
     with clock.set_to(EVENING_IN_DENVER):
         for attempt in (
             lambda: shop.perform(run.content),
             lambda: control_runs.add_run(**shop.acting, file=run),
+            lambda: control_runs.import_runs(**shop.acting, file=table),
             lambda: shop.study("gradient", date=NEW_YEAR),
             lambda: tunnels.add_modification(**shop.acting, description="New.", date=NEW_YEAR),
         ):
