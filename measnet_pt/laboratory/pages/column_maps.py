@@ -30,8 +30,9 @@ _NEW = ColumnMap(name="")
 @workspace_page("lab-tunnels")
 def columns(page: Page, pk: int) -> HttpResponse:
     tunnel, held = page.workspace.tunnel(pk), requested_draft_run(page)
-    latest, saved = page.workspace.versions(tunnel).first(), page.workspace.mapping(tunnel)
-    reference = latest.facility.tunnel.reference if latest else "pitot"
+    settings = page.workspace.settings_for(tunnel, page.workspace.today)
+    saved = page.workspace.mapping(tunnel)
+    reference = settings.facility.tunnel.reference if settings else "pitot"
     maps = [ColumnMap(name="", columns=saved["columns"], units=saved["units"]), *saved["column_map"]]
     file, recognised, trouble = drafts.file_of(held) if held else None, {}, ""
     try:

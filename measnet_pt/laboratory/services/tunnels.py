@@ -48,7 +48,14 @@ def add_settings(
     record_event(workspace, "settings.added", summary.strip())
     if facility.columns or facility.units or facility.column_map:
         further = facility.column_map or None
-        map_columns(user=user, pk=pk, columns=facility.columns, units=facility.units, column_map=further)
+        map_columns(
+            user=user,
+            pk=pk,
+            columns=facility.columns,
+            units=facility.units,
+            column_map=further,
+            settings=settings,
+        )
     return settings
 
 
@@ -60,13 +67,17 @@ def map_columns(
     columns: dict[str, str],
     units: dict[str, str],
     column_map: Sequence[ColumnMap] | None = None,
+    settings: TunnelSettings | None = None,
 ) -> None:
-    """Set the tunnel's main column map. Its further maps are replaced by `column_map`, or stay if that is None."""
+    """Set the tunnel's main column map. Its further maps are replaced by `column_map`, or stay if that is None.
+
+    The maps must fit `settings`, which by default are those that a run of today takes.
+    """
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
-    latest = workspace.versions(tunnel).first()
+    settings = settings or workspace.settings_for(tunnel, workspace.today)
     further = tuple(workspace.mapping(tunnel)["column_map"] if column_map is None else column_map)
-    facility = latest.facility if latest else Facility(tunnel=Tunnel())
+    facility = settings.facility if settings else Facility(tunnel=Tunnel())
     with faults_of_field():
         check_mapping(replace(facility, columns=columns, units=units, column_map=further))
     stored = {"columns": columns, "units": units, "column_map": list(map(asdict, further))}

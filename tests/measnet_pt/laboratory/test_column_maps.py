@@ -2,14 +2,17 @@
 
 import html
 import re
+from dataclasses import replace
 
 import pytest
+from django.core.exceptions import ValidationError
 
 from calibration.formats import read_facility
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.services import tunnels
 from tests import rig
 from tests.workshop import posted, run_csv
+from tests.world import day
 
 ROWS = rig.samples(rate=1)
 FIRST = run_csv(rows=rig.changed(ROWS, rig.DP, "PDT-101", lambda row: row[rig.DP] / 100))
@@ -65,3 +68,29 @@ def test_the_api_and_the_facility_file_carry_the_maps(shop):
     assert api.put(f"{at}columns/", {"column_map": []}, format="json").json()["column_map"] == []
     added = api.post(f"{at}settings/", {"file": posted(content, "facility.toml"), "reason": "Maps"})
     assert ("column_map" in added.json()["facility"], api.get(f"{at}columns/").json()) == (False, both)
+
+
+def with_a_laser(shop, **changes):
+    facility = shop.settings.facility
+    laser = replace(facility.tunnel, reference="laser")
+    return replace(facility, tunnel=laser, uncertainty=(), correlation=(), **changes)
+
+
+@pytest.mark.parametrize("days", [30, -1000])
+def test_columns_are_those_of_the_settings_in_force_not_of_the_highest_version(shop, days):
+    tunnels.add_settings(**shop.acting, facility=with_a_laser(shop), valid_from=day(days), reason="Laser.")
+    page = shop.world.browser("lab").get(f"/laboratory/tunnels/{shop.tunnel.pk}/columns/")
+    assert "columns.dp" in page.context["form"].fields
+    with pytest.raises(ValidationError, match=r"units\.dp"):
+        tunnels.map_columns(**shop.acting, columns={}, units={"dp": "m/s"})
+    tunnels.map_columns(**shop.acting, **MAIN)
+    assert slope_of(shop, FIRST) == pytest.approx(rig.SLOPE)
+
+
+def test_columns_that_come_with_a_version_must_fit_that_version(shop):
+    later = {"valid_from": day(30), "reason": "Laser."}
+    wrong = with_a_laser(shop, units={"speed": "kPa"})  # The settings in force have no such column to check.
+    with pytest.raises(ValidationError, match=r"units\.speed"):
+        tunnels.add_settings(**shop.acting, facility=wrong, **later)
+    right = with_a_laser(shop, units={"speed": "m/s"})
+    assert tunnels.add_settings(**shop.acting, facility=right, **later).version == 2
