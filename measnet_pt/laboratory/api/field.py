@@ -55,6 +55,18 @@ class CampaignSerializer(PlainSerializer):
     )
 
 
+class CampaignWithFileSerializer(CampaignSerializer):
+    campaign = serializers.JSONField(help_text="As the key of that name in a result, written as JSON.")  # type: ignore[assignment]
+    certificate_file = UploadField(
+        required=False, help_text="The reference's certificate: a PDF, a table or JSON."
+    )
+
+    def validate_campaign(self, value: Any) -> Any:
+        if not isinstance(value, dict):
+            raise serializers.ValidationError("Give a JSON object.")
+        return value
+
+
 class FieldCalibrations(WorkspaceEndpoint):
     @extend_schema(responses=AnalysisSerializer(many=True))
     def get(self, request: Request) -> Response:
@@ -79,7 +91,8 @@ class OneFieldCalibration(WorkspaceEndpoint):
 
 class Start(WorkspaceEndpoint):
     @extend_schema(
-        request={"application/json": CampaignSerializer}, responses={202: FieldCalibrationSerializer}
+        request={"application/json": CampaignSerializer, "multipart/form-data": CampaignWithFileSerializer},
+        responses={202: FieldCalibrationSerializer},
     )
     def post(self, request: Request, pk: int) -> Response:
         """Start the calculation in the background.
@@ -87,7 +100,8 @@ class Start(WorkspaceEndpoint):
         If it was started before, the answer is a new one, of the same files.
         """
         self.workspace.analysis(field.KIND, pk)
-        values = self.parse(CampaignSerializer)
+        is_form = request.content_type.startswith("multipart/")
+        values = self.parse(CampaignWithFileSerializer if is_form else CampaignSerializer)
         values["campaign"] = settings_from(Campaign, values["campaign"])
         return Response(FieldCalibrationSerializer(field.start(user=self.user, pk=pk, **values)).data, 202)
 

@@ -40,7 +40,9 @@ def columns(page: Page, pk: int) -> HttpResponse:
 
     def act(values: dict[str, Any]) -> str:
         assert isinstance(form, CampaignForm)
-        chosen = {name: values[name] for name in ("certificate", "before")}
+        chosen = {name: values[name] for name in ("certificate", "certificate_file", "before")}
+        if values.get("keep_file") and not values["certificate_file"]:
+            chosen["certificate_file"] = field.certificate_file_of(analysis)
         return reverse(
             "lab-field", args=[field.start(user=page.user, pk=pk, campaign=form.campaign(), **chosen).pk]
         )

@@ -23,11 +23,11 @@ def store_inputs(analysis: Analysis, role: str, uploads: Iterable[Upload]) -> No
         analysis.inputs.create(role=role, name=upload.name, file=files.store(upload))
 
 
-def copy_of(earlier: Analysis, user: User) -> Analysis:
-    """Create a draft with the same files as an earlier analysis."""
+def copy_of(earlier: Analysis, user: User, *, without_role: str = "") -> Analysis:
+    """Create a draft with the same files as an earlier analysis, except those of one role."""
     kept = {name: getattr(earlier, name) for name in ("institution", "kind", "title", "columns")}
     analysis = Analysis.objects.create(**kept, made_by=user)
-    for each in earlier.inputs.all():
+    for each in earlier.inputs.exclude(role=without_role):
         analysis.inputs.create(role=each.role, name=each.name, file_id=each.file_id)
     return analysis
 

@@ -20,6 +20,7 @@ from calibration.formats.loggers.layout import LoggerColumn, open_logger_file
 from calibration.formats.loggers.tables import read_periods
 from calibration.formats.stored.documents import Document, from_document, to_document
 from calibration.formats.stored.settings_files import settings_from
+from calibration.input_findings import Finding
 from calibration.reports.field.tables import VERDICTS
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Analysis, Calibration, State
@@ -30,6 +31,8 @@ from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 
 KIND = Analysis.Kind.FIELD
+CERTIFICATE_ROLE = "certificate"
+"""Marks the input file that is the reference's certificate."""
 
 
 def add_files(*, user: User, title: str, logs: Sequence[Upload], periods: Upload | None = None) -> Analysis:
@@ -87,27 +90,61 @@ def _described(column: LoggerColumn) -> dict[str, Any]:
     }
 
 
-@transaction.atomic
 def start(
     *,
     user: User,
     pk: int,
     campaign: Campaign,
     certificate: Calibration | None = None,
+    certificate_file: Upload | None = None,
     before: Analysis | None = None,
 ) -> Analysis:
-    """Queue the calculation of a campaign. If it was started before, make a new one from the same files."""
-    workspace = lock(user)
-    analysis = workspace.analysis(KIND, pk)
-    require_own(workspace, {"certificate": certificate, "before": before})
-    if before and (before.kind, before.stage) != (KIND, Analysis.Stage.DONE):
-        raise ValidationError({"before": "Choose a field calibration that is done."})
-    if certificate:
-        campaign = replace(campaign, standard=_standard(certificate, campaign.standard))
-    if analysis.stage != Analysis.Stage.DRAFT:
-        analysis = analyses.copy_of(analysis, user)
-    analysis.options, analysis.before = to_document(campaign), before
-    return analyses.enqueue(workspace, analysis)
+    """Queue the calculation of a campaign. If it was started before, make a new one from the same logger files.
+
+    The reference's calibration comes from one of three: the laboratory's own `certificate`, a `certificate_file`
+    (PDF, table or JSON), or the line in `campaign.standard`.
+    """
+    Workspace(user).analysis(KIND, pk)
+    if certificate_file:  # A PDF takes time, so it is read before the lock.
+        if certificate or campaign.standard.slope is not None:
+            message = "Give only one of these: a certificate of yours, a certificate's file, or the reference's line."
+            raise ValidationError({"certificate_file": message})
+        campaign = replace(campaign, standard=_standard_in_file(certificate_file, campaign.standard))
+    with transaction.atomic():
+        workspace = lock(user)
+        analysis = workspace.analysis(KIND, pk)
+        require_own(workspace, {"certificate": certificate, "before": before})
+        if before and (before.kind, before.stage) != (KIND, Analysis.Stage.DONE):
+            raise ValidationError({"before": "Choose a field calibration that is done."})
+        if certificate:
+            campaign = replace(campaign, standard=_standard(certificate, campaign.standard))
+        if analysis.stage != Analysis.Stage.DRAFT:
+            analysis = analyses.copy_of(analysis, user, without_role=CERTIFICATE_ROLE)
+        if certificate_file:
+            analyses.store_inputs(analysis, CERTIFICATE_ROLE, [certificate_file])
+        analysis.options, analysis.before = to_document(campaign), before
+        return analyses.enqueue(workspace, analysis)
+
+
+def _standard_in_file(file: Upload, stated: Standard) -> Standard:
+    with faults_of_field("certificate_file"):
+        return Standard.from_certificate(
+            read_certificate(file.content, file.name).certificate, stated.U_percent
+        )
+
+
+def certificate_file_of(analysis: Analysis) -> Upload | None:
+    """Return the file of the reference's certificate, if the analysis was started with one."""
+    stored = analysis.inputs.filter(role=CERTIFICATE_ROLE).first()
+    return Upload(stored.name, files.read(stored.file_id)) if stored else None
+
+
+def _findings_on_certificate(analysis: Analysis) -> list[Finding]:
+    """Return what the reader says of the certificate's file, each finding with the name of that file."""
+    if (file := certificate_file_of(analysis)) is None:
+        return []
+    findings = read_certificate(file.content, file.name).findings
+    return [replace(each, message=f"{file.name}: {each.message}") for each in findings]
 
 
 def _standard(calibration: Calibration, stated: Standard) -> Standard:
@@ -137,5 +174,6 @@ def compute(analysis: Analysis, progress: analyses.Progress) -> tuple[Document, 
     )
     if analysis.before:
         result = compare_campaigns(result_of(analysis.before), result)
+    result = replace(result, findings=(*_findings_on_certificate(analysis), *result.findings))
     counts = Counter(each.verdict for each in result.results)
     return to_document(result), "; ".join(f"{VERDICTS[v]}: {counts[v]}" for v in VERDICTS if v in counts)  # type: ignore[index]

@@ -1,18 +1,28 @@
+import json
+
 import pytest
 from django.core.exceptions import ValidationError
 from django_tasks_db.models import DBTaskResult
 from pytest import approx  # noqa: PT013
 
+from calibration.formats import read_certificate
 from measnet_pt import worker
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.services import analyses, analysis_task, field
+from measnet_pt.records.files import Upload
 from measnet_pt.records.tasks import TaskName
 from tests import boom
+from tests.support import DATA as TEST_DATA
 from tests.support import pdf_text
 from tests.workshop import Workshop, posted
 
 DATA = boom.records(6)
 FILES = [boom.as_csv(DATA, rows).encode() for rows in (slice(400), slice(400, None))]
+PDFS = TEST_DATA / "pdf-certificates"
+TABLE = b"speed [m/s],output [Hz],Colour\n" + b"".join(
+    b"%.2f,%d,red\n" % (0.62 * f + 0.2, f) for f in range(7, 26, 2)
+)
+"""A certificate with the reference's true line, and a column that the reader does not know."""
 
 
 @pytest.mark.django_db(transaction=True)
@@ -114,3 +124,53 @@ def test_the_speed_range_is_set_on_the_form_and_by_the_api(shop):
     analysis_task.run_analysis(started.json()["id"])
     found = api.get(f"/api/v1/laboratory/campaigns/{started.json()['id']}/").json()["result"]
     assert found["results"][0]["range_covered"] == [6, 11]
+
+
+def test_the_api_takes_the_references_certificate_as_a_pdf(shop):
+    truth = json.loads((PDFS / "truth.json").read_text(encoding="utf-8"))["american-two-pages.pdf"]
+    content, api = (PDFS / "american-two-pages.pdf").read_bytes(), shop.world.api("lab")
+    draft = field.add_files(user=shop.head, title="Boom", logs=[Upload("boom.csv", FILES[0])])
+    at = f"/api/v1/laboratory/campaigns/{draft.pk}/"
+    campaign = {"reference": {"column": "Ref"}, "test": [{"column": "A"}], "direction": "Dir", "bearing": 85}
+
+    def start(campaign, content):
+        values = {"campaign": json.dumps(campaign), "certificate_file": posted(content, "reference.pdf")}
+        return api.post(f"{at}start/", values, format="multipart")
+
+    with_a_line = campaign | {"standard": {"slope": 0.62, "offset": 0.2}}
+    for refused in (start(campaign, (PDFS / "scan.pdf").read_bytes()), start(with_a_line, content)):
+        assert (refused.status_code, list(refused.json())) == (400, ["certificate_file"])
+    assert list(start([1], content).json()) == ["campaign"]
+    assert start(campaign, content).status_code == 202
+    analysis_task.run_analysis(draft.pk)
+    done = api.get(at).json()
+    standard = done["result"]["campaign"]["standard"]
+    assert (standard["slope"], standard["offset"]) == approx((truth["slope"], truth["offset"]), rel=2e-3)
+    assert (standard["certificate"], standard["serial_number"]) == (truth["number"], truth["serial_number"])
+    (stored,) = (each for each in done["inputs"] if each["role"] == "certificate")
+    assert api.get(f"{at}inputs/{stored['id']}/").content == content
+
+
+def test_the_form_takes_a_certificates_file_shows_its_findings_and_keeps_it_for_the_next_run(shop):
+    browser = shop.world.browser("lab")
+
+    def run_again(**changes):
+        url = f"/laboratory/campaigns/{Analysis.objects.first().pk}/columns/"
+        form = browser.get(url).context["form"]
+        typed = {each.name: each.value() for each in form if each.value() not in (None, False)}
+        response = browser.post(url, typed | {"reference": "Ref [Hz]", "c1_test": True} | changes)
+        analysis_task.run_analysis(Analysis.objects.first().pk)
+        return browser.get(response.url).text if response.status_code == 302 else response.text
+
+    shop.campaign()
+    refused = run_again(certificate_file=posted(TABLE, "ref.csv"))  # The earlier line is still typed in.
+    assert ("Give only one of these" in refused, "certificate again" in refused) == (True, True)
+    assert any("Colour" in each.message for each in read_certificate(TABLE).findings)
+    for changes in ({"certificate_file": posted(TABLE, "ref.csv"), "slope": "", "offset": ""}, {}):
+        page = run_again(**changes)
+        assert ("ref.csv: " in page, "Colour" in page) == (True, True)
+        analysis = Analysis.objects.first()
+        assert analysis.inputs.filter(role="certificate").count() == 1
+        assert field.result_of(analysis).results[0].slope == approx(0.63, rel=0.005)
+    assert "ref.csv" not in run_again(keep_file="", slope="0.62", offset="0.2")
+    assert Analysis.objects.count() == 4

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from calibration.errors import InputError
 from calibration.field.campaign import Campaign, Sensor, Standard
 from measnet_pt.laboratory.models import Analysis, Calibration, State
+from measnet_pt.laboratory.services.field import CERTIFICATE_ROLE
 from measnet_pt.records.forms import UploadField, UploadsField
 from measnet_pt.web.forms import Form, NumberField
 
@@ -42,7 +43,16 @@ class CampaignForm(Form):
     """Beside its declared fields, it has a row of them for each column that may be an anemometer's."""
 
     sections = {
-        "The reference": ("reference", "certificate", "slope", "offset", "U_percent", "signal"),
+        "The reference": (
+            "reference",
+            "certificate",
+            "certificate_file",
+            "keep_file",
+            "slope",
+            "offset",
+            "U_percent",
+            "signal",
+        ),
         "The wind": (
             "direction",
             "sector_from",
@@ -66,6 +76,10 @@ class CampaignForm(Form):
         label="Its certificate",
         empty_label="None of ours",
     )
+    certificate_file = UploadField(
+        required=False, label="Or its certificate's file", help_text="A PDF, a table or JSON."
+    )
+    keep_file = forms.BooleanField(required=False, help_text="Unless you choose another file.")
     slope = _number(
         "Or its slope", 100, "In m/s per Hz. Leave it empty if the logger has applied the right line."
     )
@@ -113,6 +127,11 @@ class CampaignForm(Form):
 
     def __init__(self, *args: Any, analysis: Analysis, **options: Any) -> None:
         super().__init__(*args, **options)
+        self._earlier_file = analysis.inputs.filter(role=CERTIFICATE_ROLE).first()
+        if self._earlier_file:
+            self.fields["keep_file"].label = f"Use {self._earlier_file.name} again"
+        else:
+            del self.fields["keep_file"]
         self._columns = _offered(analysis.columns, "speed")[:MAX_LISTED]
         for name, kind in (
             ("reference", "speed"),
@@ -158,7 +177,9 @@ class CampaignForm(Form):
             "code": next(iter(options["missing"]), None),
         }
         initial["speed_from"], initial["speed_to"] = options.get("speed_range", Campaign.speed_range)
-        if standard["certificate"]:
+        if self._earlier_file:
+            initial["keep_file"] = True
+        elif standard["certificate"]:
             issued = self.fields["certificate"].queryset.filter(institution=analysis.institution_id)  # type: ignore[attr-defined]
             initial["certificate"] = next(
                 (each.pk for each in issued if str(each.issued) == standard["certificate"]), None
@@ -171,6 +192,11 @@ class CampaignForm(Form):
                 f"{row}_test": sensor in options["test"]
             }
         return initial
+
+    @property
+    def file_is_lost(self) -> bool:
+        """Whether a file came with a form that is shown again. A browser cannot refill a file field."""
+        return "certificate_file" in self.files
 
     def grouped(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
         return (group for group in super().grouped() if group[0])
