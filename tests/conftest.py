@@ -1,7 +1,13 @@
 import gc
+import hashlib
 import os
 import shutil
+import sqlite3
+import tempfile
+from contextlib import closing
+from pathlib import Path
 
+import django.conf
 import pytest
 from filelock import FileLock
 from hypothesis import HealthCheck, settings
@@ -22,13 +28,41 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.parent.name != "browser")
 
 
+@pytest.fixture(scope="session")
+def migrated_database():
+    """An empty SQLite database. Migrating takes long, so it is kept until a migration or a dependency changes."""
+    sources = [ROOT / "requirements.lock", *sorted(ROOT.glob("measnet_pt/*/migrations/*.py"))]
+    digest = hashlib.sha256(b"".join(each.read_bytes() for each in sources)).hexdigest()[:16]
+    kept = ROOT / ".pytest_cache" / f"migrated-{digest}.sqlite3"
+    with FileLock(kept.with_suffix(".lock")), tempfile.TemporaryDirectory() as home:
+        if not kept.exists():
+            run("measnet-pt", "migrate", env=environment(Path(home)), check=True)
+            with closing(sqlite3.connect(Path(home) / "site.sqlite3")) as database:
+                database.execute("VACUUM INTO ?", [f"{home}/whole"])
+            shutil.move(f"{home}/whole", kept)
+    return kept
+
+
+@pytest.fixture(scope="session")
+def django_db_keepdb(request):
+    """On SQLite, start from a copy of the migrated database."""
+    database = django.conf.settings.DATABASES["default"]
+    if not database["ENGINE"].endswith("sqlite3"):
+        return False
+    request.getfixturevalue("django_db_modify_db_settings")  # It gives each worker a file of its own.
+    shutil.copy(request.getfixturevalue("migrated_database"), database["TEST"]["NAME"])
+    return True
+
+
 @pytest.fixture
-def demo_home(tmp_path, tmp_path_factory):
+def demo_home(tmp_path, tmp_path_factory, migrated_database):
     """A copy of the demo's home. Seeding takes long, so all workers share one original."""
     folder = tmp_path_factory.getbasetemp()
     original = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "demo"
     with FileLock(original.with_suffix(".lock")):
         if not (original / "demo-accounts.json").exists():
+            original.mkdir(exist_ok=True)
+            shutil.copy(migrated_database, original / "site.sqlite3")
             seed = "from measnet_pt.demo.seed import prepare_demo; prepare_demo()"
             run("measnet-pt", "shell", "-c", seed, env=environment(original), check=True)
     return shutil.copytree(original, tmp_path / "home")

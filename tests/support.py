@@ -30,7 +30,7 @@ def command(name):
 
 def run(name, *arguments, **options):
     return subprocess.run(
-        [command(name), *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=120, **options
+        [command(name), *map(str, arguments)], capture_output=True, encoding="utf-8", timeout=300, **options
     )
 
 

@@ -3,6 +3,8 @@
 from django.conf import settings
 from django.db import migrations, models
 
+from measnet_pt.records.migration_steps import Together
+
 MODELS = ["auditevent"]
 
 
@@ -14,15 +16,19 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterModelOptions(
-            name="auditevent",
-            options={"ordering": ["-sequence"]},
+        Together(
+            [
+                migrations.AlterModelOptions(
+                    name="auditevent",
+                    options={"ordering": ["-sequence"]},
+                ),
+                migrations.RemoveIndex(
+                    model_name="auditevent",
+                    name="records_aud_scope_b6b869_idx",
+                ),
+            ]
         ),
-        migrations.RemoveIndex(
-            model_name="auditevent",
-            name="records_aud_scope_b6b869_idx",
-        ),
-        *(
+        Together(
             migrations.AddField(
                 model_name=name,
                 name="sequence",
@@ -31,12 +37,18 @@ class Migration(migrations.Migration):
             )
             for name in MODELS
         ),
-        *(
+        Together(
             migrations.RunSQL(f"UPDATE records_{name} SET sequence = id", migrations.RunSQL.noop)
             for name in MODELS
         ),
-        migrations.AddIndex(
-            model_name="auditevent",
-            index=models.Index(fields=["scope", "sequence", "id"], name="records_aud_scope_0bec3f_idx"),
+        Together(
+            [
+                migrations.AddIndex(
+                    model_name="auditevent",
+                    index=models.Index(
+                        fields=["scope", "sequence", "id"], name="records_aud_scope_0bec3f_idx"
+                    ),
+                ),
+            ]
         ),
     ]

@@ -2,6 +2,8 @@
 
 from django.db import migrations, models
 
+from measnet_pt.records.migration_steps import Together
+
 MODELS = [
     "actionstep",
     "amendment",
@@ -32,75 +34,79 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.AlterModelOptions(
-            name="actionstep",
-            options={"ordering": ["sequence"]},
+        Together(
+            [
+                migrations.AlterModelOptions(
+                    name="actionstep",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="anemometer",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="appeal",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="appealdecision",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="attachment",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="case",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="change",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="changedecision",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="datacheck",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="decision",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="integritydecision",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="latedecision",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="manual",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="report",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="reportfile",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="shipment",
+                    options={"ordering": ["sequence"]},
+                ),
+                migrations.AlterModelOptions(
+                    name="submission",
+                    options={"ordering": ["sequence"]},
+                ),
+            ]
         ),
-        migrations.AlterModelOptions(
-            name="anemometer",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="appeal",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="appealdecision",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="attachment",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="case",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="change",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="changedecision",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="datacheck",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="decision",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="integritydecision",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="latedecision",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="manual",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="report",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="reportfile",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="shipment",
-            options={"ordering": ["sequence"]},
-        ),
-        migrations.AlterModelOptions(
-            name="submission",
-            options={"ordering": ["sequence"]},
-        ),
-        *(
+        Together(
             migrations.AddField(
                 model_name=name,
                 name="sequence",
@@ -109,7 +115,7 @@ class Migration(migrations.Migration):
             )
             for name in MODELS
         ),
-        *(
+        Together(
             migrations.RunSQL(f"UPDATE rounds_{name} SET sequence = id", migrations.RunSQL.noop)
             for name in MODELS
         ),
