@@ -57,14 +57,17 @@ class SettingsChange:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """One for each version that holds from a later day, and so does not get the changes."""
+        """Name the versions that hold from a later day, and so do not get the changes."""
         days = sorted({each.valid_from for each in self.versions if each.valid_from > self.valid_from})
         later = filter(None, (settings_among(self.versions, day) for day in days))
-        return [
-            f"Version {each.version} holds from {day_in_words(each.valid_from)} and does not get these changes. "
-            "If they should last, make them again in a version from that day."
-            for each in later
-        ]
+        held = [f"Version {each.version} holds from {day_in_words(each.valid_from)}" for each in later]
+        if not held:
+            return []
+        if len(held) == 1:
+            which, again = f"{held[0]} and does not get these changes.", "that day"
+        else:
+            which, again = f"{'. '.join(held)}. They do not get these changes.", "each of those days"
+        return [f"{which} If the changes should last, make them again in a version from {again}."]
 
     @property
     def checksum(self) -> str:

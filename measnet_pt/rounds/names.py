@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from string import digits
 
 from measnet_pt.rounds.common_words import COMMON_WORDS, LEGAL_FORMS
 
@@ -90,12 +91,15 @@ class Names:
         words = _words(text)
         plain = [_plain(word) for word in words]
         for start, word in enumerate(words):
-            yield from (Mention(word, laboratory) for laboratory in self._initials.get(word, ()))
+            if word != (bare := word.strip(digits)) and bare[2:]:  # As in a file's name: “Alder2”.
+                yield from (Mention(word, each.laboratory) for each in self.mentions(bare))
             for end in range(min(start + _LONGEST_PHRASE, len(words)), start, -1):
                 joined = "".join(plain[start:end])
                 genitive = joined.removesuffix("s") if len(joined) > 4 else joined
                 spellings = (joined, genitive) if joined[2:] else ("".join(words[start:end]),)
-                for laboratory in dict.fromkeys(each for s in spellings for each in self._owners.get(s, ())):
+                owners = [each for spelling in spellings for each in self._owners.get(spelling, ())]
+                owners += self._initials.get("".join(words[start:end]), ())  # With or without full stops.
+                for laboratory in dict.fromkeys(owners):
                     yield Mention(" ".join(words[start:end]), laboratory)
         for spelling, owners in self._owners.items():  # Scripts such as Chinese have no spaces between words.
             if unicodedata.east_asian_width(spelling[0]) == "W" and spelling in "".join(plain):

@@ -83,11 +83,21 @@ def amend(page: Page) -> HttpResponse:
 
 @round_page("reports", "withdraw_report")
 def withdraw(page: Page, revision: int) -> HttpResponse:
+    review = ReviewView(page.seen)
+    report = review.report(revision)
+    others = review.with_same_comments(revision)
+    still_readable = (
+        f" The same comments can still be read in {', '.join(map(str, others))}." if others else ""
+    )
     return page.ask(
         bind(page.request, WithdrawalForm),
         lambda values: reports.withdraw_report(**page.acting, revision=revision, **values),
-        "The report is withdrawn. If another revision has the same text, withdraw that too.",
-        title=f"Withdraw report {ReviewView(page.seen).report(revision)}",
+        f"The report is withdrawn.{still_readable}",
+        "reports/withdraw",
+        title=f"Withdraw report {report}",
+        facts=review.reports[revision - 1].facts,
+        with_same_comments=others,
+        is_final=True,
         lead="Participants and the public lose its texts and files, and the participants are asked to delete their "
         "copies. Results and decisions stand. This cannot be undone, but the coordinator can issue an amended report.",
         button="Withdraw the report",

@@ -122,6 +122,12 @@ class ReviewView:
     def reports(self) -> list[SeenReport]:
         return [self._seen_report(each) for each in self._review_state.reports]
 
+    def with_same_comments(self, revision: int) -> list[SeenReport]:
+        """Return the other reports in which participants can read a line of this revision's comments."""
+        lines = {line.strip() for line in self.reports[revision - 1].facts.comments.splitlines()} - {""}
+        others = (each for each in self.reports if each.revision != revision and not each.withdrawal)
+        return [each for each in others if any(line in each.facts.comments for line in lines)]
+
     def _may_read(self, report: Report) -> bool:
         return self.access.unsealed or not report.withdrawn
 

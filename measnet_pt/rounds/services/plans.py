@@ -264,6 +264,7 @@ def add_manual(*, user: User, round_id: int, pk: int, file: Upload, reason: str 
         anemometer = get_object_or_404(round.anemometers, pk=pk)
         if round.state == State.OPEN:
             require_reason(reason, _WHY_AMEND)  # Before the file is stored.
+            NameGuard(round).require_fit_for_all({"file": file.name})
         return Manual.objects.get_or_create(anemometer=anemometer, name=file.name, file=files.store(file))[0]
 
 

@@ -4,6 +4,7 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from measnet_pt.accounts.services import institutions
+from measnet_pt.records.files import Upload
 from measnet_pt.rounds.names import Names
 from measnet_pt.rounds.services import appeals, changes, corrective_actions, follow_ups, plans, reports
 from tests.world import day
@@ -29,9 +30,13 @@ NAMES = Names({each: [each] for each in LABORATORIES}, {SOROE: ["Large tunnel", 
         ("Air\u00adPro\u200bof", GUARD),
         ("AirProofs Kanal", GUARD),
         ("see www.airproof.example", GUARD),
+        ("2026AirProof2.xlsx", GUARD),
         ("the NORDISCHE result", GUARD),
         *((name, SOROE) for name in ("Sørø", "SORO", "Soeroe", "maaleteknik", "in the Blue\nWhale")),
-        *((name, NATIONAL) for name in ("NWEL was late", "the national wind energy people")),
+        *(
+            (name, NATIONAL)
+            for name in ("NWEL was late", "N.W.E.L. was late", "NWEL2026", "the national wind energy people")
+        ),
         ("QZ was late", UL),
         ("这是风洞实验室的结果", CHINESE),
         *((name, LONG) for name in ("Pena", "Pen\u0303a", "Mueller", "Müller", "from Ejemplo")),
@@ -72,6 +77,10 @@ def test_an_amendment_names_only_those_whom_it_concerns(running):
     assert refused(plans.change_plan, "purpose", **acting, purpose=text, reason="So.")
     assert refused(
         plans.save_anemometer, "wiring", **acting, pk=running.anemometers[0].pk, wiring=text, reason="So."
+    )
+    manual = Upload("Rival skipped A1.txt", b"Wiring")
+    assert refused(
+        plans.add_manual, "file", **acting, pk=running.anemometers[0].pk, file=manual, reason="So."
     )
     later = acting | {"deadline": day(40), "reason": "Rival asked for more time."}
     assert refused(plans.change_participant, **later, pk=running.participations["lab"].pk)

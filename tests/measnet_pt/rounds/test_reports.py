@@ -54,6 +54,21 @@ def test_the_api_previews_what_it_would_issue(decided):
     assert preview.items() <= api.post(decided.api_url("reports/"), body).json().items()
 
 
+def test_the_expert_is_told_which_other_reports_have_the_same_comments(decided):
+    world = decided.publish(comments=f"All went well.\n{TELLING}")
+    for comments in ("Nothing to add.", TELLING):
+        reports.amend_report(**world.by_coordinator, reason="Other comments.", comments=comments)
+    first, second, _ = map(str, Report.objects.all())
+    expert, url = world.browser("expert"), world.url("reports/3/withdraw/")
+    page = expert.get(url).text
+    assert (TELLING in page, f"{first} has the same" in page, f"{second} has the" in page) == (
+        True,
+        True,
+        False,
+    )
+    assert f"can still be read in {first}." in expert.post(url, {"reason": "Too much."}, follow=True).text
+
+
 def test_a_withdrawn_report_is_gone_for_participants_and_the_public(decided, client):
     world, names = decided.publish(comments=TELLING), ("report.pdf", "report.xlsx", "bundle.zip")
     lab, expert = world.api("lab"), world.api("expert")
