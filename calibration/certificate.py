@@ -141,5 +141,5 @@ class Certificate:
         return frame.assign(
             in_range=[point.in_range for point in self.points],
             deviation=frame["speed"] - (slope * frame["output"] + offset),
-            U=[point.uncertainty(slope) for point in self.points],
+            U=[math.nan if (U := point.uncertainty(slope)) is None else U for point in self.points],
         ).astype({"in_range": bool, "U": float})

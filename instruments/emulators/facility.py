@@ -36,6 +36,7 @@ FACILITY = Facility(
         reference_resolution=0.01,
     ),
     uncertainty=(
+        Term(name="Flow correction", applies_to="k_f", standard=0.001),
         Term(name="Tunnel calibration factor", applies_to="k_c", standard=0.003),
         Term(name="Pitot head", applies_to="head_coefficient", standard=0.001),
         Term(name="Pressure transducer", applies_to="dp", standard=0.05, relative=0.001),

@@ -51,7 +51,7 @@ def preview_import(*, user: User, past: PastRound) -> ImportPreview:
     require_may_start_round(user)
     if Round.objects.filter(title=past.title).exists():
         raise ValidationError({"title": "There is a round with this title already."})
-    if past.ended_on > clock.today():
+    if past.ended_on > clock.latest_today():
         raise ValidationError({"ended_on": "Only a past round can be imported."})
     reading = read_round(past.file.content, past.file.name, columns=past.columns)
     names, labels = ({getattr(r, field) for r in reading.results} for field in ("participant", "anemometer"))

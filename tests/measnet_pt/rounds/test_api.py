@@ -137,7 +137,7 @@ def test_a_refused_file_comes_back_as_faults(running):
         "file": SimpleUploadedFile("c.csv", b"speed,output\n4,x"),
     }
     assert running.api("lab").post(running.api_url("submissions/"), body).json()["faults"] == [
-        {"file": "c.csv", "row": 2, "column": "output", "cause": "“x” is not a number."}
+        {"file": "c.csv", "row": 2, "column": "output", "sheet": None, "cause": "“x” is not a number."}
     ]
 
 
