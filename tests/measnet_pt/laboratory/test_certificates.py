@@ -248,7 +248,7 @@ def test_one_click_submits_the_certificate_to_the_round_that_expects_it(running)
     )
     assert submission.attachments.get().file_id == shop.look(pk).certificate.pdf_id
     again = running.api("lab").post(f"/api/v1/calibrations/{pk}/submit/")
-    assert (again.status_code, again.json()["id"], shop.look(pk).openings[0].submitted) == (
+    assert (again.status_code, again.json()["id"], shop.look(pk).round_slots[0].submitted) == (
         200,
         submission.pk,
         True,
