@@ -1,11 +1,13 @@
 """Survey the tests, then try the mutants."""
 
 import hashlib
+import inspect
 import random
 import time
 from collections import Counter, defaultdict
-from functools import partial
+from functools import cache, partial
 from itertools import groupby
+from pathlib import Path
 
 from tests.mutation.forking import Forker
 from tests.mutation.mutants import SAFEGUARDS
@@ -14,6 +16,8 @@ from tests.mutation.probes import install_probes
 
 LONGEST_TEST = 600
 WARM_UP = "tests/mutation/warm_up.py"
+
+_source = cache(inspect.getsource)
 
 
 class Runner:
@@ -95,6 +99,7 @@ class Runner:
         function, module, kind = (self.kills[each] for each in _groups(mutant))
         interests = [self.interest[each] for each in _groups(mutant)[:2]]
         greatest = [max(each.values(), default=1) for each in interests]
+        subject = mutant.scope.rpartition(".")[2].strip("_")
 
         def cost(test):
             name = test.partition("[")[0]
@@ -103,6 +108,8 @@ class Runner:
             promise += sum(
                 20 * (each[test] / top) ** 2 for each, top in zip(interests, greatest, strict=True)
             )
+            promise += 40 * (subject in _source(self.items[test].function))
+            promise += 20 * self.items[test].path.stem.endswith(Path(mutant.path).stem)
             promise += 50 * min(kind[test], 3) if mutant.operator in ("audit", "lock") else 0
             return (rows[test]["seconds"] + 0.02) * alike[name] ** 0.5 / promise
 
