@@ -62,6 +62,7 @@ def test_what_only_one_side_states_is_not_compared():
 def test_the_largest_uncertainty_in_percent_is_told_and_points_outside_the_range_are_not_judged():
     message = findings(U7=0.21, U10=0.5, U13=0.52)["implausible_uncertainty"]
     assert "0.5 m/s (k = 2) at 10 m/s is 5.0 % of the speed" in message
+    assert "is 20.0 % of the speed" in findings(U10=2)["implausible_uncertainty"]
     ends = table((3.5, 16.5), U_deviation=1)
     assert list(findings(points=(*table(U_deviation=0.1), *ends))) == ["outside_range"]
 

@@ -1,6 +1,7 @@
 """Settings that cannot hold together name the field at fault. Each stands beside the nearest that can."""
 
 from functools import partial
+from itertools import combinations
 
 import pytest
 
@@ -54,6 +55,7 @@ CASES = [
     (partial(Tunnel, k_c_basis="speed"), "k_c", (1,), ()),
     (partial(Tunnel, section_area_m2=1), "section", "open", None),
     (partial(Tunnel, section="closed"), "blockage_correction", "none", "maskell"),
+    (Tunnel, "maskell_source", "x" * 200, "x" * 201),
     (facility, "uncertainty", terms(100), terms(101)),
     (facility, "transducer", (transducer(), transducer(column="dp2")), (transducer(), transducer())),
     (term, "name", "x" * 100, "x" * 101),
@@ -107,3 +109,17 @@ def test_a_value_that_contradicts_the_others_is_refused_by_its_name(make, field,
     with pytest.raises(InputError) as refusal:
         make(**{field: faulty})
     assert [fault.column for fault in refusal.value.faults] == [field]
+
+
+def test_a_budget_has_up_to_100_correlations():
+    names = [each.name for each in terms(15)]
+    pairs = [Correlation(between=pair, coefficient=0) for pair in combinations(names, 2)]
+    assert len(facility(uncertainty=terms(15), correlation=tuple(pairs[:100])).correlation) == 100
+    with pytest.raises(InputError, match="as many correlations"):
+        facility(uncertainty=terms(15), correlation=tuple(pairs[:101]))
+
+
+@pytest.mark.parametrize("quantity", ["dp", "head_coefficient"])
+def test_a_laser_has_no_term_of_a_pitot_tube(quantity):
+    with pytest.raises(InputError, match="belongs to a Pitot tube"):
+        Facility(tunnel=Tunnel(reference="laser"), uncertainty=(term(applies_to=quantity),))

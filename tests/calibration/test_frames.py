@@ -50,6 +50,7 @@ def test_the_long_tables_add_up_to_each_participants_scores(frame):
     "change",
     [
         lambda frame: frame.set_index(["participant", "anemometer"]),
+        lambda frame: frame.set_index("participant", drop=False),
         lambda frame: frame.sample(frac=1, random_state=1),
         lambda frame: frame.convert_dtypes(),
         lambda frame: frame.astype({"participant": "category"}),
@@ -63,7 +64,7 @@ def test_the_same_round_in_another_frame_gives_the_same_evaluation(frame, change
 
 
 def test_missing_uncertainties_leave_a_numeric_column_of_nan(frame):
-    scores = evaluate(frame.assign(U7=None, U10=float("nan"), U13=pd.NA)).to_frame()
+    scores = evaluate(frame.assign(U7=None, U10=float("nan"), U13=pd.NA, k=None)).to_frame()
     assert scores["compatibility_index"].dtype == float
     assert scores["compatibility_index"].isna().all()
     assert "pass" not in set(scores["verdict"])
@@ -85,7 +86,10 @@ def test_each_wrong_cell_is_named_by_its_row_and_column(frame):
         ("reference", None),
         ("participant", " "),
         ("k", None),
-        ("k", 20),
+        ("k", 4.1),
+        ("anemometer", None),
+        ("slope", True),
+        ("reference", "perhaps"),
     ]
     for row, (column, value) in enumerate(wrong):
         frame.loc[row, column] = value

@@ -44,6 +44,8 @@ def test_points_exactly_on_a_line_have_no_uncertainty():
     [
         ([1, 2], [1, 2], "at least 3"),
         ([0.1, 0.1, 0.1], [1, 2, 3], "no line"),
+        ([1, 2, 3], [0.1, 0.1, 0.1], "no line"),
+        ([1e-200, 2e-200, 3e-200], [1, 2, 3], "no line"),
         ([1, 2, math.nan], [1, 2, 3], "finite"),
         ([1, 2, 3], [1, 2], "3 values of x and 2 of y"),
     ],

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx  # noqa: PT013
 
+from calibration import air
 from calibration.certificate import CalibrationPoint, Certificate
 from calibration.errors import InputError
 from calibration.proficiency import Conventions, Result, diagnosis, evaluate
@@ -234,3 +235,17 @@ def test_the_largest_consistent_subset_may_be_a_pair_and_is_sought_among_up_to_1
     assert len(consensus(many[:100]).largest_consistent_subset.participants) == 99
     assert consensus(many).largest_consistent_subset is None
     assert len(consensus([*many[1:], Measurement("x", 0, 1.0)]).largest_consistent_subset.participants) == 101
+
+
+def test_the_largest_drift_may_be_a_fall():
+    assert drift((0.05, 0.2), (0.05, 0.186)).largest == approx(-0.2)
+
+
+def test_fixed_outputs_must_be_for_an_anemometer_of_the_round():
+    with pytest.raises(InputError, match="no anemometer A"):
+        evaluate(agreeing("B"), FIXED)
+
+
+def test_a_certificates_humidity_is_in_percent():
+    certificate = Certificate(temperature_c=20, pressure_hpa=1000, humidity_percent=40)
+    assert diagnosis.ambient_conditions(certificate)["density"] == approx(air.density(293.15, 1e5, 0.4))

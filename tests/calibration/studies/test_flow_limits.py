@@ -295,3 +295,46 @@ def test_a_map_of_two_positions_is_judged_but_none_outside_the_volume():
     assert mapped([(0, 0, 0), (0, 50, 0)]).checks[0].status == "pass"
     with pytest.raises(InputError, match="no position lies in the anemometer's volume"):
         mapped([(0, 400, 0), (400, 0, 0)])
+
+
+def test_noise_outside_the_volume_does_not_count():
+    outside = [(0, 400 + 10 * n, 0) for n in range(3)]
+    table = np.array(
+        [
+            (*place, 8 + sign * (place in outside))
+            for place in [(0, 0, 0), (0, 50, 0), *outside]
+            for sign in (1, -1)
+        ]
+    )
+    nominal = np.full(len(table), 8.0)
+    assert uniformity(nominal, table[:, :3], table[:, 3], nominal, 200, 280).checks[0].status == "pass"
+
+
+def test_a_map_has_a_limited_number_of_positions(monkeypatch):
+    monkeypatch.setattr("calibration.tunnel.flow.uniformity.MAX_POSITIONS", len(GRID))
+    assert len(mapped().maps[0].points) == len(GRID)
+    with pytest.raises(InputError, match="more than 27 positions"):
+        mapped([*GRID, (0, 400, 0)])
+
+
+def test_a_position_may_change_500_times_and_a_record_may_last_a_day():
+    (effect,) = influence(np.full(500, 8.0), ["away", "normal"] * 250, np.array([8, 8.08] * 250)).effects
+    assert effect.change_percent == approx(1)
+    short = stability(np.full(2, 8.0), np.array([0, 86_400.0]), np.full(2, 8.0))
+    assert short.checks[0].remark == "No record is long enough."
+
+
+def test_a_stuck_probe_is_not_also_called_slow():
+    found = intensity(np.full(600, 10.0), rate=10)
+    assert ("do not vary" in found.checks[0].remark, found.warnings, found.speeds[0].rate_hz) == (
+        True,
+        (),
+        10,
+    )
+
+
+def test_four_visits_leave_one_degree_of_freedom_for_the_influence():
+    # The residuals are ±0.004 m/s. With a drift, the change weighs two visits by ¼ and two by ¾.
+    speeds = 8 + 0.004 * np.array([1, -1, -1, 1])
+    (effect,) = influence(np.full(4, 8.0), ["away", "normal"] * 2, speeds).effects
+    assert effect.u_percent == approx(100 * 0.008 * math.sqrt(2 / 16 + 18 / 16) / 8)

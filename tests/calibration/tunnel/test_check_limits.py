@@ -10,10 +10,11 @@ from pytest import approx  # noqa: PT013
 from calibration.errors import InputError
 from calibration.tunnel import Converter
 from calibration.tunnel.budget_gaps import hides_gaps
-from calibration.tunnel.budget_terms import Term
+from calibration.tunnel.budget_terms import Correlation, Term, correlation_matrix
 from calibration.tunnel.facility import Facility, Tunnel
 from calibration.tunnel.model import Source
 from calibration.tunnel.monte_carlo import simulate
+from calibration.tunnel.nominal_budget import nominal_calibration
 from calibration.tunnel.run import Summary
 from tests.calibration.tunnel.support import result_of, step, steps
 from tests.rig import DENSITY, SLOPE, check, findings
@@ -398,3 +399,51 @@ def test_the_monte_carlo_run_agrees_within_2_percent_and_its_own_scatter(mean, u
     (point,) = found.points
     assert (point.mean, point.u, point.agrees) == (approx(mean), approx(u), agrees)
     assert found.largest_difference_percent == approx(100 * abs(1 / u_linear - 1))
+
+
+def test_steps_of_an_extended_range_take_no_part_in_the_checks_of_the_usual_range():
+    result = result_of(steps(4, 10, 16, 20), tunnel={"highest_speed": 20})
+    assert (check(result, "range").found, check(result, "directions").found) == (
+        "4.0 to 16.0 m/s",
+        "3 rising, 0 falling",
+    )
+    assert {each.code for each in result.failed} == {"interval", "directions", "duration", "uncertainty"}
+
+
+def test_an_output_without_a_unit_has_the_anemometers_and_a_converter_is_named_where_its_unit_differs():
+    assert result_of(steps(), run={"output_unit": None}, setup={"output_unit": "V"}).output_unit == "V"
+    with pytest.raises(InputError, match="is in Hz, but the converter gives V"):
+        result_of(steps(), setup={"converter": Converter(gain=1, standard=1)})
+
+
+def test_a_converter_needs_an_uncertainty_of_either_kind():
+    assert Converter(gain=1, relative=0.001).standard == 0
+    with pytest.raises(InputError, match="uncertainty of the converter"):
+        Converter(gain=1)
+
+
+def test_the_scatter_that_means_do_not_state_counts_as_none():
+    (_, point, _) = result_of(steps(seconds=1, time=None, summary=Summary(samples=30))).points
+    assert (point.speed, point.u_speed, point.u_output) == (approx(10), 0, 0)
+
+
+def test_the_factors_for_flow_and_blockage_both_multiply_either_reference():
+    for reference in ("pitot", "laser"):
+        tunnel = MASKELL | {"reference": reference, "k_f": 1.01, "maskell_factor": 1.01}
+        result = result_of(steps(4, 10, 15, laser=reference == "laser"), tunnel=tunnel, setup=BLUFF)
+        assert result.points[1].speed == approx(10 * 1.01 * 1.02)  # √(1 + 1.01 × 0.04) is 1.02.
+
+
+def test_half_of_the_test_section_is_the_most_that_an_anemometer_can_take():
+    tunnel = OPEN | {"section_area_m2": 1}
+    assert result_of(steps(), tunnel=tunnel, setup={"frontal_area_m2": 0.5}).blockage_ratio == 0.5
+
+
+def test_a_correlation_holds_among_those_of_its_terms_that_the_run_has():
+    between = Correlation(between=("a", "of another unit", "c"), coefficient=0.5)
+    assert correlation_matrix(["a", "b", "c"], [between]).tolist() == [[1, 0, 0.5], [0, 1, 0], [0.5, 0, 1]]
+
+
+def test_the_nominal_budget_needs_no_anemometer_and_no_term():
+    result = nominal_calibration(Facility(tunnel=Tunnel(**MASKELL)))
+    assert (result.k_b, result.points[0].humidity_percent, result.points[0].u_speed) == (1, 50, 0)
