@@ -190,6 +190,14 @@ def _declared_line(certificate: Certificate, fit: LineFit) -> Iterator[Finding]:
         )
 
 
+def _is_unusually_large(U: float, speed: float) -> bool:
+    """Judge U in m/s. Below 7 m/s, where nothing is scored, it may be as large as at 10 m/s.
+
+    A sound budget, such as the example in version 1, has over 4 % at 4 m/s.
+    """
+    return exceeds(100 * U / (speed if speed >= 7 else 10), LARGEST_USUAL_PERCENT)
+
+
 def _uncertainties(certificate: Certificate) -> Iterator[Finding]:
     stated = [U for U in (certificate.U7, certificate.U10, certificate.U13) if U is not None]
     if len(stated) < 3 and any(
@@ -204,8 +212,7 @@ def _uncertainties(certificate: Certificate) -> Iterator[Finding]:
     at_nominal = zip((7.0, 10.0, 13.0), (certificate.U7, certificate.U10, certificate.U13), strict=True)
     values = [(speed, U) for speed, U in at_nominal if U is not None]
     values += [(speed, U) for speed, U in certificate.uncertainty_table() if low < speed < high]
-    # Below 7 m/s, where no result is scored, sound tunnels have more than 2 %. There the limit is that at 7 m/s.
-    large = [(speed, U) for speed, U in values if exceeds(100 * U / max(speed, 7), LARGEST_USUAL_PERCENT)]
+    large = [(speed, U) for speed, U in values if _is_unusually_large(U, speed)]
     if large:
         percent, speed, U = max((100 * U / speed, speed, U) for speed, U in large)
         yield Finding(

@@ -44,8 +44,8 @@ def findings(expected=None, **changes):
         ("implausible_uncertainty", {"U10": 0.005}, {"U10": 0.0049}),
         (
             "implausible_uncertainty",
-            {"points": table((4, 10, 16), U_deviation=0.14)},
-            {"points": table((4, 10, 16), U_deviation=0.141)},
+            {"points": table((4, 10, 16), U_deviation=0.2)},
+            {"points": table((4, 10, 16), U_deviation=0.201)},
         ),
     ],
 )

@@ -216,7 +216,9 @@ def _words(data: bytes, start: int) -> list[bytes]:
     """Those that are not ASCII, each once. No page has a byte below 0x40 as the second half of a character."""
     lines = data[max(0, start - _SAMPLE) : start + _SAMPLE].splitlines()
     found = re.findall(rb"[\x40-\xff]+", b" ".join(line for line in lines if not line.isascii()))
-    words = (word for word in dict.fromkeys(found) if not word.isascii() and len(word) <= _LONGEST_WORD)
+    # A no-break space beside a unit is far more common than the letter that DOS has in its place.
+    telling = (word for word in dict.fromkeys(found) if not word.replace(b"\xa0", b"").isascii())
+    words = (word for word in telling if len(word) <= _LONGEST_WORD)
     return list(words)[:_MOST_WORDS]
 
 

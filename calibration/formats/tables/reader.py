@@ -27,6 +27,7 @@ from calibration.formats.tables.picking import (
     with_picks,
 )
 from calibration.formats.tables.values import Notation
+from calibration.formats.tables.workbooks.book import NOT_READ
 from calibration.input_findings import Finding
 
 MAX_FAULTS = 50
@@ -249,7 +250,8 @@ def _from_other_sheets(
         yield from pairs
         used_rows = {pair.row for pair in pairs}
         words = [line for line in lines if line.number not in used_rows and not is_figure(line.filled[0])]
-        doubtful = similar or any(map(non_data_rows.may_matter, words))
+        is_unread = (grid.sheet or "").endswith(NOT_READ)
+        doubtful = similar or is_unread or any(map(non_data_rows.may_matter, words))
         taken = ", ".join(f"“{pair.heading.text}”" for pair in pairs) or "nothing"
         message = f"The table is on the sheet “{header.grid.sheet}”. From “{grid.sheet}”, {taken} was taken."
         table.findings.append(Finding("other_sheet", message, "warning" if doubtful else "note"))

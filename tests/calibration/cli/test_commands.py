@@ -38,9 +38,7 @@ def test_fit_prints_the_planted_line(tmp_path):
     path.write_text(points_csv().replace(" (k=2)", ""))
     result = json.loads(run("measnet-cal", "fit", path, "--coverage-factor", 1, "--json").stdout)
     assert_meets(result, {"n": 13, "slope": 0.046, "offset": 0.24, "r": 1.0, "rsd": 0.0})
-    assert [each["code"] for each in result["findings"]] == [
-        "implausible_uncertainty"
-    ]  # 0.16 is 4 % of 4 m/s.
+    assert [each["code"] for each in result["findings"]] == ["implausible_uncertainty"]  # 2.3 % of 7 m/s
     assert_meets(result["points"][0], {"speed": 4.00004, "output": 81.74, "deviation": 0.0, "U": 0.16})
     done = run("measnet-cal", "fit", path)
     assert "0.0460000" in done.stdout

@@ -115,7 +115,9 @@ def main(job: str, *numbers: str) -> None:
     if sys.platform == "linux":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
+        allowed, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if allowed == resource.RLIM_INFINITY or allowed > MOST_MEMORY:  # A stricter limit cannot be raised.
+            resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     try:
         pdf = pdfium.PdfDocument(sys.stdin.buffer.read())
     except pdfium.PdfiumError as error:

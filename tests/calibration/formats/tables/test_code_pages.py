@@ -2,6 +2,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.formats import read_round
+from calibration.formats.files import code_pages
 from calibration.formats.files.source import decode
 from tests import rig
 from tests.support import DATA
@@ -70,3 +71,9 @@ def test_greek_names_are_read_and_the_guess_is_told():
 def test_a_run_from_a_chinese_windows_is_read():
     result = rig.calibrated((WRITTEN / "run_gbk.csv").read_bytes(), rig.read_facility(rig.EXAMPLE))
     assert result.fit.slope == approx(0.0461747, abs=5e-8)
+
+
+@pytest.mark.parametrize("text", ["4.5 m/s\xa0,268 K\xa0", "Wind\xa0speed;20\xa0°C;4 m/s\xa0"])
+def test_a_no_break_space_is_no_letter_of_another_code_page(text):
+    data = text.encode("cp1252")
+    assert code_pages.decode(data, data.index(b"\xa0"))[0] == text
