@@ -237,7 +237,7 @@ def test_an_imported_table_has_a_limited_size_and_each_tunnel_once(world, monkey
     twice = dict.fromkeys("ab", world.tunnels["lab"])
     for tunnels in (twice, {"nobody": world.tunnels["lab"]}):
         assert outcome(imports.import_round, user=expert, past=past, tunnels=tunnels) == INVALID
-    assert outcome(imports.preview_import, user=expert, past=replace(past, ended_on=day(1))) == "ended_on"
+    assert outcome(imports.preview_import, user=expert, past=replace(past, ended_on=day(2))) == "ended_on"
     imported = imports.import_round(user=expert, past=replace(past, title="Earlier"))
     assert outcome(rounds.start_round, user=expert, title="Copy", copy_of=imported) == INVALID
     for participants, anemometers, expected in ((3, 2, OK), (2, 2, INVALID), (3, 1, INVALID)):
