@@ -33,7 +33,8 @@ def test_details_settings_and_columns_are_those_of_the_laboratory_the_tunnel_and
     own, later = Workspace(shop.head), shop.add_settings(valid_from=day(5))
     assert list(own.versions(shop.tunnel)) == [later, shop.settings]
     assert [own.settings_on(shop.tunnel, day(n)) for n in (-901, 4, 5)] == [None, shop.settings, later]
-    assert own.mapping(shop.tunnel) == own.mapping(rival.tunnel) == {"columns": {}, "units": {}}
+    unmapped = {"columns": {}, "units": {}, "column_map": ()}
+    assert own.mapping(shop.tunnel) == own.mapping(rival.tunnel) == unmapped
     people.change_person(user=shop.head, person=shop.technician, is_active=False)
     assert list(own.people) == [shop.head]
 
