@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from tests.mutation.scope import is_mutated
 
 GUARD = re.compile(r"_?(require|refuse|check|validate)(_|$)|full_clean$")
-AUDIT = re.compile(r"_?record(_\w+_event)?$|seal$")
+AUDIT = re.compile(r"_?record(\w*_event)?$|seal$")
 LOCK = re.compile(r"lock(_|$)|select_for_update$")
 CONSTANT = re.compile(r"_?[A-Z][A-Z0-9_]+$")
 SAFEGUARDS = ("guard", "permission", "filter", "audit", "lock")

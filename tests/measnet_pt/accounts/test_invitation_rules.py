@@ -1,5 +1,6 @@
 """With several invitations, managers and experts, each query, mail and consent takes the right ones."""
 
+from functools import partial
 from unittest import mock
 
 from allauth.mfa.models import Authenticator
@@ -62,10 +63,11 @@ def test_a_change_from_outside_is_told_to_active_people_and_to_former_managers(w
 def test_a_key_is_void_without_its_author_for_a_taken_address_and_once_another_request_has_used_it(world):
     lab = world.people["lab"]
     invitation, key = invitations.invite(user=lab, institution=lab.institution, email="new@example.org")
-    ends_it = mock.patch.object(
-        chain, "lock", lambda: queries.open_invitations().update(ended_at=invitation.created_at)
-    )
-    with ends_it:
+
+    def used_meanwhile():
+        queries.open_invitations().update(ended_at=invitation.created_at)
+
+    with mock.patch.object(chain, "lock", used_meanwhile):
         assert join(key) == INVALID
     other = User.objects.create_user("other", email="NEW@example.org")
     assert (join(key), set(queries.people_for(other))) == ("email", {other, world.people["expert"]})
@@ -91,7 +93,7 @@ def locked_first(service, **values):
         steps.append(sql.split()[0])
         return execute(sql, *rest)
 
-    with mock.patch.object(chain, "lock", lambda: steps.append("LOCK")), connection.execute_wrapper(watch):
+    with mock.patch.object(chain, "lock", partial(steps.append, "LOCK")), connection.execute_wrapper(watch):
         result = service(**values)
     assert next(each for each in steps if each in ("LOCK", "INSERT", "UPDATE", "DELETE")) == "LOCK"
     return result
