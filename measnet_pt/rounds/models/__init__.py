@@ -1,4 +1,5 @@
 from measnet_pt.rounds.models.appeals import Appeal, AppealDecision
+from measnet_pt.rounds.models.batches import BatchDraft, BatchFile
 from measnet_pt.rounds.models.cases import Case
 from measnet_pt.rounds.models.changes import Change, ChangeDecision, DataCheck
 from measnet_pt.rounds.models.circulation import Condition, Shipment
@@ -16,6 +17,7 @@ from measnet_pt.rounds.models.rounds import (
     Stage,
     State,
 )
+from measnet_pt.rounds.models.submission_links import SubmissionLink
 from measnet_pt.rounds.models.submissions import Attachment, LateDecision, Method, Submission
 
 __all__ = [
@@ -25,6 +27,8 @@ __all__ = [
     "Appeal",
     "AppealDecision",
     "Attachment",
+    "BatchDraft",
+    "BatchFile",
     "Case",
     "Change",
     "ChangeDecision",
@@ -50,4 +54,5 @@ __all__ = [
     "StepKind",
     "StoredEvaluation",
     "Submission",
+    "SubmissionLink",
 ]

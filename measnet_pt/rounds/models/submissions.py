@@ -27,7 +27,10 @@ class Submission(Evidence):
     anemometer = models.ForeignKey(Anemometer, models.PROTECT, related_name="submissions")
     stage = models.CharField(max_length=5, choices=Stage, default=Stage.FIRST)
     revision = models.PositiveIntegerField()
-    submitted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    submitted_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    link_address = models.CharField(
+        max_length=150, blank=True, help_text="Where the one-time link was sent, if it came by one."
+    )
     submitted_at = models.DateTimeField(default=clock.now)
     late = models.BooleanField(default=False)
     receipt = models.CharField(max_length=64)
