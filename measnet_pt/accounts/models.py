@@ -19,6 +19,10 @@ class Institution(models.Model):
     address = models.TextField(max_length=1000)
     group = models.OneToOneField(Group, models.PROTECT, editable=False)
     """Its people. Grants and audit events go to the group, so that a new colleague has them at once."""
+    successor = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    """The institution that continues its work. Until `succeeded_at` is set, this is only a proposal."""
+    succession_proposed_by = models.ForeignKey("User", models.PROTECT, null=True, related_name="+")
+    succeeded_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["name"]
@@ -50,6 +54,8 @@ class WindTunnel(models.Model):
         default=False,
         help_text="Only a recognised tunnel can contribute to the reference.",
     )
+    continues = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    """The entry of the same tunnel at the institution that this one has succeeded."""
 
     class Meta:
         ordering = ["institution__name", "name"]
@@ -191,3 +197,15 @@ class Invitation(PrivateRecord):
 
     def may_be_withdrawn_by(self, user: User) -> bool:
         return user.may_manage(self.institution) or self.awaits_consent_of(user)
+
+
+class EmailChange(PrivateRecord):
+    """A person's request for a new email address. It waits for the link that was mailed to that address."""
+
+    person = models.OneToOneField(User, models.CASCADE, related_name="+")
+    email = models.EmailField(max_length=150)
+    key_sha256 = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.email

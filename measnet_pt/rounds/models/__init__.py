@@ -7,6 +7,7 @@ from measnet_pt.rounds.models.corrective_actions import ActionStep, Remedy, Step
 from measnet_pt.rounds.models.decisions import Decision, Outcome
 from measnet_pt.rounds.models.evaluations import StoredEvaluation
 from measnet_pt.rounds.models.integrity import IntegrityDecision
+from measnet_pt.rounds.models.plan_notices import AcceptedPlan, AmendmentsRead
 from measnet_pt.rounds.models.plans import Amendment, Anemometer, Manual
 from measnet_pt.rounds.models.reports import Report, ReportFile, ReportWithdrawal
 from measnet_pt.rounds.models.rounds import (
@@ -21,8 +22,10 @@ from measnet_pt.rounds.models.submission_links import SubmissionLink
 from measnet_pt.rounds.models.submissions import Attachment, LateDecision, Method, Submission
 
 __all__ = [
+    "AcceptedPlan",
     "ActionStep",
     "Amendment",
+    "AmendmentsRead",
     "Anemometer",
     "Appeal",
     "AppealDecision",

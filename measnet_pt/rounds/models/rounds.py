@@ -107,7 +107,7 @@ class Round(models.Model):
         choices=[
             ("none", "None"),
             ("numbers", "How many took part, and how many passed"),
-            ("codes", "That, and the verdicts by code"),
+            ("codes", "How many took part, how many passed, and the verdicts by code"),
         ],
         default="none",
         help_text="A PDF that anyone can download once the round is published. It names no participant.",
