@@ -2,7 +2,7 @@ from measnet_pt.rounds.models.appeals import Appeal, AppealDecision
 from measnet_pt.rounds.models.batches import BatchDraft, BatchFile
 from measnet_pt.rounds.models.cases import Case
 from measnet_pt.rounds.models.changes import Change, ChangeDecision, DataCheck
-from measnet_pt.rounds.models.circulation import Condition, Shipment
+from measnet_pt.rounds.models.circulation import Condition, ConditionCorrection, Shipment
 from measnet_pt.rounds.models.corrective_actions import ActionStep, Remedy, StepKind
 from measnet_pt.rounds.models.decisions import Decision, Outcome
 from measnet_pt.rounds.models.evaluations import StoredEvaluation
@@ -36,6 +36,7 @@ __all__ = [
     "Change",
     "ChangeDecision",
     "Condition",
+    "ConditionCorrection",
     "DataCheck",
     "Decision",
     "IntegrityDecision",

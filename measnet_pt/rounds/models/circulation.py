@@ -3,6 +3,7 @@
 from django.db import models
 
 from measnet_pt.records.ids import PrivateRecord
+from measnet_pt.rounds.models.base import SignedRecord
 from measnet_pt.rounds.models.plans import Anemometer
 from measnet_pt.rounds.models.rounds import Participation
 
@@ -13,11 +14,15 @@ class Condition(models.TextChoices):
 
 
 class Shipment(PrivateRecord):
+    """One anemometer's journey. Those that travel together are shown as one `Consignment`."""
+
     anemometer = models.ForeignKey(Anemometer, models.PROTECT, related_name="shipments")
     sender = models.ForeignKey(Participation, models.PROTECT, related_name="+")
     recipient = models.ForeignKey(Participation, models.PROTECT, related_name="+")
     sent_on = models.DateField()
     tracking = models.CharField("carrier and tracking number", max_length=200, blank=True)
+    sent_condition = models.CharField(max_length=10, choices=Condition, blank=True)
+    sent_remarks = models.TextField(max_length=2000, blank=True)
     received_on = models.DateField(null=True)
     condition = models.CharField(max_length=10, choices=Condition, blank=True)
     remarks = models.TextField(max_length=2000, blank=True)
@@ -32,3 +37,17 @@ class Shipment(PrivateRecord):
     @property
     def under_way(self) -> bool:
         return self.received_on is None and not self.cancelled
+
+
+class ConditionCorrection(SignedRecord):
+    """A correction of the condition in which a shipment arrived. The shipment holds the latest one."""
+
+    shipment = models.ForeignKey(Shipment, models.PROTECT, related_name="corrections")
+    former_condition = models.CharField(max_length=10, choices=Condition)
+    former_remarks = models.TextField(blank=True)
+    condition = models.CharField(max_length=10, choices=Condition)
+    remarks = models.TextField(blank=True)
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Correction of the arrival of {self.shipment}"

@@ -54,6 +54,13 @@ class Anemometer(PrivateRecord):
     output_10 = _output(10)
     output_13 = _output(13)
 
+    # For the papers that travel with it. They are no part of the plan.
+    customs_value = models.FloatField(null=True, blank=True, validators=[Between(0.01, 1e9)])
+    customs_currency = models.CharField("currency", max_length=3, blank=True)
+    country_of_origin = models.CharField(max_length=60, blank=True)
+    commodity_code = models.CharField(max_length=20, blank=True)
+    net_mass_kg = models.FloatField("net mass, kg", null=True, blank=True, validators=[Between(0.001, 500)])
+
     class Meta:
         ordering = ["sequence"]
         constraints = [models.UniqueConstraint("round", "label", name="label_once_per_round")]

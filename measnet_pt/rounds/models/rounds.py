@@ -60,6 +60,7 @@ class Round(models.Model):
     starts_on = models.DateField("start", null=True, blank=True)
     results_due = models.DateField("all results due", null=True, blank=True)
     report_due = models.DateField("verdicts due", null=True, blank=True)
+    former_results_due = models.DateField(null=True, help_text="The latest it was before it was shortened.")
 
     statistics = _text(
         "statistical analysis",
@@ -179,6 +180,7 @@ class Participation(PrivateRecord):
         blank=True,
         help_text="For its results, and for sending the anemometers on. If empty, the day all results are due.",
     )
+    former_deadline = models.DateField(null=True, help_text="The latest it was before it was shortened.")
     contributes = models.BooleanField(default=False)
     accepted_version = models.PositiveIntegerField(null=True)
     accepted_at = models.DateTimeField(null=True)
