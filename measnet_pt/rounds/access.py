@@ -84,7 +84,7 @@ class _Rule:
     states: tuple[State, ...] = tuple(State)
 
 
-_DRAFT, _OPEN, _CLOSED, _PUBLISHED = State
+_DRAFT, _OPEN, _CLOSED, _PUBLISHED, _CANCELLED = State
 _COORDINATOR = (lambda a: a.coordinates, "Only the round's coordinator can do this.")
 _PARTICIPANT = (lambda a: a.takes_part, "Only a participating laboratory can do this.")
 _HANDLER = (lambda a: a.takes_part or a.coordinates, "Only a participant or the coordinator can do this.")
@@ -148,7 +148,11 @@ def rounds_for(user: User) -> QuerySet[Round]:
     """Return the rounds in which the user has a role."""
     coordinated, taken_part_in = _grants(user)
     rounds = Round.objects.select_related(
-        "coordinator__institution", "nominated_by", "providing_laboratory"
+        "coordinator__institution",
+        "deputy__institution",
+        "nominated_by",
+        "deputy_nominated_by",
+        "providing_laboratory",
     ).annotate(coordinates=Q(pk__in=coordinated), takes_part=Q(pk__in=taken_part_in))
     return rounds if user.is_expert else rounds.filter(Q(coordinates=True) | Q(takes_part=True))
 

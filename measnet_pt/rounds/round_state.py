@@ -20,11 +20,14 @@ from measnet_pt.rounds.models import (
     Condition,
     IntegrityDecision,
     Participation,
+    Replacement,
     Round,
     Shipment,
+    Skip,
     Stage,
     State,
     Submission,
+    Withdrawal,
 )
 
 LONGEST_TRANSIT = datetime.timedelta(days=14)
@@ -41,6 +44,16 @@ class SubmissionStatus(models.TextChoices):
     PROPOSED = "proposed", "Correction, undecided"
     REFUSED = "refused", "Refused"
     EXCLUDED = "excluded", "Excluded"
+    WITHDRAWN = "withdrawn", "Withdrawn"
+
+
+class Waiver(models.TextChoices):
+    """Why a calibration is no longer asked for."""
+
+    WITHDRAWN = "withdrawn", "Withdrawn"
+    DISCARDED = "discarded", "Discarded"
+    PASSED = "passed", "Not asked for"
+    SKIPPED = "skipped", "Skipped"
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,7 @@ class Slot:
     deadline: datetime.date | None
     excluded: bool
     revisions: list[Submission]
+    withdrawn: bool = False
 
     @property
     def latest(self) -> Submission | None:
@@ -78,13 +92,15 @@ class Slot:
 
     @property
     def counted(self) -> Submission | None:
-        return self.valid if self.scored and not self.excluded else None
+        return self.valid if self.scored and not (self.excluded or self.withdrawn) else None
 
     @property
     def has_refusal(self) -> bool:
         return any(_admitted(each) is False for each in self.revisions)
 
     def status_of(self, submission: Submission) -> SubmissionStatus:
+        if self.withdrawn and (submission is self.valid or submission is self.latest):
+            return SubmissionStatus.WITHDRAWN
         if submission is self.valid:
             return (
                 SubmissionStatus.EXCLUDED
@@ -181,9 +197,10 @@ class RoundState:
                 anemometer,
                 stage,
                 stage == round.scored_stage_of(each),
-                round.deadline_of(each, stage),
+                round.results_due if anemometer.pk in self.replacements else round.deadline_of(each, stage),
                 (each.pk, anemometer.pk) in self.exclusions and stage == round.scored_stage_of(each),
                 [],
+                each.pk in self.withdrawals,
             )
             for each in participations
             for stage in round.stages_of(each)
@@ -197,6 +214,74 @@ class RoundState:
             if slot := slots.get((submission.participation_id, submission.anemometer_id, submission.stage)):
                 slot.revisions.append(submission)
         return slots
+
+    @cached_property
+    def withdrawals(self) -> dict[int, Withdrawal]:
+        """By participation, for those that have withdrawn and not come back."""
+        found = Withdrawal.objects.filter(participation__round=self.round).select_related("made_by")
+        latest = {each.participation_id: each for each in found}
+        return {pk: each for pk, each in latest.items() if not each.rejoins}
+
+    @cached_property
+    def skips(self) -> dict[tuple[int, int], Skip]:
+        """By participation and anemometer."""
+        found = Skip.objects.filter(participation__round=self.round).select_related("made_by")
+        return {(each.participation_id, each.anemometer_id): each for each in found}
+
+    @cached_property
+    def replacements(self) -> dict[int, Replacement]:
+        """By the new anemometer."""
+        found = Replacement.objects.filter(new__round=self.round).select_related("old", "new")
+        return {each.new_id: each for each in found}
+
+    @property
+    def replaced(self) -> set[Anemometer]:
+        return {each.old for each in self.replacements.values()}
+
+    @property
+    def active_participations(self) -> list[Participation]:
+        """Those that have not withdrawn, in the order of circulation."""
+        return [each for each in self.participations if each.pk not in self.withdrawals]
+
+    @cached_property
+    def route(self) -> list[Participation]:
+        """The stops of the case: the providing laboratory, and all who have not withdrawn or skipped everything.
+
+        A skip of only some anemometers leaves the route as it is. Otherwise the laboratory before would learn
+        who lacks which anemometer, and could find that code in the report.
+        """
+        in_use = [each for each in self.anemometers if each not in self.discarded]
+
+        def stays_away(participation: Participation) -> bool:
+            skipped = [(participation.pk, each.pk) in self.skips for each in in_use]
+            return participation.pk in self.withdrawals or (
+                any(skipped) and all(skipped) and not participation.submissions.exists()
+            )
+
+        provider = self.round.providing_laboratory_id
+        return [each for each in self.participations if each.pk == provider or not stays_away(each)]
+
+    def next_stop(self, holder: Participation) -> Participation:
+        """Return where the case goes from `holder`. After the last stop it returns to the first."""
+        later = self.participations[self.participations.index(holder) + 1 :]
+        return next((each for each in later if each in self.route), self.participations[0])
+
+    def waiver_of(self, slot: Slot) -> Waiver | None:
+        """Return why nobody waits for this calibration, or None if it is asked for."""
+        if slot.withdrawn:
+            return Waiver.WITHDRAWN
+        if slot.anemometer in self.discarded:
+            return Waiver.DISCARDED
+        if slot.latest:
+            return None
+        replacement = self.replacements.get(slot.anemometer.pk)
+        if replacement and slot.participation.pk in replacement.passed:
+            return Waiver.PASSED
+        return Waiver.SKIPPED if (slot.participation.pk, slot.anemometer.pk) in self.skips else None
+
+    def awaits(self, slot: Slot) -> bool:
+        """Return whether the round still waits for a first result in this slot."""
+        return self.round.state == State.OPEN and not slot.revisions and self.waiver_of(slot) is None
 
     @cached_property
     def shipments(self) -> list[Shipment]:
@@ -263,7 +348,8 @@ class RoundState:
     @cached_property
     def discarded(self) -> set[Anemometer]:
         in_step_1 = {each.anemometer for each in self.integrity if each.decision and not each.decision.keep}
-        return in_step_1 | {each for each in self.anemometers if (None, each.pk) in self.exclusions}
+        excluded = {each for each in self.anemometers if (None, each.pk) in self.exclusions}
+        return in_step_1 | self.replaced | excluded
 
     def deadlines(self) -> Deadlines:
         stages = ((each, stage) for each in self.participations for stage in self.round.stages_of(each))
@@ -284,11 +370,7 @@ class RoundState:
 
     @property
     def outstanding(self) -> list[Slot]:
-        return [
-            slot
-            for slot in self.slots.values()
-            if not slot.revisions and slot.anemometer not in self.discarded
-        ]
+        return [slot for slot in self.slots.values() if self.awaits(slot)]
 
     @property
     def undecided(self) -> list[Slot]:
@@ -297,6 +379,7 @@ class RoundState:
             slot
             for slot in self.slots.values()
             if slot.latest and slot.status_of(slot.latest) == SubmissionStatus.LATE
+            if slot.anemometer not in self.discarded
         ]
 
     @property

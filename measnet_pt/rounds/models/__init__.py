@@ -1,5 +1,7 @@
+from measnet_pt.rounds.models.absences import Skip, Withdrawal
 from measnet_pt.rounds.models.appeals import Appeal, AppealDecision
 from measnet_pt.rounds.models.batches import BatchDraft, BatchFile
+from measnet_pt.rounds.models.cancellations import Cancellation
 from measnet_pt.rounds.models.cases import Case
 from measnet_pt.rounds.models.changes import Change, ChangeDecision, DataCheck
 from measnet_pt.rounds.models.circulation import Condition, ConditionCorrection, Shipment
@@ -9,6 +11,7 @@ from measnet_pt.rounds.models.evaluations import StoredEvaluation
 from measnet_pt.rounds.models.integrity import IntegrityDecision
 from measnet_pt.rounds.models.plan_notices import AcceptedPlan, AmendmentsRead
 from measnet_pt.rounds.models.plans import Amendment, Anemometer, Manual
+from measnet_pt.rounds.models.replacements import Replacement
 from measnet_pt.rounds.models.reports import Report, ReportFile, ReportWithdrawal
 from measnet_pt.rounds.models.rounds import (
     Participation,
@@ -32,6 +35,7 @@ __all__ = [
     "Attachment",
     "BatchDraft",
     "BatchFile",
+    "Cancellation",
     "Case",
     "Change",
     "ChangeDecision",
@@ -46,6 +50,7 @@ __all__ = [
     "Outcome",
     "Participation",
     "Remedy",
+    "Replacement",
     "Report",
     "ReportFile",
     "ReportWithdrawal",
@@ -53,10 +58,12 @@ __all__ = [
     "RoundGroupGrant",
     "RoundUserGrant",
     "Shipment",
+    "Skip",
     "Stage",
     "State",
     "StepKind",
     "StoredEvaluation",
     "Submission",
     "SubmissionLink",
+    "Withdrawal",
 ]

@@ -20,6 +20,7 @@ class State(models.TextChoices):
     OPEN = "open"
     CLOSED = "closed"
     PUBLISHED = "published"
+    CANCELLED = "cancelled"
 
 
 class Stage(models.TextChoices):
@@ -38,6 +39,8 @@ class Round(models.Model):
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     coordinator = models.ForeignKey(User, models.PROTECT, related_name="+")
     nominated_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    deputy = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    deputy_nominated_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     plan_version = models.PositiveIntegerField(default=1)
 
     provider_name = models.CharField("PT provider", max_length=200, blank=True)
@@ -138,6 +141,11 @@ class Round(models.Model):
     def imported(self) -> bool:
         return self.imported_from_id is not None
 
+    @property
+    def coordinators(self) -> list[User]:
+        """The coordinator and, if there is one, the deputy. Both have the same rights and conflicts of interest."""
+        return [self.coordinator, self.deputy] if self.deputy else [self.coordinator]
+
     def conventions(self, outputs: dict[str, tuple[float, float, float]] | None = None) -> Conventions:
         chosen: dict[str, Any] = {"u_pt_factor": self.u_pt_factor, "e_rule": self.e_rule}
         return Conventions(**chosen, outputs=outputs or {})
@@ -172,6 +180,7 @@ class Participation(PrivateRecord):
     )
     institution = models.ForeignKey(Institution, models.PROTECT, null=True, related_name="+")
     name = models.CharField(max_length=310)
+    imported_as = models.CharField(max_length=310, blank=True, help_text="Its name in the imported table.")
     calibrate_from = models.DateField(
         "calibrates from", null=True, blank=True, help_text="Sets the order in which the anemometers travel."
     )

@@ -55,8 +55,8 @@ def show(page: Page) -> HttpResponse:
     dates = (round.created_at, round.opened_at, round.closed_at, round.published_at)
     return page.show(
         "rounds/show",
-        states=list(zip(State, dates, strict=True)),
-        next_state=_NEXT_STATE[round.state],
+        states=list(zip(_NEXT_STATE, dates, strict=True)),
+        next_state=_NEXT_STATE.get(round.state),
         steps=next_steps(seen),
         received=sum(bool(slot.revisions) for slot in seen.slots),
         own_cases=[each for each in cases_for(seen.user, round=round) if each.own],

@@ -31,7 +31,14 @@ from measnet_pt.rounds.models import (
     Submission,
 )
 from measnet_pt.rounds.review_state import ReviewState
-from measnet_pt.rounds.round_state import IntegrityCheck, RoundState, Slot, SubmissionStatus, Whereabouts
+from measnet_pt.rounds.round_state import (
+    IntegrityCheck,
+    RoundState,
+    Slot,
+    SubmissionStatus,
+    Waiver,
+    Whereabouts,
+)
 
 __all__ = [
     "RoundView",
@@ -86,6 +93,8 @@ class SeenSlot:
     deadline: datetime.date | None
     revisions: list[SeenSubmission]
     outstanding: bool
+    waiver: Waiver | None
+    """Why nobody waits for it, if that is so."""
 
     @property
     def latest(self) -> SeenSubmission | None:
@@ -226,13 +235,9 @@ class RoundView:
             )
             for each in slot.revisions
         ]
-        outstanding = (
-            self.round.state == State.OPEN
-            and not revisions
-            and slot.anemometer not in self._round_state.discarded
-        )
+        outstanding, waiver = self._round_state.awaits(slot), self._round_state.waiver_of(slot)
         return SeenSlot(
-            slot.participation, slot.anemometer, slot.stage, slot.deadline, revisions, outstanding
+            slot.participation, slot.anemometer, slot.stage, slot.deadline, revisions, outstanding, waiver
         )
 
     def slot(self, participation_id: int, anemometer_id: int, stage: str) -> SeenSlot:
