@@ -80,6 +80,7 @@ def recover() -> None:
 def do_chores() -> None:
     recover()
     notices.remind_of_deadlines()
+    notices.warn_of_missing_coordinators()
     call_command("prune_db_task_results", verbosity=0)
     call_command("clearsessions")
 

@@ -282,6 +282,7 @@ class CalibrationWorkflow:
             for round in rounds_for(self.user).filter(state=rounds.State.OPEN, participations__tunnel=tunnel)
             for slot in view_of(self.user, round.pk).slots
             if slot.participation.tunnel_id == tunnel
+            and slot.may_submit
             and same_serial_number(serial_number, slot.anemometer.serial_number)
         ]
 

@@ -11,12 +11,21 @@ from django.shortcuts import get_object_or_404
 from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
 from measnet_pt.refusals import Conflict, require
-from measnet_pt.rounds.models import Change, Participation, Round, RoundGroupGrant, RoundUserGrant, State
+from measnet_pt.rounds.models import (
+    Change,
+    Participation,
+    Round,
+    RoundGroupGrant,
+    RoundUserGrant,
+    State,
+    Withdrawal,
+)
 
 Action = Literal[
     "nominate", "delete", "copy_plan", "edit_plan", "accept", "open", "send", "receive", "submit", "decide_late",
     "decide_integrity", "close", "publish", "see_integrity", "see_evaluation", "see_key",
     "see_review", "check_data", "propose", "decide", "amend_report", "preview_report", "withdraw_report",
+    "skip", "withdraw", "cancel", "map_again", "replace_anemometer",
 ]  # fmt: skip
 
 
@@ -43,6 +52,21 @@ class Access:
         provider = self.round.providing_laboratory
         return provider is not None and self.owns(provider)
 
+    @property
+    def is_uninvolved_expert(self) -> bool:
+        """Whether this user is an expert whose institution does not take part."""
+        return self.user.is_expert and not self.takes_part
+
+    @property
+    def stands_in_for_provider(self) -> bool:
+        """Whether this user, as an expert, decides step 1: all results are overdue, or the provider has withdrawn."""
+        if not self.user.is_expert:
+            return False
+        if self.round.results_due and self.round.results_due < clock.today():
+            return True
+        latest = Withdrawal.objects.filter(participation=self.round.providing_laboratory_id).last()
+        return latest is not None and not latest.rejoins
+
     def owns(self, participation: Participation) -> bool:
         return self.takes_part and participation.institution_id == self.user.institution_id
 
@@ -51,8 +75,8 @@ class Access:
         return self.coordinates or self.owns(participation)
 
     def decides_late_of(self, participation: Participation) -> bool:
-        """A late result is decided unseen: by the coordinator, or by an expert if the coordinator's own."""
-        if participation.institution_id == self.round.coordinator.institution_id:
+        """A late result is decided unseen: by the coordinator, or by an expert if a coordinator's own."""
+        if any(each.works_at(participation.institution_id) for each in self.round.coordinators):
             return self.user.is_expert and not self.owns(participation)
         return self.coordinates
 
@@ -68,7 +92,7 @@ class Access:
 
     @cached_property
     def may(self) -> dict[Action, bool]:
-        return {action: rule.who(self) and self.round.state in rule.states for action, rule in _RULES.items()}
+        return {action: self.round.state in rule.states and rule.who(self) for action, rule in _RULES.items()}
 
     def require(self, action: Action) -> None:
         rule = _RULES[action]
@@ -89,24 +113,44 @@ _COORDINATOR = (lambda a: a.coordinates, "Only the round's coordinator can do th
 _PARTICIPANT = (lambda a: a.takes_part, "Only a participating laboratory can do this.")
 _HANDLER = (lambda a: a.takes_part or a.coordinates, "Only a participant or the coordinator can do this.")
 _OVERSEER = (lambda a: a.oversees, "Only the coordinator or an expert can do this.")
+_COORDINATOR_OR_UNINVOLVED = (
+    lambda a: a.coordinates or a.is_uninvolved_expert,
+    "Only the coordinator, or an expert whose institution does not take part, can do this.",
+)
 
 _RULES: dict[Action, _Rule] = {
-    "nominate": _Rule(lambda a: a.user.is_expert, "The expert group nominates the coordinator."),
+    "nominate": _Rule(
+        lambda a: a.user.is_expert,
+        "The expert group nominates the coordinator.",
+        (_DRAFT, _OPEN, _CLOSED, _PUBLISHED),
+    ),
+    "cancel": _Rule(
+        lambda a: a.user.is_expert, "Only an expert can cancel a round.", (_DRAFT, _OPEN, _CLOSED, _PUBLISHED)
+    ),
+    "map_again": _Rule(
+        lambda a: a.oversees and a.round.imported,
+        "Only the coordinator or an expert can do this, and only for an imported round.",
+        (_CLOSED,),
+    ),
+    "skip": _Rule(*_PARTICIPANT, (_OPEN,)),
+    "withdraw": _Rule(*_PARTICIPANT, (_OPEN,)),
+    "replace_anemometer": _Rule(*_COORDINATOR_OR_UNINVOLVED, (_OPEN,)),
     "delete": _Rule(*_OVERSEER, (_DRAFT,)),
     "copy_plan": _Rule(*_OVERSEER, (_DRAFT,)),
     "edit_plan": _Rule(*_COORDINATOR, (_DRAFT, _OPEN)),
     "accept": _Rule(*_PARTICIPANT, (_DRAFT, _OPEN)),
     "open": _Rule(*_COORDINATOR, (_DRAFT,)),
     "send": _Rule(*_HANDLER, (_OPEN,)),
-    "receive": _Rule(*_HANDLER, (_OPEN, _CLOSED, _PUBLISHED)),
+    "receive": _Rule(*_HANDLER, (_OPEN, _CLOSED, _PUBLISHED, _CANCELLED)),
     "submit": _Rule(*_PARTICIPANT, (_OPEN,)),
     "decide_late": _Rule(*_OVERSEER, (_OPEN,)),
     "decide_integrity": _Rule(
-        lambda a: a.provides or (a.user.is_expert and (a.round.results_due or clock.today()) < clock.today()),
-        "Step 1 is for the providing laboratory to decide, or for an expert once all results are overdue.",
+        lambda a: a.provides or a.stands_in_for_provider,
+        "Step 1 is for the providing laboratory to decide, or for an expert once all results are overdue "
+        "or that laboratory has withdrawn.",
         (_OPEN,),
     ),
-    "close": _Rule(*_COORDINATOR, (_OPEN,)),
+    "close": _Rule(*_COORDINATOR_OR_UNINVOLVED, (_OPEN,)),
     "publish": _Rule(*_COORDINATOR, (_CLOSED,)),
     "see_review": _Rule(lambda a: True, "", (_CLOSED, _PUBLISHED)),
     "check_data": _Rule(*_PARTICIPANT, (_CLOSED,)),
@@ -125,7 +169,8 @@ _RULES: dict[Action, _Rule] = {
     ),
     "see_evaluation": _Rule(
         lambda a: a.unsealed or a.round.state == _PUBLISHED,
-        "Results are sealed until the round closes. Participants see them once it is published.",
+        "Results are sealed until the round closes, and for good if it is cancelled. Participants see them once it is "
+        "published.",
     ),
     "see_key": _Rule(lambda a: a.unsealed, "Only the coordinator and the experts see this, after the close."),
 }

@@ -56,6 +56,8 @@ def draft_facts(round_state: RoundState, review_state: ReviewState) -> ReportFac
         named = {"title", "provider_name", "provider_address", "providing_laboratory"}
         items = _plan_items(round, tuple(name for name in plan.ROUND_FIELDS if name not in named))
         items.append(("Amendments", f"{round.amendments.count() or 'None'}"))
+    if round.deputy:
+        items.append(("Deputy coordinator", round.deputy.signature))
     anemometers = []
     for each in round_state.integrity:
         drift, label = each.drift(round.drift_limit_percent), each.anemometer.label
@@ -90,7 +92,7 @@ def draft_facts(round_state: RoundState, review_state: ReviewState) -> ReportFac
             for s in review_state.cases_under_review
             if s.score and s.decision
         },
-        remarks=tuple(_remarks(review_state)),
+        remarks=(*_remarks(review_state), *_replacements(round_state)),
     )
     return in_neutral_order(facts)
 
@@ -113,6 +115,14 @@ def _remarks(review_state: ReviewState) -> list[str]:
             f"Members or participants without any result: {len(away)}, of which excused: {excused}."
         )
     return remarks
+
+
+def _replacements(round_state: RoundState) -> list[str]:
+    return [
+        f"{each.new} replaced {each.old} during the round. The results on {each.old} are in no score. A missing "
+        f"result on {each.new} is not held against a participant that it never reached."
+        for each in round_state.replacements.values()
+    ]
 
 
 def _make(name: str, facts: ReportFacts, stored: StoredEvaluation, report: Report | None) -> bytes:
@@ -213,13 +223,16 @@ def plan_pdf(seen: RoundView) -> bytes:
     from calibration.reports.kit import pdf
 
     round = seen.round
-    status = f"Version {round.plan_version}" + (", draft" if round.state == State.DRAFT else "")
+    status = f"Version {round.plan_version}" + (
+        f", {round.state}" if round.state in (State.DRAFT, State.CANCELLED) else ""
+    )
     blocks = [
         pdf.facts(
             [
                 ("Status", status),
                 ("As of", day_in_words(clock.today())),
                 ("Coordinator", round.coordinator.signature),
+                *([("Deputy coordinator", round.deputy.signature)] if round.deputy else []),
             ]
         )
     ]

@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import clock, mail
-from measnet_pt.rounds.models import Case, Participation, Report, Round, Shipment, State
+from measnet_pt.rounds.models import Case, Participation, Report, Round, Shipment, Skip, State
 from measnet_pt.rounds.round_state import RoundState
 
 REMINDER = datetime.timedelta(days=7)
@@ -22,6 +22,10 @@ def _at(institutions: Iterable[Institution | int | None]) -> Q:
 
 def _participants(round: Round) -> Q:
     return _at(round.participations.values_list("institution", flat=True))
+
+
+def _coordinators(round: Round) -> Q:
+    return Q(pk__in=[each.pk for each in round.coordinators])
 
 
 def _tell(round: Round, who: Q, subject: str, text: str, path: str, occasion: str = "") -> None:
@@ -52,7 +56,8 @@ def shipped(round: Round, shipments: Sequence[Shipment]) -> None:
 
 
 def late(round: Round, participation: Participation) -> None:
-    who = _EXPERTS if round.coordinator.works_at(participation.institution_id) else Q(pk=round.coordinator_id)
+    own = any(each.works_at(participation.institution_id) for each in round.coordinators)
+    who = _EXPERTS if own else _coordinators(round)
     text = f"{participation} has submitted after its deadline. The result waits for a decision."
     _tell(round, who, "a late result", text, _page(round, "submissions"))
 
@@ -70,7 +75,7 @@ def for_experts(round: Round, what: str, path: str) -> None:
 def for_coordinator(round: Round, what: str) -> None:
     _tell(
         round,
-        Q(pk=round.coordinator_id),
+        _coordinators(round),
         what,
         "The round's review says what is next.",
         _page(round, "review"),
@@ -109,8 +114,67 @@ def published(report: Report) -> None:
 def withdrawn(report: Report) -> None:
     round = report.round
     text = "An expert has withdrawn it. Please delete your copies, and do not pass it on. The site says why."
-    who = _participants(round) | Q(pk=round.coordinator_id)
+    who = _participants(round) | _coordinators(round)
     _tell(round, who, f"report {report} is withdrawn", text, _page(round, "reports"))
+
+
+def skipped(round: Round, skip: Skip) -> None:
+    text = f"{skip.participation} will not calibrate {skip.anemometer}. Do not tell the other participants."
+    _tell(round, _coordinators(round), "an anemometer is skipped", text, _page(round, "submissions"))
+
+
+def withdrew(round: Round, participations: Sequence[Participation], *, rejoins: bool) -> None:
+    names = "; ".join(map(str, participations))
+    text = f"Takes part again: {names}." if rejoins else f"Withdrawn from the round: {names}."
+    if not rejoins and any(each.pk == round.providing_laboratory_id for each in participations):
+        text += " That is the providing laboratory, so an expert can now decide step 1."
+    text = f"{text} {RoundState(round).reference_warning}".strip()
+    subject = "a withdrawal is taken back" if rejoins else "a laboratory has withdrawn"
+    who = _coordinators(round) | _EXPERTS | _at([participations[0].institution])
+    _tell(round, who, subject, text, _page(round, "submissions"))
+
+
+def cancelled(round: Round) -> None:
+    who = _coordinators(round) | _EXPERTS
+    if round.published_at or not round.imported:  # Laboratories learn of an import only when it is published.
+        who |= _participants(round)
+    text = "An expert has cancelled it, and the site says why. It counts in no laboratory's standing."
+    if round.opened_at:
+        text += " Its results stay sealed. If you hold an anemometer, ask the coordinator where to send it."
+    _tell(round, who, "the round is cancelled", text, _page(round, "round"))
+
+
+def mapped_again(round: Round) -> None:
+    text = "Its names now belong to other wind tunnels, so the experts decide anew."
+    _tell(round, _coordinators(round) | _EXPERTS, "the import is mapped again", text, _page(round, "review"))
+
+
+def deputy_changed(round: Round, before: User | None) -> None:
+    text = (
+        f"The deputy coordinator is now {round.deputy.signature}."
+        if round.deputy
+        else "It no longer has one."
+    )
+    who = _coordinators(round) | Q(pk=before.pk if before else None)
+    _tell(round, who, "the deputy coordinator has changed", text, _page(round, "round"))
+
+
+def warn_of_missing_coordinators() -> None:
+    """Tell the experts of each unfinished round that nobody can coordinate: once, until someone has signed in again."""
+    unfinished = Round.objects.filter(state__in=[State.DRAFT, State.OPEN, State.CLOSED])
+    for round in unfinished.filter(coordinator__is_active=False).exclude(deputy__is_active=True):
+        people = [
+            f"{each.pk}@{each.last_login or round.created_at:%Y%m%d%H%M%S}" for each in round.coordinators
+        ]
+        with transaction.atomic():
+            _tell(
+                round,
+                _EXPERTS,
+                "no coordinator can sign in",
+                "The round cannot go on until an expert nominates another coordinator, or a deputy.",
+                _page(round, "nominate"),
+                f"no-coordinator:{round.pk}:{':'.join(people)}",
+            )
 
 
 def remind_of_deadlines() -> None:
@@ -122,7 +186,7 @@ def remind_of_deadlines() -> None:
                 missing.setdefault((slot.participation, slot.deadline), []).append(str(slot.anemometer))
         for (participation, deadline), labels in missing.items():
             overdue = deadline < clock.today()
-            who = _at([participation.institution]) | (Q(pk=round.coordinator_id) if overdue else Q())
+            who = _at([participation.institution]) | (_coordinators(round) if overdue else Q())
             text = (
                 f"The deadline of {participation} is {deadline}. Not yet submitted: "
                 f"{', '.join(dict.fromkeys(labels))}."

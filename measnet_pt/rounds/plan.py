@@ -58,6 +58,7 @@ def items(
 ) -> dict[str, str]:
     """The whole plan as item → text. The difference between two of these is an amendment."""
     found = {"Coordinator": round.coordinator.signature}
+    found |= {"Deputy coordinator": round.deputy.signature} if round.deputy else {}
     found |= {label_of(Round, name): shown(round, name) for name in ROUND_FIELDS}
     for each in participations:
         found[f"Participant {each}"] = "takes part"

@@ -6,7 +6,9 @@ from functools import cached_property
 
 from calibration import display
 from calibration.proficiency.scores import ParticipantScore
+from measnet_pt.rounds.missed_results import Cause, MissedResult, missed_results
 from measnet_pt.rounds.models import Case, Change, DataCheck, Decision, Report, Round, StoredEvaluation
+from measnet_pt.rounds.round_state import RoundState
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,12 @@ class CaseUnderReview:
     case: Case
     score: ParticipantScore | None
     latest: Decision | None
+    absences: tuple[MissedResult, ...] = ()
+    """Each anemometer that it is not scored on, and why."""
+
+    @property
+    def withdrawal(self) -> MissedResult | None:
+        return next((each for each in self.absences if each.cause == Cause.WITHDRAWN), None)
 
     @property
     def computed_verdict(self) -> str:
@@ -23,7 +31,10 @@ class CaseUnderReview:
 
     @property
     def missed(self) -> list[str]:
-        return list(self.score.missed) if self.score and self.score.results else []
+        """The anemometers that need an excuse. A replacement that never reached the laboratory needs none."""
+        blameless = {each.anemometer for each in self.absences if each.cause == Cause.NEVER_REACHED}
+        missed = self.score.missed if self.score and self.score.results else ()
+        return [label for label in missed if label not in blameless]
 
     @property
     def decision(self) -> Decision | None:
@@ -55,9 +66,22 @@ class ReviewState:
         latest = {decision.case_id: decision for decision in decisions}
         scores = {score.participant: score for score in self.stored.evaluation.participants}
         cases = self.round.cases.select_related("participation", "institution")
+        complete = {code for code, score in scores.items() if score.results and not score.missed}
+        lacking = [
+            case.participation
+            for case in cases
+            if case.participation and case.participation.code not in complete
+        ]
+        absences = missed_results(RoundState(self.round), lacking) if lacking else {}
+        evaluated = self.stored.evaluation.anemometers
         return [
             CaseUnderReview(
-                case, scores.get(case.participation.code) if case.participation else None, latest.get(case.pk)
+                case,
+                scores.get(case.participation.code) if case.participation else None,
+                latest.get(case.pk),
+                tuple(
+                    each for each in absences.get(case.participation_id, ()) if each.anemometer in evaluated
+                ),
             )
             for case in sorted(cases, key=lambda case: (case.participation is None, str(case)))
         ]

@@ -12,6 +12,7 @@ from django.db import models
 
 from calibration.proficiency.drift import Drift, drift
 from calibration.proficiency.inputs import natural_order
+from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
 from measnet_pt.rounds import plan
 from measnet_pt.rounds.models import (
@@ -197,7 +198,7 @@ class RoundState:
                 anemometer,
                 stage,
                 stage == round.scored_stage_of(each),
-                round.results_due if anemometer.pk in self.replacements else round.deadline_of(each, stage),
+                self.deadline_for(each, anemometer, stage),
                 (each.pk, anemometer.pk) in self.exclusions and stage == round.scored_stage_of(each),
                 [],
                 each.pk in self.withdrawals,
@@ -250,21 +251,28 @@ class RoundState:
         A skip of only some anemometers leaves the route as it is. Otherwise the laboratory before would learn
         who lacks which anemometer, and could find that code in the report.
         """
-        in_use = [each for each in self.anemometers if each not in self.discarded]
-
-        def stays_away(participation: Participation) -> bool:
-            skipped = [(participation.pk, each.pk) in self.skips for each in in_use]
-            return participation.pk in self.withdrawals or (
-                any(skipped) and all(skipped) and not participation.submissions.exists()
-            )
-
+        away = set(self.withdrawals)
+        if self.skips:
+            slots = [slot for slot in self.slots.values() if slot.anemometer not in self.discarded]
+            calibrating = {
+                slot.participation.pk for slot in slots if slot.revisions or not self.waiver_of(slot)
+            }
+            away |= {participation for participation, _ in self.skips} - calibrating
         provider = self.round.providing_laboratory_id
-        return [each for each in self.participations if each.pk == provider or not stays_away(each)]
+        return [each for each in self.participations if each.pk == provider or each.pk not in away]
 
     def next_stop(self, holder: Participation) -> Participation:
         """Return where the case goes from `holder`. After the last stop it returns to the first."""
         later = self.participations[self.participations.index(holder) + 1 :]
         return next((each for each in later if each in self.route), self.participations[0])
+
+    def deadline_for(
+        self, participation: Participation, anemometer: Anemometer, stage: str = Stage.FIRST
+    ) -> datetime.date | None:
+        """Return the last day for a result. A replacement travels outside the schedule, so it is due with the last."""
+        if anemometer.pk in self.replacements:
+            return self.round.results_due
+        return self.round.deadline_of(participation, stage)
 
     def waiver_of(self, slot: Slot) -> Waiver | None:
         """Return why nobody waits for this calibration, or None if it is asked for."""
@@ -272,7 +280,7 @@ class RoundState:
             return Waiver.WITHDRAWN
         if slot.anemometer in self.discarded:
             return Waiver.DISCARDED
-        if slot.latest:
+        if slot.revisions:
             return None
         replacement = self.replacements.get(slot.anemometer.pk)
         if replacement and slot.participation.pk in replacement.passed:
@@ -291,7 +299,7 @@ class RoundState:
     @cached_property
     def whereabouts(self) -> list[Whereabouts]:
         provider = self.round.providing_laboratory
-        if provider is None or self.round.state == State.DRAFT:
+        if provider is None or self.round.opened_at is None:
             return []
         latest = {shipment.anemometer_id: shipment for shipment in self.shipments if not shipment.cancelled}
         return [self._whereabouts(each, latest.get(each.pk), provider) for each in self.anemometers]
@@ -299,13 +307,13 @@ class RoundState:
     def _whereabouts(
         self, anemometer: Anemometer, shipment: Shipment | None, provider: Participation
     ) -> Whereabouts:
+        awaited = self.round.state != State.CANCELLED and anemometer not in self.discarded
         if shipment and shipment.under_way:
-            return Whereabouts(
-                anemometer, shipment.sender, shipment, shipment.sent_on, shipment.sent_on + LONGEST_TRANSIT
-            )
+            arrival = shipment.sent_on + LONGEST_TRANSIT if awaited else None
+            return Whereabouts(anemometer, shipment.sender, shipment, shipment.sent_on, arrival)
         holder = shipment.recipient if shipment else provider
         travelling = self.round.state == State.OPEN and not (shipment and holder == provider)
-        due = self.round.deadline_of(holder) if travelling else None
+        due = self.deadline_for(holder, anemometer) if travelling and awaited else None
         return Whereabouts(anemometer, holder, None, shipment.received_on if shipment else None, due)
 
     @cached_property
@@ -357,15 +365,53 @@ class RoundState:
 
     @property
     def coordinator_competes(self) -> bool:
-        own = self.round.coordinator.institution_id
-        return own is not None and any(each.institution_id == own for each in self.participations)
+        """Whether the institution of the coordinator, or of the deputy, takes part."""
+        return any(map(self.competes, self.round.coordinators))
+
+    def competes(self, person: User) -> bool:
+        return any(person.works_at(each.institution_id) for each in self.participations)
+
+    @property
+    def lacks_coordinator(self) -> bool:
+        """Whether neither the coordinator nor a deputy can sign in."""
+        return not any(each.is_active for each in self.round.coordinators)
 
     @property
     def nominated(self) -> bool:
+        return self.may_nominate(self.round.nominated_by, self.round.coordinator)
+
+    @property
+    def deputy_nominated(self) -> bool:
+        """True without a deputy, too."""
+        return self.round.deputy is None or self.may_nominate(
+            self.round.deputy_nominated_by, self.round.deputy
+        )
+
+    def may_nominate(self, expert: User | None, person: User) -> bool:
         """Nobody nominates their own institution to coordinate a round in which it competes."""
-        by = self.round.nominated_by
-        return by is not None and not (
-            self.coordinator_competes and by.institution_id == self.round.coordinator.institution_id
+        return expert is not None and not (self.competes(person) and expert.works_at(person.institution_id))
+
+    @property
+    def contributors_left(self) -> int | None:
+        """How many tunnels still contribute, if withdrawals have left fewer than three."""
+        gone = any(each.contributes and each.pk in self.withdrawals for each in self.participations)
+        left = sum(each.contributes for each in self.active_participations)
+        return left if gone and left < 3 else None
+
+    @property
+    def reference_warning(self) -> str:
+        """What withdrawals have done to the reference, or an empty text."""
+        if (left := self.contributors_left) is None:
+            return ""
+        if left == 2:
+            return (
+                "After withdrawals, only two tunnels contribute to the reference. The round can hardly fail anyone, "
+                "and each of them may be able to tell the other's code. The coordinator can add participants, or an "
+                "expert can cancel the round."
+            )
+        return (
+            "After withdrawals, fewer than two tunnels contribute, so there will be no reference value and nobody can "
+            "pass. The coordinator can add participants, or an expert can cancel the round."
         )
 
     @property
@@ -388,7 +434,8 @@ class RoundState:
         return not self.participations and not self.anemometers
 
     def plan_items(self) -> dict[str, str]:
-        return plan.items(self.round, self.participations, self.anemometers)
+        replaced = {f"{each.old}: Replaced by": str(each.new) for each in self.replacements.values()}
+        return plan.items(self.round, self.participations, self.anemometers) | replaced
 
     @cached_property
     def plan_gaps(self) -> list[str]:
@@ -411,8 +458,12 @@ class RoundState:
     def obstacles(self) -> Iterator[str]:
         """What keeps the round from its next state. It holds no figures."""
         state = self.round.state
+        if state == State.CANCELLED:
+            return
         if not self.nominated:
             yield "An uninvolved expert has not yet nominated the coordinator."
+        if not self.deputy_nominated:
+            yield "An uninvolved expert has not yet nominated the deputy coordinator."
         if state == State.DRAFT:
             yield from self.plan_gaps
             waiting = {
@@ -424,6 +475,12 @@ class RoundState:
             if late := dict.fromkeys(str(slot.participation) for slot in self.undecided):
                 yield f"Late results wait for a decision: {'; '.join(late)}."
             if unsettled := [str(each.anemometer) for each in self.integrity if not each.settled]:
-                yield f"The providing laboratory has not yet decided step 1 for {', '.join(unsettled)}."
+                gone = self.round.providing_laboratory_id in self.withdrawals
+                who = (
+                    "The providing laboratory has withdrawn, and an expert"
+                    if gone
+                    else "The providing laboratory"
+                )
+                yield f"{who} has not yet decided step 1 for {', '.join(unsettled)}."
             elif not any(s.counted and s.anemometer not in self.discarded for s in self.slots.values()):
                 yield "There is no result to evaluate on an anemometer that step 1 has kept."

@@ -18,9 +18,10 @@ from measnet_pt.rounds.api.serializers.imports import (
     ImportPreviewSerializer,
     ImportSerializer,
     PastRoundSerializer,
+    RemappingSerializer,
 )
 from measnet_pt.rounds.api.serializers.plans import PlanSerializer
-from measnet_pt.rounds.services import imports
+from measnet_pt.rounds.services import imports, remapping
 from measnet_pt.web.api import BYTES, Endpoint, binary, download
 
 
@@ -63,3 +64,14 @@ class ImportedTable(RoundEndpoint):
         if self.seen.round.imported_from_id is None:
             raise Http404("This round was not imported.")
         return download(files.read(self.seen.round.imported_from_id), self.seen.round.imported_name)
+
+
+class MapAgain(RoundEndpoint):
+    @extend_schema(request={"application/json": RemappingSerializer}, responses={201: PlanSerializer})
+    def post(self, request: Request, round_id: int) -> Response:
+        """Give names of an unpublished import to other tunnels. The reply is a new round, and this one is cancelled."""
+        acting, values = self.acting("map_again"), self.parse(RemappingSerializer)
+        tunnels = {each["participant"].pk: each["tunnel"] for each in values["tunnels"]}
+        return plan_response(
+            request, remapping.map_again(**acting, tunnels=tunnels, reason=values["reason"]), 201
+        )

@@ -14,8 +14,14 @@ from measnet_pt.rounds.api.base import RoundEndpoint, known_to
 from measnet_pt.rounds.api.plans import plan_response
 from measnet_pt.rounds.api.serializers.fields import ReasonSerializer
 from measnet_pt.rounds.api.serializers.plans import PlanSerializer
-from measnet_pt.rounds.api.serializers.rounds import NominationSerializer, RoundSerializer, StartSerializer
-from measnet_pt.rounds.services import plans, rounds
+from measnet_pt.rounds.api.serializers.rounds import (
+    DeputySerializer,
+    NewCancellationSerializer,
+    NominationSerializer,
+    RoundSerializer,
+    StartSerializer,
+)
+from measnet_pt.rounds.services import cancellations, deputies, plans, rounds
 from measnet_pt.web.api import Endpoint
 
 
@@ -61,6 +67,23 @@ class Nominate(RoundEndpoint):
         return plan_response(
             request, rounds.nominate(**self.acting("nominate"), **self.parse(NominationSerializer))
         )
+
+
+class NominateDeputy(RoundEndpoint):
+    @extend_schema(request=DeputySerializer, responses=PlanSerializer)
+    def post(self, request: Request, round_id: int) -> Response:
+        """Name a deputy coordinator, or end that role. For experts."""
+        return plan_response(
+            request, deputies.nominate_deputy(**self.acting("nominate"), **self.parse(DeputySerializer))
+        )
+
+
+class Cancel(RoundEndpoint):
+    @extend_schema(request=NewCancellationSerializer, responses=PlanSerializer)
+    def post(self, request: Request, round_id: int) -> Response:
+        """Cancel a draft, an open round or an imported one. What is sealed stays sealed. For experts."""
+        round = cancellations.cancel_round(**self.acting("cancel"), **self.parse(NewCancellationSerializer))
+        return plan_response(request, round)
 
 
 class Open(RoundEndpoint):

@@ -31,5 +31,11 @@ class YesOrNo(forms.TypedChoiceField):
         )
 
 
+def leave_out_yes(field: forms.Field, why: str | None) -> None:
+    """If there is a reason `why`, show that in place of the yes of a `YesOrNo`. The service refuses a yes anyway."""
+    if why:
+        field.widget.choices, field.help_text = list(field.widget.choices)[1:], why
+
+
 def reason_field(label: str = "Reason", help_text: str = "", *, required: bool = True) -> LongText:
     return LongText(rows=2, label=label, help_text=help_text, max_length=2000, required=required)

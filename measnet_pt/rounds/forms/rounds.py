@@ -27,3 +27,11 @@ class CloseForm(Form):
     reason = reason_field(
         help_text="Needed if you close without results that are not yet due.", required=False
     )
+
+
+class DeputyForm(Form):
+    deputy = PersonField(label="Deputy coordinator", required=False, empty_label="Nobody")
+
+
+class CancellationForm(Form):
+    reason = reason_field(help_text="Everyone in the round will read it, so name no laboratory.")

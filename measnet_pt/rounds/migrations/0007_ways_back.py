@@ -157,7 +157,9 @@ class Migration(migrations.Migration):
                 (
                     "anemometer",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to="rounds.anemometer"
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="skips",
+                        to="rounds.anemometer",
                     ),
                 ),
                 (
@@ -172,7 +174,7 @@ class Migration(migrations.Migration):
                     "participation",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
+                        related_name="skips",
                         to="rounds.participation",
                     ),
                 ),
@@ -207,7 +209,7 @@ class Migration(migrations.Migration):
                     "participation",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
+                        related_name="withdrawals",
                         to="rounds.participation",
                     ),
                 ),

@@ -10,7 +10,6 @@ from django.urls import reverse
 
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.rounds.access import Action
-from measnet_pt.rounds.models import State
 from measnet_pt.rounds.queries.rounds import RoundView, view_of
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import done, form_page
@@ -20,7 +19,7 @@ View = Callable[..., HttpResponse]
 
 def _tabs(seen: RoundView) -> list[tuple[str, str]]:
     """Return the route and the text of each tab that has something for this user."""
-    may, opened = seen.may, seen.round.state != State.DRAFT
+    may, opened = seen.may, seen.round.opened_at is not None or seen.round.imported
     circulated = opened and not seen.round.imported
     tabs = [
         ("round", "Overview", True),

@@ -7,7 +7,6 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_POST, require_safe
 
 from measnet_pt.rounds.forms.circulation import ReceiveForm, SendForm
-from measnet_pt.rounds.models import Participation
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.services import circulation
 from measnet_pt.web.pages import bind, done
@@ -27,7 +26,7 @@ def send(page: Page) -> HttpResponse:
     if len({each.holder for each in sendable}) == 1:
         initial = {
             "anemometers": [each.anemometer for each in sendable],
-            "recipient": _next(page, sendable[0].holder),
+            "recipient": page.seen.next_stop(sendable[0].holder),
         }
     form = bind(page.request, SendForm, initial=initial)
     form.offer("anemometers", page.round.anemometers.filter(pk__in=[each.anemometer.pk for each in sendable]))
@@ -40,11 +39,6 @@ def send(page: Page) -> HttpResponse:
         button="Record",
         nothing_to_do="" if sendable else "You have no anemometer to send. Record its arrival first.",
     )
-
-
-def _next(page: Page, holder: Participation) -> Participation:
-    order = page.seen.participations
-    return order[(order.index(holder) + 1) % len(order)]
 
 
 @round_page("circulation", "receive")

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.rounds.forms.corrective_actions import ReevaluationForm, ResponseForm
+from measnet_pt.rounds.forms.fields import leave_out_yes
 from measnet_pt.rounds.pages.cases import case_form_page
 from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.services import corrective_actions
@@ -30,6 +31,7 @@ def reevaluate(request: HttpRequest, case_id: int) -> HttpResponse:
     view = case_view(signed_in(request), case_id)
     view.require(view.is_outside_expert, view.may_reevaluate)
     form = bind(request, ReevaluationForm)
+    leave_out_yes(form.fields["effective"], view.against_closing_action)
     return case_form_page(
         request,
         view,

@@ -10,6 +10,7 @@ from calibration.proficiency import Evaluation
 from calibration.proficiency.reference import ReferencePoint
 from calibration.proficiency.scores import ParticipantScore, PointScore
 from calibration.reports.rounds.digits import decimals_for_e
+from measnet_pt.rounds.missed_results import Cause, MissedResult
 from measnet_pt.rounds.models import Participation
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries.review import ReviewView
@@ -23,6 +24,8 @@ class Cell:
     discarded: bool
     decimals: int
     """Of the speeds and uncertainties, so that E can be computed from them."""
+    absence: str
+    """What to show if there is no result."""
 
 
 @dataclass(frozen=True)
@@ -32,22 +35,28 @@ class Row:
     """None where the user may not know who it is."""
     own: bool
     cells: list[Cell]
+    absences: tuple[MissedResult, ...]
+    """Why results are missing, where the user may know."""
 
 
 def _row(seen: RoundView, score: ParticipantScore, points: Mapping[ReferencePoint, int]) -> Row:
     """`points` has the decimals of each."""
     results = {(each.anemometer, each.nominal_speed): each for each in score.results}
+    absences = seen.missed_by_code.get(score.participant, ())
+    causes = {each.anemometer: each.cause for each in absences}
     cells = [
         Cell(
             point,
             results.get((point.anemometer, point.nominal_speed)),
             score.participant in point.discarded,
             decimals,
+            causes.get(point.anemometer, Cause.NOT_SUBMITTED).label,
         )
         for point, decimals in points.items()
     ]
     participation = seen.key.get(score.participant)
-    return Row(score, participation, participation is not None and seen.access.owns(participation), cells)
+    own = participation is not None and seen.access.owns(participation)
+    return Row(score, participation, own, cells, absences)
 
 
 def _rows(seen: RoundView, evaluation: Evaluation, points: Mapping[ReferencePoint, int]) -> list[Row]:

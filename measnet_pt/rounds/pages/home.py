@@ -23,7 +23,7 @@ def show(request: HttpRequest) -> HttpResponse:
         by_round.setdefault(each.case.round, []).extend(case_steps(each))
     # A published round needs its overseers again only after a later proposal or decision.
     reopened = (
-        rounds_reopened() if user.is_expert or any(round.coordinator == user for round in rounds) else set()
+        rounds_reopened() if user.is_expert or any(user in round.coordinators for round in rounds) else set()
     )
     waiting = []
     for round in rounds:

@@ -18,7 +18,9 @@ from measnet_pt.records.draft_uploads import draft_values, page_before_preview
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.access import require_may_start_round
 from measnet_pt.rounds.forms.imports import ImportForm
-from measnet_pt.rounds.services import imports
+from measnet_pt.rounds.forms.remapping import RemappingForm
+from measnet_pt.rounds.pages.base import Page, round_page
+from measnet_pt.rounds.services import imports, remapping
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
 
@@ -98,3 +100,26 @@ def _uncertainties_in_percent(score: ParticipantScore) -> str:
 
 def _uncertainties_by_speed(result: Result) -> list[tuple[int, float | None]]:
     return list(zip(NOMINAL_SPEEDS, (result.U7, result.U10, result.U13), strict=True))
+
+
+@round_page("round", "map_again")
+def map_again(page: Page) -> HttpResponse:
+    seen = page.seen
+    form = bind(
+        page.request, RemappingForm, user=seen.user, participations=seen.participations, tunnels=tunnels()
+    )
+
+    def act(values: dict[str, Any]) -> str:
+        new = remapping.map_again(**page.acting, tunnels=form.tunnels(), reason=values["reason"])
+        return reverse("review", args=[new.pk])
+
+    return page.ask(
+        form,
+        act,
+        "The tunnels are mapped again. This round takes the place of the first import.",
+        title="Map the tunnels again",
+        lead="The same results are imported again under the tunnels that you choose, and this import is cancelled. No "
+        "figure changes. The experts decide anew on everyone, and on each correction and exclusion. What concerns "
+        "your own institution is not listed: an expert from another one changes that.",
+        button="Map again",
+    )

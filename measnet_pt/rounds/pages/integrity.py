@@ -3,6 +3,7 @@
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
+from measnet_pt.rounds.forms.fields import leave_out_yes
 from measnet_pt.rounds.forms.integrity import IntegrityForm
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries.rounds import by_pk
@@ -19,12 +20,16 @@ def show(page: Page) -> HttpResponse:
 @round_page("integrity", "decide_integrity")
 def decide_integrity(page: Page, pk: int) -> HttpResponse:
     anemometer = by_pk(page.seen.anemometers, pk)
+    evidence = [each for each in page.seen.integrity if each.anemometer == anemometer]
+    form = bind(page.request, IntegrityForm)
+    leave_out_yes(form.fields["keep"], evidence[0].against_keeping)
     return page.ask(
-        bind(page.request, IntegrityForm),
+        form,
         lambda values: integrity.decide_integrity(**page.acting, pk=pk, **values),
         "The decision is recorded.",
         template="integrity/decide",
         title=f"Step 1 for {anemometer}",
         button="Record the decision",
-        evidence=[each for each in page.seen.integrity if each.anemometer == anemometer],
+        evidence=evidence,
+        nothing_to_do="" if evidence[0].may_decide else f"{anemometer} was replaced, so it stays discarded.",
     )

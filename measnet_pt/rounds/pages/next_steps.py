@@ -7,7 +7,7 @@ from django.urls import reverse
 from measnet_pt.rounds.models import Stage, State
 from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
 from measnet_pt.rounds.queries.review import ReviewView
-from measnet_pt.rounds.queries.rounds import RoundView
+from measnet_pt.rounds.queries.rounds import RoundView, SeenIntegrity
 from measnet_pt.web.filters import day
 from measnet_pt.web.next_steps import Step
 
@@ -15,7 +15,7 @@ from measnet_pt.web.next_steps import Step
 def next_steps(seen: RoundView) -> list[Step]:
     return [
         Step(text, button, reverse(route, args=[seen.round.pk]), urgent)
-        for role in (_as_participant, _as_provider, _as_overseer, _in_review)
+        for role in (_as_participant, _as_provider, _as_nominator, _as_overseer, _in_review)
         for text, button, route, urgent in role(seen)
     ]
 
@@ -62,7 +62,7 @@ def _as_participant(seen: RoundView) -> _Steps:
 
 def _as_provider(seen: RoundView) -> _Steps:
     if seen.may["decide_integrity"] and (
-        ready := [i for i in seen.integrity if (i.has_last or not seen.access.provides) and i.keep is None]
+        ready := [i for i in seen.integrity if i.keep is None and _ripe_for_step_1(seen, i)]
     ):
         yield (
             f"Step 1 waits for you: keep or discard {_names(i.anemometer for i in ready)}.",
@@ -72,13 +72,39 @@ def _as_provider(seen: RoundView) -> _Steps:
         )
 
 
-def _as_overseer(seen: RoundView) -> _Steps:
-    round, may = seen.round, seen.may
-    if may["nominate"] and not seen.nominated:
+def _ripe_for_step_1(seen: RoundView, evidence: SeenIntegrity) -> bool:
+    """An expert who stands in is asked once no laboratory has time left for the anemometer."""
+    if evidence.has_last or seen.access.provides:
+        return evidence.has_last
+    slots = (slot for slot in seen.slots if slot.anemometer == evidence.anemometer)
+    return not any(slot.outstanding and not slot.overdue for slot in slots)
+
+
+def _as_nominator(seen: RoundView) -> _Steps:
+    round = seen.round
+    if seen.lacks_coordinator:
+        yield "This round has no coordinator who can sign in.", "Nominate another", "nominate", False
+    elif not seen.nominated and seen.may_nominate(round.coordinator):
         yield (
             f"{round.coordinator.signature} proposes to coordinate this round.",
             "Nominate",
             "nominate",
+            False,
+        )
+    if round.deputy and not seen.deputy_nominated and seen.may_nominate(round.deputy):
+        text = (
+            f"The deputy coordinator, {round.deputy.signature}, needs the nomination of an uninvolved expert."
+        )
+        yield text, "Nominate", "deputy", False
+
+
+def _as_overseer(seen: RoundView) -> _Steps:
+    may = seen.may
+    if seen.reference_warning:
+        yield (
+            "Too few tunnels still contribute to the reference.",
+            "See what that means",
+            "submissions",
             False,
         )
     if late := seen.late_for_my_decision:
@@ -91,8 +117,11 @@ def _as_overseer(seen: RoundView) -> _Steps:
     if may["open"] and seen.plan_gaps:
         yield "The plan is not complete.", "Complete the plan", "plan", False
     if may["open"] and not seen.obstacles:
-        yield "The plan is complete, and everyone has accepted it.", "Open the round", "open", False
-    if may["close"]:
+        if fault := seen.unprintable_plan:
+            yield f"The round cannot open yet. {fault}", "Change the plan", "plan", False
+        else:
+            yield "The plan is complete, and everyone has accepted it.", "Open the round", "open", False
+    if may["close"] and seen.access.coordinates:
         if overdue := [each for each in seen.whereabouts if each.overdue]:
             yield (
                 f"Still on their way: {_names(each.anemometer for each in overdue)}.",
@@ -102,12 +131,12 @@ def _as_overseer(seen: RoundView) -> _Steps:
             )
         if behind := [slot.participation for slot in seen.slots if slot.overdue]:
             yield f"No results yet from: {_names(behind)}.", "See who", "submissions", True
-        if not seen.obstacles:
-            missing = sum(slot.outstanding for slot in seen.slots)
-            text = (
-                f"Step 1 is decided. Results still missing: {missing}." if missing else "All results are in."
-            )
-            yield text, "Close the round", "close", False
+    if seen.close_falls_to_me:
+        missing = sum(slot.outstanding for slot in seen.slots)
+        text = f"Step 1 is decided. Results still missing: {missing}." if missing else "All results are in."
+        if not seen.access.coordinates:
+            text += " The coordinator cannot close the round now, but you can."
+        yield text, "Close the round", "close", False
 
 
 def _in_review(seen: RoundView) -> _Steps:
@@ -129,9 +158,9 @@ def _in_review(seen: RoundView) -> _Steps:
             "reports",
             False,
         )
-    if seen.may["amend_report"] and review.ahead_of_report and not seen.obstacles:
+    if review.may_amend and review.ahead_of_report:
         yield "The evaluation or a decision has changed since the report.", "Amend the report", "amend", False
-    elif seen.may["amend_report"] and review.reports[-1].withdrawal:
+    elif review.may_amend and review.reports[-1].withdrawal:
         yield "An expert has withdrawn the latest report.", "Amend the report", "amend", False
 
 

@@ -48,6 +48,7 @@ class ParticipantRow:
     participation: Participation
     deadline: datetime.date | None
     accepted: bool
+    withdrawn: bool
     awaits_acceptance: bool
     """This and `accepted` are both false where the user may not know."""
     contributes: bool | None
@@ -60,6 +61,7 @@ def _participant_row(seen: RoundView, participation: Participation) -> Participa
         participation,
         deadline=seen.round.deadline_of(participation),
         accepted=bool(accepted),
+        withdrawn=seen.withdrawal_of(participation) is not None,
         awaits_acceptance=accepted is False and not imported,
         contributes=seen.contribution_of(participation) if accepted or imported else None,
     )
@@ -81,7 +83,13 @@ def show(page: Page) -> HttpResponse:
         for legend, names in plan.SECTIONS.items()
     }
     participants = [_participant_row(seen, each) for each in seen.participations]
-    return page.show("plans/show", sections=sections, participants=participants)
+    return page.show(
+        "plans/show",
+        sections=sections,
+        participants=participants,
+        replaceable=[each for each in seen.anemometers if seen.may_replace(each)],
+        replacements={each.pk: seen.replacement_of(each) for each in seen.anemometers},
+    )
 
 
 @round_page("plan", "edit_plan")
@@ -167,7 +175,7 @@ def edit_participant(page: Page, pk: int) -> HttpResponse:
         lambda values: plans.change_participant(**page.acting, pk=pk, **values),
         "The dates are saved.",
         title=f"Dates of {participation}",
-        remove=page.url("remove-participant", pk),
+        remove=not page.seen.against_removing(participation) and page.url("remove-participant", pk),
     )
 
 
@@ -180,7 +188,9 @@ def edit_anemometer(page: Page, pk: int | None = None) -> HttpResponse:
         lambda values: plans.save_anemometer(**page.acting, pk=pk, **values),
         "The anemometer is saved.",
         title=f"Edit {anemometer}" if anemometer else "Add an anemometer",
-        remove=anemometer and page.url("remove-anemometer", pk),
+        remove=anemometer
+        and not page.seen.against_removing(anemometer)
+        and page.url("remove-anemometer", pk),
     )
 
 

@@ -2,20 +2,22 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from measnet_pt.accounts.models import User
 from measnet_pt.accounts.queries import people_for, signed_in
 from measnet_pt.records import clock
 from measnet_pt.rounds.access import require_may_start_round, rounds_for
-from measnet_pt.rounds.forms.rounds import CloseForm, NominationForm, StartForm
+from measnet_pt.rounds.forms.rounds import CancellationForm, CloseForm, DeputyForm, NominationForm, StartForm
 from measnet_pt.rounds.models import State
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.pages.next_steps import next_steps
 from measnet_pt.rounds.pages.plans import plan_form
 from measnet_pt.rounds.queries.cases import cases_for
-from measnet_pt.rounds.services import rounds
+from measnet_pt.rounds.services import cancellations, deputies, rounds
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done, form_page
 from measnet_pt.web.paging import page_of
@@ -58,7 +60,8 @@ def show(page: Page) -> HttpResponse:
         states=list(zip(_NEXT_STATE, dates, strict=True)),
         next_state=_NEXT_STATE.get(round.state),
         steps=next_steps(seen),
-        received=sum(bool(slot.revisions) for slot in seen.slots),
+        received=sum(bool(slot.revisions) for slot in seen.slots if not slot.waiver),
+        expected=sum(not slot.waiver for slot in seen.slots),
         own_cases=[each for each in cases_for(seen.user, round=round) if each.own],
     )
 
@@ -130,11 +133,49 @@ def close(page: Page) -> HttpResponse:
 @round_page("round", "nominate")
 def nominate(page: Page) -> HttpResponse:
     form = plan_form(page, NominationForm, initial={"coordinator": page.round.coordinator})
-    form.offer("coordinator", people_for(page.seen.user).filter(is_active=True))
+    form.offer("coordinator", _nominees(page))
     return page.ask(
         form,
         lambda values: rounds.nominate(**page.acting, **values),
         "The coordinator is nominated.",
         title="Nominate the coordinator",
         button="Nominate",
+    )
+
+
+def _nominees(page: Page) -> QuerySet[User]:
+    """Return the people whom this expert can nominate."""
+    user = page.seen.user
+    people = people_for(user).filter(is_active=True)
+    return people if page.seen.may_nominate(user) else people.exclude(institution=user.institution_id)
+
+
+@round_page("round", "nominate")
+def nominate_deputy(page: Page) -> HttpResponse:
+    form = plan_form(page, DeputyForm, initial={"deputy": page.round.deputy})
+    form.offer("deputy", _nominees(page).exclude(pk=page.round.coordinator_id))
+    return page.ask(
+        form,
+        lambda values: deputies.nominate_deputy(**page.acting, **values),
+        "It is recorded.",
+        title="Nominate a deputy coordinator",
+        lead="A deputy can do all that the coordinator can. Like the coordinator, a deputy sees no figure before the "
+        "close and every figure after it.",
+        button="Save",
+    )
+
+
+@round_page("round", "cancel")
+def cancel(page: Page) -> HttpResponse:
+    return page.ask(
+        bind(page.request, CancellationForm),
+        lambda values: cancellations.cancel_round(**page.acting, **values),
+        "The round is cancelled.",
+        title="Cancel the round",
+        lead="Nobody will get a verdict, and the round will count in no standing. Each laboratory keeps its own "
+        "results, and nobody else can see them, ever. This cannot be undone.",
+        button="Cancel the round",
+        is_final=True,
+        back_label="Keep the round",
+        nothing_to_do=page.seen.against_cancelling,
     )

@@ -16,6 +16,7 @@ from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.forms.submissions import AttachForm, ConfirmForm, EntryForm, LateForm
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.pages.certificate_preview import certificate_context, preview_context
+from measnet_pt.rounds.queries.absences import AbsenceView
 from measnet_pt.rounds.queries.rounds import SeenSlot
 from measnet_pt.rounds.services import submissions
 from measnet_pt.web.pages import bind
@@ -30,7 +31,10 @@ def show(page: Page) -> HttpResponse:
         rows.setdefault((slot.participation, slot.stage), []).append(slot)
     own = [slots for slots in rows.values() if seen.access.owns(slots[0].participation)]
     return page.show(
-        "submissions/list", everyone=list(rows.values()) if seen.access.oversees else [], own=own
+        "submissions/list",
+        everyone=list(rows.values()) if seen.access.oversees else [],
+        own=own,
+        absences=AbsenceView(seen),
     )
 
 

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 from measnet_pt.rounds.pages import (
+    absences,
     appeals,
     cases,
     changes,
@@ -14,6 +15,7 @@ from measnet_pt.rounds.pages import (
     imports,
     integrity,
     plans,
+    replacements,
     reports,
     review,
     rounds,
@@ -31,6 +33,12 @@ _in_a_round = [
     path("close/", rounds.close, name="close"),
     path("publish/", reports.publish, name="publish"),
     path("nominate/", rounds.nominate, name="nominate"),
+    path("deputy/", rounds.nominate_deputy, name="deputy"),
+    path("cancel/", rounds.cancel, name="cancel-round"),
+    path("map-again/", imports.map_again, name="map-again"),
+    path("skip/", absences.skip, name="skip"),
+    path("withdraw/", absences.withdraw, name="withdraw"),
+    path("rejoin/", absences.rejoin, name="rejoin"),
     path("plan/", plans.show, name="plan"),
     path("plan/edit/", plans.edit, name="edit-plan"),
     path("plan/copy/", plans.copy, name="copy-plan"),
@@ -41,6 +49,7 @@ _in_a_round = [
     path("plan/anemometers/add/", plans.edit_anemometer, name="add-anemometer"),
     path("plan/anemometers/<int:pk>/", plans.edit_anemometer, name="edit-anemometer"),
     path("plan/anemometers/<int:pk>/remove/", plans.remove_anemometer, name="remove-anemometer"),
+    path("plan/anemometers/<int:pk>/replace/", replacements.replace, name="replace-anemometer"),
     path("plan/anemometers/<int:pk>/manual/", plans.add_manual, name="add-manual"),
     path("plan/manuals/<int:pk>/remove/", plans.remove_manual, name="remove-manual"),
     path("circulation/", circulation.show, name="circulation"),

@@ -137,6 +137,16 @@ class CaseView:
         )
 
     @property
+    def against_closing_action(self) -> str | None:
+        """Why the corrective action cannot be closed as effective now, if that is so."""
+        if self.steps and self.steps[-1].kind == StepKind.FOLLOW_UP:
+            return "The follow-up calibration that was asked for is not in yet."
+        results = [step for step in self.steps if step.kind == StepKind.RESULT]
+        if results and results[-1].follow_up["score"]["verdict"] != "pass":
+            return "The latest follow-up calibration did not pass. Ask for another before you close this."
+        return None
+
+    @property
     def open_appeal(self) -> Appeal | None:
         return next((appeal for appeal in self.appeals if appeal.upheld is None), None)
 
@@ -148,7 +158,7 @@ class CaseView:
     def may_decide_appeal(self) -> bool:
         """An expert who had no hand in it: not in a decision on it, a change to its results, or a report."""
         case, user = self.case, self.user
-        if self.open_appeal is None or not self.is_outside_expert or user.pk == case.round.coordinator_id:
+        if self.open_appeal is None or not self.is_outside_expert or user in case.round.coordinators:
             return False
         changes = case.round.changes.filter(Q(participation=None) | Q(participation=case.participation))
         hands = (
@@ -184,7 +194,9 @@ def _scores(pk: int, sha256: str) -> dict[str, dict[str, Any]]:
 def _visible(user: User) -> QuerySet[Case]:
     cases: QuerySet[Case] = Case.objects.filter(round__state=State.PUBLISHED)
     if not user.is_expert:
-        cases = cases.filter(Q(round__coordinator=user) | Q(institution__in=[user.institution_id or 0]))
+        cases = cases.filter(
+            Q(round__coordinator=user) | Q(round__deputy=user) | Q(institution__in=[user.institution_id or 0])
+        )
     return cases.select_related("round", "participation__tunnel", "institution").prefetch_related(
         Prefetch("steps", ActionStep.objects.select_related("made_by")),
         Prefetch("appeals", Appeal.objects.select_related("made_by", "against", "decision__made_by")),

@@ -10,6 +10,7 @@ from django.http import Http404
 from calibration.formats.stored.documents import RoundInputs, from_document
 from calibration.proficiency import Evaluation, diagnosis, firmness
 from calibration.reports.rounds.facts import ReportFacts
+from measnet_pt.rounds import preconditions
 from measnet_pt.rounds.models import (
     Change,
     DataCheck,
@@ -21,6 +22,7 @@ from measnet_pt.rounds.models import (
 from measnet_pt.rounds.queries.rounds import RoundView
 from measnet_pt.rounds.report_facts import facts_of
 from measnet_pt.rounds.review_state import CaseUnderReview, ReviewState
+from measnet_pt.rounds.round_state import RoundState
 
 __all__ = ["CaseUnderReview", "ReviewView", "SeenChange", "SeenReport"]
 
@@ -66,7 +68,8 @@ class ReviewView:
     @property
     def must_check_data(self) -> bool:
         return self.seen.may["check_data"] and any(
-            self.access.owns(p) and not check for p, check in self.data_checks
+            self.access.owns(p) and not check and not self.seen.withdrawal_of(p)
+            for p, check in self.data_checks
         )
 
     @cached_property
@@ -83,12 +86,18 @@ class ReviewView:
         return [
             SeenChange(
                 each,
-                each.approved is None and self.access.decides_on(each),
+                self._may_decide(each),
                 self._may_withdraw(each),
                 effects.get(each.decision.evaluation_number) if each.approved else None,
             )
             for each in self._review_state.changes
         ]
+
+    def _may_decide(self, change: Change) -> bool:
+        if change.approved is not None or not self.access.decides_on(change):
+            return False
+        user, round_state = self.access.user, RoundState(self.round)
+        return not preconditions.against_deciding_change(user, round_state, self._review_state, change)
 
     def _may_withdraw(self, change: Change) -> bool:
         return change.approved is None and self.access.user.works_with(change.made_by)
@@ -163,6 +172,10 @@ class ReviewView:
     @cached_property
     def ahead_of_report(self) -> bool:
         return self.access.unsealed and self._review_state.ahead_of_report
+
+    @property
+    def may_amend(self) -> bool:
+        return self.seen.may["amend_report"] and not self.seen.obstacles
 
     @property
     def has_draft_report(self) -> bool:

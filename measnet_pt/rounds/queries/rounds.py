@@ -16,20 +16,26 @@ from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
 from measnet_pt.records.models import AuditEvent
 from measnet_pt.refusals import require
+from measnet_pt.rounds import preconditions
 from measnet_pt.rounds.access import Access, access_to
 from measnet_pt.rounds.entries import uncertainties_at_nominal_speeds
+from measnet_pt.rounds.missed_results import MissedResult
 from measnet_pt.rounds.models import (
     Amendment,
     Anemometer,
+    Cancellation,
     LateDecision,
     Manual,
     Participation,
+    Replacement,
     Shipment,
     Stage,
     State,
     StoredEvaluation,
     Submission,
+    Withdrawal,
 )
+from measnet_pt.rounds.queries.replacements import ReplacementOutlook
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.round_state import (
     IntegrityCheck,
@@ -95,6 +101,8 @@ class SeenSlot:
     outstanding: bool
     waiver: Waiver | None
     """Why nobody waits for it, if that is so."""
+    may_submit: bool
+    may_skip: bool
 
     @property
     def latest(self) -> SeenSubmission | None:
@@ -103,6 +111,15 @@ class SeenSlot:
     @property
     def counted(self) -> SeenSubmission | None:
         return next((each for each in self.revisions if each.counts), None)
+
+    @property
+    def is_offered(self) -> bool:
+        """Whether a page invites a result. A discarded anemometer asks for none."""
+        return self.may_submit and not self.is_discarded
+
+    @property
+    def is_discarded(self) -> bool:
+        return self.waiver == Waiver.DISCARDED
 
     @property
     def overdue(self) -> bool:
@@ -120,6 +137,9 @@ class SeenIntegrity:
     drift: Drift | None
     reason: str | None
     damage_reports: int | None
+    may_decide: bool
+    against_keeping: str | None
+    """Why this user can only discard it, if that is so."""
 
 
 T = TypeVar("T", Participation, Anemometer, Shipment, SeenSubmission)
@@ -169,6 +189,10 @@ class RoundView:
         return self._round_state.plan_gaps if self.round.state == State.DRAFT else []
 
     @property
+    def unprintable_plan(self) -> str | None:
+        return preconditions.against_printing(self._round_state)
+
+    @property
     def may_copy_plan(self) -> bool:
         return self.may["copy_plan"] and self._round_state.plan_is_empty
 
@@ -182,17 +206,97 @@ class RoundView:
 
     @property
     def must_accept(self) -> bool:
-        waiting = any(not self._round_state.has_accepted(each) for each in self.own_participations)
+        active = (each for each in self.own_participations if not self.withdrawal_of(each))
+        waiting = any(not self._round_state.has_accepted(each) for each in active)
         return self.may["accept"] and waiting and not self.plan_gaps
 
     @cached_property
     def obstacles(self) -> list[str]:
         if not self.access.oversees:
             return []
+        personal = preconditions.against_closing(self.user, self._round_state) if self.may["close"] else None
         return [
             *self._round_state.obstacles(),
             *(ReviewState(self.round).obstacles() if self.access.unsealed else ()),
+            *([personal] if personal else ()),
         ]
+
+    @property
+    def may_close(self) -> bool:
+        return self.may["close"] and not self.obstacles
+
+    @property
+    def close_falls_to_me(self) -> bool:
+        """Whether this user can close, and is a coordinator or else the expert that no coordinator can do without."""
+        able = (
+            each.is_active and not preconditions.against_closing(each, self._round_state)
+            for each in self.round.coordinators
+        )
+        return self.may_close and (self.access.coordinates or not any(able))
+
+    @property
+    def against_cancelling(self) -> str | None:
+        return preconditions.against_cancelling(self.access)
+
+    @property
+    def may_cancel_round(self) -> bool:
+        return self.may["cancel"] and not self.against_cancelling
+
+    @cached_property
+    def cancellation(self) -> Cancellation | None:
+        if self.round.state != State.CANCELLED:
+            return None
+        found: Cancellation = Cancellation.objects.select_related("made_by").get(round=self.round)
+        return found
+
+    @property
+    def reference_warning(self) -> str:
+        """For coordinator and experts: it would tell a participant that others have withdrawn."""
+        return (
+            self._round_state.reference_warning
+            if self.access.oversees and self.round.state == State.OPEN
+            else ""
+        )
+
+    def withdrawal_of(self, participation: Participation) -> Withdrawal | None:
+        """None, too, where the user may not know."""
+        return (
+            self._round_state.withdrawals.get(participation.pk) if self._concerns_me(participation) else None
+        )
+
+    def next_stop(self, holder: Participation) -> Participation:
+        return self._round_state.next_stop(holder)
+
+    def replacement_of(self, anemometer: Anemometer) -> Replacement | None:
+        """Return the replacement in which this anemometer is the old one."""
+        return next(
+            (each for each in self._round_state.replacements.values() if each.old == anemometer), None
+        )
+
+    def against_replacing(self, anemometer: Anemometer) -> str | None:
+        return preconditions.against_replacing(self.access, self._round_state, anemometer)
+
+    def may_replace(self, anemometer: Anemometer) -> bool:
+        return self.may["replace_anemometer"] and not self.against_replacing(anemometer)
+
+    def replacement_outlook(self, anemometer: Anemometer) -> ReplacementOutlook:
+        self.access.require("replace_anemometer")
+        return ReplacementOutlook(self._round_state, anemometer)
+
+    def against_removing(self, thing: Participation | Anemometer) -> str | None:
+        """Return why the coordinator cannot take this out of the plan, if that is so."""
+        self.access.require("edit_plan")
+        if isinstance(thing, Anemometer):
+            return preconditions.against_removing_anemometer(self._round_state, thing)
+        if self.round.state == State.OPEN and thing.pk == self.round.providing_laboratory_id:
+            return "The providing laboratory was frozen when the round opened."
+        return preconditions.against_removing_participant(self.access, self._round_state, thing)
+
+    @cached_property
+    def missed_by_code(self) -> dict[str, tuple[MissedResult, ...]]:
+        """Why results are missing from the evaluation, for coordinator and experts. Empty for anyone else."""
+        cases = ReviewState(self.round).cases_under_review if self.access.unsealed else []
+        return {each.case.participation.code: each.absences for each in cases if each.case.participation}
 
     @property
     def ready_to_publish(self) -> bool:
@@ -206,6 +310,18 @@ class RoundView:
     @property
     def nominated(self) -> bool:
         return self._round_state.nominated
+
+    @property
+    def deputy_nominated(self) -> bool:
+        return self._round_state.deputy_nominated
+
+    def may_nominate(self, person: User) -> bool:
+        return self.may["nominate"] and person.is_active and self._round_state.may_nominate(self.user, person)
+
+    @property
+    def lacks_coordinator(self) -> bool:
+        """Whether this user, as an expert, has to find the round a coordinator who can sign in."""
+        return self.may["nominate"] and self._round_state.lacks_coordinator
 
     @cached_property
     def slots(self) -> list[SeenSlot]:
@@ -236,8 +352,17 @@ class RoundView:
             for each in slot.revisions
         ]
         outstanding, waiver = self._round_state.awaits(slot), self._round_state.waiver_of(slot)
+        own = self.may["submit"] and self.access.owns(slot.participation)
         return SeenSlot(
-            slot.participation, slot.anemometer, slot.stage, slot.deadline, revisions, outstanding, waiver
+            slot.participation,
+            slot.anemometer,
+            slot.stage,
+            slot.deadline,
+            revisions,
+            outstanding,
+            waiver,
+            may_submit=own and not preconditions.against_submitting(self._round_state, slot.participation),
+            may_skip=own and not preconditions.against_skipping(self._round_state, slot),
         )
 
     def slot(self, participation_id: int, anemometer_id: int, stage: str) -> SeenSlot:
@@ -260,10 +385,19 @@ class RoundView:
         return by_pk(self.submissions, pk)
 
     def may_revise(self, submission: SeenSubmission) -> bool:
-        return self.may["submit"] and self.access.owns(submission.participation)
+        return self.slot(submission.participation.pk, submission.anemometer.pk, submission.stage).may_submit
 
     def may_propose_change_of(self, submission: SeenSubmission) -> bool:
-        return self.may["propose"] and submission.counts
+        if (
+            not (self.may["propose"] and submission.counts)
+            or submission.anemometer in self._round_state.discarded
+        ):
+            return False
+        concerned = {"anemometer": submission.anemometer, "participation": submission.participation}
+        evaluated = ReviewState(self.round).stored.evaluation.anemometers
+        return submission.anemometer.label in evaluated and not self.round.changes.filter(
+            **concerned, decision=None
+        )
 
     @property
     def late_for_my_decision(self) -> list[SeenSubmission]:
@@ -272,6 +406,7 @@ class RoundView:
             each
             for each in late
             if self.may["decide_late"] and self.access.decides_late_of(each.participation)
+            if each.anemometer not in self._round_state.discarded
         ]
 
     @property
@@ -321,6 +456,9 @@ class RoundView:
             drift=drift if inside else drift and drift.as_published(),
             reason=decision.reason if decision and inside else None,
             damage_reports=integrity.damage_reports if inside or self.access.oversees else None,
+            may_decide=self.may["decide_integrity"]
+            and not preconditions.against_step_1(self._round_state, integrity.anemometer),
+            against_keeping=preconditions.against_keeping(self.access, integrity),
         )
 
     @cached_property

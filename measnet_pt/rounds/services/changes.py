@@ -1,7 +1,5 @@
 """Changing the data after the close: the participants' check, corrections and exclusions."""
 
-from contextlib import suppress
-
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q
@@ -12,9 +10,10 @@ from calibration.errors import InputError
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit
 from measnet_pt.refusals import Conflict, require, require_reason
-from measnet_pt.rounds import notices
+from measnet_pt.rounds import notices, preconditions
 from measnet_pt.rounds.access import Access, lock
 from measnet_pt.rounds.anonymity import NameGuard
+from measnet_pt.rounds.evaluation_inputs import discarded_after
 from measnet_pt.rounds.models import (
     Anemometer,
     Change,
@@ -78,7 +77,7 @@ def record_proposal(
     if participation and not access.owns(participation):
         NameGuard(round).require_fit_for(participation.institution, {"reason": reason})
     insiders = User.objects.filter(
-        Q(is_expert=True) | Q(pk=round.coordinator_id), institution=user.institution
+        Q(is_expert=True) | Q(pk__in=[each.pk for each in round.coordinators]), institution=user.institution
     )
     change: Change = Change.objects.create(
         round=round,
@@ -159,6 +158,9 @@ def require_change_decision(access: Access, change: Change) -> None:
     )
     if change.approved is not None:
         raise Conflict("This change is decided already.")
+    round = access.round
+    stake = preconditions.against_deciding_change(access.user, RoundState(round), ReviewState(round), change)
+    require(not stake, stake or "")
 
 
 @transaction.atomic
@@ -171,7 +173,6 @@ def decide_change(*, user: User, round_id: int, pk: int, approve: bool, reason: 
     reason = require_reason(reason, "Say why.")
     if change.participation:
         NameGuard(round).require_fit_for(change.participation.institution, {"reason": reason})
-    _require_no_stake(access, change)
     decision = _decide(user, change, reason, approve=approve)
     summary = f"{str(decision).capitalize()}: {change}."
     if approve:
@@ -196,34 +197,8 @@ def _decide(user: User, change: Change, reason: str, *, approve: bool) -> Change
     )
     if approve:
         round_state = RoundState(round)
-        back = {change.anemometer.label} if change.reinstates and change.participation_id is None else set()
-        discard = set(before.evaluation.discarded_anemometers) - back | {
-            each.label for each in round_state.discarded
-        }
         try:
-            store_evaluation(user, round_state, discard)
+            store_evaluation(user, round_state, discarded_after(round_state, change, before.evaluation))
         except InputError:
             raise Conflict("This would leave nothing to evaluate.") from None
     return decision
-
-
-def _require_no_stake(access: Access, change: Change) -> None:
-    """Refuse an expert whose yes or no would settle the verdict of their own institution."""
-
-    def own_verdicts() -> list[str]:
-        under_review = ReviewState(access.round).cases_under_review
-        return [
-            each.computed_verdict for each in under_review if access.user.works_at(each.case.institution_id)
-        ]
-
-    if not any(before := own_verdicts()):
-        return
-    after = before
-    with suppress(Conflict), transaction.atomic():
-        _decide(access.user, change, "", approve=True)
-        after = own_verdicts()
-        transaction.set_rollback(True)
-    require(
-        after == before,
-        "This change would alter your own institution's verdict. Another expert has to decide.",
-    )

@@ -74,14 +74,8 @@ def reevaluate(
     view = lock_case(user, case_id)
     view.require(view.is_outside_expert, view.may_reevaluate)
     if effective:
-        asked = [step for step in view.steps if step.kind in (StepKind.FOLLOW_UP, StepKind.RESULT)]
-        if asked and asked[-1].kind == StepKind.FOLLOW_UP and asked[-1] == view.steps[-1]:
-            raise Conflict("The follow-up calibration that was asked for is not in yet.")
-        results = [step for step in asked if step.kind == StepKind.RESULT]
-        if results and results[-1].follow_up["score"]["verdict"] != "pass":
-            raise Conflict(
-                "The latest follow-up calibration did not pass. Ask for another before you close this."
-            )
+        if hindrance := view.against_closing_action:
+            raise Conflict(hindrance)
         if not cause_removed:
             raise ValidationError({"cause_removed": f"Confirm this to close the action. {_NO_REMEDY}"})
     return record_step(

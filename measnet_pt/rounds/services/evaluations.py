@@ -4,11 +4,11 @@ import secrets
 from collections.abc import Collection, Sequence
 
 from calibration import __version__
-from calibration.formats.stored.documents import RoundInputs, to_document
-from calibration.proficiency import Result
+from calibration.formats.stored.documents import to_document
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import chain, clock
 from measnet_pt.records.files import checksum
+from measnet_pt.rounds.evaluation_inputs import counted_results, inputs_of
 from measnet_pt.rounds.models import Case, Participation, State, StoredEvaluation
 from measnet_pt.rounds.round_state import RoundState
 
@@ -35,26 +35,8 @@ def evaluate_and_close(user: User, round_state: RoundState, discard: Collection[
 def store_evaluation(user: User, round_state: RoundState, discard: Collection[str]) -> StoredEvaluation:
     """Evaluate what counts now, as the round's next evaluation."""
     round = round_state.round
-    counted = [(slot, slot.counted) for slot in round_state.slots.values() if slot.counted]
-    results = [
-        Result.from_certificate(
-            submission.certificate,
-            participant=slot.participation.code,
-            anemometer=slot.anemometer.label,
-            contributes=slot.participation.contributes,
-        )
-        for slot, submission in counted
-    ]
-    calibrated = {result.anemometer for result in results}
-    outputs = {
-        a.label: a.fixed_outputs for a in round_state.anemometers if a.fixed_outputs and a.label in calibrated
-    }
-    inputs = RoundInputs(
-        # By code: the order of circulation would say who is who.
-        results=tuple(sorted(results, key=lambda result: (result.participant, result.anemometer))),
-        conventions=round.conventions(outputs),
-        discard=tuple(sorted(calibrated.intersection(discard))),
-    )
+    counted = counted_results(round_state.slots.values())
+    inputs = inputs_of(round_state, counted, discard)
     documents = {"inputs": to_document(inputs), "result": to_document(inputs.evaluate())}
     stored: StoredEvaluation = StoredEvaluation.objects.create(
         round=round,

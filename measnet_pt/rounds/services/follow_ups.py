@@ -115,7 +115,7 @@ def _serial_numbers_seen(case: Case) -> list[str]:
     """
     rounds, results = Round.objects.all(), ActionStep.objects.filter(kind=StepKind.RESULT)
     if not User.objects.filter(institution=case.institution, is_expert=True).exists():
-        coordinated = Q(coordinator__institution=case.institution)
+        coordinated = Q(coordinator__institution=case.institution) | Q(deputy__institution=case.institution)
         rounds = rounds.filter(coordinated | Q(participations__institution=case.institution))
         results = results.filter(
             Q(case__institution=case.institution) | Q(case__round__in=Round.objects.filter(coordinated))

@@ -86,22 +86,16 @@ def import_round(
     preview = preview_import(user=user, past=past)
     tunnels = preview.suggested if tunnels is None else tunnels
     contributes = {score.participant: score.contributes for score in preview.evaluation.participants}
-    _check_links(tunnels, contributes)
+    check_links(tunnels, contributes)
     with transaction.atomic():
         round = start_round(user=user, title=past.title)
         round.results_due, round.u_pt_factor, round.e_rule = past.ended_on, past.u_pt_factor, past.e_rule
         round.procedures = round.statistics = round.returned = ""  # Its own plan is not known.
         round.compulsory = False  # Nor is who was a member then.
-        participations = {}
-        for name, contributor in contributes.items():
-            tunnel = tunnels.get(name)
-            participations[name] = Participation.objects.create(
-                round=round,
-                tunnel=tunnel,
-                institution=tunnel.institution if tunnel else None,
-                name=str(tunnel or name),
-                contributes=contributor,
-            )
+        participations = {
+            name: add_imported_participant(round, name, tunnels.get(name), contributes=contributor)
+            for name, contributor in contributes.items()
+        }
         labels = dict.fromkeys(result.anemometer for result in preview.results)
         anemometers = {
             label: Anemometer.objects.create(round=round, label=label, output_unit="") for label in labels
@@ -128,7 +122,22 @@ def import_round(
     return round
 
 
-def _check_links(links: Mapping[str, WindTunnel | None], contributes: Mapping[str, bool]) -> None:
+def add_imported_participant(
+    round: Round, name: str, tunnel: WindTunnel | None, *, contributes: bool
+) -> Participation:
+    """Store one name of the table, with the tunnel that it is said to be."""
+    return Participation.objects.create(
+        round=round,
+        tunnel=tunnel,
+        institution=tunnel.institution if tunnel else None,
+        name=str(tunnel or name),
+        imported_as=name,
+        contributes=contributes,
+    )
+
+
+def check_links(links: Mapping[str, WindTunnel | None], contributes: Mapping[str, bool]) -> None:
+    """Refuse one tunnel for two names of the table, and two contributors for one institution."""
     faults = [f"The table has no participant “{name}”." for name in links if name not in contributes]
     by_tunnel: dict[int, str] = {}
     by_institution: dict[int, str] = {}

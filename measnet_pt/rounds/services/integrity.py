@@ -4,7 +4,8 @@ from django.db import transaction
 
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit
-from measnet_pt.refusals import Conflict, require_reason
+from measnet_pt.refusals import require_reason
+from measnet_pt.rounds import preconditions
 from measnet_pt.rounds.access import lock
 from measnet_pt.rounds.models import IntegrityDecision
 from measnet_pt.rounds.queries.rounds import by_pk
@@ -22,8 +23,9 @@ def decide_integrity(*, user: User, round_id: int, pk: int, keep: bool, reason: 
     round_state = RoundState(round)
     anemometer = by_pk(round_state.anemometers, pk)
     evidence = next(each for each in round_state.integrity if each.anemometer == anemometer)
-    if keep and access.provides and not (evidence.first and evidence.last):
-        raise Conflict(f"To keep {anemometer}, submit its first and its last calibration first.")
+    preconditions.refuse_if(preconditions.against_step_1(round_state, anemometer))
+    if keep:
+        preconditions.refuse_if(preconditions.against_keeping(access, evidence))
     decision: IntegrityDecision = IntegrityDecision.objects.create(
         anemometer=anemometer,
         keep=keep,

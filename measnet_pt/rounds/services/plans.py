@@ -11,13 +11,11 @@ from django.db.models import Model, ProtectedError
 from django.shortcuts import get_object_or_404
 from guardian.shortcuts import assign_perm, remove_perm
 
-from calibration.errors import InputError
-from calibration.reports.kit.pdf import require_printable
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, save_checked
-from measnet_pt.rounds import plan
+from measnet_pt.rounds import plan, preconditions
 from measnet_pt.rounds.access import Access, Action, access_to, lock
 from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.models import Amendment, Anemometer, Manual, Participation, Round, State
@@ -47,16 +45,8 @@ def changing_plan(user: User, round_id: int, reason: str, action: Action = "edit
 
 def require_printable_plan(round_state: RoundState) -> None:
     """Refuse texts that the report could not print, while they can still be changed."""
-    texts = [
-        plan.shown(round_state.round, name) for name in plan.ROUND_FIELDS if name != "providing_laboratory"
-    ]
-    texts += [
-        f"{each} {each.manufacturer} {each.model} {each.serial_number}" for each in round_state.anemometers
-    ]
-    try:
-        require_printable(texts)
-    except InputError as error:
-        raise ValidationError(str(error)) from None
+    if fault := preconditions.against_printing(round_state):
+        raise ValidationError(fault)
 
 
 def _check_deadlines(access: Access, before: Deadlines, after: Deadlines) -> None:
@@ -95,6 +85,9 @@ def _record_change(access: Access, before: dict[str, str], after: dict[str, str]
     # Its changes name those whom it concerns anyway.
     concerned = [change["item"] for change in changes]
     concerned += [each["after"] for each in changes if each["item"] == "Coordinator"]
+    concerned += [
+        f"{each['before']}; {each['after']}" for each in changes if each["item"] == "Deputy coordinator"
+    ]
     NameGuard(round).require_fit_for_all({"reason": reason}, allowed="; ".join(concerned))
     amendment = Amendment.objects.create(
         round=round,
@@ -189,11 +182,12 @@ def remove_participant(*, user: User, round_id: int, pk: int, reason: str = "") 
         if participation.pk == round.providing_laboratory_id:
             _refuse_frozen(round, round, {"providing_laboratory": None})
             round.providing_laboratory = None
-        if participation.contributes and round.state == State.OPEN and RoundState(round).coordinator_competes:
-            raise Conflict(
-                "You compete in this round, so you cannot take a contributor out of its reference."
+        preconditions.refuse_if(
+            preconditions.against_removing_participant(
+                access_to(user, round_id), RoundState(round), participation
             )
-        _delete(participation, f"{participation} has results or shipments in this round, so it stays.")
+        )
+        _delete(participation, f"There are records about {participation}, so it stays.")
         if participation.institution and not round.participations.filter(
             institution=participation.institution
         ):
@@ -206,25 +200,30 @@ def save_anemometer(
     """Add an anemometer, or change the one with this `pk`."""
     with changing_plan(user, round_id, reason) as round:
         anemometer = Anemometer(round=round) if pk is None else get_object_or_404(round.anemometers, pk=pk)
-        _refuse_frozen(round, anemometer, values)
-        _refuse_new_names(round, anemometer, values, plan.FREE_TEXTS_OF_AN_ANEMOMETER)
-        if (
-            values.get("output_unit", anemometer.output_unit) != anemometer.output_unit
-            and pk
-            and anemometer.submissions.exists()
-        ):
-            raise ValidationError({"output_unit": f"There are results in {anemometer.output_unit} already."})
-        others = list(round.anemometers.exclude(pk=anemometer.pk))
-        if len(others) >= plan.MAX_ANEMOMETERS:
-            raise ValidationError(f"A round has at most {plan.MAX_ANEMOMETERS} anemometers.")
-        for name in ("label", "serial_number"):
-            if name in values and any(
-                getattr(other, name).casefold() == values[name].casefold() for other in others
-            ):
-                raise ValidationError({name: "Another anemometer in this round has the same."})
-        save_checked(anemometer, values, plan.ANEMOMETER_FIELDS)
-        _check_fixed_outputs(anemometer)
+        store_anemometer(round, anemometer, values)
     return anemometer
+
+
+def store_anemometer(round: Round, anemometer: Anemometer, values: Mapping[str, Any]) -> None:
+    """Check and save an anemometer's values. Call it inside `changing_plan`."""
+    _refuse_frozen(round, anemometer, values)
+    _refuse_new_names(round, anemometer, values, plan.FREE_TEXTS_OF_AN_ANEMOMETER)
+    if (
+        values.get("output_unit", anemometer.output_unit) != anemometer.output_unit
+        and anemometer.pk
+        and anemometer.submissions.exists()
+    ):
+        raise ValidationError({"output_unit": f"There are results in {anemometer.output_unit} already."})
+    others = list(round.anemometers.exclude(pk=anemometer.pk))
+    if len(others) >= plan.MAX_ANEMOMETERS:
+        raise ValidationError(f"A round has at most {plan.MAX_ANEMOMETERS} anemometers.")
+    for name in ("label", "serial_number"):
+        if name in values and any(
+            getattr(other, name).casefold() == values[name].casefold() for other in others
+        ):
+            raise ValidationError({name: "Another anemometer in this round has the same."})
+    save_checked(anemometer, values, plan.ANEMOMETER_FIELDS)
+    _check_fixed_outputs(anemometer)
 
 
 def _check_fixed_outputs(anemometer: Anemometer) -> None:
@@ -245,10 +244,8 @@ def remove_anemometer(*, user: User, round_id: int, pk: int, reason: str = "") -
     """Take an anemometer out of the plan, unless it has results or shipments."""
     with changing_plan(user, round_id, reason) as round:
         anemometer = get_object_or_404(round.anemometers, pk=pk)
-        _delete(
-            anemometer,
-            f"{anemometer} has results or shipments. The providing laboratory can discard it in step 1.",
-        )
+        preconditions.refuse_if(preconditions.against_removing_anemometer(RoundState(round), anemometer))
+        _delete(anemometer, f"There are records about {anemometer}, so it stays.")
 
 
 def _delete(instance: Model, otherwise: str) -> None:

@@ -7,7 +7,7 @@ from guardian.shortcuts import assign_perm, remove_perm
 from measnet_pt.accounts.models import NETWORK, User
 from measnet_pt.records import audit, clock
 from measnet_pt.refusals import Conflict, require, require_reason, save_checked
-from measnet_pt.rounds import notices
+from measnet_pt.rounds import notices, preconditions
 from measnet_pt.rounds.access import lock, require_may_start_round
 from measnet_pt.rounds.models import Round, State
 from measnet_pt.rounds.round_state import RoundState
@@ -53,6 +53,8 @@ def nominate(*, user: User, round_id: int, coordinator: User, reason: str = "") 
         if coordinator != round.coordinator:
             remove_perm("coordinate", round.coordinator, round)
             assign_perm("coordinate", coordinator, round)
+            if coordinator == round.deputy:
+                round.deputy = round.deputy_nominated_by = None
             round.coordinator_address = _address_of(coordinator) or round.coordinator_address
         round.coordinator, round.nominated_by = coordinator, user
         require(
@@ -95,16 +97,15 @@ def close_round(*, user: User, round_id: int, reason: str = "") -> Round:
     round_state = RoundState(round)
     if obstacles := list(round_state.obstacles()):
         raise Conflict(" ".join(["The round cannot close yet.", *obstacles]))
-    if any(slot.deadline and slot.deadline >= clock.today() for slot in round_state.outstanding):
-        if round_state.coordinator_competes:
-            raise Conflict(
-                "You compete in this round, so you cannot close it while results are missing and not yet due."
-            )
+    preconditions.refuse_if(preconditions.against_closing(user, round_state))
+    if preconditions.closes_early(round_state):
         require_reason(reason, "Results that are not yet due are missing. Say why you close without them.")
     stored = evaluate_and_close(user, round_state, {anemometer.label for anemometer in round_state.discarded})
     summary = f"Closed the round and evaluated it. Checksum {stored.sha256[:16]}."
     audit.record(user, round.scope, "round.closed", summary, for_everyone=True)
     notices.closed(round)
+    if user not in round.coordinators:
+        notices.for_coordinator(round, "an expert has closed the round")
     if reason.strip():
         # It may say who is missing, which the coded results show too: so not for participants.
         audit.record(user, round.scope, "round.closed_because", f"Reason for closing: {reason.strip()}")

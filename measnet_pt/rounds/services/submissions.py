@@ -17,7 +17,7 @@ from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload, checksum
 from measnet_pt.refusals import Conflict, require, require_reason
-from measnet_pt.rounds import notices
+from measnet_pt.rounds import notices, preconditions
 from measnet_pt.rounds.access import Access, access_to, lock
 from measnet_pt.rounds.entries import Entry, ParsedEntry, parse_entry
 from measnet_pt.rounds.models import Anemometer, Attachment, LateDecision, Participation, Stage, Submission
@@ -117,8 +117,8 @@ def _slot(access: Access, target: SlotChoice, action: SubmissionAction) -> tuple
     slot = slots.pop((participation.pk, target.anemometer.pk, target.stage), None)
     if slot is None:
         raise ValidationError({"stage": "Only the providing laboratory makes a last calibration."})
-    if action == "submit" and not round_state.has_accepted(slot.participation):
-        raise Conflict("Accept the plan before you submit.")
+    if action == "submit":
+        preconditions.refuse_if(preconditions.against_submitting(round_state, slot.participation))
     return slot, list(slots.values())
 
 
@@ -166,7 +166,7 @@ def _revise(
         original_name=entry.original.name if entry.original else "",
     )
     submission.save()
-    if submission.late:
+    if submission.late and slot.anemometer not in RoundState(access.round).discarded:
         notices.late(access.round, slot.participation)
     what = (
         f"the {slot.stage.label.lower()} of " if len(access.round.stages_of(slot.participation)) > 1 else ""

@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.rounds.api.serializers.submissions import FindingSerializer
-from measnet_pt.rounds.models import Round
+from measnet_pt.rounds.models import Participation, Round
 from measnet_pt.web.api import Day, ModelFields
 from measnet_pt.web.picker import PickedColumns
 
@@ -44,3 +44,15 @@ class ImportPreviewSerializer(serializers.Serializer[Any]):
     tunnels = serializers.DictField(
         child=serializers.IntegerField(allow_null=True), help_text="Matched by name."
     )
+
+
+class NewLinkSerializer(serializers.Serializer[Any]):
+    participant = serializers.PrimaryKeyRelatedField(queryset=Participation.objects)
+    tunnel = serializers.PrimaryKeyRelatedField(
+        queryset=WindTunnel.objects, allow_null=True, help_text="Null for one that is not in the network."
+    )
+
+
+class RemappingSerializer(serializers.Serializer[Any]):
+    tunnels = NewLinkSerializer(many=True, help_text="Participants that are left out keep their tunnel.")
+    reason = serializers.CharField(max_length=2000)

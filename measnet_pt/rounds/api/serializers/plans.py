@@ -7,7 +7,7 @@ from rest_framework import serializers
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.rounds import plan
 from measnet_pt.rounds.api.serializers.fields import reason_field
-from measnet_pt.rounds.api.serializers.rounds import RoundSerializer
+from measnet_pt.rounds.api.serializers.rounds import CancellationSerializer, RoundSerializer
 from measnet_pt.rounds.models import Amendment, Anemometer, Manual, Participation, Round
 from measnet_pt.web.api import ModelFields
 
@@ -15,6 +15,8 @@ from measnet_pt.web.api import ModelFields
 class PlanSerializer(RoundSerializer):
     obstacles = serializers.SerializerMethodField()
     may = serializers.SerializerMethodField()
+    cancellation = CancellationSerializer(read_only=True, allow_null=True)
+    reference_warning = serializers.SerializerMethodField()
     reason = reason_field()
 
     class Meta(RoundSerializer.Meta):
@@ -25,6 +27,8 @@ class PlanSerializer(RoundSerializer):
             *plan.ROUND_FIELDS[1:],
             "obstacles",
             "may",
+            "cancellation",
+            "reference_warning",
             "reason",
         ]
 
@@ -32,9 +36,16 @@ class PlanSerializer(RoundSerializer):
         """What keeps the round from its next state. A participant gets only what the plan lacks."""
         return list(self.context["seen"].obstacles or self.context["seen"].plan_gaps)
 
+    def get_reference_warning(self, round: Round) -> str:
+        """For coordinator and experts, when withdrawals have left fewer than three contributors."""
+        return str(self.context["seen"].reference_warning)
+
     def get_may(self, round: Round) -> list[str]:
         """What the caller's roles allow in this state."""
-        return [action for action, allowed in self.context["seen"].may.items() if allowed]
+        seen = self.context["seen"]
+        return [
+            action for action, allowed in (seen.may | {"cancel": seen.may_cancel_round}).items() if allowed
+        ]
 
 
 class CopySerializer(serializers.Serializer[Any]):
@@ -54,6 +65,7 @@ class ParticipantSerializer(ModelFields):
     address = serializers.CharField(source="institution.address", read_only=True, allow_null=True)
     accepted = serializers.SerializerMethodField()
     contributes = serializers.SerializerMethodField()
+    withdrawn = serializers.SerializerMethodField()
     reason = reason_field()
 
     class Meta:
@@ -66,6 +78,7 @@ class ParticipantSerializer(ModelFields):
             *plan.PARTICIPANT_FIELDS,
             "accepted",
             "contributes",
+            "withdrawn",
             "reason",
         ]
 
@@ -73,6 +86,11 @@ class ParticipantSerializer(ModelFields):
         """Null where the caller may not know."""
         accepted: bool | None = self.context["seen"].acceptance_of(participation)
         return accepted
+
+    def get_withdrawn(self, participation: Participation) -> bool | None:
+        """Null where the caller may not know."""
+        seen = self.context["seen"]
+        return None if seen.acceptance_of(participation) is None else bool(seen.withdrawal_of(participation))
 
     def get_contributes(self, participation: Participation) -> bool | None:
         """Null where the caller may not know."""
