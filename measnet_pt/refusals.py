@@ -19,6 +19,14 @@ class Conflict(Exception):
     """The request is sound, but things do not stand so that it can be done."""
 
 
+class RowError(ValidationError):
+    """A fault in one row of a bundle. `row` is the id of the row's record, so that a form can mark its field."""
+
+    def __init__(self, row: int, field: str, message: str) -> None:
+        super().__init__({field: message})
+        self.row = row
+
+
 def require(allowed: object, otherwise: str) -> None:
     if not allowed:
         raise PermissionDenied(otherwise)

@@ -174,6 +174,7 @@ SPECTACULAR_SETTINGS = {
     "VERSION": __version__,
     "OAS_VERSION": "3.1.0",
     "ENUM_NAME_OVERRIDES": {
+        "ConditionEnum": "measnet_pt.rounds.models.Condition",
         "StageEnum": "measnet_pt.rounds.models.Stage",
         "StateEnum": "measnet_pt.rounds.models.State",
         "CalibrationStateEnum": "measnet_pt.laboratory.models.State",

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from measnet_pt.laboratory.services import analyses, analysis_task
 from measnet_pt.records import mail
 from measnet_pt.records.tasks import TaskName
-from measnet_pt.rounds import notices
+from measnet_pt.rounds import circulation_notices, notices
 
 POLL_SECONDS = 2
 CHORES_SECONDS = 300
@@ -81,6 +81,7 @@ def do_chores() -> None:
     recover()
     notices.remind_of_deadlines()
     notices.warn_of_missing_coordinators()
+    circulation_notices.chase()
     call_command("prune_db_task_results", verbosity=0)
     call_command("clearsessions")
 

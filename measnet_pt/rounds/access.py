@@ -23,7 +23,7 @@ from measnet_pt.rounds.models import (
 
 Action = Literal[
     "nominate", "delete", "copy_plan", "edit_plan", "accept", "open", "send", "receive", "submit", "decide_late",
-    "decide_integrity", "close", "publish", "see_integrity", "see_evaluation", "see_key",
+    "decide_integrity", "close", "publish", "see_integrity", "see_evaluation", "see_key", "edit_customs",
     "see_review", "check_data", "propose", "decide", "amend_report", "preview_report", "withdraw_report",
     "skip", "withdraw", "cancel", "map_again", "replace_anemometer",
 ]  # fmt: skip
@@ -143,6 +143,11 @@ _RULES: dict[Action, _Rule] = {
     "send": _Rule(*_HANDLER, (_OPEN,)),
     "receive": _Rule(*_HANDLER, (_OPEN, _CLOSED, _PUBLISHED, _CANCELLED)),
     "submit": _Rule(*_PARTICIPANT, (_OPEN,)),
+    "edit_customs": _Rule(
+        lambda a: a.coordinates or a.provides,
+        "Only the coordinator or the providing laboratory can do this.",
+        (_DRAFT, _OPEN),
+    ),
     "decide_late": _Rule(*_OVERSEER, (_OPEN,)),
     "decide_integrity": _Rule(
         lambda a: a.provides or a.stands_in_for_provider,

@@ -58,6 +58,12 @@ class NameGuard:
         if reader:
             self._refuse(texts, str(reader), str(reader), "Leave it out, or use other words.")
 
+    def require_fit_between(self, sender: object, recipient: object, texts: Mapping[str, str]) -> None:
+        """Refuse texts, given by field, that both parties to a shipment will read and that name a third."""
+        self._refuse(
+            texts, f"{sender}; {recipient}", "Both laboratories", "Leave it out, or use other words."
+        )
+
     def _refuse(self, texts: Mapping[str, str], allowed: str, reader: str, advice: str) -> None:
         faults = {
             field: [

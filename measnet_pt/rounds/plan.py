@@ -32,6 +32,8 @@ ANEMOMETER_FIELDS = (
     *("label", "manufacturer", "model", "serial_number", "mounting", "tube_diameter_mm", "wiring"),
     *("output_unit", "nominal_slope", "nominal_offset", *FIXED_OUTPUTS),
 )
+CUSTOMS_FIELDS = ("customs_value", "customs_currency", "country_of_origin", "commodity_code", "net_mass_kg")
+"""Of an anemometer, for a shipment's papers. They are copied with a plan, but are no part of it."""
 FROZEN_WHEN_OPEN = (
     *("u_pt_factor", "e_rule", "providing_laboratory", "scored_calibration", "drift_limit_percent"),
     *FIXED_OUTPUTS,

@@ -4,11 +4,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+from django.db.models import Exists, OuterRef
+
 from calibration import display
 from calibration.proficiency.scores import ParticipantScore
 from measnet_pt.rounds.missed_results import Cause, MissedResult, missed_results
-from measnet_pt.rounds.models import Case, Change, DataCheck, Decision, Report, Round, StoredEvaluation
 from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.models import (
+    Case,
+    Change,
+    DataCheck,
+    Decision,
+    Report,
+    Round,
+    StoredEvaluation,
+    Submission,
+)
 
 
 @dataclass(frozen=True)
@@ -93,10 +104,15 @@ class ReviewState:
 
     @cached_property
     def data_checks(self) -> dict[int, DataCheck]:
-        """By participation. One lapses when a change that others proposed is made to its data."""
-        checks = {
-            each.participation_id: each for each in DataCheck.objects.filter(participation__round=self.round)
-        }
+        """By participation. One lapses when a change that others proposed is made to its data.
+
+        One that was made before the close also lapses when the laboratory submits again.
+        """
+        submitted_since = Submission.objects.filter(
+            participation=OuterRef("participation"), change=None, submitted_at__gt=OuterRef("made_at")
+        )
+        standing = DataCheck.objects.filter(~Exists(submitted_since), participation__round=self.round)
+        checks = {each.participation_id: each for each in standing}
         for change in self.changes:
             concerned = change.participation
             if change.approved and concerned and not change.made_by.works_at(concerned.institution_id):

@@ -18,7 +18,6 @@ from measnet_pt.rounds import plan
 from measnet_pt.rounds.models import (
     Anemometer,
     Change,
-    Condition,
     IntegrityDecision,
     Participation,
     Replacement,
@@ -326,9 +325,7 @@ class RoundState:
             "decided_by"
         )
         latest = {decision.anemometer_id: decision for decision in decisions}
-        damaged = [
-            shipment.anemometer_id for shipment in self.shipments if shipment.condition == Condition.DAMAGED
-        ]
+        damaged = [shipment.anemometer_id for shipment in self.shipments if shipment.damaged]
         return [
             IntegrityCheck(
                 anemometer=each,

@@ -176,6 +176,7 @@ class Scene:
                 return self.ids[parameter]
             path = reverse(name, kwargs={p: uuid.uuid4() if p == "draft_id" else 7 for p in parameters})
             kinds = "submission|shipment|circulation|manual|anemometer|integrity|participant|institution|tunnel|people"
+            path = path.replace("/consignments/", "/shipments/")  # One is known by any of its shipments.
             kind = re.findall(rf"({kinds}|invitation|change|step)s?/7/", path)[0]
             return self.ids[
                 {"circulation": "shipment", "integrity": "anemometer", "people": "person"}.get(kind, kind)
@@ -191,6 +192,12 @@ class Scene:
             "POST invitations": {"institution": self.ids["institution"], "email": "other@example.org"},
             "POST join": {"key": self.ids["key"], "name": "New", "password": "a long password"},
             "POST receive": {"condition": "good"},
+            "POST receive-consignment": {
+                "items[0]anemometer": self.ids["anemometer"],
+                "items[0]condition": "good",
+            },
+            "POST cancel-consignment": {"reason": "Not yet."},
+            "POST correct-arrival": {"condition": "good", "reason": "A slip."},
             "POST decide-late": {"accept": True, "reason": "Fine."},
             "POST decide-integrity": {"keep": True, "reason": "Fine."},
             "POST attachments": {"file": SimpleUploadedFile("c.pdf", PDF + b" 2")},

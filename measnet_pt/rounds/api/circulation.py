@@ -6,6 +6,7 @@ from rest_framework.response import Response
 
 from measnet_pt.rounds.api.base import RoundEndpoint
 from measnet_pt.rounds.api.serializers.circulation import (
+    ArrivalCorrectionSerializer,
     ArrivalSerializer,
     SendSerializer,
     ShipmentSerializer,
@@ -45,6 +46,14 @@ class Receive(RoundEndpoint):
             **acting, arrivals=[circulation.Arrival(pk, **values)], received_on=received_on
         )
         return Response(ShipmentSerializer(shipments[0]).data)
+
+
+class CorrectArrival(RoundEndpoint):
+    @extend_schema(request=ArrivalCorrectionSerializer, responses=ShipmentSerializer)
+    def post(self, request: Request, round_id: int, pk: int) -> Response:
+        """Correct the condition in which an anemometer arrived. For its recipient and the coordinator."""
+        acting, values = self.acting("receive"), self.parse(ArrivalCorrectionSerializer)
+        return Response(ShipmentSerializer(circulation.correct_condition(**acting, pk=pk, **values)).data)
 
 
 class CancelShipment(RoundEndpoint):

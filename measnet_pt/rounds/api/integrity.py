@@ -5,7 +5,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from measnet_pt.rounds.api.base import RoundEndpoint
-from measnet_pt.rounds.api.serializers.integrity import IntegrityDecisionSerializer, IntegritySerializer
+from measnet_pt.rounds.api.serializers.integrity import (
+    IntegrityChoicesSerializer,
+    IntegrityDecisionSerializer,
+    IntegritySerializer,
+)
 from measnet_pt.rounds.services import integrity
 
 
@@ -26,3 +30,13 @@ class DecideIntegrity(RoundEndpoint):
         return Response(
             IntegritySerializer(next(i for i in self.current_view().integrity if i.anemometer.pk == pk)).data
         )
+
+
+class DecideStep1(RoundEndpoint):
+    @extend_schema(request=IntegrityChoicesSerializer, responses=IntegritySerializer(many=True))
+    def post(self, request: Request, round_id: int) -> Response:
+        """Keep or discard several anemometers. Either all are decided or none."""
+        acting, values = self.acting("decide_integrity"), self.parse(IntegrityChoicesSerializer)
+        choices = [integrity.IntegrityChoice(**each) for each in values["decisions"]]
+        integrity.decide_step_1(**acting, choices=choices)
+        return self.page(self.current_view().integrity, IntegritySerializer)

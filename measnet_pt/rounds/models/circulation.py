@@ -38,6 +38,11 @@ class Shipment(PrivateRecord):
     def under_way(self) -> bool:
         return self.received_on is None and not self.cancelled
 
+    @property
+    def damaged(self) -> bool:
+        """Whether its sender or its recipient has reported damage."""
+        return not self.cancelled and Condition.DAMAGED in (self.sent_condition, self.condition)
+
 
 class ConditionCorrection(SignedRecord):
     """A correction of the condition in which a shipment arrived. The shipment holds the latest one."""

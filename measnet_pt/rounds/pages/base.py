@@ -24,6 +24,7 @@ def _tabs(seen: RoundView) -> list[tuple[str, str]]:
     tabs = [
         ("round", "Overview", True),
         ("plan", "Plan", True),
+        ("schedule", "Schedule", not seen.round.imported),
         ("circulation", "Circulation", circulated),
         ("submissions", "Submissions", opened),
         ("integrity", "Drift", circulated and may["see_integrity"]),

@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from measnet_pt.rounds.forms.fields import leave_out_yes
-from measnet_pt.rounds.forms.integrity import IntegrityForm
+from measnet_pt.rounds.forms.integrity import IntegrityForm, Step1Form
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries.rounds import by_pk
 from measnet_pt.rounds.services import integrity
@@ -32,4 +32,17 @@ def decide_integrity(page: Page, pk: int) -> HttpResponse:
         button="Record the decision",
         evidence=evidence,
         nothing_to_do="" if evidence[0].may_decide else f"{anemometer} was replaced, so it stays discarded.",
+    )
+
+
+@round_page("integrity", "decide_integrity")
+def decide_step_1(page: Page) -> HttpResponse:
+    evidence = [each for each in page.seen.integrity if each.may_decide]
+    return page.ask(
+        bind(page.request, Step1Form, evidence=evidence),
+        lambda values: integrity.decide_step_1(**page.acting, **values),
+        "The decisions are recorded.",
+        template="integrity/decide_all",
+        title="Step 1: keep or discard the anemometers",
+        evidence=evidence,
     )

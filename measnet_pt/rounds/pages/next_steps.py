@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from django.urls import reverse
 
 from measnet_pt.rounds.models import Stage, State
+from measnet_pt.rounds.pages.circulation_steps import circulation_steps
 from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import RoundView, SeenIntegrity
@@ -15,7 +16,7 @@ from measnet_pt.web.next_steps import Step
 def next_steps(seen: RoundView) -> list[Step]:
     return [
         Step(text, button, reverse(route, args=[seen.round.pk]), urgent)
-        for role in (_as_participant, _as_provider, _as_nominator, _as_overseer, _in_review)
+        for role in (_as_participant, circulation_steps, _as_provider, _as_nominator, _as_overseer, _in_review)
         for text, button, route, urgent in role(seen)
     ]
 
@@ -67,7 +68,7 @@ def _as_provider(seen: RoundView) -> _Steps:
         yield (
             f"Step 1 waits for you: keep or discard {_names(i.anemometer for i in ready)}.",
             "Decide",
-            "integrity",
+            "decide-step-1",
             False,
         )
 
@@ -111,7 +112,7 @@ def _as_overseer(seen: RoundView) -> _Steps:
         yield (
             f"Late results wait for your decision: {_names(s.participation for s in late)}.",
             "Decide",
-            "submissions",
+            "decide-late-results",
             False,
         )
     if may["open"] and seen.plan_gaps:

@@ -1,7 +1,7 @@
 """Services for the circulation: shipments of the anemometers between the laboratories."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from django.core.exceptions import ValidationError
@@ -9,10 +9,19 @@ from django.db import transaction
 
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
-from measnet_pt.refusals import Conflict, require, save_checked
-from measnet_pt.rounds import notices
+from measnet_pt.refusals import Conflict, RowError, require, require_reason, save_checked
+from measnet_pt.rounds import circulation_notices, notices
 from measnet_pt.rounds.access import lock
-from measnet_pt.rounds.models import Anemometer, Condition, Participation, Shipment
+from measnet_pt.rounds.anonymity import NameGuard
+from measnet_pt.rounds.models import (
+    Anemometer,
+    Condition,
+    ConditionCorrection,
+    DataCheck,
+    Participation,
+    Shipment,
+)
+from measnet_pt.rounds.queries.circulation import CirculationView
 from measnet_pt.rounds.queries.rounds import RoundView, by_pk
 
 
@@ -21,6 +30,23 @@ class Arrival:
     shipment_id: int
     condition: str
     remarks: str = ""
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """How the sender found an anemometer as it was packed."""
+
+    condition: str
+    remarks: str = ""
+
+
+def _check_remarks(guard: NameGuard, shipment: Shipment, row: int, condition: str, remarks: str) -> None:
+    if condition == Condition.DAMAGED and not remarks.strip():
+        raise RowError(row, "remarks", f"Say what is wrong with {shipment.anemometer}.")
+    try:
+        guard.require_fit_between(shipment.sender, shipment.recipient, {"remarks": remarks})
+    except ValidationError as error:
+        raise RowError(row, "remarks", " ".join(error.messages)) from None
 
 
 def _check_day(field: str, day: datetime.date, not_before: datetime.date | None, event: str) -> None:
@@ -45,9 +71,15 @@ def send(
     recipient: Participation,
     sent_on: datetime.date | None = None,
     tracking: str = "",
+    inspections: Mapping[Anemometer, Inspection] | None = None,
+    confirm_results: bool = False,
 ) -> list[Shipment]:
-    """Record that anemometers were sent from where they are to another participant."""
+    """Record that anemometers were sent from where they are to another participant.
+
+    With `confirm_results` the sender also makes its data check, and is not asked for it after the close.
+    """
     view = RoundView(lock(user, round_id, "send"))
+    guard = NameGuard(view.round)
     if recipient not in view.participations:
         raise ValidationError({"recipient": "Choose one of this round's participants."})
     sendable = {each.anemometer: each for each in view.sendable}
@@ -67,11 +99,28 @@ def send(
             "the round began",
         )
         shipment = Shipment(anemometer=place.anemometer, sender=place.holder, recipient=recipient)
-        save_checked(shipment, {"sent_on": sent_on, "tracking": tracking}, ["sent_on", "tracking"])
-        _record(user, "shipment.sent", f"Sent {shipment} on {sent_on}.", shipment)
+        found = (inspections or {}).get(anemometer, Inspection(""))
+        _check_remarks(guard, shipment, anemometer.pk, found.condition, found.remarks)
+        values = {"sent_on": sent_on, "tracking": tracking}
+        values |= {"sent_condition": found.condition, "sent_remarks": found.remarks}
+        save_checked(shipment, values, values)
+        state = f": {shipment.get_sent_condition_display().lower()}" if shipment.damaged else ""
+        _record(user, "shipment.sent", f"Sent {shipment} on {sent_on}{state}.", shipment)
         shipments.append(shipment)
+    if confirm_results:
+        for sender in dict.fromkeys(each.sender for each in shipments):
+            _confirm_results(view, sender)
     notices.shipped(view.round, shipments)
+    circulation_notices.damaged(view.round, [each.anemometer for each in shipments if each.damaged])
     return shipments
+
+
+def _confirm_results(view: RoundView, sender: Participation) -> None:
+    if not CirculationView(view).results_to_confirm(sender):
+        raise Conflict("A laboratory confirms its own results, once all of them are submitted and count.")
+    DataCheck.objects.create(participation=sender, made_by=view.user)
+    summary = f"Confirmed the data of {sender} as they were read."
+    audit.record(view.user, view.round.scope, "data.confirmed", summary, readers=sender.readers)
 
 
 @transaction.atomic
@@ -80,6 +129,7 @@ def receive(
 ) -> list[Shipment]:
     """Record that shipments have arrived, and in what condition."""
     view = RoundView(lock(user, round_id, "receive"))
+    guard = NameGuard(view.round)
     received_on = received_on or clock.today()
     shipments = []
     for arrival in arrivals:
@@ -90,14 +140,59 @@ def receive(
         )
         _require_under_way(shipment)
         _check_day("received_on", received_on, shipment.sent_on, f"{shipment.anemometer} was sent")
-        if arrival.condition == Condition.DAMAGED and not arrival.remarks.strip():
-            raise ValidationError({"remarks": f"Say what is wrong with {shipment.anemometer}."})
+        _check_remarks(guard, shipment, shipment.pk, arrival.condition, arrival.remarks)
         values = {"received_on": received_on, "condition": arrival.condition, "remarks": arrival.remarks}
         save_checked(shipment, values, values)
         summary = f"Received {shipment} on {received_on}: {shipment.get_condition_display().lower()}."
         _record(user, "shipment.received", summary, shipment)
         shipments.append(shipment)
+    damaged = [each.anemometer for each in shipments if each.condition == Condition.DAMAGED]
+    circulation_notices.damaged(view.round, damaged)
+    circulation_notices.next_in_line(view.round)
     return shipments
+
+
+def require_correctable(view: RoundView, shipment: Shipment) -> None:
+    """Refuse a user who may not correct this arrival, and a shipment that has not arrived."""
+    require(
+        view.access.acts_for(shipment.recipient), "Only the recipient or the coordinator corrects an arrival."
+    )
+    if shipment.received_on is None:
+        raise Conflict(f"No arrival of {shipment.anemometer} is recorded that could be corrected.")
+
+
+@transaction.atomic
+def correct_condition(
+    *, user: User, round_id: int, pk: int, condition: str, remarks: str = "", reason: str
+) -> Shipment:
+    """Correct the condition in which an anemometer arrived, or the remarks on it. What was said before is kept."""
+    view = RoundView(lock(user, round_id, "receive"))
+    shipment, guard = by_pk(view.shipments, pk), NameGuard(view.round)
+    require_correctable(view, shipment)
+    reason = require_reason(reason, "Say why you correct it.")
+    _check_remarks(guard, shipment, shipment.pk, condition, remarks)
+    guard.require_fit_between(shipment.sender, shipment.recipient, {"reason": reason})
+    former_condition, former_remarks = shipment.condition, shipment.remarks
+    if not save_checked(shipment, {"condition": condition, "remarks": remarks}, ["condition", "remarks"]):
+        raise ValidationError("Condition and remarks are as they were. Change one of them.")
+    ConditionCorrection.objects.create(
+        shipment=shipment,
+        former_condition=former_condition,
+        former_remarks=former_remarks,
+        condition=shipment.condition,
+        remarks=shipment.remarks,
+        reason=reason,
+        made_by=user,
+    )
+    summary = (
+        f"Corrected the arrival of {shipment}: {shipment.get_condition_display().lower()}. Reason: {reason}"
+    )
+    _record(user, "shipment.corrected", summary, shipment)
+    if condition == Condition.DAMAGED != former_condition:
+        circulation_notices.damaged(view.round, [shipment.anemometer])
+    elif former_condition == Condition.DAMAGED != condition:
+        circulation_notices.damage_withdrawn(view.round, shipment.anemometer)
+    return shipment
 
 
 @transaction.atomic
@@ -105,12 +200,36 @@ def cancel_shipment(*, user: User, round_id: int, pk: int) -> Shipment:
     """Cancel a shipment that was recorded by mistake and is still under way."""
     view = RoundView(lock(user, round_id, "send"))
     shipment = by_pk(view.shipments, pk)
+    require_sender(view, shipment)
+    _cancel(user, shipment)
+    return shipment
+
+
+@transaction.atomic
+def cancel_consignment(*, user: User, round_id: int, pk: int, reason: str) -> list[Shipment]:
+    """Cancel all that is still under way of a case that was recorded by mistake."""
+    view = RoundView(lock(user, round_id, "send"))
+    consignment = CirculationView(view).consignment(pk)
+    first = consignment.first
+    require_sender(view, first)
+    reason = require_reason(reason, "Say why you cancel it.")
+    NameGuard(view.round).require_fit_between(first.sender, first.recipient, {"reason": reason})
+    shipments = consignment.under_way or [first]
+    for shipment in shipments:
+        _cancel(user, shipment, f" Reason: {reason}")
+    return shipments
+
+
+def require_sender(view: RoundView, shipment: Shipment) -> None:
+    """Refuse a user who may not cancel this shipment."""
     require(view.access.acts_for(shipment.sender), "Only the sender or the coordinator cancels a shipment.")
+
+
+def _cancel(user: User, shipment: Shipment, why: str = "") -> None:
     _require_under_way(shipment)
     shipment.cancelled = True
     shipment.save()
-    _record(user, "shipment.cancelled", f"Cancelled the shipment of {shipment}.", shipment)
-    return shipment
+    _record(user, "shipment.cancelled", f"Cancelled the shipment of {shipment}.{why}", shipment)
 
 
 def _require_under_way(shipment: Shipment) -> None:

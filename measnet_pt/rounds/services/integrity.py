@@ -1,13 +1,17 @@
 """Services for step 1 of Annex B: whether an anemometer is kept or discarded."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit
-from measnet_pt.refusals import require_reason
 from measnet_pt.rounds import preconditions
+from measnet_pt.refusals import RowError, require_reason
 from measnet_pt.rounds.access import lock
-from measnet_pt.rounds.models import IntegrityDecision
+from measnet_pt.rounds.models import Anemometer, IntegrityDecision
 from measnet_pt.rounds.queries.rounds import by_pk
 from measnet_pt.rounds.round_state import RoundState
 
@@ -38,3 +42,29 @@ def decide_integrity(*, user: User, round_id: int, pk: int, keep: bool, reason: 
     summary = f"Step 1: {anemometer} is {decision}."
     audit.record(user, round.scope, "integrity.decided", summary, readers=round.providing_laboratory.readers)
     return decision
+
+
+@dataclass(frozen=True)
+class IntegrityChoice:
+    anemometer: Anemometer
+    keep: bool
+    reason: str
+
+
+@transaction.atomic
+def decide_step_1(
+    *, user: User, round_id: int, choices: Sequence[IntegrityChoice]
+) -> list[IntegrityDecision]:
+    """Keep or discard several anemometers. Either all are decided or none."""
+    lock(user, round_id, "decide_integrity")
+    if not choices or len({each.anemometer for each in choices}) < len(choices):
+        raise ValidationError("Decide on at least one anemometer, and on each only once.")
+    for each in choices:
+        if not each.reason.strip():
+            raise RowError(each.anemometer.pk, "reason", f"Say what you found on {each.anemometer}.")
+    return [
+        decide_integrity(
+            user=user, round_id=round_id, pk=each.anemometer.pk, keep=each.keep, reason=each.reason
+        )
+        for each in choices
+    ]

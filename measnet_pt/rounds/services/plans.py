@@ -19,7 +19,8 @@ from measnet_pt.rounds import plan, preconditions
 from measnet_pt.rounds.access import Access, Action, access_to, lock
 from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.models import Amendment, Anemometer, Manual, Participation, Round, State
-from measnet_pt.rounds.round_state import Deadlines, RoundState
+from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.services.deadlines import admit_deadlines, keep_acceptances
 
 _WHY_AMEND = "The round has opened, so this is an amendment. Say why it is needed."
 
@@ -38,7 +39,7 @@ def changing_plan(user: User, round_id: int, reason: str, action: Action = "edit
         ):
             raise ValidationError(["The plan of an open round must stay complete.", *new_gaps])
         if access.round.state == State.OPEN:
-            _check_deadlines(access, deadlines, after.deadlines())
+            admit_deadlines(access, deadlines, after.deadlines())
             require_printable_plan(after)
         _record_change(access, items, after.plan_items(), reason)
 
@@ -47,21 +48,6 @@ def require_printable_plan(round_state: RoundState) -> None:
     """Refuse texts that the report could not print, while they can still be changed."""
     if fault := preconditions.against_printing(round_state):
         raise ValidationError(fault)
-
-
-def _check_deadlines(access: Access, before: Deadlines, after: Deadlines) -> None:
-    """Refuse a new deadline that would make a rival's result late, or one's own punctual."""
-    for (participation, stage), new in after.items():
-        old = before.get((participation, stage), clock.today())
-        if new < old:
-            raise ValidationError(
-                f"The deadline of {participation} cannot be before {old}: the round is open."
-            )
-        if new > old and old < clock.today() and access.owns(participation):
-            raise ValidationError(
-                f"Your own institution's deadline passed on {old}, and you cannot extend it. An uninvolved expert "
-                "decides on its late results."
-            )
 
 
 def _record_change(access: Access, before: dict[str, str], after: dict[str, str], reason: str) -> None:
@@ -78,6 +64,7 @@ def _record_change(access: Access, before: dict[str, str], after: dict[str, str]
     subjects = list(dict.fromkeys(change["item"].rpartition(": ")[0] or change["item"] for change in changes))
     what = "; ".join(subject for subject in subjects if f"Participant {subject}" not in subjects)
     if round.state == State.DRAFT:
+        keep_acceptances(round, [change["item"] for change in changes])
         audit.record(
             access.user, round.scope, "plan.changed", f"Changed the plan: {what}.", for_everyone=True
         )
@@ -295,7 +282,8 @@ def copy_plan(*, user: User, round_id: int, source: Round) -> Round:
                 round.providing_laboratory = copy
         for anemometer in earlier.anemometers:
             same = Anemometer.objects.create(
-                round=round, **{n: getattr(anemometer, n) for n in plan.ANEMOMETER_FIELDS}
+                round=round,
+                **{n: getattr(anemometer, n) for n in (*plan.ANEMOMETER_FIELDS, *plan.CUSTOMS_FIELDS)},
             )
             for manual in anemometer.manuals.all():
                 Manual.objects.create(anemometer=same, name=manual.name, file_id=manual.file_id)

@@ -246,14 +246,26 @@ def decide_late(*, user: User, round_id: int, pk: int, accept: bool, reason: str
     """Accept or refuse a late result, without seeing its figures."""
     view = RoundView(lock(user, round_id, "decide_late"))
     submission = view.submission(pk)
+    decision = record_late_decision(view, submission, accept, reason)
+    notices.decided(view.round, submission.participation.institution, "your late result", "submissions")
+    return decision
+
+
+def record_late_decision(
+    view: RoundView, submission: SeenSubmission, accept: bool, reason: str
+) -> LateDecision:
+    """Store a decision on a late result, with its audit event. The caller has locked the round."""
     require_late_decision(view, submission)
+    user = view.user
     decision: LateDecision = LateDecision.objects.create(
-        submission_id=pk, accepted=accept, reason=require_reason(reason, "Say why."), decided_by=user
+        submission_id=submission.pk,
+        accepted=accept,
+        reason=require_reason(reason, "Say why."),
+        decided_by=user,
     )
     summary = (
         f"{str(decision).capitalize()} the late {submission.anemometer} of {submission.participation}, "
         f"revision {submission.revision}, unseen: {decision.reason}"
     )
     audit.record(user, view.round.scope, "late.decided", summary, readers=submission.participation.readers)
-    notices.decided(view.round, submission.participation.institution, "your late result", "submissions")
     return decision

@@ -12,7 +12,16 @@ class ShipmentSerializer(ModelFields):
     class Meta:
         model = Shipment
         fields = [
-            *("id", "anemometer", "sender", "recipient", "sent_on", "tracking"),
+            *(
+                "id",
+                "anemometer",
+                "sender",
+                "recipient",
+                "sent_on",
+                "tracking",
+                "sent_condition",
+                "sent_remarks",
+            ),
             *("received_on", "condition", "remarks", "cancelled"),
         ]
 
@@ -30,6 +39,12 @@ class ArrivalSerializer(serializers.Serializer[Any]):
     condition = serializers.ChoiceField(Condition.choices)
     remarks = serializers.CharField(required=False, allow_blank=True, max_length=2000)
     received_on = Day(required=False, help_text="Today, if left out.")
+
+
+class ArrivalCorrectionSerializer(serializers.Serializer[Any]):
+    condition = serializers.ChoiceField(Condition.choices)
+    remarks = serializers.CharField(required=False, allow_blank=True, max_length=2000)
+    reason = serializers.CharField(max_length=2000)
 
 
 class WhereaboutsSerializer(serializers.Serializer[Any]):

@@ -4,6 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from measnet_pt.rounds.models import Anemometer
 from measnet_pt.web.api import Choice
 
 
@@ -26,3 +27,11 @@ class IntegritySerializer(serializers.Serializer[Any]):
 class IntegrityDecisionSerializer(serializers.Serializer[Any]):
     keep = Choice()
     reason = serializers.CharField(max_length=2000)
+
+
+class IntegrityChoiceSerializer(IntegrityDecisionSerializer):
+    anemometer = serializers.PrimaryKeyRelatedField(queryset=Anemometer.objects)
+
+
+class IntegrityChoicesSerializer(serializers.Serializer[Any]):
+    decisions = IntegrityChoiceSerializer(many=True)

@@ -1,0 +1,35 @@
+"""The form for what a shipment's papers say of each anemometer."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django import forms
+
+from measnet_pt.rounds import plan
+from measnet_pt.rounds.forms.fields import RowsForm
+from measnet_pt.rounds.models import Anemometer
+from measnet_pt.web.forms import Form
+
+
+class _OneAnemometerForm(Form):
+    model = Anemometer
+    model_fields = plan.CUSTOMS_FIELDS
+
+
+class CustomsForm(RowsForm):
+    def __init__(self, *args: Any, anemometers: Sequence[Anemometer], **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.anemometers = anemometers
+        for anemometer in anemometers:
+            for name, field in _OneAnemometerForm().fields.items():
+                field.label, field.initial = f"{field.label} of {anemometer}", getattr(anemometer, name)
+                self.add_cell(name, anemometer.pk, field)
+
+    def rows(self) -> Iterator[tuple[Anemometer, list[forms.BoundField]]]:
+        for each in self.anemometers:
+            yield each, list(self.cells(each.pk, *plan.CUSTOMS_FIELDS).values())
+
+    def entered(self) -> dict[str, Any]:
+        return {
+            "details": {each.pk: self.typed_in(each.pk, *plan.CUSTOMS_FIELDS) for each in self.anemometers}
+        }
