@@ -118,3 +118,9 @@ def _decimals_that_agree(
     while decimals < 10 and test(round(value, decimals), limit) != test(value, limit):
         decimals += 1
     return decimals
+
+
+def on_one_line(text: str) -> str:
+    """Return a name or a serial number with one space in place of each line break or tab, and the blanks around it."""
+    parts = (part.strip() for line in text.splitlines() for part in line.split("\t"))
+    return " ".join(filter(None, parts))

@@ -14,6 +14,8 @@ from typing import Any
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import models
 
+from calibration.display import on_one_line
+
 
 class Conflict(Exception):
     """The request is sound, but things do not stand so that it can be done."""
@@ -50,6 +52,8 @@ def set_checked(instance: models.Model, values: Mapping[str, Any], allowed: Coll
         raise ValidationError(dict.fromkeys(unknown, "This cannot be set here."))
     # Browsers send line ends as CRLF, scripts as LF. That is no change.
     values = {name: v.replace("\r\n", "\n") if isinstance(v, str) else v for name, v in values.items()}
+    short = {each.name for each in instance._meta.fields if isinstance(each, models.CharField)}
+    values |= {name: on_one_line(v) for name, v in values.items() if name in short and isinstance(v, str)}
     changed = [name for name, value in values.items() if getattr(instance, name, None) != value]
     for name in changed:
         setattr(instance, name, values[name])

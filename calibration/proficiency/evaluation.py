@@ -113,7 +113,11 @@ def evaluate(
         participants=tuple(participants),
         conventions=conventions,
         discarded_anemometers=tuple(sorted(discarded, key=natural_order)),
-        warnings=(*_point_warnings(points), *_participant_warnings(participants)),
+        warnings=(
+            *_point_warnings(points),
+            *_participant_warnings(participants),
+            *_reference_warnings(points, participants),
+        ),
     )
 
 
@@ -161,3 +165,17 @@ def _participant_warnings(participants: Sequence[ParticipantScore]) -> Iterator[
             yield f"{score.participant} has no result for {', '.join(score.missed)}, and is scored without."
         if bare := sum(each.deviation_percent is not None and each.E is None for each in score.results):
             yield f"{score.participant} has no uncertainty at {bare} of its points, so it cannot pass."
+
+
+def _reference_warnings(
+    points: Sequence[ReferencePoint], participants: Sequence[ParticipantScore]
+) -> Iterator[str]:
+    """Warn of a failing contributor among three: step 5 keeps one that lies up to about 1.7 % from the other two."""
+    of_three = [point for point in points if len(point.retained) == 3 and point.reference_speed is not None]
+    for score in participants:
+        kept = [point.anemometer for point in of_three if score.participant in point.retained]
+        if kept and score.verdict == "fail":
+            yield (
+                f"{score.participant} fails, but stays in the reference of {', '.join(dict.fromkeys(kept))} as one of "
+                "only three contributors. It pulls the reference towards itself, which changes all other scores."
+            )

@@ -5,6 +5,7 @@ from dataclasses import replace
 from django.db import transaction
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django.utils.timezone import localdate
 
 from calibration import display
 from calibration.formats.stored.bundle import verify_bundle, write_bundle
@@ -51,7 +52,10 @@ def draft_facts(round_state: RoundState, review_state: ReviewState) -> ReportFac
     """The round as it stands now. Participants, the providing laboratory and the reasons for decisions stay out."""
     round = round_state.round
     if round.imported:
-        items = [("Origin", "Imported from a table of results"), *_plan_items(round, ("results_due",))]
+        items = [
+            ("Origin", "Imported from a table of results"),
+            ("Ended", day_in_words(round.ended_on) if round.ended_on else ""),
+        ]
     else:
         named = {"title", "provider_name", "provider_address", "providing_laboratory"}
         items = _plan_items(round, tuple(name for name in plan.ROUND_FIELDS if name not in named))
@@ -206,7 +210,7 @@ def statement(view: CaseView) -> bytes:
     )
     action = " A corrective action is required (F.6)." if decision.needs_action else ""
     if view.action_state == CorrectiveActionState.CLOSED:
-        action = f" The corrective action was closed as effective on {day_in_words(view.steps[-1].made_at.date())}."
+        action = f" The corrective action was closed as effective on {day_in_words(localdate(view.steps[-1].made_at))}."
     return statement_pdf(
         facts_of(view.report),
         name=str(case),
@@ -259,7 +263,7 @@ def plan_pdf(seen: RoundView) -> bytes:
     for amendment in seen.amendments:
         changes = ([change["item"], change["before"], change["after"]] for change in amendment.changes)
         blocks += [
-            pdf.heading(f"{amendment}, {day_in_words(amendment.made_at.date())}"),
+            pdf.heading(f"{amendment}, {day_in_words(localdate(amendment.made_at))}"),
             pdf.paragraph(amendment.reason),
             pdf.table(["*Item", "*Before", "*After"], changes),
         ]

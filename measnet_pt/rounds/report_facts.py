@@ -14,6 +14,13 @@ APPROVED_CHANGE = "made after the close, with the approval of an uninvolved expe
 """How a remark on a correction or an exclusion ends. Stored reports are recognised by it."""
 
 _FACTS = TypeAdapter(ReportFacts)
+_REWORDED = {
+    ("Public summary", "That, and the verdicts by code"): (
+        "Public summary",
+        "How many took part, how many passed, and the verdicts by code",
+    )
+}
+"""Items of a plan that the first release stored in words which cannot be understood outside its form."""
 
 
 def facts_to_json(facts: ReportFacts) -> dict[str, Any]:
@@ -22,7 +29,8 @@ def facts_to_json(facts: ReportFacts) -> dict[str, Any]:
 
 def facts_of(report: Report) -> ReportFacts:
     """Return what the report says, in an order that tells nothing of who is behind the codes."""
-    return in_neutral_order(_FACTS.validate_python(report.facts))
+    facts = _FACTS.validate_python(report.facts)
+    return in_neutral_order(replace(facts, plan=tuple(_REWORDED.get(item, item) for item in facts.plan)))
 
 
 def in_neutral_order(facts: ReportFacts) -> ReportFacts:

@@ -17,6 +17,7 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.response import Response
 from rest_framework.utils.json import strict_constant
 
+from calibration.display import on_one_line
 from calibration.errors import InputError
 from calibration.formats.files.json_and_toml import parse_json
 from calibration.formats.files.source import decode
@@ -27,6 +28,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 PDF = "application/pdf"
 SVG = "image/svg+xml"
 BYTES = "application/octet-stream"
+_LONGEST_NAME = 310
 
 
 class Paging(PageNumberPagination):
@@ -65,6 +67,21 @@ def _choosers(field: Any) -> Iterator[Any]:
         yield from _choosers(child)
 
 
+def _names_on_one_line(field: Any, value: Any) -> Any:
+    """Return a field's value with a space for each line break in a short text, such as a name, at any depth."""
+    if isinstance(field, serializers.Serializer) and isinstance(value, Mapping):
+        by_source = {each.source: each for each in field.fields.values()}
+        return {name: _names_on_one_line(by_source.get(name), each) for name, each in value.items()}
+    if isinstance(field, serializers.ListField | serializers.ListSerializer) and isinstance(value, list):
+        return [_names_on_one_line(field.child, each) for each in value]
+    if isinstance(field, serializers.CharField) and isinstance(value, str):
+        is_short = field.max_length is not None and field.max_length <= _LONGEST_NAME
+        return (
+            on_one_line(value) if is_short and field.style.get("base_template") != "textarea.html" else value
+        )
+    return value
+
+
 class Endpoint(GenericAPIView):  # type: ignore[type-arg]
     pagination_class = Paging
     content_negotiation_class = _AnyAccept
@@ -94,7 +111,7 @@ class Endpoint(GenericAPIView):  # type: ignore[type-arg]
             serializer.is_valid(raise_exception=True)
         except OverflowError:
             raise exceptions.ParseError("A number is too large.") from None
-        return dict(serializer.validated_data)
+        return dict(_names_on_one_line(serializer, serializer.validated_data))
 
     def page(
         self, items: Any, serializer_class: type[serializers.Serializer[Any]], **context: Any

@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.forms.renderers import TemplatesSetting
 
+from calibration.display import on_one_line
 from calibration.errors import InputError
 from calibration.formats.tables.picking import UnknownHeader
 from calibration.formats.tables.values import parse_date, parse_number
@@ -81,6 +82,17 @@ class Form(forms.Form):
             self.fields = {**made, **self.fields}
         if instance:
             self.initial = forms.model_to_dict(instance, list(self.model_fields)) | dict(self.initial)
+
+    def full_clean(self) -> None:
+        """A browser puts no line break into a field of one line, but a script can. It becomes a space."""
+        super().full_clean()
+        for name, value in getattr(self, "cleaned_data", {}).items():
+            if (
+                isinstance(value, str)
+                and name in self.fields
+                and isinstance(self.fields[name].widget, forms.TextInput)
+            ):
+                self.cleaned_data[name] = on_one_line(value)
 
     def offer(self, name: str, choices: "models.QuerySet[Any]") -> None:
         field = self.fields[name]

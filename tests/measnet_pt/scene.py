@@ -22,6 +22,8 @@ LAB_SECRETS = ("0.046137", "secret-table", "secret-certificate", "secret reason"
 CASE_SECRETS = ("secret cause", "secret grounds", "secret ruling", "secret-raw")
 UNSEEN = "0.0777123"  # The line of the anemometer for a blind follow-up.
 PROVIDER_SECRETS = ("0.046029", "secret finding")
+NETWORK = "institution,address\nNew Institute,There"
+ANEMOMETERS = "manufacturer,type,serial,mounting,tube,wiring,slope\nSynthetic,Cup,N-1,Boom,33.7,Pin 1,0.046"
 
 
 def routes(patterns=None, namespace="", parameters=()):
@@ -123,6 +125,18 @@ class Scene:
                 user=lab,
                 subject=reverse("enter-follow-up", args=[self.ids["case_id"]]),
                 values=TYPED,
+                file=None,
+            ),
+            "confirm-network-import": drafts.keep(
+                user=world.administrator,
+                subject=reverse("import-network"),
+                values={"pasted": NETWORK},
+                file=None,
+            ),
+            "confirm-anemometers": drafts.keep(
+                user=world.people["coordinator"],
+                subject=reverse("import-anemometers", args=[world.round.pk]),
+                values={"pasted": ANEMOMETERS},
                 file=None,
             ),
             "confirm-import": drafts.keep(

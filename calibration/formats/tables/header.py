@@ -24,6 +24,8 @@ class Layout:
     """Whether a row may be named like a summary, such as Ref or Total."""
     picked: tuple[str, ...] = ()
     """The columns that a person has picked, which must be there too."""
+    present: tuple[str, ...] = ()
+    """The columns that the header must have, although a row may leave them empty."""
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,8 @@ class Header:
     @property
     def missing(self) -> list[str]:
         found = {heading.column.name for heading in self.headings.values()}
-        return [
-            name for name in dict.fromkeys(self.layout.required + self.layout.picked) if name not in found
-        ]
+        needed = self.layout.required + self.layout.present + self.layout.picked
+        return [name for name in dict.fromkeys(needed) if name not in found]
 
     def faults(self) -> list[Fault]:
         """Units that are not the column's, and columns that stand twice."""

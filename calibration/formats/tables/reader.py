@@ -369,7 +369,7 @@ def _labelled_only(
                 non_data_rows.not_used, islice(filter(non_data_rows.may_matter, left), MAX_FAULTS)
             )
             return table
-    wanted = "; or ".join(", ".join(layout.required) for layout in layouts)
+    wanted = "; or ".join(", ".join(layout.required + layout.present) for layout in layouts)
     header = _nearest(candidates)
     choice = choice_in(grids, header.layout if header else layouts[0])
     if header is None:

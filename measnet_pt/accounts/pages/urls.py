@@ -4,7 +4,16 @@ from allauth.mfa.recovery_codes import views as recovery
 from allauth.mfa.totp import views as totp
 from django.urls import path, re_path
 
-from measnet_pt.accounts.pages import credentials, institutions, invitations, network, people, tokens, tunnels
+from measnet_pt.accounts.pages import (
+    credentials,
+    institutions,
+    invitations,
+    network,
+    network_imports,
+    people,
+    tokens,
+    tunnels,
+)
 
 routes = [
     path("accounts/login/", allauth.login, name="account_login"),
@@ -38,6 +47,8 @@ routes = [
     path("accounts/tokens/<slug:token_key>/revoke/", tokens.revoke_token, name="revoke-token"),
     path("network/", network.show, name="network"),
     path("network/audit/", network.events, name="network-events"),
+    path("network/import/", network_imports.choose, name="import-network"),
+    path("network/import/<uuid:draft_id>/", network_imports.confirm, name="confirm-network-import"),
     path("network/institutions/add/", institutions.add_institution, name="add-institution"),
     path("network/institutions/<int:pk>/", institutions.show, name="institution"),
     path("network/institutions/<int:pk>/edit/", institutions.edit_institution, name="edit-institution"),

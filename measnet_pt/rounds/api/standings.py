@@ -26,7 +26,7 @@ class HistoryPlot(Endpoint):
         """Plot an institution's compliance factor and E over the rounds."""
         history: dict[str, list[tuple[datetime.date, float | None, float | None]]] = {}
         for each in standing_of(signed_in(request), pk).history:
-            participation, date = each.case.participation, each.case.round.results_due
+            participation, date = each.case.participation, each.case.round.ended_on
             if each.score and participation and participation.tunnel and date:
                 figures = each.score["compliance_factor"], each.score["compatibility_index"]
                 history.setdefault(participation.tunnel.name, []).append((date, *figures))

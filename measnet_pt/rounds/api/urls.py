@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from measnet_pt.rounds.api import (
     absences,
+    anemometer_imports,
     appeals,
     cases,
     changes,
@@ -45,6 +46,8 @@ _in_a_round = [
         ("participants/", plans.Participants, "participants"),
         ("participants/<int:pk>/", plans.OneParticipant, "participant"),
         ("anemometers/", plans.Anemometers, "anemometers"),
+        ("anemometers/import/", anemometer_imports.AnemometerImport, "import-anemometers"),
+        ("anemometers/template.xlsx", anemometer_imports.AnemometersTemplate, "anemometers-template"),
         ("anemometers/<int:pk>/", plans.OneAnemometer, "anemometer"),
         ("anemometers/<int:pk>/replace/", replacements.Replace, "replace-anemometer"),
         ("anemometers/<int:pk>/manuals/", plans.Manuals, "manuals"),

@@ -4,6 +4,8 @@ import datetime
 from typing import Any
 
 from django.db import models
+from django.db.models.functions import TruncDate
+from django.utils import timezone
 from guardian.models import GroupObjectPermissionBase, UserObjectPermissionBase
 
 from calibration.proficiency import Conventions
@@ -146,6 +148,13 @@ class Round(models.Model):
         """The coordinator and, if there is one, the deputy. Both have the same rights and conflicts of interest."""
         return [self.coordinator, self.deputy] if self.deputy else [self.coordinator]
 
+    @property
+    def ended_on(self) -> datetime.date | None:
+        """The day on which it closed. An imported round ended on the day that was given with its table."""
+        if self.imported:
+            return self.results_due
+        return timezone.localdate(self.closed_at) if self.closed_at else None
+
     def conventions(self, outputs: dict[str, tuple[float, float, float]] | None = None) -> Conventions:
         chosen: dict[str, Any] = {"u_pt_factor": self.u_pt_factor, "e_rule": self.e_rule}
         return Conventions(**chosen, outputs=outputs or {})
@@ -161,6 +170,14 @@ class Round(models.Model):
     def deadline_of(self, participation: "Participation", stage: str = Stage.FIRST) -> datetime.date | None:
         """The last day on which a result is on time."""
         return (participation.deadline if stage == Stage.FIRST else None) or self.results_due
+
+
+def day_of_ending(path: str = "") -> models.Case:
+    """Return `Round.ended_on` for a query. `path` leads from the query's model to the round, such as "round__"."""
+    not_imported = models.Q((f"{path}imported_from", None))
+    return models.Case(
+        models.When(not_imported, then=TruncDate(f"{path}closed_at")), default=models.F(f"{path}results_due")
+    )
 
 
 class RoundUserGrant(UserObjectPermissionBase):

@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from measnet_pt.rounds.pages import (
     absences,
+    anemometer_imports,
     appeals,
     cases,
     changes,
@@ -49,6 +50,8 @@ _in_a_round = [
     path("plan/participants/<int:pk>/", plans.edit_participant, name="edit-participant"),
     path("plan/participants/<int:pk>/remove/", plans.remove_participant, name="remove-participant"),
     path("plan/anemometers/add/", plans.edit_anemometer, name="add-anemometer"),
+    path("plan/anemometers/import/", anemometer_imports.choose, name="import-anemometers"),
+    path("plan/anemometers/import/<uuid:draft_id>/", anemometer_imports.confirm, name="confirm-anemometers"),
     path("plan/anemometers/<int:pk>/", plans.edit_anemometer, name="edit-anemometer"),
     path("plan/anemometers/<int:pk>/remove/", plans.remove_anemometer, name="remove-anemometer"),
     path("plan/anemometers/<int:pk>/replace/", replacements.replace, name="replace-anemometer"),

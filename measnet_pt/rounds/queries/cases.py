@@ -27,6 +27,7 @@ from measnet_pt.rounds.models import (
     StepKind,
     StoredEvaluation,
 )
+from measnet_pt.rounds.models.rounds import day_of_ending
 
 
 class CorrectiveActionState(StrEnum):
@@ -225,7 +226,8 @@ def case_view(user: User, pk: int) -> CaseView:
 def cases_for(user: User, **filters: Any) -> list[CaseView]:
     """Return the published cases that the user may see, oldest round first."""
     return _views(
-        user, list(_visible(user).filter(**filters).order_by("round__results_due", "round_id", "sequence"))
+        user,
+        list(_visible(user).filter(**filters).order_by(day_of_ending("round__"), "round_id", "sequence")),
     )
 
 

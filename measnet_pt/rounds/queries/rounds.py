@@ -36,6 +36,7 @@ from measnet_pt.rounds.models import (
     Withdrawal,
 )
 from measnet_pt.rounds.queries.replacements import ReplacementOutlook
+from measnet_pt.rounds.queries.reused_anemometers import reuse_warnings
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.round_state import (
     IntegrityCheck,
@@ -187,6 +188,10 @@ class RoundView:
     @property
     def plan_gaps(self) -> list[str]:
         return self._round_state.plan_gaps if self.round.state == State.DRAFT else []
+
+    @cached_property
+    def plan_warnings(self) -> list[str]:
+        return reuse_warnings(self.access, self.anemometers)
 
     @property
     def unprintable_plan(self) -> str | None:

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.refusals import require
 from measnet_pt.rounds.models import Case, Round, State
+from measnet_pt.rounds.models.rounds import day_of_ending
 from measnet_pt.rounds.queries.cases import CaseView, cases_for, cases_with_failure_or_appeal
 
 
@@ -41,7 +42,11 @@ def standings_for(user: User, latest: int | None = None) -> list[InstitutionStan
     if not user.is_expert:
         institutions = institutions.filter(people=user)
     history: dict[int | None, list[CaseView]] = {}
-    rounds = Round.objects.filter(state=State.PUBLISHED).order_by("-results_due", "-pk").values("pk")[:latest]
+    rounds = (
+        Round.objects.filter(state=State.PUBLISHED)
+        .order_by(day_of_ending().desc(), "-pk")
+        .values("pk")[:latest]
+    )
     shown = Case.objects.filter(Q(round__in=rounds) | Q(pk__in=cases_with_failure_or_appeal()))
     for each in cases_for(user, institution__in=institutions, pk__in=shown):
         history.setdefault(each.case.institution_id, []).append(each)

@@ -14,7 +14,7 @@ from guardian.shortcuts import assign_perm, remove_perm
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload
-from measnet_pt.refusals import Conflict, require_reason, save_checked
+from measnet_pt.refusals import Conflict, require_reason, save_checked, set_checked
 from measnet_pt.rounds import plan, preconditions
 from measnet_pt.rounds.access import Access, Action, access_to, lock
 from measnet_pt.rounds.anonymity import NameGuard
@@ -193,6 +193,14 @@ def save_anemometer(
 
 def store_anemometer(round: Round, anemometer: Anemometer, values: Mapping[str, Any]) -> None:
     """Check and save an anemometer's values. Call it inside `changing_plan`."""
+    changed = set_anemometer(round, anemometer, values, list(round.anemometers.exclude(pk=anemometer.pk)))
+    anemometer.save(update_fields=changed if anemometer.pk else None)
+
+
+def set_anemometer(
+    round: Round, anemometer: Anemometer, values: Mapping[str, Any], others: Collection[Anemometer]
+) -> list[str]:
+    """Set and check an anemometer's fields, without saving it. Return the names of those that changed."""
     _refuse_frozen(round, anemometer, values)
     _refuse_new_names(round, anemometer, values, plan.FREE_TEXTS_OF_AN_ANEMOMETER)
     if (
@@ -201,7 +209,6 @@ def store_anemometer(round: Round, anemometer: Anemometer, values: Mapping[str, 
         and anemometer.submissions.exists()
     ):
         raise ValidationError({"output_unit": f"There are results in {anemometer.output_unit} already."})
-    others = list(round.anemometers.exclude(pk=anemometer.pk))
     if len(others) >= plan.MAX_ANEMOMETERS:
         raise ValidationError(f"A round has at most {plan.MAX_ANEMOMETERS} anemometers.")
     for name in ("label", "serial_number"):
@@ -209,8 +216,9 @@ def store_anemometer(round: Round, anemometer: Anemometer, values: Mapping[str, 
             getattr(other, name).casefold() == values[name].casefold() for other in others
         ):
             raise ValidationError({name: "Another anemometer in this round has the same."})
-    save_checked(anemometer, values, plan.ANEMOMETER_FIELDS)
+    changed = set_checked(anemometer, values, plan.ANEMOMETER_FIELDS)
     _check_fixed_outputs(anemometer)
+    return changed
 
 
 def _check_fixed_outputs(anemometer: Anemometer) -> None:

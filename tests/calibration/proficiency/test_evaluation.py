@@ -170,3 +170,19 @@ def test_drift_is_the_change_in_speed_at_the_first_calibrations_outputs():
     assert not moved.within_limit
     assert drift((0.05, 0.0), (0.04985, 0.0)).largest == pytest.approx(-0.3)
     assert drift((0.05, 0.0), (0.04985, 0.0)).within_limit
+
+
+def test_a_failing_one_of_three_contributors_that_stays_in_the_reference_gets_a_warning():
+    def warnings(*percents):
+        slopes = {f"L{n}": 0.05 * (1 + percent / 100) for n, percent in enumerate(percents, 1)}
+        uncertainties = {"U7": 0.2, "U10": 0.2, "U13": 0.2}
+        results = [
+            Result(participant=n, anemometer="A", slope=s, offset=0, **uncertainties)
+            for n, s in slopes.items()
+        ]
+        return [each for each in evaluate(results).warnings if "stays in the reference" in each]
+
+    # 1.6 % from the other two is 1.06 % from the mean: above the limit of 1 %, and below step 5's √(4/3) = 1.15 %.
+    (warning,) = warnings(0, 0, 1.6)
+    assert warning.startswith("L3 fails, but stays in the reference of A as one of only three contributors.")
+    assert warnings(0, 0, 1.4) == warnings(0, 0, 1.8) == []  # It passes, or is discarded.

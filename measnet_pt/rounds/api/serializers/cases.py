@@ -15,7 +15,7 @@ class CaseSerializer(serializers.Serializer[Any]):
     name = serializers.CharField(source="case")
     round = serializers.IntegerField(source="case.round_id")
     round_title = serializers.CharField(source="case.round")
-    date = serializers.DateField(source="case.round.results_due")
+    date = serializers.DateField(source="case.round.ended_on", help_text="The day on which the round closed.")
     report = serializers.CharField()
     compliance_factor = serializers.FloatField(source="score.compliance_factor", allow_null=True)
     compatibility_index = serializers.FloatField(source="score.compatibility_index", allow_null=True)

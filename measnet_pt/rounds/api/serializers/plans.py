@@ -14,6 +14,7 @@ from measnet_pt.web.api import ModelFields
 
 class PlanSerializer(RoundSerializer):
     obstacles = serializers.SerializerMethodField()
+    warnings = serializers.SerializerMethodField()
     may = serializers.SerializerMethodField()
     cancellation = CancellationSerializer(read_only=True, allow_null=True)
     reference_warning = serializers.SerializerMethodField()
@@ -26,6 +27,7 @@ class PlanSerializer(RoundSerializer):
             "plan_version",
             *plan.ROUND_FIELDS[1:],
             "obstacles",
+            "warnings",
             "may",
             "cancellation",
             "reference_warning",
@@ -39,6 +41,10 @@ class PlanSerializer(RoundSerializer):
     def get_reference_warning(self, round: Round) -> str:
         """For coordinator and experts, when withdrawals have left fewer than three contributors."""
         return str(self.context["seen"].reference_warning)
+
+    def get_warnings(self, round: Round) -> list[str]:
+        """About anemometers whose reference values are published. For the coordinator and the experts."""
+        return list(self.context["seen"].plan_warnings)
 
     def get_may(self, round: Round) -> list[str]:
         """What the caller's roles allow in this state."""

@@ -1,0 +1,94 @@
+"""How the succession of one institution by another stands, and who may do what about it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+
+from measnet_pt.accounts.models import Consent, Institution, User, WindTunnel
+
+
+def awaited_consent(institution: Institution) -> Consent | None:
+    """Return whose consent a proposed succession needs, as things stand now.
+
+    The successor will read the institution's standing, so an administrator from outside cannot decide alone.
+    """
+    if institution.successor_id is None or institution.succeeded_at:
+        return None
+    has_manager = any(each.is_active and each.manages_institution for each in institution.people.all())
+    return Consent.MANAGER if has_manager else Consent.EXPERT
+
+
+@dataclass(frozen=True)
+class SuccessionView:
+    """What one user may know of an institution's succession, and do about it."""
+
+    user: User
+    institution: Institution
+
+    @property
+    def awaits(self) -> Consent | None:
+        """None also for those whom a proposal does not concern."""
+        user, institution = self.user, self.institution
+        concerned = user.works_at(institution.pk) or user.works_at(institution.successor_id)
+        return awaited_consent(institution) if concerned or user.is_superuser or user.is_expert else None
+
+    @property
+    def successor(self) -> Institution | None:
+        return self.institution.successor if self.institution.succeeded_at or self.awaits else None
+
+    @property
+    def may_propose(self) -> bool:
+        return self.user.is_superuser and self.institution.successor_id is None
+
+    @property
+    def may_consent(self) -> bool:
+        user, institution = self.user, self.institution
+        if self.awaits == Consent.MANAGER:
+            return user.manages_institution and user.works_at(institution.pk)
+        involved = user.pk == institution.succession_proposed_by_id or user.works_at(institution.successor_id)
+        return self.awaits == Consent.EXPERT and user.is_expert and not involved
+
+    @property
+    def may_withdraw(self) -> bool:
+        """Whether the user may refuse the proposal, or take the succession back."""
+        if self.institution.succeeded_at:
+            return self.user.is_superuser
+        return self.awaits is not None and (self.user.may_manage(self.institution) or self.may_consent)
+
+
+def successions_awaiting(user: User) -> list[Institution]:
+    """Return the institutions whose succession waits for this user's consent."""
+    proposed = Institution.objects.filter(succeeded_at=None).exclude(successor=None).select_related("successor")
+    return [each for each in proposed.prefetch_related("people") if SuccessionView(user, each).may_consent]
+
+
+def possible_successors(institution: Institution) -> QuerySet[Institution]:
+    """Return the other institutions that have no successor themselves. So no succession can run in a circle."""
+    return Institution.objects.filter(successor=None).exclude(pk=institution.pk)
+
+
+class Successions:
+    """All successions in force, read with one query."""
+
+    def __init__(self) -> None:
+        in_force = Institution.objects.exclude(succeeded_at=None)
+        self._successors: dict[int, int] = dict(in_force.values_list("pk", "successor"))
+
+    def successors_of(self, institution_id: int) -> Iterator[int]:
+        """Yield the id of its successor, then of that one's, and so on."""
+        while institution_id in self._successors:
+            institution_id = self._successors[institution_id]
+            yield institution_id
+
+    def predecessors_of(self, institution_id: int) -> list[int]:
+        """Return the ids of all that it has succeeded, also through others."""
+        return [each for each in self._successors if institution_id in self.successors_of(each)]
+
+
+def current_entry(tunnel: WindTunnel) -> WindTunnel | None:
+    """Return the entry under which a tunnel takes part today: its own, or its successor's. None if there is none."""
+    found: WindTunnel | None = tunnel
+    while found and found.institution.succeeded_at:
+        found = WindTunnel.objects.filter(continues=found, institution=found.institution.successor_id).first()
+    return found

@@ -1,0 +1,24 @@
+"""What has changed in a plan, item by item and in a few words."""
+
+from collections.abc import Iterable, Mapping
+
+PlanChange = dict[str, str]
+"""The `item`, and its text `before` and `after`."""
+_NAMED_AT_MOST = 8
+
+
+def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list[PlanChange]:
+    """Return the items that differ between two states of a plan."""
+    return [
+        {"item": item, "before": before.get(item, ""), "after": after.get(item, "")}
+        for item in {**before, **after}
+        if before.get(item, "") != after.get(item, "")
+    ]
+
+
+def subjects_in_words(changes: Iterable[PlanChange]) -> str:
+    """Name what the changes are about, without any value: an item of the plan, a participant or an anemometer."""
+    subjects = dict.fromkeys(change["item"].rpartition(": ")[0] or change["item"] for change in changes)
+    named = [subject for subject in subjects if f"Participant {subject}" not in subjects]
+    more = len(named[_NAMED_AT_MOST:])
+    return "; ".join(named[:_NAMED_AT_MOST]) + (f"; and {more} more" if more else "")
