@@ -1,6 +1,7 @@
 """A small network with one round, taken to any state through the real services."""
 
 import datetime
+import re
 
 from django.test import Client
 from rest_framework.test import APIClient
@@ -9,6 +10,7 @@ from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.accounts.services import institutions, invitations, people, tokens, tunnels
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
+from measnet_pt.records.models import Mail
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.services import (
@@ -19,6 +21,7 @@ from measnet_pt.rounds.services import (
     plans,
     reports,
     rounds,
+    submission_links,
     submissions,
 )
 
@@ -135,6 +138,18 @@ class World:
         return submissions.submit(
             **self.by(name), target=target, entry=entry, accept_findings=True, reason=reason
         )[0]
+
+    def link(self, name):
+        """A one-time link for a laboratory, confirmed and sent."""
+        contact = {"institution": self.tunnels[name].institution, "email": f"contact@{name}.example.org"}
+        link = submission_links.request_link(**self.by_coordinator, **contact)
+        submission_links.confirm_link(**self.by("expert"), pk=link.pk, reason="I called them.")
+        return link
+
+    def link_key(self, name):
+        """The latest that was mailed to the laboratory's contact."""
+        mails = Mail.objects.filter(to=f"contact@{name}.example.org", body__contains="/links/")
+        return re.search(r"/links/([\w-]+)/", mails.latest("pk").body)[1]
 
     def submit_all(self, but=()):
         for index in range(len(self.anemometers)):

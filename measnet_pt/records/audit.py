@@ -24,7 +24,7 @@ def record(
         raise RuntimeError("An audit event belongs in the transaction of the write that it records.")
     chain.lock()  # The network's events have no other lock to put them in sequence.
     event = AuditEvent.objects.create(
-        actor=actor,
+        actor=actor if actor and actor.pk else None,  # The holder of a one-time link has no account.
         actor_name=actor.signature if actor else "Command line",
         scope=scope,
         action=action,

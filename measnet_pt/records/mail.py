@@ -17,11 +17,11 @@ LONGEST_WAIT = datetime.timedelta(hours=2)
 logger = logging.getLogger(__name__)
 
 
-def send(addresses: Iterable[str], subject: str, text: str, path: str, *, occasion: str = "") -> None:
+def send(addresses: Iterable[str], subject: str, text: str, path: str | None, *, occasion: str = "") -> None:
     """One mail each, so that nobody learns who else got it. Call it in the transaction of its cause."""
     if occasion and Mail.objects.filter(occasion=occasion).exists():
         return
-    body = f"{text}\n\n{settings.SITE_URL}{path}\n"
+    body = f"{text}\n\n{settings.SITE_URL}{path}\n" if path is not None else f"{text}\n"
     for address in sorted(set(addresses) - {""}):
         mail = Mail.objects.create(to=address, subject=tidy(subject)[:300], body=body, occasion=occasion)
         enqueue(TaskName.MAIL, mail.pk)

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404
 from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
 from measnet_pt.refusals import Conflict, require
+from measnet_pt.rounds.link_holders import link_of
 from measnet_pt.rounds.models import (
     Change,
     Participation,
@@ -24,6 +25,7 @@ from measnet_pt.rounds.models import (
 Action = Literal[
     "nominate", "delete", "copy_plan", "edit_plan", "accept", "open", "send", "receive", "submit", "decide_late",
     "decide_integrity", "close", "publish", "see_integrity", "see_evaluation", "see_key", "edit_customs",
+    "request_link", "confirm_link", "revoke_link",
     "see_review", "check_data", "propose", "decide", "amend_report", "preview_report", "withdraw_report",
     "skip", "withdraw", "cancel", "map_again", "replace_anemometer",
 ]  # fmt: skip
@@ -90,13 +92,27 @@ class Access:
     def sees_figures_of(self, participation: Participation) -> bool:
         return self.unsealed or self.owns(participation)
 
+    @property
+    def by_link(self) -> bool:
+        """Whether the user is the holder of a one-time link, who can accept the plan and submit, and no more."""
+        return self.user.pk is None
+
+    def reads_results_of(self, participation: Participation) -> bool:
+        """A link never reads a result back, so one that goes astray gives none away."""
+        return self.sees_figures_of(participation) and not self.by_link
+
     @cached_property
     def may(self) -> dict[Action, bool]:
-        return {action: self.round.state in rule.states and rule.who(self) for action, rule in _RULES.items()}
+        return {
+            action: self.round.state in r.states and self._has_role(action) for action, r in _RULES.items()
+        }
+
+    def _has_role(self, action: Action) -> bool:
+        return action in ("accept", "submit") if self.by_link else _RULES[action].who(self)
 
     def require(self, action: Action) -> None:
         rule = _RULES[action]
-        require(rule.who(self), rule.denial)
+        require(self._has_role(action), rule.denial)
         if self.round.state not in rule.states:
             raise Conflict(f"This cannot be done while the round is {self.round.state}.")
 
@@ -148,6 +164,15 @@ _RULES: dict[Action, _Rule] = {
         "Only the coordinator or the providing laboratory can do this.",
         (_DRAFT, _OPEN),
     ),
+    "request_link": _Rule(*_COORDINATOR, (_DRAFT, _OPEN)),
+    "confirm_link": _Rule(
+        lambda a: (
+            a.user.is_expert and not a.coordinates and not any(map(a.user.works_with, a.round.coordinators))
+        ),
+        "An expert from outside the coordinator's institution confirms the address.",
+        (_DRAFT, _OPEN),
+    ),
+    "revoke_link": _Rule(lambda a: True, "", (_DRAFT, _OPEN)),  # Whoever can see a link can end it.
     "decide_late": _Rule(*_OVERSEER, (_OPEN,)),
     "decide_integrity": _Rule(
         lambda a: a.provides or a.stands_in_for_provider,
@@ -209,6 +234,9 @@ def rounds_for(user: User) -> QuerySet[Round]:
 
 def access_to(user: User, round_id: int) -> Access:
     """Return the user's roles in a round. Raise `Http404` if there are none."""
+    if link := link_of(user):
+        linked = get_object_or_404(Round.objects.filter(pk=link.round_id), pk=round_id)
+        return Access(user, linked, coordinates=False, takes_part=True)
     round: Any = get_object_or_404(rounds_for(user), pk=round_id)
     return Access(user, round, round.coordinates, round.takes_part)
 

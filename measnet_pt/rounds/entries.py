@@ -101,15 +101,21 @@ class ParsedEntry:
             raise ValidationError({"accept_findings": messages})
 
 
-def parse_entry(entry: Entry, round: Round, anemometer: Anemometer) -> ParsedEntry:
-    """Read what was entered, and check it against the round. Raises `ValidationError` or `InputError`."""
-    _check_typed(entry.typed)
+def parse_entry(
+    entry: Entry, round: Round, anemometer: Anemometer, reading: CertificateReading | None = None
+) -> ParsedEntry:
+    """Read what was entered, and check it against the round. Raises `ValidationError` or `InputError`.
+
+    `reading` is that of the entry's file, if it has been read already.
+    """
+    check_typed(entry.typed)
     typed = dict(entry.typed)
     coverage_factor = typed.pop("coverage_factor", None)
     for name in {"U7", "U10", "U13"} & set(typed):
         typed[name] *= 2 / (coverage_factor or 2)
 
-    entry, reading = _read(entry, coverage_factor, anemometer)
+    if reading is None:
+        entry, reading = _read(entry, coverage_factor, anemometer)
     findings = list(reading.findings)
     if entry.attachment:
         message = (
@@ -159,7 +165,8 @@ def uncertainties_at_nominal_speeds(certificate: Certificate) -> dict[int, float
     return {speed: result.uncertainty_at(speed, speed) for speed in NOMINAL_SPEEDS}
 
 
-def _check_typed(typed: dict[str, Any]) -> None:
+def check_typed(typed: dict[str, Any]) -> None:
+    """Refuse typed numbers that are out of bounds."""
     errors = {}
     for name, value in typed.items():
         try:

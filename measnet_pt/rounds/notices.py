@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import clock, mail
+from measnet_pt.rounds import link_notices
 from measnet_pt.rounds.models import Case, Participation, Report, Round, Shipment, Skip, State
 from measnet_pt.rounds.round_state import RoundState
 
@@ -65,6 +66,7 @@ def late(round: Round, participation: Participation) -> None:
 def closed(round: Round) -> None:
     text = "Please check your data as the site has read them, before the verdicts are published."
     _tell(round, _participants(round), "the round is closed", text, _page(round, "review"))
+    link_notices.closed(round)
     for_experts(round, "the round is evaluated", _page(round, "review"))
 
 
@@ -99,6 +101,7 @@ def case_decided(case: Case, what: str) -> None:
 
 
 def published(report: Report) -> None:
+    link_notices.published(report)
     round = report.round
     what = (
         f"report {report} is published"
@@ -112,6 +115,7 @@ def published(report: Report) -> None:
 
 
 def withdrawn(report: Report) -> None:
+    link_notices.withdrawn(report)
     round = report.round
     text = "An expert has withdrawn it. Please delete your copies, and do not pass it on. The site says why."
     who = _participants(round) | _coordinators(round)
@@ -193,6 +197,7 @@ def remind_of_deadlines() -> None:
             )
             occasion = f"{'overdue' if overdue else 'due'}:{participation.pk}:{deadline}"
             with transaction.atomic():
+                link_notices.remind(participation, text, occasion, overdue=overdue)
                 _tell(
                     round,
                     who,

@@ -12,8 +12,18 @@ from measnet_pt.accounts.services import invitations, tokens
 from measnet_pt.records import drafts
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import documents
+from measnet_pt.rounds.batch_files import read_batch
+from measnet_pt.rounds.batch_matching import BatchChoices
+from measnet_pt.rounds.link_holders import holder_of
 from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.rounds.services import appeals, corrective_actions, follow_ups, plans, submissions
+from measnet_pt.rounds.services import (
+    appeals,
+    batch_drafts,
+    corrective_actions,
+    follow_ups,
+    plans,
+    submissions,
+)
 from tests.support import DATA, points_csv
 from tests.world import PDF, TYPED, day, days_later, upload
 
@@ -99,9 +109,20 @@ class Scene:
             **dict.fromkeys(["submission", "shipment", "attachment_id", "change", "case_id", "step"], 0),
             "code": "P000",
         }
+        self.ids |= {"link_id": world.link("lab").pk, "place": 0}
         world.accept()
         if state != "draft":
             self._run(world.open())
+        self.ids["link_key"] = world.link_key("lab")
+        batches = {
+            name: batch_drafts.keep(
+                user=user,
+                round_id=world.round.pk,
+                batch=read_batch([Upload("S-1.csv", points_csv().encode())], world.anemometers),
+                choices=BatchChoices(),
+            )
+            for name, user in (("", lab), ("link-", holder_of(self.ids["link_key"])[0]))
+        }
         if state in ("closed", "published"):
             submissions.decide_late(
                 **world.by_coordinator, pk=self.ids["submission"], accept=True, reason="Fine."
@@ -117,6 +138,7 @@ class Scene:
         table = Upload("past.csv", (DATA / "small.csv").read_bytes())
         past = {"title": "Past", "ended_on": str(day(-9)), "u_pt_factor": "1", "e_rule": "max"}
         self.drafts = {
+            **{f"{by}{page}": batches[by] for by in batches for page in ("confirm-batch", "batch-item")},
             "confirm": drafts.keep(user=lab, subject=reverse("enter", args=slot), values=TYPED, file=None),
             "confirm-correction": drafts.keep(
                 user=lab, subject=reverse("correct", args=slot), values=TYPED, file=None
@@ -217,6 +239,8 @@ class Scene:
             "POST attachments": {"file": SimpleUploadedFile("c.pdf", PDF + b" 2")},
             "POST submissions": result | {"accept_findings": True, "reason": "Again."},
             "POST preview": result,
+            "POST confirm-link": {"reason": "I called them."},
+            "POST revoke-link": {"reason": "Not needed."},
             "POST corrections": result | {"accept_findings": True, "reason": "Again."},
             "POST preview-correction": result,
             "POST exclusions": {

@@ -51,15 +51,27 @@ def read_certificate(
         source.check_size(data)
         if isinstance(data, bytes) and source.is_pdf(data):
             reading = _from_pdf(data, coverage, anemometer, columns or {})
-        elif _is_json(data, name):
+        elif is_json(data, name):
             reading = _from_json(data, coverage)
         else:
             reading = _from_grids(*grids_of(data), coverage, anemometer, columns or {})
-        if reading.certificate.points:
-            reading.certificate.fit()
-        reading.certificate.line()
+        return _with_a_line(reading, coverage)
     except InputError as error:
         raise error.in_file(name) from None
+
+
+def read_cells(
+    grids: list[Grid], findings: list[Finding], coverage_factor: float | None
+) -> CertificateReading:
+    """Read a certificate from some of a file's cells, such as one sheet. `findings` are those of the file."""
+    coverage = Coverage(coverage_factor)
+    return _with_a_line(_from_grids(grids, findings, coverage, (), {}), coverage)
+
+
+def _with_a_line(reading: CertificateReading, coverage: Coverage) -> CertificateReading:
+    if reading.certificate.points:
+        reading.certificate.fit()
+    reading.certificate.line()
     return replace(reading, findings=(*reading.findings, *coverage.findings()))
 
 
@@ -74,14 +86,15 @@ def certificate_choice(data: bytes | str) -> Choice | None:
 
             found = points_in(document_of(data).pages)
             return choice_for(found.shaped, [], found.text)
-        grids = [] if _is_json(data, "") else grids_of(data)[0]
+        grids = [] if is_json(data, "") else grids_of(data)[0]
         shaped = _points_among(grids, {})
     except InputError:
         return None
     return choice_for(shaped, grids) if shaped else choice_of(data, [SUMMARY]) if grids else None
 
 
-def _is_json(data: bytes | str, name: str) -> bool:
+def is_json(data: bytes | str, name: str) -> bool:
+    """Return whether a file is JSON, by its beginning or by its name."""
     start = data[:200] if isinstance(data, str) else data[:200].decode("latin-1")
     # Byte order marks, and the zeros of UTF-16.
     return start.lstrip("\ufeff\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith("{") or name.lower().endswith(

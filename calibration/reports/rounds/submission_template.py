@@ -1,5 +1,11 @@
 """The workbook that a laboratory fills in. `read_certificate` reads it back."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from openpyxl import Workbook
+
 from calibration.formats.certificates.reader import TEMPLATE_VERSION
 from calibration.reports.kit.sheets import (
     BOLD,
@@ -15,21 +21,56 @@ from calibration.reports.kit.sheets import (
 POINT_ROWS = 30
 
 
+@dataclass(frozen=True)
+class TemplateSheet:
+    """The calibration that one sheet is for. Only the providing laboratory's sheets have a stage."""
+
+    laboratory: str
+    anemometer: str
+    serial_number: str
+    output_unit: str
+    stage: str = ""
+
+
 def submission_template(
     *, round_title: str, laboratory: str, anemometer: str, serial_number: str, output_unit: str
 ) -> bytes:
     """Return the empty workbook for one laboratory's result on one anemometer."""
     workbook = new_workbook()
-    sheet = add_sheet(workbook, "Calibration", [30, 19, 19, 19, 19])
+    _add_form(
+        workbook,
+        "Calibration",
+        round_title,
+        TemplateSheet(laboratory, anemometer, serial_number, output_unit),
+    )
+    return to_bytes(workbook)
+
+
+def round_template(round_title: str, sheets: Sequence[TemplateSheet]) -> bytes:
+    """Return the empty workbook for all of one laboratory's results in a round, with a sheet for each."""
+    workbook = new_workbook()
+    tunnels = list(dict.fromkeys(each.laboratory for each in sheets))
+    for each in sheets:
+        label = re.sub(r"[^\w -]", "_", each.anemometer)[:14].strip()  # What a tab's name can hold.
+        tunnel = f"({tunnels.index(each.laboratory) + 1})" if tunnels[1:] else ""
+        name = " ".join(filter(None, (label, each.stage.partition(" ")[0].lower(), tunnel)))
+        _add_form(workbook, name, round_title, each)
+    return to_bytes(workbook)
+
+
+def _add_form(workbook: Workbook, name: str, round_title: str, subject: TemplateSheet) -> None:
+    output_unit = subject.output_unit
+    sheet = add_sheet(workbook, name, [30, 19, 19, 19, 19])
     sheet.sheet_view.showGridLines = False
     write(sheet, 1, 1, "Calibration result for a proficiency test", TITLE)
     write(sheet, 2, 1, "Fill in the yellow cells that apply. The slope and offset, or the table, are needed.")
 
     known: list[tuple[str, str | int]] = [
         ("Round", round_title),
-        ("Laboratory", laboratory),
-        ("Anemometer", anemometer),
-        ("Serial number", serial_number),
+        ("Laboratory", subject.laboratory),
+        *([("Stage", subject.stage)] if subject.stage else []),
+        ("Anemometer", subject.anemometer),
+        ("Serial number", subject.serial_number),
         ("Template version", TEMPLATE_VERSION),
     ]
     asked: list[tuple[str, int | None]] = [
@@ -63,4 +104,3 @@ def submission_template(
     for below in range(row + 4, row + 4 + POINT_ROWS):
         for column in range(1, len(headings) + 1):
             write(sheet, below, column, None, editable=True)
-    return to_bytes(workbook)

@@ -43,6 +43,12 @@ class Migration(migrations.Migration):
                     models.JSONField(default=list, help_text="What was read, so that no file is read twice."),
                 ),
                 (
+                    "choices",
+                    models.JSONField(
+                        default=dict, help_text="The wind tunnel, stage and matches that were chosen."
+                    ),
+                ),
+                (
                     "outcome",
                     models.JSONField(help_text="What became of each item, once it is confirmed.", null=True),
                 ),
@@ -95,7 +101,11 @@ class Migration(migrations.Migration):
                 (
                     "key_sha256",
                     models.CharField(
-                        help_text="Null while no key works.", max_length=64, null=True, unique=True
+                        blank=True,
+                        help_text="Null while no key works.",
+                        max_length=64,
+                        null=True,
+                        unique=True,
                     ),
                 ),
                 ("valid_until", models.DateField(null=True)),

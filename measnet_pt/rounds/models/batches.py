@@ -18,6 +18,7 @@ class BatchDraft(models.Model):
     user = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     link = models.ForeignKey(SubmissionLink, models.CASCADE, null=True, related_name="drafts")
     items = models.JSONField(default=list, help_text="What was read, so that no file is read twice.")
+    choices = models.JSONField(default=dict, help_text="The wind tunnel, stage and matches that were chosen.")
     outcome = models.JSONField(null=True, help_text="What became of each item, once it is confirmed.")
     created_at = models.DateTimeField(default=clock.now, db_index=True)
 

@@ -20,7 +20,9 @@ class SubmissionLink(PrivateRecord):
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     requested_at = models.DateTimeField(default=clock.now)
     confirmed_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
-    key_sha256 = models.CharField(max_length=64, null=True, unique=True, help_text="Null while no key works.")
+    key_sha256 = models.CharField(
+        max_length=64, null=True, blank=True, unique=True, help_text="Null while no key works."
+    )
     valid_until = models.DateField(null=True)
     revoked_at = models.DateTimeField(null=True)
 

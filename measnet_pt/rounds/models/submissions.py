@@ -56,6 +56,10 @@ class Submission(Evidence):
     def __str__(self) -> str:
         return f"Submission {self.pk}"
 
+    @property
+    def submitter(self) -> str:
+        return str(self.submitted_by or f"{self.link_address}, by one-time link")
+
     @cached_property
     def certificate(self) -> Certificate:
         return from_document(Certificate, self.document)

@@ -9,6 +9,7 @@ from measnet_pt.rounds.pages.circulation_steps import circulation_steps
 from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import RoundView, SeenIntegrity
+from measnet_pt.rounds.queries.submission_links import LinksView
 from measnet_pt.web.filters import day
 from measnet_pt.web.next_steps import Step
 
@@ -16,7 +17,15 @@ from measnet_pt.web.next_steps import Step
 def next_steps(seen: RoundView) -> list[Step]:
     return [
         Step(text, button, reverse(route, args=[seen.round.pk]), urgent)
-        for role in (_as_participant, circulation_steps, _as_provider, _as_nominator, _as_overseer, _in_review)
+        for role in (
+            _as_participant,
+            circulation_steps,
+            _as_provider,
+            _as_nominator,
+            _as_overseer,
+            _for_links,
+            _in_review,
+        )
         for text, button, route, urgent in role(seen)
     ]
 
@@ -138,6 +147,17 @@ def _as_overseer(seen: RoundView) -> _Steps:
         if not seen.access.coordinates:
             text += " The coordinator cannot close the round now, but you can."
         yield text, "Close the round", "close", False
+
+
+def _for_links(seen: RoundView) -> _Steps:
+    if not (seen.may["request_link"] or seen.may["confirm_link"]):
+        return
+    view = LinksView(seen)
+    if waiting := [each.institution for each in view.links if each.may_confirm]:
+        yield f"A one-time link for {_names(waiting)} waits for you.", "Confirm the address", "links", False
+    if not seen.plan_gaps and (unreached := view.out_of_reach):
+        text = f"Nobody can sign in for {_names(unreached)}. They need an account or a one-time link."
+        yield text, "Ask for a link", "request-link", False
 
 
 def _in_review(seen: RoundView) -> _Steps:

@@ -24,6 +24,7 @@ from measnet_pt.rounds.forms.plans import (
 from measnet_pt.rounds.models import Participation, Round, State
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries.rounds import RoundView, by_pk
+from measnet_pt.rounds.queries.submission_links import LinksView
 from measnet_pt.rounds.services import plans
 from measnet_pt.web.filters import day
 from measnet_pt.web.forms import Form
@@ -51,11 +52,12 @@ class ParticipantRow:
     withdrawn: bool
     awaits_acceptance: bool
     """This and `accepted` are both false where the user may not know."""
+    by_link: bool
     contributes: bool | None
     """None until it is settled, and where the user may not know."""
 
 
-def _participant_row(seen: RoundView, participation: Participation) -> ParticipantRow:
+def _participant_row(seen: RoundView, participation: Participation, links: LinksView) -> ParticipantRow:
     accepted, imported = seen.acceptance_of(participation), seen.round.imported
     return ParticipantRow(
         participation,
@@ -63,6 +65,7 @@ def _participant_row(seen: RoundView, participation: Participation) -> Participa
         accepted=bool(accepted),
         withdrawn=seen.withdrawal_of(participation) is not None,
         awaits_acceptance=accepted is False and not imported,
+        by_link=participation.institution_id in links.linked,
         contributes=seen.contribution_of(participation) if accepted or imported else None,
     )
 
@@ -70,7 +73,7 @@ def _participant_row(seen: RoundView, participation: Participation) -> Participa
 @require_safe
 @round_page("plan")
 def show(page: Page) -> HttpResponse:
-    seen, round = page.seen, page.round
+    seen, round, links = page.seen, page.round, LinksView(page.seen)
 
     def shown(name: str) -> str:
         value = getattr(round, name)
@@ -82,9 +85,10 @@ def show(page: Page) -> HttpResponse:
         ]
         for legend, names in plan.SECTIONS.items()
     }
-    participants = [_participant_row(seen, each) for each in seen.participations]
+    participants = [_participant_row(seen, each, links) for each in seen.participations]
     return page.show(
         "plans/show",
+        links=links,
         sections=sections,
         participants=participants,
         replaceable=[each for each in seen.anemometers if seen.may_replace(each)],
@@ -128,6 +132,10 @@ def copy(page: Page) -> HttpResponse:
 
 @round_page("plan", "accept")
 def accept(page: Page) -> HttpResponse:
+    return ask_for_acceptance(page)
+
+
+def ask_for_acceptance(page: Page, template: str = "form") -> HttpResponse:
     form = bind(
         page.request,
         AcceptForm,
@@ -147,6 +155,7 @@ def accept(page: Page) -> HttpResponse:
         form,
         lambda values: plans.accept_plan(**page.acting, **values),
         "You have accepted the plan.",
+        template,
         title="Accept the plan",
         lead=lead,
         button="Accept",

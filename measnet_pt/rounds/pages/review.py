@@ -7,6 +7,7 @@ from calibration.reports.rounds.wording import changes_in_words
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries.cases import cases_for
 from measnet_pt.rounds.queries.review import ReviewView
+from measnet_pt.rounds.queries.submission_links import LinksView
 
 
 @require_safe
@@ -33,4 +34,5 @@ def show(page: Page) -> HttpResponse:
         own_cases=[each for each in published.values() if each.own],
         changes=[(each, changes_in_words(each.effect) if each.effect else []) for each in review.changes],
         rows=rows,
+        linked=LinksView(seen).linked,
     )

@@ -15,6 +15,7 @@ from measnet_pt.rounds import entries
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.forms.submissions import AttachForm, ConfirmForm, EntryForm, LateForm
 from measnet_pt.rounds.pages.base import Page, round_page
+from measnet_pt.rounds.pages.batches import upload_context
 from measnet_pt.rounds.pages.certificate_preview import certificate_context, preview_context
 from measnet_pt.rounds.queries.absences import AbsenceView
 from measnet_pt.rounds.queries.rounds import SeenSlot
@@ -35,6 +36,7 @@ def show(page: Page) -> HttpResponse:
         everyone=list(rows.values()) if seen.access.oversees else [],
         own=own,
         absences=AbsenceView(seen),
+        **upload_context(page),
     )
 
 

@@ -4,6 +4,7 @@ from measnet_pt.rounds.pages import (
     absences,
     anemometer_imports,
     appeals,
+    batches,
     cases,
     changes,
     circulation,
@@ -16,6 +17,7 @@ from measnet_pt.rounds.pages import (
     imports,
     integrity,
     late_results,
+    link_holders,
     plans,
     replacements,
     reports,
@@ -23,6 +25,7 @@ from measnet_pt.rounds.pages import (
     rounds,
     schedule,
     standings,
+    submission_links,
     submissions,
 )
 
@@ -70,6 +73,14 @@ _in_a_round = [
     path("integrity/decide/", integrity.decide_step_1, name="decide-step-1"),
     path("integrity/<int:pk>/", integrity.decide_integrity, name="decide-integrity"),
     path("submissions/", submissions.show, name="submissions"),
+    path("submissions/batch/", batches.upload, name="batch"),
+    path("submissions/batch/<uuid:draft_id>/", batches.confirm, name="confirm-batch"),
+    path("submissions/batch/<uuid:draft_id>/<int:place>/", batches.item, name="batch-item"),
+    path("links/", submission_links.show, name="links"),
+    path("links/add/", submission_links.request_link, name="request-link"),
+    path("links/<int:link_id>/confirm/", submission_links.confirm_link, name="confirm-link"),
+    path("links/<int:link_id>/send/", submission_links.send_again, name="send-link"),
+    path("links/<int:link_id>/revoke/", submission_links.revoke_link, name="revoke-link"),
     path("submissions/<int:pk>/", submissions.submission, name="submission"),
     path("submissions/<int:pk>/attach/", submissions.attach, name="attach"),
     path("submissions/late/", late_results.decide, name="decide-late-results"),
@@ -111,6 +122,14 @@ _in_a_case = [
     path("follow-up/<uuid:draft_id>/", follow_ups.confirm_follow_up, name="confirm-follow-up"),
 ]
 
+_behind_a_link = [
+    path("", link_holders.start, name="link"),
+    path("plan.pdf", link_holders.plan_pdf, name="link-plan"),
+    path("template.xlsx", link_holders.template, name="link-template"),
+    path("<uuid:draft_id>/", link_holders.confirm, name="link-confirm-batch"),
+    path("<uuid:draft_id>/<int:place>/", link_holders.item, name="link-batch-item"),
+]
+
 routes = [
     path("", home.show, name="home"),
     path("rounds/start/", rounds.start, name="start"),
@@ -118,6 +137,7 @@ routes = [
     path("rounds/import/<uuid:draft_id>/", imports.confirm, name="confirm-import"),
     path("rounds/<int:round_id>/", include(_in_a_round)),
     path("cases/<int:case_id>/", include(_in_a_case)),
+    path("links/<slug:link_key>/", include(_behind_a_link)),
     path("standing/", standings.show, name="standing"),
     path("standing/institutions/<int:pk>/", standings.show, name="standing-of"),
 ]

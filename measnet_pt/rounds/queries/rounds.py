@@ -67,7 +67,7 @@ class SeenSubmission:
     anemometer: Anemometer
     stage: Stage
     revision: int
-    submitted_by: User
+    submitted_by: str
     submitted_at: datetime.datetime
     late: bool
     late_decision: LateDecision | None
@@ -346,13 +346,13 @@ class RoundView:
                 anemometer=slot.anemometer,
                 stage=slot.stage,
                 revision=each.revision,
-                submitted_by=each.submitted_by,
+                submitted_by=each.submitter,
                 submitted_at=each.submitted_at,
                 late=each.late,
                 late_decision=getattr(each, "late_decision", None),
                 status=slot.status_of(each),
                 receipt=each.receipt,
-                content=each if self.access.sees_figures_of(slot.participation) else None,
+                content=each if self.access.reads_results_of(slot.participation) else None,
             )
             for each in slot.revisions
         ]
@@ -388,6 +388,10 @@ class RoundView:
 
     def submission(self, pk: int) -> SeenSubmission:
         return by_pk(self.submissions, pk)
+
+    @property
+    def may_submit_results(self) -> bool:
+        return self.may["submit"] and any(map(self._round_state.has_accepted, self.own_participations))
 
     def may_revise(self, submission: SeenSubmission) -> bool:
         return self.slot(submission.participation.pk, submission.anemometer.pk, submission.stage).may_submit

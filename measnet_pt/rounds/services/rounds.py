@@ -11,6 +11,7 @@ from measnet_pt.rounds import notices, preconditions
 from measnet_pt.rounds.access import lock, require_may_start_round
 from measnet_pt.rounds.models import Round, State
 from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.services import submission_links
 from measnet_pt.rounds.services.evaluations import evaluate_and_close
 from measnet_pt.rounds.services.plans import changing_plan, copy_plan, require_printable_plan
 
@@ -87,6 +88,7 @@ def open_round(*, user: User, round_id: int) -> Round:
     summary = f"Opened the round with version {round.plan_version} of the plan. Its conventions are frozen."
     audit.record(user, round.scope, "round.opened", summary, for_everyone=True)
     notices.opened(round)
+    submission_links.send_on_opening(round)
     return round
 
 

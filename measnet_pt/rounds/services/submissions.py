@@ -17,7 +17,7 @@ from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload, checksum
 from measnet_pt.refusals import Conflict, require, require_reason
-from measnet_pt.rounds import notices, preconditions
+from measnet_pt.rounds import link_notices, notices, preconditions
 from measnet_pt.rounds.access import Access, access_to, lock
 from measnet_pt.rounds.entries import Entry, ParsedEntry, parse_entry
 from measnet_pt.rounds.models import Anemometer, Attachment, LateDecision, Participation, Stage, Submission
@@ -90,13 +90,44 @@ def submit(
             changes.require_changeable(access.round, slot.anemometer, slot)
         preview = _preview(slot, others, parsed, action)
         submission = same or _revise(access, slot, entry, preview, accept_findings, reason)
+        if submission.late and not same and slot.anemometer not in RoundState(access.round).discarded:
+            notices.late(access.round, slot.participation)
         if action == "propose" and not same:
             changes.record_proposal(
                 access, slot.anemometer, slot.participation, submission.reason, submission
             )
         for pdf in filter(None, (entry.attachment, certificate_pdf)):
-            _attach(access, submission, pdf)
+            attach(access, submission, pdf)
         return submission, same is None
+
+
+def preview_parsed(
+    access: Access, target: SlotChoice, parsed: ParsedEntry
+) -> tuple[SubmissionPreview, Submission | None]:
+    """Return what an entry of a batch would be stored as, and the revision that it may be compared with."""
+    slot, others = _slot(access, target, "submit")
+    return _preview(slot, others, parsed, "submit"), slot.latest if _comparable(access, slot) else None
+
+
+def submit_previewed(
+    access: Access, target: SlotChoice, preview: SubmissionPreview, accept_findings: bool, reason: str
+) -> Submission:
+    """Store an entry of a batch. The caller has held the round's lock since the preview, and tells of late results."""
+    slot, _ = _slot(access, target, "submit")
+    return _revise(access, slot, preview.entry, preview, accept_findings, reason)
+
+
+def _comparable(access: Access, slot: Slot) -> bool:
+    """A link must not confirm a guess at figures that came in another way."""
+    return not access.by_link or (slot.latest is not None and slot.latest.link_address == access.user.email)
+
+
+def repeated_line(stage: Stage, anemometer: Anemometer) -> Finding:
+    """Return the warning that a result has the line of another calibration."""
+    return Finding(
+        "repeated_line",
+        f"Slope and offset are exactly those of your {stage.label.lower()} of {anemometer}. Is this the right file?",
+    )
 
 
 def _require_in_round(round_id: int, anemometer: Anemometer) -> None:
@@ -119,7 +150,7 @@ def _slot(access: Access, target: SlotChoice, action: SubmissionAction) -> tuple
         raise ValidationError({"stage": "Only the providing laboratory makes a last calibration."})
     if action == "submit":
         preconditions.refuse_if(preconditions.against_submitting(round_state, slot.participation))
-    return slot, list(slots.values())
+    return slot, [each for each in slots.values() if _comparable(access, each)]
 
 
 def _preview(
@@ -127,11 +158,7 @@ def _preview(
 ) -> SubmissionPreview:
     line = parsed.certificate.line()
     repeats = [
-        Finding(
-            "repeated_line",
-            f"Slope and offset are exactly those of your {other.stage.label.lower()} of {other.anemometer}. "
-            "Is this the right file?",
-        )
+        repeated_line(other.stage, other.anemometer)
         for other in others
         if other.latest and other.latest.certificate.line() == line
     ]
@@ -166,8 +193,6 @@ def _revise(
         original_name=entry.original.name if entry.original else "",
     )
     submission.save()
-    if submission.late and slot.anemometer not in RoundState(access.round).discarded:
-        notices.late(access.round, slot.participation)
     what = (
         f"the {slot.stage.label.lower()} of " if len(access.round.stages_of(slot.participation)) > 1 else ""
     )
@@ -191,7 +216,8 @@ def new_submission(
 ) -> Submission:
     """Return a submission that is not yet saved. Its receipt commits to its content without showing it."""
     submission = Submission(
-        submitted_by=user,
+        submitted_by=user if user.pk else None,
+        link_address="" if user.pk else user.email,
         participation=participation,
         anemometer=anemometer,
         document=to_document(certificate),
@@ -209,7 +235,7 @@ def attach_certificate(*, user: User, round_id: int, pk: int, file: Upload) -> A
     view = RoundView(lock(user, round_id, "submit"))
     submission = view.submission(pk).unsealed()
     _require_pdf(file, "file")
-    return _attach(view.access, submission, file)
+    return attach(view.access, submission, file)
 
 
 def _require_pdf(file: Upload, field: str) -> None:
@@ -217,7 +243,8 @@ def _require_pdf(file: Upload, field: str) -> None:
         raise ValidationError({field: f"“{file.name}” is not a PDF."})
 
 
-def _attach(access: Access, submission: Submission, file: Upload) -> Attachment:
+def attach(access: Access, submission: Submission, file: Upload) -> Attachment:
+    """Keep a PDF with a submission, once. The caller holds the round's lock."""
     attachment: Attachment
     attachment, new = Attachment.objects.get_or_create(
         submission=submission, file=files.store(file), defaults={"name": file.name}
@@ -268,4 +295,5 @@ def record_late_decision(
         f"revision {submission.revision}, unseen: {decision.reason}"
     )
     audit.record(user, view.round.scope, "late.decided", summary, readers=submission.participation.readers)
+    link_notices.late_decided(decision)
     return decision

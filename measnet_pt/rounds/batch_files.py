@@ -1,0 +1,145 @@
+"""From the files that a laboratory uploads together to the calibrations in them. Nothing here writes."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from django.core.exceptions import ValidationError
+
+from calibration.certificate import Certificate
+from calibration.errors import Fault, InputError
+from calibration.formats.certificates import several
+from calibration.formats.certificates.points.roles import ColumnUse
+from calibration.formats.certificates.reader import CertificateReading
+from calibration.formats.files.source import MAX_UNPACKED_BYTES, is_pdf, tidy
+from calibration.input_findings import Finding
+from measnet_pt.records.files import Upload
+from measnet_pt.rounds.models import Anemometer
+
+MAX_FILES = 100
+MAX_ITEMS = 200
+MAX_SECONDS = 45
+"""After this time no further file is begun. One PDF has its own limit."""
+
+_OUT_OF_TIME = Fault(f"The other files took more than {MAX_SECONDS} seconds to read. Upload this one again.")
+
+
+@dataclass(frozen=True)
+class BatchItem:
+    """One calibration as it was read, or a file that could not be read. A draft keeps it as JSON."""
+
+    file: str
+    """With its folders, if it came in a zip file."""
+    sha256: str = ""
+    is_pdf: bool = False
+    sheet: str | None = None
+    row: int | None = None
+    certificate: Certificate | None = None
+    findings: tuple[Finding, ...] = ()
+    columns: tuple[ColumnUse, ...] = ()
+    page: int | None = None
+    faults: tuple[Fault, ...] = ()
+    laboratory: str | None = None
+    stage: str | None = None
+    """This and `laboratory` are as the round's template states them."""
+
+    def __str__(self) -> str:
+        return f"{self.file}, {self.part}" if self.part else self.file
+
+    @property
+    def part(self) -> str:
+        """Where in its file it stands, if the file holds several calibrations."""
+        return ", ".join(
+            filter(None, (self.sheet and f"sheet “{self.sheet}”", self.row and f"row {self.row}"))
+        )
+
+    @property
+    def reading(self) -> CertificateReading | None:
+        if self.certificate is None:
+            return None
+        return CertificateReading(self.certificate, self.findings, self.columns, self.page)
+
+
+@dataclass(frozen=True)
+class Batch:
+    items: list[BatchItem]
+    contents: dict[str, bytes]
+    """The files that can be submitted or attached, by checksum."""
+
+    def upload_of(self, item: BatchItem) -> Upload:
+        return Upload(item.file.rpartition("/")[2], self.contents[item.sha256])
+
+
+def read_batch(
+    uploads: Sequence[Upload], anemometers: Sequence[Anemometer], coverage_factor: float | None = None
+) -> Batch:
+    """Read each file once, those in zip files too. A file that cannot be read becomes an item with faults."""
+    if len(uploads) > MAX_FILES:
+        raise ValidationError({"files": f"Give at most {MAX_FILES} files at a time."})
+    files = list(_unpacked(uploads))
+    expected = [each.serial_number for each in anemometers], [each.label for each in anemometers]
+    parts: dict[Upload, list[several.Part]] = {}
+    end = time.monotonic() + MAX_SECONDS
+    # Tables come first, so that slow PDFs cannot use up their time.
+    for file in sorted((e for e in files if isinstance(e, Upload)), key=lambda each: is_pdf(each.content)):
+        if file not in parts:
+            in_time = time.monotonic() < end
+            parts[file] = (
+                several.read_parts(file.content, file.name, *expected, coverage_factor)
+                if in_time
+                else [several.Part(faults=(_OUT_OF_TIME,))]
+            )
+    items: list[BatchItem] = []
+    for each in files:
+        items += [_item(each, part) for part in parts[each]] if isinstance(each, Upload) else [each]
+    if len(items) > MAX_ITEMS:
+        raise ValidationError({"files": f"These files hold more than the limit of {MAX_ITEMS} calibrations."})
+    useful = {item.sha256 for item in items if item.certificate or item.is_pdf}
+    return Batch(items, {sha256: file.content for file in parts if (sha256 := file.sha256) in useful})
+
+
+def _unpacked(uploads: Sequence[Upload]) -> Iterator[Upload | BatchItem]:
+    """Yield each file, or an item with the fault that kept it from being unpacked."""
+    files_left, bytes_left = MAX_FILES - len(uploads), MAX_UNPACKED_BYTES
+    for upload in uploads:
+        try:
+            archive = several.archive_in(upload.content)
+            names = several.names_in(archive) if archive else []
+            if len(names) - 1 > files_left:
+                raise InputError(f"With this zip file, there are more than the limit of {MAX_FILES} files.")
+        except InputError as error:
+            yield BatchItem(upload.name, faults=error.faults)
+            continue
+        if archive is None:
+            yield upload
+            continue
+        files_left -= len(names) - 1
+        for name in names:
+            shown = tidy(name)[-200:]
+            try:
+                if bytes_left <= 0:
+                    raise InputError(f"The zip files unpack to more than {MAX_UNPACKED_BYTES // 2**20} MB.")
+                content = several.unpack(archive, name)
+            except InputError as error:
+                yield BatchItem(shown, faults=error.faults)
+            else:
+                bytes_left -= len(content)
+                yield Upload(shown, content)
+
+
+def _item(file: Upload, part: several.Part) -> BatchItem:
+    reading = part.reading
+    return BatchItem(
+        file=file.name,
+        sha256=file.sha256,
+        is_pdf=is_pdf(file.content),
+        sheet=part.sheet,
+        row=part.row,
+        certificate=reading.certificate if reading else None,
+        findings=reading.findings if reading else (),
+        columns=reading.columns if reading else (),
+        page=reading.page if reading else None,
+        faults=part.faults,
+        laboratory=part.laboratory,
+        stage=part.stage,
+    )
