@@ -1,15 +1,12 @@
 """The anemometers as one case: its forms, its papers, and the chasing."""
 
-import io
-
-import pdfplumber
-
 from measnet_pt.records.models import Mail
 from measnet_pt.rounds import circulation_notices
 from measnet_pt.rounds.models import Shipment
 from measnet_pt.rounds.pages.next_steps import next_steps
 from measnet_pt.rounds.services import absences
 from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
+from tests.support import pdf_text
 from tests.world import day, days_later
 
 
@@ -27,11 +24,6 @@ def told(subject):
 
 def lines(world, name):
     return " ".join(step.text for step in next_steps(seen_by(world, name)))
-
-
-def text_of(response):
-    with pdfplumber.open(io.BytesIO(response.content)) as pdf:
-        return " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
 
 
 def test_a_case_travels_by_one_form_each_way_and_damage_is_chased_and_corrected(running):
@@ -117,8 +109,8 @@ def test_the_papers_give_serial_numbers_and_values_before_and_after_sending(runn
     invoice = lab.get(f"{url}pro-forma-invoice.pdf")
     assert invoice["Content-Disposition"] == before["Content-Disposition"]
     expected = ("S-1", "S-2", "#Utopia", "1200.10 EUR", "Total 2 2000.30 EUR", "Cart 7", "Temporary export")
-    assert [each for each in expected if each not in text_of(invoice)] == []
-    assert "Total 2 1.250" in text_of(lab.get(f"{url}packing-list.pdf"))
+    assert [each for each in expected if each not in pdf_text(invoice.content)] == []
+    assert "Total 2 1.250" in pdf_text(lab.get(f"{url}packing-list.pdf").content)
 
     arrived = lab.post(f"{url}receive/", {"items": items[:1]}, format="json").json()["shipments"]
     assert [each["received_on"] for each in arrived] == [str(day(0)), None]
