@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from django.db import models
+from django.utils import timezone
 
 from calibration.proficiency.drift import Drift, drift
 from calibration.proficiency.inputs import natural_order
@@ -29,6 +30,7 @@ from measnet_pt.rounds.models import (
     Submission,
     Withdrawal,
 )
+from measnet_pt.rounds.schedule import deadline_in_force
 
 LONGEST_TRANSIT = datetime.timedelta(days=14)
 
@@ -268,10 +270,35 @@ class RoundState:
     def deadline_for(
         self, participation: Participation, anemometer: Anemometer, stage: str = Stage.FIRST
     ) -> datetime.date | None:
-        """Return the last day for a result. A replacement travels outside the schedule, so it is due with the last."""
-        if anemometer.pk in self.replacements:
-            return self.round.results_due
-        return self.round.deadline_of(participation, stage)
+        """Return the last day for a result. A replacement travels outside the schedule, so it is due with the last.
+
+        A shortened deadline holds only once the laboratory has had the anemometer for long enough.
+        """
+        round = self.round
+        if anemometer.pk in self.replacements or stage == Stage.LAST:
+            planned, former = round.results_due, round.former_results_due
+        else:
+            planned, former = round.deadline_of(participation), participation.former_deadline
+        if planned is None or former is None:
+            return planned
+        since = self._has_had_since(participation, anemometer, stage)
+        return deadline_in_force(planned, former, since or clock.today())
+
+    def _has_had_since(
+        self, participation: Participation, anemometer: Anemometer, stage: str
+    ) -> datetime.date | None:
+        """Return the day on which the anemometer came for this calibration, or None if it has not come yet."""
+        if participation.pk == self.round.providing_laboratory_id and stage == Stage.FIRST:
+            replacement = self.replacements.get(anemometer.pk)
+            since = replacement.made_at if replacement else self.round.opened_at
+            return timezone.localdate(since) if since else None
+        return self._arrivals.get((participation.pk, anemometer.pk))
+
+    @cached_property
+    def _arrivals(self) -> dict[tuple[int, int], datetime.date]:
+        """The latest day of arrival, by recipient and anemometer."""
+        arrived = (each for each in self.shipments if each.received_on)
+        return {(each.recipient_id, each.anemometer_id): each.received_on for each in arrived}
 
     def waiver_of(self, slot: Slot) -> Waiver | None:
         """Return why nobody waits for this calibration, or None if it is asked for."""
