@@ -44,7 +44,7 @@ def damaged(round: Round, anemometers: Iterable[Anemometer]) -> None:
 
 
 def damage_withdrawn(round: Round, anemometer: Anemometer) -> None:
-    text = f"A report of damage to {anemometer} has been corrected: it had arrived in good order."
+    text = f"A report of damage to {anemometer} was made by mistake, and is withdrawn."
     who = _coordinator(round) | _at(round.providing_laboratory)
     _tell(round, who, "a report of damage is withdrawn", text, page="round")
 

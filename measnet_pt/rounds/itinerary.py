@@ -126,8 +126,11 @@ class Itinerary:
             return {}
         held: dict[Participation, list[Anemometer]] = {}
         served = set()
+        reports = self._state.damage_reports
+        damaged = {(each.participation, each.anemometer) for each in reports if not each.withdrawn}
         for place in self._state.whereabouts:
-            if place.anemometer in self._state.discarded:
+            left_behind = not place.under_way and (place.holder, place.anemometer) in damaged
+            if left_behind or place.anemometer in self._state.discarded:
                 continue
             served.add(place.under_way.recipient if place.under_way else place.holder)
             if not place.under_way and place.due:

@@ -118,6 +118,8 @@ def against_removing_participant(
 
 def against_removing_anemometer(round_state: RoundState, anemometer: Anemometer) -> str | None:
     recorded = (anemometer.submissions, anemometer.shipments, anemometer.decisions, anemometer.skips)
+    if anemometer.damage_reports.exists():
+        return f"{anemometer} has a report of damage. The providing laboratory can discard it in step 1."
     if anemometer.pk in round_state.replacements or any(each.exists() for each in recorded):
         return f"{anemometer} has results or shipments. The providing laboratory can discard it in step 1."
     return None

@@ -19,6 +19,7 @@ from measnet_pt.rounds import plan
 from measnet_pt.rounds.models import (
     Anemometer,
     Change,
+    DamageReport,
     IntegrityDecision,
     Participation,
     Replacement,
@@ -323,6 +324,11 @@ class RoundState:
         return list(found.select_related("anemometer", "sender__institution", "recipient__institution"))
 
     @cached_property
+    def damage_reports(self) -> list[DamageReport]:
+        found = DamageReport.objects.filter(anemometer__round=self.round)
+        return list(found.select_related("anemometer", "participation__institution"))
+
+    @cached_property
     def whereabouts(self) -> list[Whereabouts]:
         provider = self.round.providing_laboratory
         if provider is None or self.round.opened_at is None:
@@ -353,6 +359,7 @@ class RoundState:
         )
         latest = {decision.anemometer_id: decision for decision in decisions}
         damaged = [shipment.anemometer_id for shipment in self.shipments if shipment.damaged]
+        damaged += [report.anemometer_id for report in self.damage_reports if not report.withdrawn]
         return [
             IntegrityCheck(
                 anemometer=each,

@@ -232,6 +232,7 @@ class Scene:
                 "items[0]anemometer": self.ids["anemometer"],
                 "items[0]condition": "good",
             },
+            "POST damage-reports": {"anemometer": self.anemometers[1].pk, "remarks": "It fell."},
             "POST cancel-consignment": {"reason": "Not yet."},
             "POST correct-arrival": {"condition": "good", "reason": "A slip."},
             "POST decide-late": {"accept": True, "reason": "Fine."},

@@ -1,6 +1,6 @@
 """Forms for the circulation: shipments of the anemometers between the laboratories."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django import forms
@@ -16,8 +16,8 @@ from measnet_pt.web.forms import DateField, Form
 _ABSENT = "absent"
 
 
-def _remark_field(anemometer: Anemometer) -> forms.CharField:
-    return forms.CharField(label=f"Remark on {anemometer}", max_length=2000, required=False)
+def _remark_field(anemometer: Anemometer, initial: str = "") -> forms.CharField:
+    return forms.CharField(label=f"Remark on {anemometer}", max_length=2000, required=False, initial=initial)
 
 
 class SendForm(RowsForm):
@@ -35,16 +35,21 @@ class SendForm(RowsForm):
         required=False,
     )
 
-    def __init__(self, *args: Any, places: Sequence[Whereabouts], **options: Any) -> None:
+    def __init__(
+        self, *args: Any, places: Sequence[Whereabouts], damage: Mapping[Anemometer, str], **options: Any
+    ) -> None:
         super().__init__(*args, **options)
         self.places = places
         self.offer("anemometers", Anemometer.objects.filter(pk__in=[each.anemometer.pk for each in places]))
         for anemometer in (each.anemometer for each in places):
             condition = forms.ChoiceField(
-                choices=Condition.choices, label=f"Condition of {anemometer}", required=False
+                choices=Condition.choices,
+                label=f"Condition of {anemometer}",
+                required=False,
+                initial=Condition.DAMAGED if anemometer in damage else None,
             )
             self.add_cell("condition", anemometer.pk, condition)
-            self.add_cell("remarks", anemometer.pk, _remark_field(anemometer))
+            self.add_cell("remarks", anemometer.pk, _remark_field(anemometer, damage.get(anemometer, "")))
 
     def rows(self) -> Iterator[dict[str, Any]]:
         boxes = {str(box.data["value"]): box for box in self["anemometers"]}
@@ -56,10 +61,10 @@ class SendForm(RowsForm):
         values = self.cleaned_data
         inspections = {
             each: Inspection(values[f"condition_{each.pk}"], values[f"remarks_{each.pk}"])
-            for each in values["anemometers"]
+            for each in (place.anemometer for place in self.places)
         }
         shipment = {name: values[name] for name in self.base_fields}
-        in_order = [each.anemometer for each in self.places if each.anemometer in inspections]
+        in_order = [each.anemometer for each in self.places if each.anemometer in values["anemometers"]]
         return shipment | {"anemometers": in_order, "inspections": inspections}
 
 

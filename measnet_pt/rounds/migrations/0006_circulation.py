@@ -72,6 +72,40 @@ class Migration(migrations.Migration):
             field=models.TextField(blank=True, max_length=2000),
         ),
         migrations.CreateModel(
+            name="DamageReport",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("sequence", models.PositiveBigIntegerField(db_index=True, editable=False)),
+                ("reported_on", models.DateField()),
+                ("remarks", models.TextField(max_length=2000)),
+                ("withdrawn", models.BooleanField(default=False)),
+                (
+                    "anemometer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="damage_reports",
+                        to="rounds.anemometer",
+                    ),
+                ),
+                (
+                    "participation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="rounds.participation",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["sequence"],
+            },
+        ),
+        migrations.CreateModel(
             name="ConditionCorrection",
             fields=[
                 (

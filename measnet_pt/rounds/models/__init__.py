@@ -4,7 +4,7 @@ from measnet_pt.rounds.models.batches import BatchDraft, BatchFile
 from measnet_pt.rounds.models.cancellations import Cancellation
 from measnet_pt.rounds.models.cases import Case
 from measnet_pt.rounds.models.changes import Change, ChangeDecision, DataCheck
-from measnet_pt.rounds.models.circulation import Condition, ConditionCorrection, Shipment
+from measnet_pt.rounds.models.circulation import Condition, ConditionCorrection, DamageReport, Shipment
 from measnet_pt.rounds.models.corrective_actions import ActionStep, Remedy, StepKind
 from measnet_pt.rounds.models.decisions import Decision, Outcome
 from measnet_pt.rounds.models.evaluations import StoredEvaluation
@@ -41,6 +41,7 @@ __all__ = [
     "ChangeDecision",
     "Condition",
     "ConditionCorrection",
+    "DamageReport",
     "DataCheck",
     "Decision",
     "IntegrityDecision",

@@ -56,3 +56,19 @@ class ConditionCorrection(SignedRecord):
 
     def __str__(self) -> str:
         return f"Correction of the arrival of {self.shipment}"
+
+
+class DamageReport(PrivateRecord):
+    """Damage that a laboratory reports while it has the anemometer. A destroyed one may never be sent on."""
+
+    anemometer = models.ForeignKey(Anemometer, models.PROTECT, related_name="damage_reports")
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="+")
+    reported_on = models.DateField()
+    remarks = models.TextField(max_length=2000)
+    withdrawn = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["sequence"]
+
+    def __str__(self) -> str:
+        return f"{self.anemometer} at {self.participation}"

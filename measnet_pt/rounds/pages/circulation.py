@@ -51,7 +51,13 @@ def show(page: Page) -> HttpResponse:
         recipient = each.under_way and each.under_way.recipient
         together.setdefault((each.holder, recipient, each.since, each.due), []).append(each)
     cards = [_card(view, each) for each in reversed(view.consignments)]
-    return page.show("circulation/show", places=list(together.values()), cards=cards)
+    return page.show(
+        "circulation/show",
+        places=list(together.values()),
+        cards=cards,
+        damage_reports=view.damage_reports,
+        may_withdraw=bool(view.withdrawable_reports),
+    )
 
 
 @round_page("circulation", "send")
@@ -59,7 +65,7 @@ def send(page: Page) -> HttpResponse:
     sendable, view = page.seen.sendable, CirculationView(page.seen)
     departure = view.departure
     initial = {"anemometers": departure.anemometers, "recipient": departure.recipient} if departure else {}
-    form = bind(page.request, SendForm, places=sendable, initial=initial)
+    form = bind(page.request, SendForm, places=sendable, damage=view.damage_at_holders, initial=initial)
     form.offer("recipient", page.round.participations.all())
     return page.ask(
         form,

@@ -7,8 +7,15 @@ from functools import cached_property
 from django.http import Http404
 
 from measnet_pt.rounds.itinerary import Consignment, Itinerary, Stop, consignments_of
-from measnet_pt.rounds.models import Anemometer, ConditionCorrection, Participation, Shipment, State
-from measnet_pt.rounds.queries.rounds import RoundView, SeenSubmission, SubmissionStatus
+from measnet_pt.rounds.models import (
+    Anemometer,
+    ConditionCorrection,
+    DamageReport,
+    Participation,
+    Shipment,
+    State,
+)
+from measnet_pt.rounds.queries.rounds import RoundView, SeenSubmission, SubmissionStatus, by_pk
 
 __all__ = ["CirculationView", "Consignment", "Departure", "Stop"]
 
@@ -54,6 +61,29 @@ class CirculationView:
         return self.seen.may["receive"] and arrived and self.access.acts_for(shipment.recipient)
 
     @cached_property
+    def damage_reports(self) -> list[DamageReport]:
+        reports = self.seen._round_state.damage_reports
+        return [each for each in reports if self.access.oversees or self.access.owns(each.participation)]
+
+    def damage_report(self, pk: int) -> DamageReport:
+        return by_pk(self.damage_reports, pk)
+
+    @property
+    def withdrawable_reports(self) -> list[DamageReport]:
+        standing = [each for each in self.damage_reports if self.seen.may["send"] and not each.withdrawn]
+        return [each for each in standing if self.access.acts_for(each.participation)]
+
+    @property
+    def damage_at_holders(self) -> dict[Anemometer, str]:
+        """The remark on each anemometer that the user can send, and that its holder has reported damaged."""
+        holders = {each.anemometer: each.holder for each in self.seen.sendable}
+        return {
+            each.anemometer: each.remarks
+            for each in self.withdrawable_reports
+            if holders.get(each.anemometer) == each.participation
+        }
+
+    @cached_property
     def timeline(self) -> list[Stop]:
         if self.round.imported:
             return []
@@ -69,6 +99,8 @@ class CirculationView:
         """None unless the user can send anemometers, and those that still travel are in one place."""
         sendable, discarded = self.seen.sendable, self.seen._round_state.discarded
         travelling = [each for each in sendable if each.due and each.anemometer not in discarded] or sendable
+        damaged = self.damage_at_holders  # One that was left behind is not with the case.
+        travelling = [each for each in travelling if each.anemometer not in damaged] or travelling
         if len({each.holder for each in travelling}) != 1:
             return None
         holder = travelling[0].holder

@@ -24,6 +24,7 @@ from measnet_pt.rounds.models import (
     Amendment,
     Anemometer,
     Cancellation,
+    DamageReport,
     LateDecision,
     Manual,
     Participation,
@@ -143,7 +144,7 @@ class SeenIntegrity:
     """Why this user can only discard it, if that is so."""
 
 
-T = TypeVar("T", Participation, Anemometer, Shipment, SeenSubmission)
+T = TypeVar("T", Participation, Anemometer, Shipment, SeenSubmission, DamageReport)
 
 
 def by_pk(candidates: Iterable[T], pk: int) -> T:

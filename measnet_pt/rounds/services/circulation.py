@@ -23,6 +23,7 @@ from measnet_pt.rounds.models import (
 )
 from measnet_pt.rounds.queries.circulation import CirculationView
 from measnet_pt.rounds.queries.rounds import RoundView, by_pk
+from measnet_pt.rounds.services.damage_reports import record_damage
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ def send(
     """Record that anemometers were sent from where they are to another participant.
 
     With `confirm_results` the sender also makes its data check, and is not asked for it after the close.
+    An inspection of an anemometer that is not sent reports the damage for which it stays behind.
     """
     view = RoundView(lock(user, round_id, "send"))
     guard = NameGuard(view.round)
@@ -84,7 +86,7 @@ def send(
         raise ValidationError({"recipient": "Choose one of this round's participants."})
     sendable = {each.anemometer: each for each in view.sendable}
     sent_on = sent_on or clock.today()
-    shipments = []
+    shipments, known = [], CirculationView(view).damage_at_holders
     for anemometer in dict.fromkeys(anemometers):
         place = sendable.get(anemometer)
         if place is None:
@@ -111,7 +113,16 @@ def send(
         for sender in dict.fromkeys(each.sender for each in shipments):
             _confirm_results(view, sender)
     notices.shipped(view.round, shipments)
-    circulation_notices.damaged(view.round, [each.anemometer for each in shipments if each.damaged])
+    damaged = [each.anemometer for each in shipments if each.damaged and each.anemometer not in known]
+    for anemometer, found in (inspections or {}).items():
+        if anemometer in anemometers:
+            continue
+        if found.condition == Condition.DAMAGED and known.get(anemometer) != found.remarks:
+            damaged.append(record_damage(view, anemometer, found.remarks).anemometer)
+        elif found.condition != Condition.DAMAGED and found.remarks:
+            fault = f"{anemometer} is not in the case. Put it in, mark it as damaged, or remove the remark."
+            raise RowError(anemometer.pk, "remarks", fault)
+    circulation_notices.damaged(view.round, damaged)
     return shipments
 
 

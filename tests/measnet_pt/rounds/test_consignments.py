@@ -4,7 +4,7 @@ from measnet_pt.records.models import Mail
 from measnet_pt.rounds import circulation_notices
 from measnet_pt.rounds.models import Shipment
 from measnet_pt.rounds.pages.next_steps import next_steps
-from measnet_pt.rounds.services import absences
+from measnet_pt.rounds.services import absences, integrity
 from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
 from tests.support import pdf_text
 from tests.world import day, days_later
@@ -63,6 +63,46 @@ def test_a_case_travels_by_one_form_each_way_and_damage_is_chased_and_corrected(
     shown = world.browser("coordinator").get(world.url("circulation/")).text
     assert "A cup is bent." in shown
     assert "It was the packing." in seen_by(world, "lab").events.get(action="shipment.corrected").summary
+
+
+def test_an_anemometer_that_is_destroyed_at_a_laboratory_alerts_though_it_is_never_sent_on(running):
+    world, (first, second) = running, (each.pk for each in running.anemometers)
+    submit_form(world, "provider", "circulation/send/")
+    submit_form(world, "lab", "circulation/receive/")
+    reports, body = world.api_url("damage-reports/"), {"anemometer": first, "remarks": "A cup came off."}
+    assert world.api("rival").post(reports, body).status_code == 409
+    assert world.api("lab").post(reports, body | {"remarks": "Rival Institute did it."}).status_code == 400
+    assert submit_form(world, "lab", "circulation/damage/", body).status_code == 302
+    assert told("damage is reported") == ["coordinator", "provider"]
+    assert "damaged or irregular: A1." in lines(world, "provider")
+    readers = ("lab", "coordinator", "expert", "provider", "rival")
+    reading = [name for name in readers if "A cup came off" in world.api(name).get(reports).text]
+    assert reading == ["lab", "coordinator", "expert"]
+    proposed = world.browser("lab").get(world.url("circulation/send/")).context["form"]
+    assert (proposed["anemometers"].value(), proposed[f"condition_{first}"].value()) == ([second], "damaged")
+
+    withdrawal = {
+        "report": world.api("lab").get(reports).json()["results"][0]["id"],
+        "reason": "It was ours.",
+    }
+    assert world.api("provider").post(f"{reports}withdraw/", withdrawal).status_code == 404
+    assert submit_form(world, "lab", "circulation/damage/withdraw/", withdrawal).status_code == 302
+    assert world.api("lab").post(f"{reports}withdraw/", withdrawal).status_code == 409
+    assert "damaged" not in lines(world, "provider")
+
+    left_out = {"anemometers": [first], f"remarks_{second}": "It fell, and is in pieces."}
+    refused = submit_form(world, "lab", "circulation/send/", left_out)
+    assert list(refused.context["form"].errors) == [f"remarks_{second}"]
+    submit_form(world, "lab", "circulation/send/", left_out | {f"condition_{second}": "damaged"})
+    assert told("damage is reported") == ["coordinator", "provider"] * 2
+    assert "in pieces" in world.browser("coordinator").get(world.url("circulation/")).text
+    assert [each.damage_reports for each in seen_by(world, "provider").integrity] == [0, 1]
+
+    submit_form(world, "rival", "circulation/receive/")
+    submit_form(world, "rival", "circulation/send/")
+    assert "You are next" not in lines(world, "rival")
+    integrity.decide_integrity(**world.by("provider"), pk=second, keep=False, reason="Destroyed.")
+    assert "damaged" not in lines(world, "coordinator")
 
 
 def test_sending_on_can_make_the_data_check_until_the_laboratory_submits_again(running):
