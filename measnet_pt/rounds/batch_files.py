@@ -1,5 +1,6 @@
 """From the files that a laboratory uploads together to the calibrations in them. Nothing here writes."""
 
+import re
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,8 @@ from measnet_pt.rounds.models import Anemometer
 
 MAX_FILES = 100
 MAX_ITEMS = 200
+MAX_NESTING = 3
+"""Of zip files within zip files."""
 MAX_SECONDS = 45
 """After this time no further file is begun. One PDF has its own limit."""
 
@@ -54,6 +57,11 @@ class BatchItem:
         )
 
     @property
+    def folders(self) -> list[str]:
+        """The names of the folders in which it lies. A zip file counts as one."""
+        return [re.sub(r"(?i)\.zip$", "", each) for each in self.file.split("/")[:-1]]
+
+    @property
     def reading(self) -> CertificateReading | None:
         if self.certificate is None:
             return None
@@ -76,7 +84,7 @@ def read_batch(
     """Read each file once, those in zip files too. A file that cannot be read becomes an item with faults."""
     if len(uploads) > MAX_FILES:
         raise ValidationError({"files": f"Give at most {MAX_FILES} files at a time."})
-    files = list(_unpacked(uploads))
+    files = list(_Unpacker(uploads).files())
     expected = [each.serial_number for each in anemometers], [each.label for each in anemometers]
     parts: dict[Upload, list[several.Part]] = {}
     end = time.monotonic() + MAX_SECONDS
@@ -98,33 +106,45 @@ def read_batch(
     return Batch(items, {sha256: file.content for file in parts if (sha256 := file.sha256) in useful})
 
 
-def _unpacked(uploads: Sequence[Upload]) -> Iterator[Upload | BatchItem]:
-    """Yield each file, or an item with the fault that kept it from being unpacked."""
-    files_left, bytes_left = MAX_FILES - len(uploads), MAX_UNPACKED_BYTES
-    for upload in uploads:
+class _Unpacker:
+    """Opens the zip files of one upload. They share the limits on files and bytes."""
+
+    def __init__(self, uploads: Sequence[Upload]) -> None:
+        self._uploads = uploads
+        self._files_left, self._bytes_left = MAX_FILES - len(uploads), MAX_UNPACKED_BYTES
+
+    def files(self) -> Iterator[Upload | BatchItem]:
+        """Yield each file, or an item with the fault that kept it from being unpacked."""
+        several_zips = sum(each.name.lower().endswith(".zip") for each in self._uploads) > 1
+        for upload in self._uploads:
+            yield from self._files_in(upload, f"{upload.name}/" if several_zips else "", depth=1)
+
+    def _files_in(self, upload: Upload, folder: str, depth: int) -> Iterator[Upload | BatchItem]:
         try:
             archive = several.archive_in(upload.content)
             names = several.names_in(archive) if archive else []
-            if len(names) - 1 > files_left:
+            if archive and depth > MAX_NESTING:
+                raise InputError("This zip file lies too deep within others. Unpack it and give its files.")
+            if len(names) - 1 > self._files_left:
                 raise InputError(f"With this zip file, there are more than the limit of {MAX_FILES} files.")
         except InputError as error:
             yield BatchItem(upload.name, faults=error.faults)
-            continue
+            return
         if archive is None:
             yield upload
-            continue
-        files_left -= len(names) - 1
+            return
+        self._files_left -= len(names) - 1
         for name in names:
-            shown = tidy(name)[-200:]
+            path = tidy(folder + name)[-200:]
             try:
-                if bytes_left <= 0:
+                if self._bytes_left <= 0:
                     raise InputError(f"The zip files unpack to more than {MAX_UNPACKED_BYTES // 2**20} MB.")
                 content = several.unpack(archive, name)
             except InputError as error:
-                yield BatchItem(shown, faults=error.faults)
+                yield BatchItem(path, faults=error.faults)
             else:
-                bytes_left -= len(content)
-                yield Upload(shown, content)
+                self._bytes_left -= len(content)
+                yield from self._files_in(Upload(path, content), f"{path}/", depth + 1)
 
 
 def _item(file: Upload, part: several.Part) -> BatchItem:

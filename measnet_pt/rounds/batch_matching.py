@@ -1,5 +1,6 @@
 """Which of a laboratory's calibrations an uploaded item is. What is in doubt is left for the person to say."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -69,8 +70,7 @@ def _recognised(item: BatchItem, slots: Sequence[SeenSlot], choices: BatchChoice
     """Match an item by the serial number in it, and else by the name of its sheet, file or folder."""
     anemometers = list(dict.fromkeys(slot.anemometer for slot in slots))
     stated = item.certificate.serial_number if item.certificate else None
-    by_content = [each for each in anemometers if stated and same_serial_number(stated, each.serial_number)]
-    by_content = by_content or [each for each in anemometers if stated and is_label_of(stated, each)]
+    by_content = _with_serial_number(stated, anemometers) if stated else []
     by_name, source = _named(item, anemometers)
     found = by_content if len(by_content) == 1 else [e for e in by_name if not by_content or e in by_content]
     if len(found) != 1:
@@ -93,6 +93,14 @@ def _recognised(item: BatchItem, slots: Sequence[SeenSlot], choices: BatchChoice
     return Match(found[0], slot, f"the {basis}", question, findings)
 
 
+def _with_serial_number(stated: str, anemometers: Sequence[Anemometer]) -> list[Anemometer]:
+    """Of serial numbers that are alike, the exact one wins, unless a spreadsheet may have dropped its zeros."""
+    alike = [each for each in anemometers if same_serial_number(stated, each.serial_number)]
+    may_lack_zeros = stated.isdigit() and not stated.startswith("0")
+    exact = [each for each in alike if each.serial_number == stated and not may_lack_zeros]
+    return exact or alike or [each for each in anemometers if is_label_of(stated, each)]
+
+
 def is_label_of(stated: str, anemometer: Anemometer) -> bool:
     """Return whether a table names the anemometer by its label in the plan, in place of a serial number."""
     return stated.casefold() == anemometer.label.casefold()
@@ -101,7 +109,7 @@ def is_label_of(stated: str, anemometer: Anemometer) -> bool:
 def _named(item: BatchItem, anemometers: Sequence[Anemometer]) -> tuple[list[Anemometer], str]:
     names = [("sheet's name", item.sheet or "")]
     if not item.part:  # The name of a file that holds several calibrations says nothing about one of them.
-        names += [("file's name", stem_of(item.file)), ("folder's name", item.file.rpartition("/")[0])]
+        names += [("file's name", stem_of(item.file)), *(("folder's name", e) for e in item.folders[::-1])]
     for source, name in names if item.row is None else ():
         for attribute in ("serial_number", "label"):
             if found := named_in(name, [getattr(each, attribute) for each in anemometers]):
@@ -120,22 +128,51 @@ def _settled(
     ]
     if not chosen:
         return None, "The plan expects no such calibration from this wind tunnel."
-    tunnels = {slot.participation for slot in slots if _names(item.laboratory, slot.participation)}
-    stages = {stage for stage in Stage if (item.stage or "").casefold() == stage.label.casefold()}
+    tunnels, stages = _tunnels_stated(item, slots), _stages_stated(item)
     meant = [
         slot
         for slot in chosen
         if (not tunnels or slot.participation in tunnels) and (not stages or slot.stage in stages)
     ]
     if not meant:
-        said = ", ".join(filter(None, (item.laboratory, item.stage)))
-        return None, f"The sheet says “{said}”, which is not what you chose. Say which calibration it is."
+        said = ", ".join(filter(None, (item.laboratory, item.stage, "/".join(item.folders))))
+        return None, f"Its sheet or folder says “{said}”, which does not fit. Say which calibration it is."
+    meant = [slot for slot in meant if slot.may_submit] or meant
     if len({slot.participation for slot in meant}) > 1:
         return None, "Say which of your wind tunnels made this calibration."
-    if len(meant) > 1:
-        return None, "Say which stage this is: your first or your last calibration."
-    return meant[0], ""
+    if slot := meant[0] if len(meant) == 1 else _evident_stage(item, meant):
+        return slot, ""
+    return None, "Say which stage this is: your first or your last calibration."
 
 
-def _names(stated: str | None, participation: Participation) -> bool:
-    return stated is not None and stated == tidy(str(participation))
+def _tunnels_stated(item: BatchItem, slots: Sequence[SeenSlot]) -> set[Participation]:
+    """Return the participations that the template names, or else those after whose tunnel a folder is named."""
+    own, folders = {slot.participation for slot in slots}, set(map(_plain, item.folders))
+    by_sheet = {each for each in own if item.laboratory == tidy(str(each))}
+    return by_sheet or {each for each in own if each.tunnel and _plain(each.tunnel.name) in folders}
+
+
+def _stages_stated(item: BatchItem) -> set[Stage]:
+    said = set(map(_plain, [item.stage] if item.stage else item.folders))
+    return {stage for stage in Stage if said & {stage.value, _plain(stage.label)}}
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name).casefold()
+
+
+def _evident_stage(item: BatchItem, slots: Sequence[SeenSlot]) -> SeenSlot | None:
+    """Return the stage of a file that was submitted before, or the first while that is the one that is due.
+
+    Any other file could be a correction of the first calibration as well as the last one.
+    """
+    if not any(slot.revisions for slot in slots):
+        return next((slot for slot in slots if slot.stage == Stage.FIRST and not slot.overdue), None)
+    same = [
+        slot
+        for slot in slots
+        if slot.latest and (stored := slot.latest.content)
+        if (stored.original_id, stored.certificate.line())
+        == (item.sha256, item.certificate and item.certificate.line())
+    ]
+    return same[0] if len(same) == 1 else None

@@ -74,6 +74,15 @@ def closed(round: Round) -> None:
     to_contacts(round, "the round is closed", text)
 
 
+def cancelled(round: Round) -> None:
+    """Tell the contacts that the round has ended without an outcome."""
+    text = (
+        "An expert has cancelled it. Your link no longer works, and your results stay sealed. "
+        "If you hold an anemometer, ask the coordinator where to send it."
+    )
+    to_contacts(round, "the round is cancelled", text)
+
+
 def published(report: Report) -> None:
     """Tell the contacts how they get a report, which no mail may hold."""
     text = "The coordinator can give you the report, and your statement with the expert group's decision."

@@ -146,6 +146,7 @@ def cancelled(round: Round) -> None:
     if round.opened_at:
         text += " Its results stay sealed. If you hold an anemometer, ask the coordinator where to send it."
     _tell(round, who, "the round is cancelled", text, _page(round, "round"))
+    link_notices.cancelled(round)
 
 
 def mapped_again(round: Round) -> None:

@@ -26,7 +26,7 @@ def round_template(seen: RoundView) -> tuple[bytes, str]:
         for slot in own
         for stages in [seen.round.stages_of(slot.participation)]
         if not slot.waiver
-    ] or [("", each, "") for each in seen.anemometers]
+    ] or [("", each, "") for each in seen.anemometers if not seen.replacement_of(each)]
     if not expected:
         raise Conflict("The plan has no anemometers yet.")
     sheets = [
@@ -49,6 +49,9 @@ def named_workbook(seen: RoundView) -> tuple[bytes, str]:
             institution=str(each.institution or each.name),
             tunnel=each.tunnel.name if each.tunnel else "",
             decision=str(decisions.get(each.pk) or ""),
+            absences=[
+                (e.anemometer, e.cause.label, e.reason) for e in seen.missed_by_code.get(each.code, ())
+            ],
         )
         for each in seen.participations
     ]
@@ -72,7 +75,7 @@ def _submissions(seen: RoundView) -> Iterator["NamedSubmission"]:
                 anemometer=slot.anemometer.label,
                 stage=slot.stage.label,
                 revision=each.revision,
-                status=each.status.label,
+                status="Anemometer discarded" if each.counts and slot.is_discarded else each.status.label,
                 late=each.late,
                 submitted_on=each.submitted_at.date(),
                 submitted_by=each.submitted_by,

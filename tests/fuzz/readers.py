@@ -18,6 +18,7 @@ from calibration.classification.characterisation.series import Series
 from calibration.classification.conditions import Conditions
 from calibration.cli.tunnel import SetupFile
 from calibration.formats import read_certificate, read_facility, read_round, read_run
+from calibration.formats.certificates import several
 from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.field_campaigns import field_document, read_result, run_campaign
 from calibration.formats.files import pictures
@@ -37,7 +38,7 @@ from instruments.configuration import read_rig
 from tests import boom, rig
 from tests.calibration.formats.certificates.test_any_certificate import written
 from tests.calibration.formats.certificates.test_pdf_certificates import plain_pdf
-from tests.calibration.formats.support import ods, tdms
+from tests.calibration.formats.support import ods, tdms, zipped
 from tests.support import DATA, ROOT, convert, iea43, points_csv, saved, workbook
 
 ROUND = (DATA / "small.csv").read_text(encoding="utf-8")
@@ -126,6 +127,18 @@ def workbooks():
             yield from [(a_round, Path(folder, "out", f"round.{extension}").read_bytes())] * (
                 1 + 3 * (extension == "xls")
             )
+
+
+def batches():
+    def read(data):
+        archive = several.archive_in(data)
+        files = [several.unpack(archive, name) for name in several.names_in(archive)] if archive else [data]
+        parts = [part for each in files for part in several.read_parts(each, "file", ["S-1", "S-2"], ["A1"])]
+        return [check_certificate(part.reading.certificate) for part in parts if part.reading]
+
+    yield from forms(read, "Serial number,Slope,Offset,U10\nS-1,0.046,0.24,0.08\nS-2,0.047,0.21,0.09\n")
+    yield read, saved(workbook(Cover=[["k", 2]], **dict.fromkeys(["A1", "S-2"], rows_of(points_csv()))))
+    yield read, zipped({"lab/S-1.csv": points_csv(), "S-2.json": json.dumps(iea43())})
 
 
 def consensus_values():
@@ -237,6 +250,7 @@ READERS = {
     "certificate": certificates,
     "iea43": iea_task_43,
     "pdf": pdfs,
+    "batch": batches,
     "round": lambda: forms(a_round, ROUND),
     "workbook": workbooks,
     "consensus": consensus_values,

@@ -79,8 +79,6 @@ def unpack(archive: Archive, name: str) -> bytes:
         cause = "is protected by a password" if "password" in str(error) else "is damaged"
         raise InputError(f"This file in the zip {cause}.") from error
     source.check_size(data := bytes(content))
-    if archive_in(data):
-        raise InputError("This is a zip file inside a zip file. Unpack it and give its files.")
     return data
 
 

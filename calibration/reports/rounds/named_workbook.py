@@ -23,6 +23,7 @@ _ABOUT = (
     "This workbook links the laboratories to their codes and results. Do not give it to a participant.",
     "Verdicts: each participant's scores, the computed verdict and the experts' decision.",
     "Scores: each result against the reference, at each anemometer and wind speed.",
+    "Missing: each result that is not in the evaluation although its anemometer is, and why.",
     "Submissions: every revision, with its status. Only those that count are in the evaluation.",
     "Points: the tables of the certificates. Every uncertainty U is at k = 2.",
     "The cells hold values. The workbook of the report has the formulas, by code.",
@@ -37,6 +38,8 @@ class Identity:
     institution: str
     tunnel: str
     decision: str
+    absences: Sequence[tuple[str, str, str]] = ()
+    """For each result that is missing: the anemometer, the cause, and the reason that was given."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +89,9 @@ def named_workbook(
     ]
     scores = ([*who[code], *row] for code in who for row in _scores(evaluation, code))
     add_list(workbook, "Scores", [*_WHO, *headings], scores)
+
+    absences = ([*who[each.code], *absence] for each in identities for absence in each.absences)
+    add_list(workbook, "Missing", [*_WHO, "Anemometer", "Cause", "Reason given"], absences)
 
     which = [*_WHO, "Anemometer", "Stage", "Revision", "Status"]
     keyed = [([*who[e.code], e.anemometer, e.stage, e.revision, e.status], e) for e in submissions]

@@ -14,7 +14,7 @@ from measnet_pt.web.forms import Form, NumberField
 
 EACH_ITS_OWN = "each"
 _WITHOUT_K = "If your files do not state their coverage factor"
-_EACH_ITS_OWN = (EACH_ITS_OWN, "As the round's workbook says, or as I choose for each file on the next page")
+_EACH_ITS_OWN = (EACH_ITS_OWN, "As the workbook or the folders say, or as I choose on the next page")
 
 
 def slot_names(slots: Sequence[SeenSlot]) -> dict[str, str]:
@@ -22,9 +22,11 @@ def slot_names(slots: Sequence[SeenSlot]) -> dict[str, str]:
     several_tunnels = len({slot.participation for slot in slots}) > 1
     provider = {slot.participation for slot in slots if slot.stage == Stage.LAST}
     return {
-        key_of(slot): f"{slot.anemometer} ({slot.anemometer.serial_number})"
+        key_of(slot): str(slot.anemometer)
         + (f", {slot.stage.value}" if slot.participation in provider else "")
         + (f", {slot.participation.tunnel.name}" if several_tunnels and slot.participation.tunnel else "")
+        + (", discarded" if slot.is_discarded else "")
+        + f" ({slot.anemometer.serial_number})"
         for slot in slots
     }
 
@@ -51,17 +53,16 @@ class BatchUploadForm(Form):
 
     def __init__(self, *args: Any, slots: Sequence[SeenSlot], **options: Any) -> None:
         super().__init__(*args, **options)
-        tunnels = {str(slot.participation.pk): str(slot.participation) for slot in slots}
+        tunnels = {str(slot.participation.pk): str(slot.participation) for slot in slots if slot.may_submit}
         field = self.fields["participant"]
         assert isinstance(field, forms.ChoiceField)
         field.choices = [*tunnels.items(), _EACH_ITS_OWN]
-        has_last = any(slot.stage == Stage.LAST for slot in slots)
+        has_last = any(slot.stage == Stage.LAST and slot.may_submit for slot in slots)
         self.keep_only(
             ["files", "coverage_factor", *["participant"] * (len(tunnels) > 1), *["stage"] * has_last]
         )
-        for name in self.fields.keys() - {
-            "files"
-        }:  # Without a tunnel or stage, the next page asks for each file.
+        # Without a tunnel or stage, the next page asks for each file.
+        for name in self.fields.keys() - {"files"}:
             self.fields[name].required = False
 
 
@@ -70,7 +71,9 @@ class BatchMatchesForm(Form):
 
     def __init__(self, *args: Any, items: dict[int, str], slots: Sequence[SeenSlot], **options: Any) -> None:
         super().__init__(*args, **options)
-        choices = [("", "Choose…"), *slot_names(slots).items(), (LEAVE_OUT, "Leave it out")]
+        names = slot_names(slots)
+        offered = [(key_of(slot), names[key_of(slot)]) for slot in slots if slot.may_submit]
+        choices = [("", "Choose…"), *offered, (LEAVE_OUT, "Leave it out")]
         for place, name in items.items():
             widget = forms.Select({"aria-label": f"Match of {name}"})
             self.fields[f"match-{place}"] = forms.ChoiceField(choices=choices, required=False, widget=widget)

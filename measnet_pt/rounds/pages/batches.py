@@ -127,7 +127,7 @@ def _matches_form(rows: Sequence[BatchRow], slots: Sequence[SeenSlot], data: Any
     initial = {
         f"match-{row.place}": key_of(row.match.slot) if row.match.slot else LEAVE_OUT
         for row in usable
-        if row.match.slot or row.status == RowStatus.LEFT_OUT
+        if (row.match.slot and row.match.slot.may_submit) or row.status == RowStatus.LEFT_OUT
     }
     return BatchMatchesForm(
         data, items={row.place: str(row.item) for row in usable}, slots=slots, initial=initial
@@ -183,7 +183,7 @@ def _submit(
             "faults": [str(replace(fault, file=None)) for fault in row.faults],
             "submission": row.submission and row.submission.pk,
             "receipt": row.submission and row.submission.receipt,
-            "late": bool(row.submission and row.submission.late),
+            "late": bool(row.submission and row.submission.late and not row.discarded),
         }
         for row in rows
     ]

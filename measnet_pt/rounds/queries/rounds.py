@@ -69,6 +69,8 @@ class SeenSubmission:
     stage: Stage
     revision: int
     submitted_by: str
+    link_address: str
+    """Empty if it came from an account."""
     submitted_at: datetime.datetime
     late: bool
     late_decision: LateDecision | None
@@ -348,6 +350,7 @@ class RoundView:
                 stage=slot.stage,
                 revision=each.revision,
                 submitted_by=each.submitter,
+                link_address=each.link_address,
                 submitted_at=each.submitted_at,
                 late=each.late,
                 late_decision=getattr(each, "late_decision", None),
@@ -392,7 +395,15 @@ class RoundView:
 
     @property
     def may_submit_results(self) -> bool:
-        return self.may["submit"] and any(map(self._round_state.has_accepted, self.own_participations))
+        return self.may["submit"] and not self.against_submitting
+
+    @property
+    def against_submitting(self) -> str | None:
+        """Why none of the user's tunnels can submit to the open round, if that is so."""
+        reasons = [
+            preconditions.against_submitting(self._round_state, each) for each in self.own_participations
+        ]
+        return reasons[0] if reasons and all(reasons) else None
 
     def may_revise(self, submission: SeenSubmission) -> bool:
         return self.slot(submission.participation.pk, submission.anemometer.pk, submission.stage).may_submit

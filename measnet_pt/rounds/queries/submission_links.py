@@ -83,7 +83,9 @@ class LinksView:
 
     @cached_property
     def _institutions(self) -> list[Institution]:
-        return list(dict.fromkeys(each.institution for each in self.seen.participations if each.institution))
+        """Those that take part and have not withdrawn."""
+        active = (each for each in self.seen.participations if not self.seen.withdrawal_of(each))
+        return list(dict.fromkeys(each.institution for each in active if each.institution))
 
     @cached_property
     def linked(self) -> set[int]:

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
+from calibration.certificate import Certificate
 from calibration.errors import Fault, InputError
 from calibration.input_findings import Finding
 from measnet_pt.accounts.models import User
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds import notices
+from measnet_pt.rounds import notices, preconditions
 from measnet_pt.rounds.access import Access, access_to, lock
 from measnet_pt.rounds.batch_files import Batch, BatchItem, read_batch
 from measnet_pt.rounds.batch_matching import LEAVE_OUT, BatchChoices, Match, is_label_of, key_of, match
@@ -21,6 +22,9 @@ from measnet_pt.rounds.models import Submission
 from measnet_pt.rounds.queries.rounds import RoundView, SeenSlot
 from measnet_pt.rounds.services import submission_links, submissions
 from measnet_pt.rounds.services.submissions import SlotChoice, SubmissionPreview
+
+ROUNDING = 0.003
+"""In m/s. A slope of 0.046 with five decimals and an offset with three can be off by 0.0023 at 16 m/s."""
 
 
 class RowStatus(models.TextChoices):
@@ -60,14 +64,20 @@ class BatchRow:
 
     @property
     def late(self) -> bool:
-        return self.status == RowStatus.READY and self.preview is not None and self.preview.late
+        return (
+            self.status == RowStatus.READY and bool(self.preview and self.preview.late) and not self.discarded
+        )
+
+    @property
+    def discarded(self) -> bool:
+        """Whether its anemometer is in no score, so that nobody has to decide on a late result."""
+        return self.match.slot is not None and self.match.slot.is_discarded
 
 
 def own_slots(seen: RoundView) -> list[SeenSlot]:
-    """Return the calibrations that the user's institution can submit. Refuse a user who cannot submit now."""
+    """Return the calibrations of the user's institution. Refuse a user who cannot submit now."""
     seen.access.require("submit")
-    if not seen.may_submit_results:
-        raise Conflict("Accept the plan before you submit.")
+    preconditions.refuse_if(seen.against_submitting)
     return [slot for slot in seen.slots if seen.access.owns(slot.participation)]
 
 
@@ -114,7 +124,10 @@ def submit(
         for row in rows
     ]
     new = [row.submission for row in rows if row.submission and row.status == RowStatus.SUBMITTED]
-    for participation in dict.fromkeys(each.participation for each in new if each.late):
+    discarded = {row.match.anemometer for row in rows if row.discarded}
+    for participation in dict.fromkeys(
+        e.participation for e in new if e.late and e.anemometer not in discarded
+    ):
         notices.late(access.round, participation)
     if new and access.by_link:
         submission_links.spend(access, new)
@@ -191,12 +204,13 @@ def _row(access: Access, batch: Batch, place: int, slots: list[SeenSlot], choice
     except (ValidationError, InputError, Conflict) as error:
         return BatchRow(place, item, found, RowStatus.REFUSED, faults=_faults_of(error))
     # A workbook changes whenever another sheet is filled in. That is no revision of this sheet's result.
-    if (
-        latest
-        and latest.certificate == shown.certificate
-        and (item.part or latest.original_id == item.sha256)
-    ):
+    # But a link must not confirm a guess at the figures, so its holder has to show the very file.
+    same_source = latest and (latest.original_id == item.sha256 or (item.part and not access.by_link))
+    if latest and same_source and latest.certificate == shown.certificate:
         return BatchRow(place, item, found, RowStatus.UNCHANGED, shown, submission=latest)
+    if access.by_link and any(each.link_address != access.user.email for each in found.slot.revisions):
+        fault = Fault("This result came from an account, or from another address. A link cannot replace it.")
+        return BatchRow(place, item, found, RowStatus.REFUSED, faults=(fault,))
     return BatchRow(place, item, found, RowStatus.READY, shown)
 
 
@@ -211,14 +225,17 @@ def _one_for_the_slot(rows: Sequence[BatchRow]) -> list[BatchRow]:
     main = read[0]
 
     def agrees(row: BatchRow) -> bool:
-        assert main.preview
-        assert row.preview
-        ours, theirs = main.preview.certificate, row.preview.certificate
-        return ours.line() == theirs.line() if row.item.is_pdf != main.item.is_pdf else ours == theirs
+        ours, theirs = main.item.certificate, row.item.certificate
+        assert ours
+        assert theirs
+        return _same_line(ours, theirs) if row.item.is_pdf != main.item.is_pdf else ours == theirs
 
+    # A PDF that could not be submitted by itself may still state a line.
+    read += [row for row in rows if not row.preview and row.item.is_pdf and row.item.certificate]
     if not all(map(agrees, read[1:])):
         names = "; ".join(str(row.item) for row in read[:4])
-        fault = Fault(f"These differ, but are matched to the same calibration: {names}. Keep one of them.")
+        advice = "Leave one out, or match it to another."
+        fault = Fault(f"These differ, but are matched to the same calibration: {names}. {advice}")
         return [
             replace(row, status=RowStatus.UNSETTLED, faults=(fault,)) for row in read if not row.submission
         ]
@@ -229,6 +246,15 @@ def _one_for_the_slot(rows: Sequence[BatchRow]) -> list[BatchRow]:
         elif row is not main and row.preview:
             changed.append(replace(row, status=RowStatus.COPY))
     return changed
+
+
+def _same_line(one: Certificate, other: Certificate) -> bool:
+    """Return whether two lines differ from 4 to 16 m/s by no more than a certificate's rounding."""
+    (slope, offset), (other_slope, other_offset) = one.line(), other.line()
+    return all(
+        abs(other_slope * (speed - offset) + slope * (other_offset - speed)) <= ROUNDING * abs(slope)
+        for speed in (4, 16)
+    )
 
 
 def _with_repeated_line(row: BatchRow, rows: Sequence[BatchRow]) -> BatchRow:

@@ -119,7 +119,7 @@ def send_on_opening(round: Round) -> None:
 def spend(access: Access, submitted: Sequence[Submission]) -> None:
     """End the key by which results have just come, and mail their receipts to the contact.
 
-    If results are still missing, the same mail has the link for those.
+    If results are still missing, the link for those has a mail of its own: a receipt is often passed on.
     """
     link = link_of(access.user)
     assert link
@@ -137,9 +137,11 @@ def spend(access: Access, submitted: Sequence[Submission]) -> None:
         f"Still missing: {missing}." if missing else "To replace one, ask the coordinator for a new link.",
     ]
     _void_key(link)
-    link_notices.to_contact(
-        link, "your receipt", "\n\n".join(paragraphs), _new_key(link) if missing else None
-    )
+    link_notices.to_contact(link, "your receipt", "\n\n".join(paragraphs))
+    if missing:
+        link_notices.to_contact(
+            link, "your link for the other results", f"Still missing: {missing}.", _new_key(link)
+        )
     link_notices.to_people(
         link, "results came by link", f"{link.email} has submitted for {link.institution}."
     )

@@ -104,9 +104,9 @@ def submit(
 def preview_parsed(
     access: Access, target: SlotChoice, parsed: ParsedEntry
 ) -> tuple[SubmissionPreview, Submission | None]:
-    """Return what an entry of a batch would be stored as, and the revision that it may be compared with."""
+    """Return what an entry of a batch would be stored as, and the revision that it would replace."""
     slot, others = _slot(access, target, "submit")
-    return _preview(slot, others, parsed, "submit"), slot.latest if _comparable(access, slot) else None
+    return _preview(slot, others, parsed, "submit"), slot.latest
 
 
 def submit_previewed(
@@ -115,11 +115,6 @@ def submit_previewed(
     """Store an entry of a batch. The caller has held the round's lock since the preview, and tells of late results."""
     slot, _ = _slot(access, target, "submit")
     return _revise(access, slot, preview.entry, preview, accept_findings, reason)
-
-
-def _comparable(access: Access, slot: Slot) -> bool:
-    """A link must not confirm a guess at figures that came in another way."""
-    return not access.by_link or (slot.latest is not None and slot.latest.link_address == access.user.email)
 
 
 def repeated_line(stage: Stage, anemometer: Anemometer) -> Finding:
@@ -150,7 +145,8 @@ def _slot(access: Access, target: SlotChoice, action: SubmissionAction) -> tuple
         raise ValidationError({"stage": "Only the providing laboratory makes a last calibration."})
     if action == "submit":
         preconditions.refuse_if(preconditions.against_submitting(round_state, slot.participation))
-    return slot, [each for each in slots.values() if _comparable(access, each)]
+    # A warning of a repeated line would let the holder of a link confirm a guess at a result.
+    return slot, [] if access.by_link else list(slots.values())
 
 
 def _preview(

@@ -6,11 +6,12 @@ import json
 import openpyxl
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from calibration.formats import read_certificate
 from measnet_pt.records import files
 from measnet_pt.records.models import Mail
 from measnet_pt.rounds import batch_files
 from measnet_pt.rounds.models import BatchFile, Submission
-from measnet_pt.rounds.services import plans
+from measnet_pt.rounds.services import absences, plans, replacements
 from tests.calibration.formats.support import zipped
 from tests.measnet_pt.rounds.shortcuts import certificate, confirm_batch, upload_batch
 from tests.support import DATA, iea43, points_csv, saved
@@ -113,7 +114,6 @@ def test_stage_and_tunnel_are_never_guessed_but_the_template_states_them(draft):
     one = {"a.csv": certificate("S-1", 0.0461)}
     for values, question in (
         ({}, "which of your wind tunnels"),
-        ({"participant": provider.pk}, "first or your last"),
         ({"participant": second.pk, "stage": "last"}, "no such calibration"),
     ):
         (result,) = post(api, draft, one, **values).json()["results"]
@@ -124,6 +124,10 @@ def test_stage_and_tunnel_are_never_guessed_but_the_template_states_them(draft):
     table = upload_batch(browser, draft.url("submissions/batch/"), one, participant=provider.pk, stage="last")
     confirm_batch(browser, table)
     assert stored() == [("A1", "last", 0.0461, "a.csv")]
+    (result,) = post(api, draft, {"b.csv": certificate("S-1", 0.0462)}, participant=provider.pk).json()[
+        "results"
+    ]
+    assert "first or your last" in causes(result)
 
     book = openpyxl.load_workbook(io.BytesIO(api.get(draft.api_url("template.xlsx")).content))
     assert len(book.sheetnames) == 6
@@ -136,7 +140,7 @@ def test_stage_and_tunnel_are_never_guessed_but_the_template_states_them(draft):
         return {"round.xlsx": saved(book)}
 
     (result,) = post(api, draft, filled("A2 first (1)", 0.0462), stage="last").json()["results"]
-    assert "not what you chose" in causes(result)
+    assert "which does not fit" in causes(result)
     assert post(api, draft, filled("A2 first (1)", 0.0462)).status_code == 201
     results = post(api, draft, filled("A2 (2)", 0.0463)).json()["results"]
     assert [(each["outcome"], each["participant"], each["stage"]) for each in results] == [
@@ -192,3 +196,90 @@ def test_the_limits_on_files_and_time_are_named(running, monkeypatch):
     assert sound["outcome"] == "submitted"
     monkeypatch.setattr(batch_files, "MAX_SECONDS", -1)
     assert "Upload this one again" in causes(post(api, running, good).json()["results"][0])
+
+
+def outcomes(answer):
+    return [(each["file"], each["anemometer_label"], each["outcome"]) for each in answer.json()["results"]]
+
+
+def test_folders_state_tunnel_and_stage_and_zips_may_be_nested(draft):
+    tunnel = draft.add_tunnel("provider", "Tunnel 2", recognised=False)
+    (second,) = plans.add_participants(**draft.by_coordinator, tunnels=[tunnel], deadline=day(30))
+    api, provider = draft.open().api("provider"), draft.participations["provider"].pk
+    deep = zipped({"2.zip": zipped({"3.zip": zipped({"a.csv": certificate("S-2", 0.047)})})})
+    stages = {
+        "First/a.csv": certificate("S-1", 0.0461),
+        "last.zip": zipped({"a.csv": certificate("S-1", 0.0462)}),
+    }
+    contents = {
+        "tunnel_1.zip": zipped({**stages, "__MACOSX/First/._a.csv": b"\0\5\26\7", "1.zip": deep}),
+        "Tunnel 2.zip": zipped({"S-2/table.csv": points_csv(0.0463)}),
+    }
+    results = post(api, draft, contents).json()["results"]
+    assert [(e["file"], e["participant"], e["anemometer_label"], e["stage"]) for e in results] == [
+        ("tunnel_1.zip/First/a.csv", provider, "A1", "first"),
+        ("tunnel_1.zip/last.zip/a.csv", provider, "A1", "last"),
+        ("tunnel_1.zip/1.zip/2.zip/3.zip", None, None, None),
+        ("Tunnel 2.zip/S-2/table.csv", second.pk, "A2", "first"),
+    ]
+    assert "too deep" in causes(results[2])
+    assert [each[2] for each in stored()] == [0.0461, 0.0462, 0.0463]
+
+    absences.withdraw(**draft.by("provider"), participation=second, reason="Its fan has failed.")
+    one = {"b.csv": certificate("S-2", 0.0464)}
+    (result,) = post(api, draft, {"all.zip": zipped({"Tunnel 2/b.csv": one["b.csv"]})}).json()["results"]
+    assert "has withdrawn" in causes(result)
+    assert "Which wind tunnel" not in draft.browser("provider").get(draft.url("submissions/batch/")).text
+    for outcome in ("submitted", "unchanged"):
+        (result,) = post(api, draft, one).json()["results"]
+        assert (result["participant"], result["stage"], result["outcome"]) == (provider, "first", outcome)
+
+
+def test_serial_numbers_that_are_alike_are_told_apart_or_asked_about(world):
+    world.plan(anemometers=5)
+    for each, serial in zip(world.anemometers, ("1234", "12345", "001234", "00777", "12-345"), strict=True):
+        plans.save_anemometer(**world.by_coordinator, pk=each.pk, serial_number=serial)
+    stated = ("1234", "001234", "777", "12-345", "123")
+    contents = {f"{name}.csv": certificate(e, 0.046) for name, e in zip("abcde", stated, strict=True)}
+    answer = post(world.open().api("lab"), world, contents, "submissions/batch/preview/")
+    assert [label for _, label, _ in outcomes(answer)] == [None, "A3", "A4", "A5", None]
+    assert "A1 or A3" in causes(answer.json()["results"][0])
+
+
+def test_a_pdf_is_its_tables_certificate_if_only_rounding_parts_their_lines(running):
+    api, ids = running.api("lab"), dict.fromkeys(["a.pdf", "a.csv"], running.anemometers[0].pk)
+    offset = read_certificate(GERMAN).certificate.offset
+    for slope, expected in ((0.04604, ["unsettled"] * 2), (0.046024, ["attachment", "submitted"])):
+        table = f"k,2\nSlope,{slope}\nOffset,{offset}\nU7,0.1\nU10,0.1\nU13,0.1\n".encode()
+        answer = post(api, running, {"a.pdf": GERMAN, "a.csv": table}, matches=json.dumps(ids))
+        assert [outcome for *_, outcome in outcomes(answer)] == expected  # The PDF prints 0.04602.
+    assert [files.read(each.file_id) for each in Submission.objects.get().attachments.all()] == [GERMAN]
+
+
+def test_a_batch_follows_skips_replacements_and_withdrawals(running):
+    old, skipped = running.anemometers
+    absences.skip(**running.by("lab"), anemometer=skipped, reason="No boom for it.")
+    replacements.replace_anemometer(
+        **running.by_coordinator, pk=old.pk, reason="Dropped.", label="A3", serial_number="S-3"
+    )
+    browser, address = running.browser("lab"), running.url("submissions/batch/")
+    for name, sheets in (("lab", ["A3"]), ("coordinator", ["A2", "A3"])):
+        template = running.api(name).get(running.api_url("template.xlsx")).content
+        assert openpyxl.load_workbook(io.BytesIO(template)).sheetnames == sheets
+
+    table = upload_batch(browser, address, {"b.csv": certificate("S-2", 0.0462)})
+    assert "takes the place of the skip" in table.text
+    with days_later(31):
+        late = running.browser("lab")
+        table = upload_batch(late, address, {"a.csv": certificate("S-1", 0.0461)})
+        assert ("A1 is discarded" in table.text, "Late." in table.text) == (True, False)
+        confirm_batch(late, table)
+    assert stored() == [("A1", "first", 0.0461, "a.csv")]
+    assert not Mail.objects.filter(subject__endswith="a late result").exists()
+
+    table = upload_batch(browser, address, {"c.csv": certificate("S-3", 0.0463)})
+    absences.withdraw(**running.by("lab"), reason="Our fan has failed.")
+    assert "has withdrawn" in confirm_batch(browser, table).text
+    assert [page for page in ("", "submissions/") if address in browser.get(running.url(page)).text] == []
+    assert post(running.api("lab"), running, {"c.csv": certificate("S-3", 0.0463)}).status_code == 409
+    assert Submission.objects.count() == 1

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from measnet_pt.accounts.services import institutions
+from measnet_pt.rounds.services import absences
 from tests.support import points_csv
 from tests.world import upload
 
@@ -44,3 +45,18 @@ def test_it_has_each_name_beside_its_figures_as_text_and_no_participant_gets_it(
     running.publish()
     assert lab.get(address).status_code == 403
     assert address not in lab.get(running.url("reports/")).text
+
+
+def test_it_says_why_a_result_is_in_no_score(running):
+    running.submit_all(but=["lab"]).submit("lab", 1)
+    absences.skip(**running.by("lab"), anemometer=running.anemometers[0], reason="No boom.")
+    absences.withdraw(**running.by("rival"), reason="No fan.")
+    content = running.judge(discard=[1]).close().api("coordinator").get(running.api_url("names.xlsx")).content
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    assert [(row[0], *row[3:]) for row in book["Missing"].values][1:] == [
+        ("Lab Institute", "A1", "Skipped", "No boom."),
+        ("Rival Institute", "A1", "Withdrawn from the round", "No fan."),
+    ]
+    statuses = {(row[0], row[3]): row[6] for row in book["Submissions"].values}
+    assert statuses["Lab Institute", "A2"] == "Anemometer discarded"
+    assert statuses["Rival Institute", "A1"] == "Withdrawn"

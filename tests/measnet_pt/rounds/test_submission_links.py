@@ -1,5 +1,7 @@
 """A laboratory without accounts takes part by a one-time link."""
 
+import re
+
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -13,7 +15,14 @@ from measnet_pt.rounds.link_holders import holder_of
 from measnet_pt.rounds.models import BatchFile, Submission, SubmissionLink
 from measnet_pt.rounds.pages.next_steps import next_steps
 from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.rounds.services import circulation, plans, rounds, submission_links, submissions
+from measnet_pt.rounds.services import (
+    cancellations,
+    circulation,
+    plans,
+    rounds,
+    submission_links,
+    submissions,
+)
 from tests.measnet_pt.rounds.shortcuts import certificate, confirm_batch, seen_by, upload_batch
 from tests.support import pdf_text
 from tests.world import days_later
@@ -64,7 +73,8 @@ def test_a_laboratory_without_accounts_gets_through_a_round(draft):
     assert "used up" in confirm_batch(contact, table).text
     assert (contact.get(address).status_code, BatchFile.objects.count()) == (404, 0)
     first = Submission.objects.get()
-    assert first.receipt in mails_to_the_contact()[-1].body
+    (mailed,) = [each.body for each in mails_to_the_contact() if first.receipt in each.body]
+    assert "/links/" not in mailed
     receipt = coordinator.get(draft.url(f"submissions/{first.pk}/")).text
     assert f"{CONTACT}, by one-time link" in receipt
     assert "0.046137" not in receipt
@@ -156,3 +166,43 @@ def test_a_link_only_submits_and_only_while_it_stands(running):
     key = running.link_key("rival")
     plans.remove_participant(**running.by_coordinator, pk=running.participations["rival"].pk, reason="Gone.")
     assert api.get(f"/api/v1/links/{key}/").status_code == 404
+
+
+def test_a_link_confirms_no_guess_and_replaces_only_what_came_from_its_address(running):
+    running.submit("lab", 0)
+    link = running.link("lab")
+
+    def send(rows, **values):
+        submission_links.send_again(**running.by_coordinator, pk=link.pk)
+        table = SimpleUploadedFile("all.csv", f"Serial number,Slope,Offset,U7,U10,U13\n{rows}".encode())
+        address = f"/api/v1{re.search(r'/links/.+/', Mail.objects.latest('pk').body)[0]}batch/"
+        values |= {"files": [table], "accept_findings": True}
+        return running.api("anonymous").post(address, values, format="multipart").json()["results"]
+
+    def rows(first, second):
+        return f"S-1,{first},0.24,0.07,0.08,0.1\nS-2,{second},0.24,0.07,0.08,0.1\n"
+
+    refused, stored = send(rows(0.047, 0.0462), reason="Ours.")
+    assert "A link cannot replace it" in refused["faults"][0]["cause"]
+    assert (refused["submission"], stored["outcome"]) == (None, "submitted")
+    right, wrong = (
+        [{**each, "slope": None} for each in send(rows(*guess))]
+        for guess in ((0.046, 0.0462), (0.0461, 0.0463))
+    )
+    assert right == wrong
+    assert send(rows(0.047, 0.0463), reason="Mistyped.")[1]["outcome"] == "submitted"
+    assert [each.certificate.slope for each in Submission.objects.all()] == [0.046, 0.0462, 0.0463]
+
+    submission_links.revoke_link(**running.by_coordinator, pk=link.pk, reason="A new contact.")
+    other = {"institution": link.institution, "email": "other@example.org"}
+    link = submission_links.request_link(**running.by_coordinator, **other)
+    submission_links.confirm_link(**running.by("expert"), pk=link.pk, reason="Taken on trust.")
+    assert [each["outcome"] for each in send(rows(0.047, 0.0464), reason="Mine.")] == ["refused"] * 2
+
+
+def test_a_cancelled_round_ends_its_links_and_says_so(running):
+    running.link("lab")
+    address = f"/links/{running.link_key('lab')}/"
+    cancellations.cancel_round(**running.by("expert"), reason="The case is lost.")
+    assert running.browser("anonymous").get(address).status_code == 404
+    assert "cancelled" in mails_to_the_contact()[-1].subject

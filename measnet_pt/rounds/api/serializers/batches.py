@@ -29,12 +29,13 @@ class BatchPreviewSerializer(serializers.Serializer[Any]):
     )
     participant = serializers.IntegerField(
         required=False,
-        help_text="Needed if you have several tunnels in the round, but not with the round's template.",
+        help_text="Needed if you have several tunnels in the round, unless the template or a folder names it.",
     )
     stage = serializers.ChoiceField(
         Stage.choices,
         required=False,
-        help_text="Needed from the providing laboratory, but not with the template.",
+        help_text="Needed from the providing laboratory once the first calibration is in or overdue, unless the "
+        "template or a folder names it.",
     )
     coverage_factor = Number(4, required=False, help_text="For uncertainties for which a file states none.")
     matches = serializers.JSONField(

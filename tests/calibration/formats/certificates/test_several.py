@@ -103,9 +103,9 @@ def test_a_zip_gives_its_files_without_the_litter_of_operating_systems():
 
 
 def test_a_file_in_a_zip_has_the_limits_of_any_file():
-    files = {"large.csv": b"0" * (MAX_FILE_BYTES + 1), "inner.zip": zipped({"a.csv": "1"}), "empty.csv": ""}
+    files = {"large.csv": b"0" * (MAX_FILE_BYTES + 1), "empty.csv": ""}
     archive = several.archive_in(zipped(files))
-    for name, cause in zip(files, ("larger than the limit", "inside a zip", "empty"), strict=True):
+    for name, cause in zip(files, ("larger than the limit", "empty"), strict=True):
         with pytest.raises(InputError, match=cause):
             several.unpack(archive, name)
 
