@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from measnet_pt.laboratory.services import analyses, analysis_task
 from measnet_pt.records import mail
 from measnet_pt.records.tasks import TaskName
-from measnet_pt.rounds import circulation_notices, notices
+from measnet_pt.rounds import circulation_notices, notices, plan_notices
 from measnet_pt.rounds.services import batch_drafts
 
 POLL_SECONDS = 2
@@ -83,6 +83,7 @@ def do_chores() -> None:
     notices.remind_of_deadlines()
     notices.warn_of_missing_coordinators()
     circulation_notices.chase()
+    plan_notices.chase()
     batch_drafts.delete_expired()
     call_command("prune_db_task_results", verbosity=0)
     call_command("clearsessions")

@@ -4,7 +4,7 @@ from django import forms
 
 from measnet_pt.accounts.models import Institution, Invitation, TokenTerms, User, WindTunnel
 from measnet_pt.accounts.services import institutions, people, tokens, tunnels
-from measnet_pt.web.forms import Form
+from measnet_pt.web.forms import Form, LongText
 
 
 class InstitutionForm(Form):
@@ -45,6 +45,22 @@ class TokenForm(Form):
     days = forms.IntegerField(
         label="Days until it expires", min_value=1, max_value=tokens.TOKEN_DAYS, initial=tokens.TOKEN_DAYS
     )
+
+
+class EmailChangeForm(Form):
+    email = forms.EmailField(label="New email address", max_length=150)
+    password = forms.CharField(
+        label="Your password", strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+
+class SuccessionForm(Form):
+    successor = forms.ModelChoiceField(Institution.objects.none())
+    reason = LongText(rows=3, max_length=2000, help_text="Both institutions and the experts can read it.")
+
+
+class FingerprintForm(Form):
+    fingerprint = forms.CharField(max_length=200, help_text="From the mail that announced a report.")
 
 
 class JoinForm(Form):

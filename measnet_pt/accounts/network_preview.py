@@ -18,6 +18,7 @@ from calibration.formats.tables.columns import key
 from calibration.input_findings import Finding
 from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import Consent, Institution, Invitation, User, WindTunnel
+from measnet_pt.accounts.succession import against_new_entries
 from measnet_pt.records.table_imports import TableInput, faults_of
 from measnet_pt.refusals import require
 
@@ -163,6 +164,7 @@ class _Comparison:
                 listed.row, stored, False, _differences([("address", listed.address, stored.address)])
             )
         institution = Institution(name=listed.name, address=listed.address or "")
+        self._check(institution, listed.row, {"name": "institution"})
         if not listed.address and self.user.is_superuser:
             cause = f"“{listed.name}” is not in the network yet, so it needs an address."
             self.faults.append(Fault(cause, row=listed.row, column="address"))
@@ -189,11 +191,8 @@ class _Comparison:
         if tunnel.recognised and not self.user.is_superuser:
             cause = "Only an administrator records MEASNET's recognition. Leave the cell empty."
             self.faults.append(Fault(cause, row=listed.row, column="recognised"))
-        if owner.institution.succeeded_at:
-            cause = (
-                f"{owner.institution} is succeeded by {owner.institution.successor}, and gets no new tunnel."
-            )
-            self.faults.append(Fault(cause, row=listed.row, column="tunnel"))
+        if fault := against_new_entries(owner.institution):
+            self.faults.append(Fault(fault, row=listed.row, column="tunnel"))
         return TunnelLine(listed.row, tunnel, True)
 
     def _find_hosts(self, guests: list[tuple[TunnelLine, str]], new: list[WindTunnel]) -> None:

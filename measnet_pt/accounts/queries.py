@@ -8,7 +8,7 @@ from django.db import connection
 from django.db.models import Q, QuerySet
 from django.http import Http404
 
-from measnet_pt.accounts.models import NETWORK, Institution, Invitation, User, WindTunnel
+from measnet_pt.accounts.models import NETWORK, EmailChange, Institution, Invitation, User, WindTunnel
 from measnet_pt.records import audit, clock
 from measnet_pt.records.models import AuditEvent
 
@@ -29,7 +29,9 @@ def has_second_factor(user: User) -> bool:
 
 
 def institutions() -> QuerySet[Institution]:
-    return Institution.objects.prefetch_related("tunnels__same_tunnel_as__institution")
+    return Institution.objects.select_related("successor").prefetch_related(
+        "tunnels__same_tunnel_as__institution"
+    )
 
 
 def tunnels() -> QuerySet[WindTunnel]:
@@ -75,6 +77,18 @@ def invitation_by_key(key: str) -> Invitation:
     if invitation is None:
         raise Http404("This invitation has been used, was withdrawn or has expired. Ask for a new one.")
     return invitation
+
+
+def email_change_of(user: User) -> EmailChange | None:
+    """Return the user's request for a new address, while its link works."""
+    return EmailChange.objects.filter(person=user, expires_at__gt=clock.now()).first()
+
+
+def email_change_by_key(user: User, key: str) -> EmailChange:
+    change = email_change_of(user)
+    if change is None or change.key_sha256 != key_digest(key):
+        raise Http404("This link has been used, has expired or is for another account. Ask for a new one.")
+    return change
 
 
 def tokens_for(user: User) -> "QuerySet[Any]":

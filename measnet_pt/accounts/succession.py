@@ -39,7 +39,8 @@ class SuccessionView:
 
     @property
     def may_propose(self) -> bool:
-        return self.user.is_superuser and self.institution.successor_id is None
+        unnamed = self.user.is_superuser and self.institution.successor_id is None
+        return unnamed and possible_successors(self.institution).exists()
 
     @property
     def may_consent(self) -> bool:
@@ -48,6 +49,22 @@ class SuccessionView:
             return user.manages_institution and user.works_at(institution.pk)
         involved = user.pk == institution.succession_proposed_by_id or user.works_at(institution.successor_id)
         return self.awaits == Consent.EXPERT and user.is_expert and not involved
+
+    @property
+    def against_deciding(self) -> str | None:
+        """Why the succession can be neither put in force nor taken back now, if that is so."""
+        successor = self.institution.successor
+        return (
+            f"{successor} has been succeeded itself since." if successor and successor.succeeded_at else None
+        )
+
+    @property
+    def can_be_put_in_force(self) -> bool:
+        return self.may_consent and not self.against_deciding
+
+    @property
+    def can_be_withdrawn(self) -> bool:
+        return self.may_withdraw and not (self.institution.succeeded_at and self.against_deciding)
 
     @property
     def may_withdraw(self) -> bool:
@@ -59,8 +76,17 @@ class SuccessionView:
 
 def successions_awaiting(user: User) -> list[Institution]:
     """Return the institutions whose succession waits for this user's consent."""
-    proposed = Institution.objects.filter(succeeded_at=None).exclude(successor=None).select_related("successor")
+    proposed = (
+        Institution.objects.filter(succeeded_at=None).exclude(successor=None).select_related("successor")
+    )
     return [each for each in proposed.prefetch_related("people") if SuccessionView(user, each).may_consent]
+
+
+def against_new_entries(institution: Institution) -> str | None:
+    """Return why an institution gets no new wind tunnel and joins no plan, if that is so."""
+    if institution.succeeded_at is None:
+        return None
+    return f"{institution} is succeeded by {institution.successor}, which takes its place."
 
 
 def possible_successors(institution: Institution) -> QuerySet[Institution]:

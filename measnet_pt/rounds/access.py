@@ -27,7 +27,7 @@ Action = Literal[
     "decide_integrity", "close", "publish", "see_integrity", "see_evaluation", "see_key", "edit_customs",
     "request_link", "confirm_link", "revoke_link",
     "see_review", "check_data", "propose", "decide", "amend_report", "preview_report", "withdraw_report",
-    "skip", "withdraw", "cancel", "map_again", "replace_anemometer",
+    "skip", "withdraw", "cancel", "map_again", "replace_anemometer", "read_amendments",
 ]  # fmt: skip
 
 
@@ -155,6 +155,7 @@ _RULES: dict[Action, _Rule] = {
     "copy_plan": _Rule(*_OVERSEER, (_DRAFT,)),
     "edit_plan": _Rule(*_COORDINATOR, (_DRAFT, _OPEN)),
     "accept": _Rule(*_PARTICIPANT, (_DRAFT, _OPEN)),
+    "read_amendments": _Rule(*_PARTICIPANT, (_OPEN,)),
     "open": _Rule(*_COORDINATOR, (_DRAFT,)),
     "send": _Rule(*_HANDLER, (_OPEN,)),
     "receive": _Rule(*_HANDLER, (_OPEN, _CLOSED, _PUBLISHED, _CANCELLED)),

@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Iterable, Sequence
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Q
 from django.urls import reverse
@@ -32,6 +33,9 @@ def _coordinators(round: Round) -> Q:
 def _tell(round: Round, who: Q, subject: str, text: str, path: str, occasion: str = "") -> None:
     addresses = User.objects.filter(who, is_active=True).values_list("email", flat=True)
     mail.send(addresses, f"{round}: {subject}", text, path, occasion=occasion)
+
+
+tell = _tell
 
 
 def _page(round: Round, name: str) -> str:
@@ -100,7 +104,7 @@ def case_decided(case: Case, what: str) -> None:
     _tell(case.round, _at([case.institution]), f"a decision on {what}", "You can read it on the site.", path)
 
 
-def published(report: Report) -> None:
+def published(report: Report, fingerprint: str) -> None:
     link_notices.published(report)
     round = report.round
     what = (
@@ -109,6 +113,9 @@ def published(report: Report) -> None:
         else f"report {report} replaces the one before"
     )
     text = (
+        "Please keep this mail. It has the fingerprint of the site's audit chain, with which you can show later "
+        f"whether a record up to this report has been changed.\n\nFingerprint: {fingerprint}\n"
+        f"Check it at {settings.SITE_URL}{reverse('check-fingerprint')}\n\n"
         "The expert group's decision on your institution is on the site, with anything that it asks of you."
     )
     _tell(round, _at(round.cases.values_list("institution", flat=True)), what, text, reverse("standing"))

@@ -16,9 +16,14 @@ def changes_between(before: Mapping[str, str], after: Mapping[str, str]) -> list
     ]
 
 
-def subjects_in_words(changes: Iterable[PlanChange]) -> str:
-    """Name what the changes are about, without any value: an item of the plan, a participant or an anemometer."""
+def subjects_of(changes: Iterable[PlanChange]) -> list[str]:
+    """Return what the changes are about, without any value: items of the plan, participants and anemometers."""
     subjects = dict.fromkeys(change["item"].rpartition(": ")[0] or change["item"] for change in changes)
-    named = [subject for subject in subjects if f"Participant {subject}" not in subjects]
+    return [subject for subject in subjects if f"Participant {subject}" not in subjects]
+
+
+def subjects_in_words(changes: Iterable[PlanChange]) -> str:
+    """Name the first few of the changes' subjects, and count the rest."""
+    named = subjects_of(changes)
     more = len(named[_NAMED_AT_MOST:])
     return "; ".join(named[:_NAMED_AT_MOST]) + (f"; and {more} more" if more else "")

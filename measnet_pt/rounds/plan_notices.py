@@ -1,6 +1,4 @@
-"""Mail about a nomination, a plan that awaits acceptance, and amendments. Many edits make few mails."""
-
-import datetime
+"""Mail about a nomination, a plan that awaits acceptance, and amendments. It names items of the plan, never values."""
 
 from django.db import transaction
 from django.db.models import Q
@@ -9,13 +7,10 @@ from django.urls import reverse
 from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
 from measnet_pt.records.models import Mail
-from measnet_pt.rounds.models import AcceptedPlan, Round, State
+from measnet_pt.rounds.models import AcceptedPlan, Amendment, Participation, Round, State
 from measnet_pt.rounds.notices import REMINDER, tell
 from measnet_pt.rounds.plan_changes import changes_between, subjects_in_words
 from measnet_pt.rounds.round_state import RoundState
-
-QUIET = datetime.timedelta(hours=1)
-"""Amendments that follow each other within this time share one mail."""
 
 
 def nominated(round: Round, by: User, former: User | None = None) -> None:
@@ -38,28 +33,29 @@ def ask_for_nomination(round_state: RoundState) -> None:
         who &= ~Q(institution=round.coordinator.institution_id)
     text = f"{round.coordinator.signature} proposes to coordinate this round. An uninvolved expert nominates."
     occasion = f"nominate:{round.pk}:{round.coordinator_id}:{round.nominated_by_id}"
-    tell(round, who, "a coordinator waits for nomination", text, reverse("nominate", args=[round.pk]), occasion)
+    tell(
+        round, who, "a coordinator waits for nomination", text, reverse("nominate", args=[round.pk]), occasion
+    )
 
 
-def plan_changed(round_state: RoundState) -> None:
-    """Send what a change of the plan calls for at once."""
-    round = round_state.round
+def plan_changed(round_state: RoundState, amendment: Amendment | None) -> None:
+    """Send what a change of the plan calls for."""
     ask_for_nomination(round_state)
     _ask_for_acceptance(round_state)
-    if round.state == State.OPEN:
-        recent = round.amendments.filter(made_at__gt=clock.now() - QUIET)
-        if recent.count() == 1:  # The further ones of a series wait for `chase`.
-            _announce_amendments(round)
+    if amendment and round_state.round.state == State.OPEN:
+        _announce(round_state, amendment)
 
 
 def chase() -> None:
-    """Send what is due by the clock, and what no edit has caused, as when a tunnel's recognition has changed."""
+    """Remind of acceptances, and ask for those that no edit has ended, as when a tunnel's recognition has changed."""
     for pk in Round.objects.filter(state__in=(State.DRAFT, State.OPEN)).values_list("pk", flat=True):
         with transaction.atomic():
             if round := Round.objects.select_for_update().filter(pk=pk).first():
                 _ask_for_acceptance(RoundState(round))
-                if round.state == State.OPEN and not round.amendments.filter(made_at__gt=clock.now() - QUIET).exists():
-                    _announce_amendments(round)
+
+
+def _not_withdrawn(round_state: RoundState) -> list[Participation]:
+    return [each for each in round_state.participations if each.pk not in round_state.withdrawals]
 
 
 def _ask_for_acceptance(round_state: RoundState) -> None:
@@ -67,7 +63,9 @@ def _ask_for_acceptance(round_state: RoundState) -> None:
     round = round_state.round
     if round.state not in (State.DRAFT, State.OPEN) or (round.state == State.DRAFT and round_state.plan_gaps):
         return
-    waiting = {each.institution_id for each in round_state.participations if not round_state.has_accepted(each)}
+    waiting = {
+        each.institution_id for each in _not_withdrawn(round_state) if not round_state.has_accepted(each)
+    }
     if not waiting:
         return
     accepted = {each.institution_id: each for each in AcceptedPlan.objects.filter(round=round)}
@@ -87,23 +85,26 @@ def _ask_for_acceptance(round_state: RoundState) -> None:
                 "bring no further mail: the plan's page lists them all, with the texts before and after."
             )
         path = reverse("plan", args=[round.pk])
-        tell(round, Q(institution=institution_id), f"the plan {subject} for your acceptance", text, path, occasion)
+        tell(
+            round,
+            Q(institution=institution_id),
+            f"the plan {subject} for your acceptance",
+            text,
+            path,
+            occasion,
+        )
 
 
-def _announce_amendments(round: Round) -> None:
-    """Send one mail for the recent amendments that no mail has named yet."""
-    prefix = f"amended:{round.pk}:"
-    occasions = Mail.objects.filter(occasion__startswith=prefix).values_list("occasion", flat=True)
-    announced = max((int(each.removeprefix(prefix)) for each in occasions), default=0)
-    new = list(round.amendments.filter(number__gt=announced, made_at__gt=clock.now() - REMINDER))
-    if not new:
-        return
-    which = f"Amendments {new[0].number} to {new[-1].number} change" if new[1:] else f"{new[0]} changes"
-    subjects = subjects_in_words(change for each in new for change in each.changes)
-    text = f"{which}: {subjects}. The plan's page has the reasons, and the texts before and after."
+def _announce(round_state: RoundState, amendment: Amendment) -> None:
+    round = round_state.round
+    text = (
+        f"{amendment} changes: {subjects_in_words(amendment.changes)}. The plan's page has the reason, and the texts "
+        "before and after."
+    )
     # One that has only just been added is asked to accept the whole plan instead.
-    who = Q(institution__in=round.participations.exclude(accepted_version=None).values("institution"))
-    if len({each.made_by_id for each in new}) == 1:
-        who &= ~Q(pk=new[0].made_by_id)
+    institutions = [
+        each.institution_id for each in _not_withdrawn(round_state) if round_state.has_accepted(each)
+    ]
+    who = Q(institution__in=institutions) | Q(pk__in=[each.pk for each in round.coordinators])
     path = f"{reverse('plan', args=[round.pk])}#amendments"
-    tell(round, who, "the plan is amended", text, path, f"{prefix}{new[-1].number}")
+    tell(round, who & ~Q(pk=amendment.made_by_id), "the plan is amended", text, path)

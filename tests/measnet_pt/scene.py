@@ -8,7 +8,9 @@ from allauth.mfa.totp.internal.auth import TOTP
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import URLResolver, get_resolver, reverse
 
-from measnet_pt.accounts.services import invitations, tokens
+from measnet_pt.accounts.models import EmailChange
+from measnet_pt.accounts.queries import key_digest
+from measnet_pt.accounts.services import invitations, successions, tokens
 from measnet_pt.records import drafts
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import documents
@@ -90,11 +92,25 @@ class Scene:
         invitation = invitations.invite(
             user=world.administrator, institution=lab.institution, email="waits@example.org"
         )[0]
+        successions.propose_succession(
+            user=world.administrator,
+            institution=lab.institution,
+            successor=world.people["outsider"].institution,
+            reason="Sold.",
+        )
+        EmailChange.objects.create(
+            person=lab,
+            email="moved@example.org",
+            key_sha256=key_digest("email-key"),
+            expires_at=invitation.expires_at,
+        )
         TOTP.activate(lab, "SYNTHETIC2345678")
         RecoveryCodes.activate(lab)
         self.ids = {
             "round_id": world.round.pk,
             "key": key,
+            "email_key": "email-key",
+            "fingerprint": "0" * 64,
             "uidb36": "1",
             "token_key": tokens.create_token(user=lab)[0].token_key,
             "participant": world.participations["lab"].pk,
@@ -227,6 +243,8 @@ class Scene:
             "POST tunnels": {"institution": self.ids["institution"], "name": "New"},
             "POST invitations": {"institution": self.ids["institution"], "email": "other@example.org"},
             "POST join": {"key": self.ids["key"], "name": "New", "password": "a long password"},
+            "POST confirm-email": {"key": self.ids["email_key"]},
+            "POST withdraw-succession": {"reason": "It is not sold."},
             "POST receive": {"condition": "good"},
             "POST receive-consignment": {
                 "items[0]anemometer": self.ids["anemometer"],

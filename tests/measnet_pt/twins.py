@@ -20,7 +20,8 @@ from django.db import transaction
 
 from measnet_pt.accounts.models import Institution, WindTunnel
 from measnet_pt.backups.tables import set_last_id
-from measnet_pt.records.models import Mail
+from measnet_pt.records import fingerprints
+from measnet_pt.records.models import AuditEvent, Mail, Seal
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.services import appeals, changes, corrective_actions, reports, submissions
@@ -150,6 +151,17 @@ def _content(response):
         ]
 
 
+def _with_fingerprints_numbered(text):
+    """A fingerprint of the whole chain has to differ between the sites, or it would prove nothing.
+
+    One whose link seals a secret salt tells nothing, and gets its number here. Any other stays, and is compared.
+    """
+    salts = AuditEvent.objects.filter(scope=fingerprints.SCOPE, summary__regex="[0-9a-f]{64}").values("pk")
+    for number, link in enumerate(Seal.objects.filter(model="records.auditevent", key__in=salts)):
+        text = text.replace(link.sha256, f"salted fingerprint {number}")
+    return text
+
+
 def all_that_is_seen(world, scene, role, *, methods=("GET",), **which):
     """Return every answer that `role` gets, by request: of each route, of each link into a round, and by mail."""
     with chance(role):
@@ -175,7 +187,6 @@ def all_that_is_seen(world, scene, role, *, methods=("GET",), **which):
         if method == "GET" and response.get("Content-Type", "").startswith("text/html"):
             links = map(html.unescape, re.findall(r'(?:href|src)="([^"#]+)', response.text))
             waiting += [("GET", link, None) for link in links if link.startswith(OF_A_ROUND)]
-    seen["mail", role] = list(
-        Mail.objects.filter(to=address or "").order_by("pk").values_list("subject", "body")
-    )
+    mails = Mail.objects.filter(to=address or "").order_by("pk")
+    seen["mail", role] = [(each.subject, _with_fingerprints_numbered(each.body)) for each in mails]
     return seen

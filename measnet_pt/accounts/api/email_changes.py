@@ -27,7 +27,9 @@ class OwnEmail(Endpoint):
     @extend_schema(request=EmailChangeSerializer, responses={201: EmailChangeSerializer})
     def post(self, request: Request) -> Response:
         """Ask for a new email address. The answer is the same whether or not another account has it."""
-        change = email_changes.request_email_change(user=signed_in(request), **self.parse(EmailChangeSerializer))
+        change = email_changes.request_email_change(
+            user=signed_in(request), **self.parse(EmailChangeSerializer)
+        )
         return Response(EmailChangeSerializer(change).data, 201)
 
     @extend_schema(responses={204: None})

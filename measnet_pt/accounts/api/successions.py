@@ -20,7 +20,9 @@ from measnet_pt.web.api import Endpoint
 class SuccessionSerializer(serializers.Serializer[Any]):
     successor = serializers.IntegerField(source="successor.pk", allow_null=True)
     succeeded_at = serializers.DateTimeField(source="institution.succeeded_at", allow_null=True)
-    awaits = serializers.CharField(allow_null=True, help_text="Whose consent a proposal needs: manager or expert.")
+    awaits = serializers.CharField(
+        allow_null=True, help_text="Whose consent a proposal needs: manager or expert."
+    )
 
 
 class SuccessionReasonSerializer(serializers.Serializer[Any]):
@@ -37,7 +39,9 @@ class _SuccessionEndpoint(Endpoint):
         return {"user": signed_in(self.request), "institution": institution}
 
     def answer(self, institution: Institution, status: int = 200) -> Response:
-        return Response(SuccessionSerializer(SuccessionView(signed_in(self.request), institution)).data, status)
+        return Response(
+            SuccessionSerializer(SuccessionView(signed_in(self.request), institution)).data, status
+        )
 
 
 class Succession(_SuccessionEndpoint):
@@ -50,7 +54,9 @@ class Succession(_SuccessionEndpoint):
     def post(self, request: Request, pk: int) -> Response:
         """Name an institution's successor. For administrators."""
         require_administrator(signed_in(request))
-        return self.answer(successions.propose_succession(**self.acting(), **self.parse(NewSuccessionSerializer)), 201)
+        return self.answer(
+            successions.propose_succession(**self.acting(), **self.parse(NewSuccessionSerializer)), 201
+        )
 
 
 class SuccessionConsent(_SuccessionEndpoint):
@@ -64,4 +70,6 @@ class SuccessionWithdrawal(_SuccessionEndpoint):
     @extend_schema(request=SuccessionReasonSerializer, responses=SuccessionSerializer)
     def post(self, request: Request, pk: int) -> Response:
         """Refuse a proposed succession, or take back one that is in force."""
-        return self.answer(successions.withdraw_succession(**self.acting(), **self.parse(SuccessionReasonSerializer)))
+        return self.answer(
+            successions.withdraw_succession(**self.acting(), **self.parse(SuccessionReasonSerializer))
+        )

@@ -14,7 +14,11 @@ from measnet_pt.web.pages import bind, form_page
 
 def account(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
-    context = {"tokens": queries.tokens_for(user), "second_factor": queries.has_second_factor(user)}
+    context = {
+        "tokens": queries.tokens_for(user),
+        "second_factor": queries.has_second_factor(user),
+        "email_change": queries.email_change_of(user),
+    }
 
     def act(values: dict[str, Any]) -> HttpResponse:
         more = {"new_token": tokens.create_token(user=user, **values)[1], "form": forms.TokenForm()}

@@ -11,6 +11,7 @@ from measnet_pt.accounts import forms, queries
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.accounts.services import institutions
 from measnet_pt.accounts.services.base import require_administrator, require_manager
+from measnet_pt.accounts.succession import SuccessionView, against_new_entries
 from measnet_pt.web.pages import bind, done, form_page
 
 
@@ -20,6 +21,8 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context = {
         "institution": shown,
         "manages": user.may_manage(shown),
+        "may_add_tunnel": user.may_manage(shown) and not against_new_entries(shown),
+        "succession": SuccessionView(user, shown),
         "people": [
             (each, user.may_manage_person(each))
             for each in queries.people_for(user).filter(institution=shown)

@@ -48,7 +48,9 @@ def consent(request: HttpRequest, pk: int) -> HttpResponse:
 
 def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
     user, institution = signed_in(request), get_object_or_404(queries.institutions(), pk=pk)
-    require(SuccessionView(user, institution).may_withdraw, "There is no succession that you could take back.")
+    require(
+        SuccessionView(user, institution).may_withdraw, "There is no succession that you could take back."
+    )
 
     def act(values: dict[str, Any]) -> HttpResponse:
         successions.withdraw_succession(user=user, institution=institution, **values)

@@ -11,11 +11,16 @@ from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.accounts.queries import signed_in
 from measnet_pt.accounts.services import tunnels
 from measnet_pt.accounts.services.base import require_manager
+from measnet_pt.accounts.succession import against_new_entries
+from measnet_pt.refusals import Conflict
 from measnet_pt.web.pages import bind, done, form_page
 
 
 def add_tunnel(request: HttpRequest, pk: int) -> HttpResponse:
     owner = get_object_or_404(queries.institutions(), pk=pk)
+    require_manager(signed_in(request), owner)
+    if fault := against_new_entries(owner):
+        raise Conflict(fault)
     return _tunnel_page(request, WindTunnel(institution=owner), f"Add a wind tunnel of {owner}")
 
 

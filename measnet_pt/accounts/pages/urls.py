@@ -6,11 +6,14 @@ from django.urls import path, re_path
 
 from measnet_pt.accounts.pages import (
     credentials,
+    email_changes,
+    fingerprints,
     institutions,
     invitations,
     network,
     network_imports,
     people,
+    successions,
     tokens,
     tunnels,
 )
@@ -44,9 +47,13 @@ routes = [
     ),
     path("accounts/join/<slug:key>/", invitations.join, name="join"),
     path("accounts/", credentials.account, name="account"),
+    path("accounts/email/", email_changes.ask, name="change-email"),
+    path("accounts/email/cancel/", email_changes.cancel, name="cancel-email-change"),
+    path("accounts/email/confirm/<slug:email_key>/", email_changes.confirm, name="confirm-email"),
     path("accounts/tokens/<slug:token_key>/revoke/", tokens.revoke_token, name="revoke-token"),
     path("network/", network.show, name="network"),
     path("network/audit/", network.events, name="network-events"),
+    path("network/audit/fingerprint/", fingerprints.check, name="check-fingerprint"),
     path("network/import/", network_imports.choose, name="import-network"),
     path("network/import/<uuid:draft_id>/", network_imports.confirm, name="confirm-network-import"),
     path("network/institutions/add/", institutions.add_institution, name="add-institution"),
@@ -54,6 +61,13 @@ routes = [
     path("network/institutions/<int:pk>/edit/", institutions.edit_institution, name="edit-institution"),
     path("network/institutions/<int:pk>/add-tunnel/", tunnels.add_tunnel, name="add-tunnel"),
     path("network/institutions/<int:pk>/invite/", invitations.invite, name="invite"),
+    path("network/institutions/<int:pk>/succession/", successions.propose, name="propose-succession"),
+    path(
+        "network/institutions/<int:pk>/succession/consent/", successions.consent, name="consent-to-succession"
+    ),
+    path(
+        "network/institutions/<int:pk>/succession/withdraw/", successions.withdraw, name="withdraw-succession"
+    ),
     path("network/tunnels/<int:pk>/", tunnels.edit_tunnel, name="edit-tunnel"),
     path("network/people/<int:pk>/", people.edit_person, name="edit-person"),
     path(

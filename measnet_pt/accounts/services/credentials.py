@@ -4,14 +4,16 @@ from allauth.mfa.models import Authenticator
 from django.db import transaction
 from django.urls import reverse
 
-from measnet_pt.accounts.models import NETWORK, User
+from measnet_pt.accounts.models import NETWORK, EmailChange, User
 from measnet_pt.accounts.services.base import record_network_event
-from measnet_pt.records import audit, mail
+from measnet_pt.records import audit, chain, mail
 
 
 @transaction.atomic
 def change_password(*, user: User, password: str) -> None:
-    """Set the user's password."""
+    """Set the user's password. That ends a request for a new address, which the old one may have made."""
+    chain.lock()  # Before the person's row, as for every change to an account.
+    EmailChange.objects.filter(person=user).delete()
     user.set_password(password)
     user.save(update_fields=["password"])
     record_network_event(user, "password.changed", "Changed their password.", None)

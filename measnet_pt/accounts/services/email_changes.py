@@ -40,10 +40,14 @@ def _mail_the_link(user: User, email: str) -> EmailChange:
         raise ValidationError({"email": "This is your address already."})
     last_hour = AuditEvent.objects.filter(scope=NETWORK, at__gt=clock.now() - datetime.timedelta(hours=1))
     if last_hour.filter(actor=user, action=_REQUESTED).count() >= REQUESTS_PER_HOUR:
-        raise Conflict(f"You can ask for a new address {REQUESTS_PER_HOUR} times in an hour. Try again later.")
+        raise Conflict(
+            f"You can ask for a new address {REQUESTS_PER_HOUR} times in an hour. Try again later."
+        )
     EmailChange.objects.filter(person=user).delete()
     key = secrets.token_urlsafe(32)
-    change = EmailChange(person=user, key_sha256=queries.key_digest(key), expires_at=clock.now() + LINK_LIFETIME)
+    change = EmailChange(
+        person=user, key_sha256=queries.key_digest(key), expires_at=clock.now() + LINK_LIFETIME
+    )
     save_checked(change, {"email": email}, ["email"])
     record_network_event(user, _REQUESTED, "Asked for a new email address.", None)
     if _is_taken(email, user):
@@ -83,7 +87,9 @@ def confirm_email_change(*, user: User, key: str) -> User:
     person.email = change.email
     person.save(update_fields=["username", "email"])
     change.delete()
-    EmailAddress.objects.filter(user=person).delete()  # allauth's copy would still sign in, and reset the password.
+    EmailAddress.objects.filter(
+        user=person
+    ).delete()  # allauth's copy would still sign in, and reset the password.
     summary = f"Changed their email address from {old or 'none'} to {person.email}."
     record_network_event(person, "email.changed", summary, person.institution)
     text = f"Your account's address is now {person.email}. If you did not mean that, tell an administrator at once."
@@ -100,4 +106,6 @@ def cancel_email_change(*, user: User) -> None:
 
 
 def _is_taken(email: str, user: User) -> bool:
-    return User.objects.exclude(pk=user.pk).filter(Q(email__iexact=email) | Q(username__iexact=email)).exists()
+    return (
+        User.objects.exclude(pk=user.pk).filter(Q(email__iexact=email) | Q(username__iexact=email)).exists()
+    )

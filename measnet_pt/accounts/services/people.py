@@ -9,7 +9,7 @@ from django.db import transaction
 from knox.models import AuthToken
 
 from measnet_pt.accounts import queries
-from measnet_pt.accounts.models import User, access_ended
+from measnet_pt.accounts.models import EmailChange, User, access_ended
 from measnet_pt.accounts.services.base import (
     MANAGERS_ONLY,
     changes_in_words,
@@ -56,7 +56,8 @@ def change_person(*, user: User, person: User, **values: Any) -> User:
 
 
 def _end_access(person: User) -> None:
-    """End a person's tokens, sessions and invitations. None comes back if they may sign in again."""
+    """End a person's tokens, sessions and invitations, and a request for a new address. None comes back."""
+    EmailChange.objects.filter(person=person).delete()
     AuthToken.objects.filter(user=person).delete()
     queries.open_invitations().filter(invited_by=person).update(ended_at=clock.now())
     for session in Session.objects.iterator():

@@ -19,7 +19,9 @@ _FIELDS = ["successor", "succession_proposed_by", "succeeded_at"]
 
 
 @transaction.atomic
-def propose_succession(*, user: User, institution: Institution, successor: Institution, reason: str) -> Institution:
+def propose_succession(
+    *, user: User, institution: Institution, successor: Institution, reason: str
+) -> Institution:
     """Name an institution's successor. It holds at once if the institution has no account, or the user works there."""
     require_administrator(user)
     institution = _locked(institution)
@@ -47,9 +49,8 @@ def consent_to_succession(*, user: User, institution: Institution) -> Institutio
         view.may_consent,
         "No succession waits for your consent. It takes a manager of the institution, or else an uninvolved expert.",
     )
-    assert institution.successor
-    if institution.successor.succeeded_at:
-        raise Conflict(f"{institution.successor} has been succeeded itself since. Refuse this proposal.")
+    if view.against_deciding:
+        raise Conflict(f"{view.against_deciding} Refuse this proposal.")
     _put_in_force(user, institution)
     return institution
 
@@ -61,8 +62,8 @@ def withdraw_succession(*, user: User, institution: Institution, reason: str) ->
     require(view.may_withdraw, "There is no succession that you could refuse or take back.")
     successor = institution.successor
     assert successor
-    if institution.succeeded_at and successor.succeeded_at:
-        raise Conflict(f"{successor} has been succeeded itself since. Take that back first.")
+    if not view.can_be_withdrawn:
+        raise Conflict(f"{view.against_deciding} Take that back first.")
     reason = require_reason(reason, "Say why the succession does not hold.")
     summary = f"Withdrew the succession of {institution} by {successor}. Reason: {reason}"
     _record(user, institution, "succession.withdrawn", summary)
@@ -82,7 +83,9 @@ def _locked(institution: Institution) -> Institution:
 
 def _record(user: User, institution: Institution, action: str, summary: str) -> None:
     assert institution.successor
-    audit.record(user, NETWORK, action, summary, readers=[institution.group_id, institution.successor.group_id])
+    audit.record(
+        user, NETWORK, action, summary, readers=[institution.group_id, institution.successor.group_id]
+    )
 
 
 def _ask_for_consent(user: User, institution: Institution) -> None:
@@ -96,7 +99,10 @@ def _ask_for_consent(user: User, institution: Institution) -> None:
         f"{user.signature}, an administrator, has named {institution.successor} as the successor of {institution}. It "
         f"would take over the wind tunnels, and read the standing. This waits for the consent of {awaits.label}."
     )
-    subject, path = f"{institution}: a succession waits for consent", reverse("institution", args=[institution.pk])
+    subject, path = (
+        f"{institution}: a succession waits for consent",
+        reverse("institution", args=[institution.pk]),
+    )
     mail.send(told.values_list("email", flat=True), subject, text, path)
 
 
@@ -132,11 +138,15 @@ def _continue(tunnel: WindTunnel, successor: Institution) -> WindTunnel:
 
 def _give_back(user: User, institution: Institution, tunnel: WindTunnel) -> None:
     """Remove an entry that the succession made. One that is in use stays, without its recognition."""
-    relations = [each for each in tunnel._meta.get_fields(include_hidden=True) if isinstance(each, ForeignObjectRel)]
+    relations = [
+        each for each in tunnel._meta.get_fields(include_hidden=True) if isinstance(each, ForeignObjectRel)
+    ]
     if any(each.field.model._base_manager.filter(**{each.field.name: tunnel}).exists() for each in relations):
         tunnel.recognised, tunnel.continues = False, None
         tunnel.save(update_fields=["recognised", "continues"])
-        _record(user, institution, "tunnel.changed", f"{tunnel} is in use, so it stays. It is not recognised.")
+        _record(
+            user, institution, "tunnel.changed", f"{tunnel} is in use, so it stays. It is not recognised."
+        )
     else:
         _record(user, institution, "tunnel.removed", f"Removed the wind tunnel {tunnel}.")
         tunnel.delete()

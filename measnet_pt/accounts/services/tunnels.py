@@ -6,10 +6,11 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from measnet_pt.accounts.models import User, WindTunnel
+from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.accounts.services.base import changes_in_words, record_network_event, require_manager
+from measnet_pt.accounts.succession import against_new_entries
 from measnet_pt.records import chain
-from measnet_pt.refusals import require, save_checked
+from measnet_pt.refusals import Conflict, require, save_checked
 
 TUNNEL_FIELDS = ("name", "instrumentation", "same_tunnel_as", "recognised")
 
@@ -31,6 +32,8 @@ def save_tunnel(*, user: User, tunnel: WindTunnel, **values: Any) -> WindTunnel:
         user.is_superuser or values.get("recognised", tunnel.recognised) == tunnel.recognised,
         "Only an administrator records MEASNET's recognition.",
     )
+    if not tunnel.pk and (fault := against_new_entries(Institution.objects.get(pk=tunnel.institution_id))):
+        raise Conflict(fault)
     others = WindTunnel.objects.exclude(pk=tunnel.pk)
     if others.filter(institution=tunnel.institution, name=values.get("name")).exists():
         raise ValidationError({"name": "The institution has a tunnel of this name already."})

@@ -14,7 +14,7 @@ class Command(SiteCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
-            "--since", default="", metavar="FINGERPRINT", help="One that an earlier audit printed."
+            "--since", default="", metavar="FINGERPRINT", help="From an earlier audit, or a report's mail."
         )
 
     def handle(self, *args: Any, since: str, **options: Any) -> None:

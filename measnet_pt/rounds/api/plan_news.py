@@ -20,7 +20,9 @@ class PlanNewsSerializer(serializers.Serializer[Any]):
 
 
 class AmendmentsReadSerializer(serializers.Serializer[Any]):
-    number = serializers.IntegerField(min_value=1, max_value=10**6, help_text="The last one that you have read.")
+    number = serializers.IntegerField(
+        min_value=1, max_value=10**6, help_text="The last one that you have read."
+    )
 
 
 class News(RoundEndpoint):

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from measnet_pt.accounts.queries import invitations_awaiting, signed_in
+from measnet_pt.accounts.succession import successions_awaiting
 from measnet_pt.rounds.access import may_start_round, rounds_for
 from measnet_pt.rounds.models import Round, State
 from measnet_pt.rounds.pages.next_steps import case_steps, next_steps
@@ -40,6 +41,14 @@ def show(request: HttpRequest) -> HttpResponse:
             reverse("institution", args=[each.institution_id]),
         )
         for each in invitations_awaiting(user)
+    ]
+    consents += [
+        Step(
+            f"An administrator has named {each.successor} as the successor of {each}. This waits for your consent.",
+            "See the proposal",
+            reverse("institution", args=[each.pk]),
+        )
+        for each in successions_awaiting(user)
     ]
     context = {"rounds": rounds, "waiting": waiting, "consents": consents, "may_start": may_start_round(user)}
     return render(request, "rounds/home.html", context)

@@ -7,6 +7,7 @@ from django.urls import reverse
 from measnet_pt.rounds.models import Stage, State
 from measnet_pt.rounds.pages.circulation_steps import circulation_steps
 from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
+from measnet_pt.rounds.queries.plan_news import PlanNews
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import RoundView, SeenIntegrity
 from measnet_pt.rounds.queries.submission_links import LinksView
@@ -18,6 +19,7 @@ def next_steps(seen: RoundView) -> list[Step]:
     return [
         Step(text, button, reverse(route, args=[seen.round.pk]), urgent)
         for role in (
+            _plan_news,
             _as_participant,
             circulation_steps,
             _as_provider,
@@ -39,10 +41,23 @@ def _names(things: Iterable[object]) -> str:
     return separator.join(names[:8]) + (f" and {len(names) - 8} more" if names[8:] else "")
 
 
+def _plan_news(seen: RoundView) -> _Steps:
+    news = PlanNews(seen)
+    if seen.round.state != State.CANCELLED and (expert := news.nominated_by):
+        role = "coordinator" if seen.round.coordinator_id == seen.user.pk else "deputy coordinator"
+        yield f"{expert} has nominated you as {role}.", "See the round", "round", False
+    if seen.must_accept:
+        text = "The plan waits for your institution's acceptance."
+        if changed := news.changed_since_acceptance:
+            text += f" Changed since it last accepted: {changed}."
+        yield text, "Read the plan", "plan", False
+    if news.unread_amendments:
+        yield f"The plan is amended: {news.amended}.", "See what changed", "plan", False
+
+
 def _as_participant(seen: RoundView) -> _Steps:
     owns = seen.access.owns
     if seen.must_accept:
-        yield "The plan waits for your institution's acceptance.", "Read the plan", "plan", False
         return
     if arriving := [each for each in seen.receivable if owns(each.recipient)]:
         yield (

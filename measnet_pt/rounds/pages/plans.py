@@ -23,6 +23,7 @@ from measnet_pt.rounds.forms.plans import (
 )
 from measnet_pt.rounds.models import Participation, Round, State
 from measnet_pt.rounds.pages.base import Page, round_page
+from measnet_pt.rounds.queries.plan_news import PlanNews
 from measnet_pt.rounds.queries.rounds import RoundView, by_pk
 from measnet_pt.rounds.queries.submission_links import LinksView
 from measnet_pt.rounds.services import plans
@@ -90,6 +91,7 @@ def show(page: Page) -> HttpResponse:
         "plans/show",
         links=links,
         sections=sections,
+        news=PlanNews(seen),
         participants=participants,
         replaceable=[each for each in seen.anemometers if seen.may_replace(each)],
         replacements={each.pk: seen.replacement_of(each) for each in seen.anemometers},
@@ -165,7 +167,8 @@ def ask_for_acceptance(page: Page, template: str = "form") -> HttpResponse:
 @round_page("plan", "edit_plan")
 def add_participants(page: Page) -> HttpResponse:
     form = plan_form(page, AddParticipantsForm)
-    form.offer("tunnels", tunnels().exclude(pk__in=[each.tunnel_id for each in page.seen.participations]))
+    current = tunnels().filter(institution__succeeded_at=None)
+    form.offer("tunnels", current.exclude(pk__in=[each.tunnel_id for each in page.seen.participations]))
     return page.ask(
         form,
         lambda values: plans.add_participants(**page.acting, **values),

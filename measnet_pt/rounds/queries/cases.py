@@ -3,6 +3,8 @@
 A laboratory sees only decisions that a report has published.
 """
 
+import datetime
+from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property, lru_cache
@@ -192,12 +194,19 @@ def _scores(pk: int, sha256: str) -> dict[str, dict[str, Any]]:
     return {each["participant"]: each for each in result["participants"]}
 
 
+_OLDEST_FIRST = (day_of_ending("round__"), "round_id", "sequence")
+
+
 def _visible(user: User) -> QuerySet[Case]:
+    if user.is_expert:
+        return _published()
+    return _published().filter(
+        Q(round__coordinator=user) | Q(round__deputy=user) | Q(institution__in=[user.institution_id or 0])
+    )
+
+
+def _published() -> QuerySet[Case]:
     cases: QuerySet[Case] = Case.objects.filter(round__state=State.PUBLISHED)
-    if not user.is_expert:
-        cases = cases.filter(
-            Q(round__coordinator=user) | Q(round__deputy=user) | Q(institution__in=[user.institution_id or 0])
-        )
     return cases.select_related("round", "participation__tunnel", "institution").prefetch_related(
         Prefetch("steps", ActionStep.objects.select_related("made_by")),
         Prefetch("appeals", Appeal.objects.select_related("made_by", "against", "decision__made_by")),
@@ -225,10 +234,37 @@ def case_view(user: User, pk: int) -> CaseView:
 
 def cases_for(user: User, **filters: Any) -> list[CaseView]:
     """Return the published cases that the user may see, oldest round first."""
-    return _views(
-        user,
-        list(_visible(user).filter(**filters).order_by(day_of_ending("round__"), "round_id", "sequence")),
-    )
+    return _views(user, list(_visible(user).filter(**filters).order_by(*_OLDEST_FIRST)))
+
+
+@dataclass(frozen=True)
+class InheritedDecision:
+    """What a successor may know of a predecessor's case: no figure, no code and no reason."""
+
+    institution_id: int | None
+    round_title: str
+    date: datetime.date | None
+    name: str
+    outcome: str
+    decision: str
+    action_state: CorrectiveActionState
+
+
+def inherited_decisions(user: User, predecessors: Collection[int]) -> list[InheritedDecision]:
+    """Return the published decisions on institutions whose successor's standing the user may see, oldest first."""
+    cases = _published().filter(institution__in=predecessors).order_by(*_OLDEST_FIRST)
+    return [
+        InheritedDecision(
+            each.case.institution_id,
+            each.case.round.title,
+            each.case.round.ended_on,
+            str(each.case),
+            each.decision.outcome,
+            str(each.decision),
+            each.action_state,
+        )
+        for each in _views(user, list(cases))
+    ]
 
 
 def cases_with_failure_or_appeal() -> QuerySet[Any]:

@@ -6,7 +6,6 @@ from functools import cached_property
 from django.db.models import Q
 
 from measnet_pt.records import clock
-from measnet_pt.rounds import plan
 from measnet_pt.rounds.models import AcceptedPlan, Amendment, AmendmentsRead, State
 from measnet_pt.rounds.plan_changes import PlanChange, changes_between, subjects_in_words
 from measnet_pt.rounds.queries.rounds import RoundView
@@ -20,11 +19,15 @@ class PlanNews:
 
     @property
     def nominated_by(self) -> str | None:
-        """Who has lately nominated this user as coordinator, until the user does something in the round."""
-        seen = self._seen
-        if seen.round.coordinator_id != seen.user.pk or not seen.nominated:
+        """Who has lately nominated this user as coordinator or deputy, until the user does something in the round."""
+        seen, round = self._seen, self._seen.round
+        if round.coordinator_id == seen.user.pk and seen.nominated:
+            nominations = ["round.started", "coordinator.nominated"]
+        elif round.deputy_id == seen.user.pk and seen.deputy_nominated:
+            nominations = ["deputy.nominated"]
+        else:
             return None
-        relevant = Q(action__in=("round.started", "coordinator.nominated")) | Q(actor=seen.user)
+        relevant = Q(action__in=nominations) | Q(actor=seen.user)
         latest = seen.events.filter(relevant, at__gt=clock.now() - NEW_FOR).first()
         return latest.actor_name if latest and latest.actor_id != seen.user.pk else None
 
@@ -35,8 +38,7 @@ class PlanNews:
         if not seen.must_accept:
             return []
         earlier = AcceptedPlan.objects.filter(round=seen.round, institution=seen.user.institution_id).first()
-        now = plan.items(seen.round, seen.participations, seen.anemometers)
-        return changes_between(dict(earlier.items), now) if earlier else []
+        return changes_between(dict(earlier.items), seen.plan_items()) if earlier else []
 
     @property
     def changed_since_acceptance(self) -> str:
@@ -46,7 +48,11 @@ class PlanNews:
     def unread_amendments(self) -> list[Amendment]:
         """The recent ones that others made after the institution's acceptance, and that the user has not marked."""
         seen = self._seen
-        accepted = [each.accepted_at for each in seen.own_participations if each.accepted_at]
+        accepted = [
+            each.accepted_at
+            for each in seen.own_participations
+            if each.accepted_at and not seen.withdrawal_of(each)
+        ]
         if seen.round.state != State.OPEN or not accepted or not seen.amendments:
             return []
         mark = AmendmentsRead.objects.filter(round=seen.round, person=seen.user).first()
@@ -54,7 +60,9 @@ class PlanNews:
         return [
             each
             for each in seen.amendments
-            if each.number > (mark.number if mark else 0) and each.made_at >= since and each.made_by_id != seen.user.pk
+            if each.number > (mark.number if mark else 0)
+            and each.made_at >= since
+            and each.made_by_id != seen.user.pk
         ]
 
     @property

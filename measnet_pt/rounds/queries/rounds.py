@@ -192,6 +192,9 @@ class RoundView:
     def plan_gaps(self) -> list[str]:
         return self._round_state.plan_gaps if self.round.state == State.DRAFT else []
 
+    def plan_items(self) -> dict[str, str]:
+        return self._round_state.plan_items()
+
     @cached_property
     def plan_warnings(self) -> list[str]:
         return reuse_warnings(self.access, self.anemometers)

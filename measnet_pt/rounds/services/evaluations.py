@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from calibration import __version__
 from calibration.formats.stored.documents import to_document
 from measnet_pt.accounts.models import Institution, User
+from measnet_pt.accounts.succession import Successions
 from measnet_pt.records import chain, clock
 from measnet_pt.records.files import checksum
 from measnet_pt.rounds.evaluation_inputs import counted_results, inputs_of
@@ -24,7 +25,10 @@ def evaluate_and_close(user: User, round_state: RoundState, discard: Collection[
     ]
     if round.compulsory:
         present = [each.institution_id for each in round_state.participations if each.institution_id]
-        absent = Institution.objects.filter(tunnels__recognised=True).exclude(pk__in=present).distinct()
+        successions = Successions()  # One whose predecessor took part has not stayed away.
+        present += [later for each in present for later in successions.successors_of(each)]
+        members = Institution.objects.filter(tunnels__recognised=True, succeeded_at=None)
+        absent = members.exclude(pk__in=present).distinct()
         cases += [Case(round=round, institution=each) for each in absent]
     Case.objects.bulk_create(cases)
     round.state, round.closed_at = State.CLOSED, clock.now()

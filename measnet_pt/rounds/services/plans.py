@@ -12,13 +12,15 @@ from django.shortcuts import get_object_or_404
 from guardian.shortcuts import assign_perm, remove_perm
 
 from measnet_pt.accounts.models import User, WindTunnel
+from measnet_pt.accounts.succession import against_new_entries, current_entry
 from measnet_pt.records import audit, clock, files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, save_checked, set_checked
-from measnet_pt.rounds import plan, preconditions
+from measnet_pt.rounds import plan, plan_notices, preconditions
 from measnet_pt.rounds.access import Access, Action, access_to, lock
 from measnet_pt.rounds.anonymity import NameGuard
-from measnet_pt.rounds.models import Amendment, Anemometer, Manual, Participation, Round, State
+from measnet_pt.rounds.models import AcceptedPlan, Amendment, Anemometer, Manual, Participation, Round, State
+from measnet_pt.rounds.plan_changes import PlanChange, changes_between, subjects_of
 from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.services.deadlines import admit_deadlines, keep_acceptances
 
@@ -41,7 +43,8 @@ def changing_plan(user: User, round_id: int, reason: str, action: Action = "edit
         if access.round.state == State.OPEN:
             admit_deadlines(access, deadlines, after.deadlines())
             require_printable_plan(after)
-        _record_change(access, items, after.plan_items(), reason)
+        changes = changes_between(items, after.plan_items())
+        plan_notices.plan_changed(after, _record_change(access, changes, reason) if changes else None)
 
 
 def require_printable_plan(round_state: RoundState) -> None:
@@ -50,25 +53,17 @@ def require_printable_plan(round_state: RoundState) -> None:
         raise ValidationError(fault)
 
 
-def _record_change(access: Access, before: dict[str, str], after: dict[str, str], reason: str) -> None:
+def _record_change(access: Access, changes: list[PlanChange], reason: str) -> Amendment | None:
     round = access.round
-    changes = [
-        {"item": item, "before": before.get(item, ""), "after": after.get(item, "")}
-        for item in before | after
-        if before.get(item, "") != after.get(item, "")
-    ]
-    if not changes:
-        return
     round.plan_version += 1
     round.save(update_fields=["plan_version"])
-    subjects = list(dict.fromkeys(change["item"].rpartition(": ")[0] or change["item"] for change in changes))
-    what = "; ".join(subject for subject in subjects if f"Participant {subject}" not in subjects)
+    what = "; ".join(subjects_of(changes))
     if round.state == State.DRAFT:
         keep_acceptances(round, [change["item"] for change in changes])
         audit.record(
             access.user, round.scope, "plan.changed", f"Changed the plan: {what}.", for_everyone=True
         )
-        return
+        return None
     # Its changes name those whom it concerns anyway.
     concerned = [change["item"] for change in changes]
     concerned += [each["after"] for each in changes if each["item"] == "Coordinator"]
@@ -76,7 +71,7 @@ def _record_change(access: Access, before: dict[str, str], after: dict[str, str]
         f"{each['before']}; {each['after']}" for each in changes if each["item"] == "Deputy coordinator"
     ]
     NameGuard(round).require_fit_for_all({"reason": reason}, allowed="; ".join(concerned))
-    amendment = Amendment.objects.create(
+    amendment: Amendment = Amendment.objects.create(
         round=round,
         number=round.amendments.count() + 1,
         reason=require_reason(reason, _WHY_AMEND),
@@ -84,6 +79,7 @@ def _record_change(access: Access, before: dict[str, str], after: dict[str, str]
         made_by=access.user,
     )
     audit.record(access.user, round.scope, "plan.amended", f"{amendment}: {what}.", for_everyone=True)
+    return amendment
 
 
 def _refuse_frozen(round: Round, instance: Model, values: Mapping[str, Any]) -> None:
@@ -140,6 +136,8 @@ def add_participants(
         for tunnel in tunnels:
             if tunnel in present:
                 raise ValidationError(f"{tunnel} takes part already.")
+            if fault := against_new_entries(tunnel.institution):
+                raise ValidationError(fault)
             if faults := [fault for other in present if (fault := plan.sharing_fault(other, tunnel))]:
                 raise ValidationError(faults)
             present.append(tunnel)
@@ -269,7 +267,7 @@ def remove_manual(*, user: User, round_id: int, pk: int, reason: str = "") -> No
 def copy_plan(*, user: User, round_id: int, source: Round) -> Round:
     """Fill an empty plan with another round's texts, conventions, participants, anemometers and manuals.
 
-    Dates and acceptances start afresh.
+    Dates and acceptances start afresh. A successor takes the place of an institution that it has succeeded.
     """
     source = access_to(user, source.pk).round
     with changing_plan(user, round_id, "", "copy_plan") as round:
@@ -282,10 +280,13 @@ def copy_plan(*, user: User, round_id: int, source: Round) -> Round:
         own = {"title", "coordinator_address", "providing_laboratory", *plan.SECTIONS["Schedule"]}
         for name in set(plan.ROUND_FIELDS) - own:
             setattr(round, name, getattr(source, name))
-        earlier = RoundState(source)
+        earlier, copied = RoundState(source), set[WindTunnel]()
         for participation in earlier.participations:
             assert participation.tunnel
-            (copy := enrol(round, participation.tunnel)).save()
+            if (tunnel := current_entry(participation.tunnel)) is None or tunnel in copied:
+                continue
+            copied.add(tunnel)
+            (copy := enrol(round, tunnel)).save()
             if participation.pk == source.providing_laboratory_id:
                 round.providing_laboratory = copy
         for anemometer in earlier.anemometers:
@@ -318,6 +319,10 @@ def accept_plan(
     for each in sorted(own, key=lambda each: each == chosen):  # At no moment do two contribute.
         each.contributes, each.accepted_version, each.accepted_at = each == chosen, plan_version, clock.now()
         each.save()
+    accepted = AcceptedPlan.objects.filter(round=round, institution=user.institution_id).first()
+    accepted = accepted or AcceptedPlan(round=round, institution=user.institution)
+    accepted.items, accepted.acceptances = list(round_state.plan_items().items()), accepted.acceptances + 1
+    accepted.save()
     choice = f"{chosen} contributes" if chosen else "None of its tunnels contributes"
     summary = f"Accepted version {plan_version} of the plan. {choice} to the reference value."
     audit.record(user, round.scope, "plan.accepted", summary, readers=own[0].readers)

@@ -15,6 +15,7 @@ from calibration.reports.rounds.facts import ReportFacts
 from calibration.reports.rounds.wording import changes_in_words
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
+from measnet_pt.records.fingerprints import take_fingerprint
 from measnet_pt.refusals import Conflict, require_reason
 from measnet_pt.rounds import documents, notices, plan
 from measnet_pt.rounds.access import access_to, lock
@@ -63,6 +64,7 @@ def publish_round(*, user: User, round_id: int, comments: str = "") -> Round:
     round.state, round.published_at = State.PUBLISHED, clock.now()
     round.save()
     audit.record(user, round.scope, "round.published", f"Published report {report}.", for_everyone=True)
+    notices.published(report, take_fingerprint(user))
     return round
 
 
@@ -73,6 +75,7 @@ def amend_report(*, user: User, round_id: int, reason: str, comments: str | None
     report = _issue(user, RoundState(round), comments, reason)
     summary = f"Issued report {report}, which replaces {report.facts['replaces']}."
     audit.record(user, round.scope, "report.amended", summary, for_everyone=True)
+    notices.published(report, take_fingerprint(user))
     return report
 
 
@@ -112,7 +115,6 @@ def _issue(user: User, round_state: RoundState, comments: str | None, why: str) 
         made_by=user,
     )
     report.decisions.set([each.decision for each in review_state.cases_under_review if each.decision])
-    notices.published(report)
     return report
 
 
@@ -130,9 +132,7 @@ def _next_facts(
     if obstacles := [*round_state.obstacles(), *review_state.obstacles()]:
         raise Conflict(" ".join(["No report can be issued yet.", *obstacles]))
     NameGuard(round).require_fit_for_all({"comments": comments, "reason": why})
-    year = (
-        round.results_due if round.imported and round.results_due else round.closed_at or clock.now()
-    ).year
+    year = (round.ended_on or clock.today()).year
     facts = replace(
         documents.draft_facts(round_state, review_state),
         number=f"PT-{year}-{round.pk:03}-{len(review_state.reports) + 1}",

@@ -7,7 +7,7 @@ from guardian.shortcuts import assign_perm, remove_perm
 from measnet_pt.accounts.models import NETWORK, User
 from measnet_pt.records import audit, clock
 from measnet_pt.refusals import Conflict, require, require_reason, save_checked
-from measnet_pt.rounds import notices, preconditions
+from measnet_pt.rounds import notices, plan_notices, preconditions
 from measnet_pt.rounds.access import lock, require_may_start_round
 from measnet_pt.rounds.models import Round, State
 from measnet_pt.rounds.round_state import RoundState
@@ -35,6 +35,8 @@ def start_round(
     role = "nominated" if user.is_expert else "proposed"
     summary = f"Started “{round}” and {role} {coordinator.signature} as its coordinator."
     audit.record(user, round.scope, "round.started", summary, for_everyone=True)
+    plan_notices.nominated(round, user)
+    plan_notices.ask_for_nomination(RoundState(round))
     return copy_plan(user=user, round_id=round.pk, source=copy_of) if copy_of else round
 
 
@@ -51,6 +53,7 @@ def nominate(*, user: User, round_id: int, coordinator: User, reason: str = "") 
     """Confirm the coordinator, or name another."""
     with changing_plan(user, round_id, reason, "nominate") as round:
         _require_active(coordinator)
+        former, was_nominated = round.coordinator, RoundState(round).nominated
         if coordinator != round.coordinator:
             remove_perm("coordinate", round.coordinator, round)
             assign_perm("coordinate", coordinator, round)
@@ -65,6 +68,8 @@ def nominate(*, user: User, round_id: int, coordinator: User, reason: str = "") 
         round.save()
         summary = f"Nominated {coordinator.signature} as coordinator."
         audit.record(user, round.scope, "coordinator.nominated", summary, for_everyone=True)
+        if coordinator != former or not was_nominated:
+            plan_notices.nominated(round, user, former)
     return round
 
 
