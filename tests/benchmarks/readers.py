@@ -14,6 +14,7 @@ from calibration.formats import read_certificate, read_facility, read_round, rea
 from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.files import pictures
 from calibration.formats.loggers.records import read_records
+from calibration.formats.planning.network import read_network
 from calibration.formats.stored.bundle import verify_bundle, write_bundle
 from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Conventions
@@ -92,6 +93,12 @@ READERS = {
     "consensus, 30 values": (
         read_measurements,
         lambda times: as_text([["lab", "value"], *([f"L{n}", n / 7] for n in range(30 * times))]),
+    ),
+    "network, 14 tunnels": (
+        read_network,
+        lambda times: as_text(
+            [["lab", "tunnel", "email"], *([f"L{n}", "T", f"{n}@example.org"] for n in range(14 * times))]
+        ),
     ),
     "run, 780 samples, CSV": (run, lambda times: rig.as_csv(rig.samples(rate=2 * times))),
     "run, 780 samples, TDMS": (run, tdms_run),

@@ -23,6 +23,8 @@ from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.field_campaigns import field_document, read_result, run_campaign
 from calibration.formats.files import pictures
 from calibration.formats.loggers.tables import read_boom, read_periods
+from calibration.formats.planning.anemometers import read_anemometers
+from calibration.formats.planning.network import read_network
 from calibration.formats.rotors.example import example_files
 from calibration.formats.rotors.reader import read_rotor, read_study
 from calibration.formats.stored.bundle import verify_bundle
@@ -204,6 +206,11 @@ def loggers():
     yield read, saved(workbook(Data=rows_of(boom.as_csv(records, slice(30)))))
 
 
+def planning_tables():
+    yield from forms(read_network, *examples_on("planning-files.md", "csv")[:1])
+    yield from forms(read_anemometers, *examples_on("planning-files.md", "csv")[1:])
+
+
 def field_tables():
     yield from forms(
         partial(read_boom, name="boom"),
@@ -260,6 +267,7 @@ READERS = {
     "rotor-tests": rotor_tests,
     "logger": loggers,
     "field-tables": field_tables,
+    "planning": planning_tables,
     "settings": settings,
     "rig": rigs,
     "bundle": lambda: [(verify_bundle, (DATA / "format-1" / "bundle.zip").read_bytes())],

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, get_args, get_type_hints
 import tomli_w
 from pydantic import ValidationError
 
+from calibration.display import on_one_line
 from calibration.errors import Fault, InputError
 from calibration.formats.files import source
 from calibration.formats.files.json_and_toml import parse_toml
@@ -46,7 +47,7 @@ def read_settings(kind: type[T], data: bytes | str, name: str) -> T:
 
 def settings_from(kind: type[T], document: Mapping[str, Any]) -> T:
     """Each fault's column is the path to its key, such as `uncertainty.2.k`, which counts from 1."""
-    content = dict(document)
+    content = _names_on_one_line(document)
     if content.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             f"Format version {document['format_version']!r:.20} is not known to this measnet-pt."
@@ -62,6 +63,15 @@ def settings_from(kind: type[T], document: Mapping[str, Any]) -> T:
     if isinstance(settings, Facility):
         check_mapping(settings)
     return settings
+
+
+def _names_on_one_line(value: Any, key: str = "") -> Any:
+    if isinstance(value, Mapping):
+        return {name: _names_on_one_line(each, name) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_names_on_one_line(each) for each in value]
+    is_name = key in ("name", "serial_number") and isinstance(value, str)
+    return on_one_line(value) if is_name and not value.isprintable() else value
 
 
 def settings_document(settings: Any) -> Document:

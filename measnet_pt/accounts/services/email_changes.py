@@ -101,7 +101,8 @@ def confirm_email_change(*, user: User, key: str) -> User:
 def cancel_email_change(*, user: User) -> None:
     """End the user's request for a new address, if there is one."""
     chain.lock()
-    if EmailChange.objects.filter(person=user).delete()[0]:
+    if change := EmailChange.objects.filter(person=user).first():
+        change.delete()
         record_network_event(user, "email.cancelled", "Ended the request for a new email address.", None)
 
 

@@ -59,7 +59,7 @@ class AnemometerImport(RoundEndpoint):
 
 
 class AnemometersTemplate(RoundEndpoint):
-    @extend_schema(responses=binary(XLSX))
+    @extend_schema(operation_id="rounds_anemometers_import_template", responses=binary(XLSX))
     def get(self, request: Request, round_id: int) -> HttpResponse:
         """Download the empty workbook for an import of anemometers."""
         self.acting("edit_plan")

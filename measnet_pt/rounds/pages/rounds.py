@@ -99,6 +99,7 @@ def open_round(page: Page) -> HttpResponse:
         title="Open the round",
         lead="Participants can then submit. The conventions freeze, and any other change to the plan is an amendment.",
         button="Open the round",
+        plan_warnings=page.seen.plan_warnings,
         passed={
             str(slot.participation): slot.deadline
             for slot in page.seen.slots

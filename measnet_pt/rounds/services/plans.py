@@ -44,7 +44,8 @@ def changing_plan(user: User, round_id: int, reason: str, action: Action = "edit
             admit_deadlines(access, deadlines, after.deadlines())
             require_printable_plan(after)
         changes = changes_between(items, after.plan_items())
-        plan_notices.plan_changed(after, _record_change(access, changes, reason) if changes else None)
+        amendment = _record_change(access, changes, reason) if changes else None
+        plan_notices.plan_changed(RoundState(access.round), amendment)  # With the acceptances that were kept.
 
 
 def require_printable_plan(round_state: RoundState) -> None:

@@ -1,0 +1,23 @@
+"""The days that a standing shows."""
+
+from measnet_pt.web import filters
+from tests.world import day, days_later
+
+
+def test_a_standing_has_the_days_on_which_the_rounds_closed_in_their_order(world):
+    for title, due, closed in (("Early", 80, 2), ("Late", 40, 50)):
+        world.plan(title, anemometers=1, results_due=day(due)).open().submit_all().judge()
+        with days_later(closed):
+            world.close().publish()
+    (standing,) = world.api("lab").get("/api/v1/standings/").data["results"]
+    assert [(each["round_title"], each["date"]) for each in standing["history"]] == [
+        ("Early", str(day(2))),
+        ("Late", str(day(50))),
+    ]
+    page = world.browser("lab").get("/standing/").text
+    assert [f"<td>{filters.day(day(days))}</td>" in page for days in (2, 50, 40, 80)] == [
+        True,
+        True,
+        False,
+        False,
+    ]

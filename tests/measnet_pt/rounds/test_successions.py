@@ -1,0 +1,132 @@
+"""An institution is succeeded by another, and what that means for tunnels, plans and standing."""
+
+from measnet_pt.accounts.models import Institution
+from measnet_pt.accounts.services import institutions, people, successions
+from measnet_pt.rounds.services import plans, rounds
+from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
+
+
+def of(world, name):
+    return Institution.objects.get(pk=world.people[name].institution_id)
+
+
+def propose(world, old="lab", new="outsider", reason="Sold."):
+    return successions.propose_succession(
+        user=world.administrator, institution=of(world, old), successor=of(world, new), reason=reason
+    )
+
+
+def consent(world, old="lab", by=None):
+    return successions.consent_to_succession(user=world.people[by or old], institution=of(world, old))
+
+
+def withdraw(world, old="lab", by="administrator"):
+    return successions.withdraw_succession(
+        user=world.people[by], institution=of(world, old), reason="A slip."
+    )
+
+
+def succeed(world, old="lab", new="outsider"):
+    propose(world, old, new)
+    consent(world, old)
+
+
+def tunnels_of(world, name):
+    return list(of(world, name).tunnels.values_list("name", "recognised"))
+
+
+def test_a_succession_waits_for_a_manager_and_is_hidden_from_others_until_then(world):
+    with leaves("succession.proposed", mails="lab"):
+        propose(world)
+    page = f"/network/institutions/{of(world, 'lab').pk}/"
+    assert "Outsider" not in world.browser("rival").get(page).text
+    assert "as the successor of Lab Institute" in world.browser("lab").get("/").text
+    assert {outcome(consent, world, by=name) for name in ("administrator", "expert", "outsider")} == {
+        FORBIDDEN
+    }
+    with leaves("succession.in_force", mails="lab outsider"):
+        world.browser("lab").post(f"{page}succession/consent/")
+    assert tunnels_of(world, "outsider") == [("Tunnel 1", True), ("Tunnel 1 (2)", True)]
+    assert "Succeeded by Outsider Institute" in world.browser("rival").get("/network/").text
+
+
+def test_without_a_manager_it_takes_an_expert_who_is_not_at_the_successor(world):
+    people.change_person(user=world.administrator, person=world.people["lab"], is_active=False)
+    world.appoint("outsider")
+    with leaves("succession.proposed", mails="lab expert outsider"):
+        propose(world)
+    assert [outcome(consent, world, by=name) for name in ("outsider", "expert")] == [FORBIDDEN, OK]
+
+
+def test_an_institution_without_accounts_is_succeeded_at_once(world):
+    old = institutions.add_institution(user=world.administrator, name="Old", address="Here")
+    answer = world.api("administrator").post(
+        f"/api/v1/institutions/{old.pk}/succession/", {"successor": of(world, "lab").pk, "reason": "Sold."}
+    )
+    assert (answer.status_code, answer.data["awaits"], bool(answer.data["succeeded_at"])) == (201, None, True)
+
+
+def test_successions_run_in_no_circle_and_are_taken_back_from_the_end(world):
+    assert [outcome(propose, world, new="lab"), outcome(propose, world, reason=" ")] == [
+        "successor",
+        "reason",
+    ]
+    succeed(world)
+    assert [outcome(propose, world, "outsider", "lab"), outcome(propose, world, new="rival")] == [
+        "successor",
+        CONFLICT,
+    ]
+    succeed(world, "outsider", "rival")
+    assert [outcome(withdraw, world), outcome(withdraw, world, by="lab")] == [CONFLICT, FORBIDDEN]
+    assert (
+        "succession/withdraw"
+        not in world.browser("administrator").get(f"/network/institutions/{of(world, 'lab').pk}/").text
+    )
+    withdraw(world, "outsider")
+    withdraw(world)
+    assert [tunnels_of(world, name) for name in ("lab", "outsider", "rival")] == [[("Tunnel 1", True)]] * 3
+
+
+def test_the_successor_takes_its_place_in_new_plans(draft):
+    succeed(draft, "provider")
+    copy = rounds.start_round(user=draft.people["expert"], title="Next", copy_of=draft.round)
+    assert copy.providing_laboratory.name == "Outsider Institute, Tunnel 1 (2)"
+    adding = {
+        "user": draft.people["expert"],
+        "round_id": copy.pk,
+        "tunnels": [of(draft, "provider").tunnels.get()],
+    }
+    assert outcome(plans.add_participants, **adding) == INVALID
+    assert "Provider" not in draft.browser("expert").get(f"/rounds/{copy.pk}/plan/participants/add/").text
+    assert outcome(draft.add_tunnel, "provider", "Tunnel 2") == CONFLICT
+
+    withdraw(draft, "provider")  # The entry is in a plan by now.
+    assert tunnels_of(draft, "outsider") == [("Tunnel 1", True), ("Tunnel 1 (2)", False)]
+
+
+def test_neither_a_succeeded_member_nor_a_participants_successor_has_stayed_away(world):
+    world.plan(compulsory=True).open().submit_all().judge()
+    succeed(world)
+    succeed(world, "coordinator", "rival")
+    absent = world.close().round.cases.filter(participation=None)
+    assert [str(each) for each in absent] == ["Expert Institute"]
+
+
+def test_the_successor_inherits_the_standing_but_reads_no_result(failed):
+    api, browser = failed.api("outsider"), failed.browser("outsider")
+
+    def standing():
+        (own,) = api.get("/api/v1/standings/").data["results"]
+        return own["status"], own["history"], [(each["name"], each["outcome"]) for each in own["inherited"]]
+
+    propose(failed)
+    assert standing() == ("no_round", [], [])
+    consent(failed)
+    assert standing() == ("action_open", [], [("Lab Institute, Tunnel 1", "fail")])
+    page = browser.get("/standing/").text
+    assert ("Waits for the laboratory" in page, failed.participations["lab"].code in page) == (True, False)
+    assert {browser.get(each).status_code for each in (failed.url(), f"/cases/{failed.case('lab').pk}/")} == {
+        404
+    }
+    withdraw(failed)
+    assert standing() == ("no_round", [], [])
