@@ -7,10 +7,10 @@ from django.db import transaction
 from django.db.models import Q
 from django.urls import reverse
 
-from measnet_pt.accounts.models import User
-from measnet_pt.records import clock, mail
+from measnet_pt.records import clock
 from measnet_pt.rounds.itinerary import Itinerary, consignments_of
 from measnet_pt.rounds.models import Anemometer, Participation, Round, Stage, State
+from measnet_pt.rounds.notices import tell
 from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.schedule import NOTICE
 
@@ -30,8 +30,7 @@ def _labels(anemometers: Iterable[Anemometer]) -> str:
 def _tell(
     round: Round, who: Q, subject: str, text: str, occasion: str = "", page: str = "circulation"
 ) -> None:
-    addresses = User.objects.filter(who, is_active=True).values_list("email", flat=True)
-    mail.send(addresses, f"{round}: {subject}", text, reverse(page, args=[round.pk]), occasion=occasion)
+    tell(round, who, subject, text, reverse(page, args=[round.pk]), occasion)
 
 
 def damaged(round: Round, anemometers: Iterable[Anemometer]) -> None:

@@ -169,9 +169,9 @@ def pro_forma_invoice(papers: Papers) -> bytes:
         pdf.facts(
             (label, _BLANK)
             for label in (
-                "Sender's customs or tax number",
-                "Recipient's customs or tax number",
-                "Customs document, if there is one",
+                "Sender's customs/tax no.",
+                "Recipient's customs/tax no.",
+                "Customs document, if any",
                 "Terms of delivery",
                 "Name and telephone",
                 "Place, date and signature",

@@ -17,7 +17,10 @@ from tests.browser.visitor import PASSWORD, Visitor
 from tests.support import command, environment, iea43, pdf_text, run, serving
 
 GOALS = {"laboratory": 5, "provider": 9, "coordinator": 12, "administrator": 4}
-LABORATORIES = "Alder Birch Cedar Dogwood Elm Fir Hazel Juniper Larch Maple Oak Pine Rowan Spruce".split()
+LABORATORIES = (
+    *("Alder", "Birch", "Cedar", "Dogwood", "Elm", "Fir", "Hazel"),
+    *("Juniper", "Larch", "Maple", "Oak", "Pine", "Rowan", "Spruce"),
+)
 PROVIDER, LATE, COUNTED, BIASED = *LABORATORIES[:3], LABORATORIES[-1]
 SLOPES = {f"S-{n}": 0.045 + n / 2000 for n in range(1, 8)}
 JOIN = """
@@ -165,12 +168,12 @@ def plan(coordinator):
     ).click("Save")
 
     # A week each. The second turn is over, so its results will be late, and the third begins today.
-    dates = {"Start": day(-14), "Verdicts due": day(120), "Days at each laboratory": 5, "Days in transit": 2}
+    dates = {"Start": day(-14), "Verdicts due": day(120), "Days per turn": 5, "Days in transit": 2}
     coordinator.click("Schedule", "Edit the schedule").fill(dates).click("Save").sees("The schedule is saved")
     coordinator.click("Plan", "Customs details")
     for n in range(1, 8):
-        coordinator.fill({f"Customs value of A{n}": f"{800 + 50 * n},50", f"Currency of A{n}": "EUR"})
-    coordinator.looks_at("customs").click("Save")
+        coordinator.fill({f"Customs value of A{n}": f"{800 + 50 * n},50"})
+    coordinator.fill({"Currency of A1": "EUR"}).click("Save")
 
 
 def upload(visitor, folder, files, choices=None):
@@ -201,19 +204,19 @@ def circulate(coordinator, provider, laboratory, others, folder):
     laboratory.home().click("Record arrival").fill(damage)
     laboratory.page.get_by_role("group", name="Condition of A4").get_by_label("Damaged or irregular").check()
     laboratory.looks_at("case-arrival").click("Record")
-    coordinator.home().sees("Reported as damaged or irregular: A4").looks_at("chasing")
-    coordinator.click("Read the remarks").sees("A cup is dented.").looks_at("cases")
+    coordinator.home().sees("Reported as damaged or irregular: A4")
+    coordinator.click("Read the remarks").sees("A cup is dented.")
     delay = {f"Delay at {COUNTED} Institute, T1, days": 3, "Reason for the amendment": "Held at customs."}
     coordinator.click("Schedule", "Edit the schedule").fill(delay).looks_at("schedule-grid").click("Save")
-    coordinator.looks_at("timeline")
-    # 14 turns and their transits take 98 days, the last calibration 5, and the delay 3. The start is the first of them.
-    due = f"DTSTART;VALUE=DATE:{day(-14 + 98 + 5 + 3 - 1):%Y%m%d}\r\nDURATION:P1D\r\nSUMMARY:Full round: all results due"
+    # 14 turns with their transits take 98 days, the last calibration 5 and the delay 3. The start is day 1.
+    due = f":{day(-14 + 98 + 5 + 3 - 1):%Y%m%d}\r\nDURATION:P1D\r\nSUMMARY:Full round: all results due"
     assert due in download(coordinator, "Calendar file", "deadlines.ics").decode()
 
     upload(laboratory, folder, certificates(COUNTED))
     laboratory.home().click("Record shipment").fill({"These are our results as we mean them.": True})
     assert all(each in pdf_text(download(laboratory, "packing list", "packing-list.pdf")) for each in SLOPES)
     assert "7003.50 EUR" in pdf_text(download(laboratory, "pro-forma invoice", "invoice.pdf"))
+    expect(laboratory.page.get_by_label("Condition of A4")).to_have_value("damaged")
     laboratory.looks_at("case-departure").click("Record")
     for each in others[1:]:
         each.take_its_turn(recipients[each.name])

@@ -87,12 +87,9 @@ class ReceiveForm(RowsForm):
             self.add_cell("shipment", each.pk, condition)
             self.add_cell("remarks", each.pk, _remark_field(each.anemometer))
 
-    def tables(self) -> Iterator[tuple[Consignment, list[tuple[Anemometer, dict[str, forms.BoundField]]]]]:
+    def tables(self) -> Iterator[tuple[Consignment, list[tuple[Shipment, dict[str, forms.BoundField]]]]]:
         for consignment in self.consignments:
-            rows = [
-                (each.anemometer, self.cells(each.pk, "shipment", "remarks"))
-                for each in consignment.shipments
-            ]
+            rows = [(each, self.cells(each.pk, "shipment", "remarks")) for each in consignment.shipments]
             yield consignment, rows
 
     def entered(self) -> dict[str, Any]:

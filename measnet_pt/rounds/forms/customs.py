@@ -30,6 +30,10 @@ class CustomsForm(RowsForm):
             yield each, list(self.cells(each.pk, *plan.CUSTOMS_FIELDS).values())
 
     def entered(self) -> dict[str, Any]:
-        return {
-            "details": {each.pk: self.typed_in(each.pk, *plan.CUSTOMS_FIELDS) for each in self.anemometers}
-        }
+        """A value without a currency takes that of the others, if they have only one."""
+        details = {each.pk: self.typed_in(each.pk, *plan.CUSTOMS_FIELDS) for each in self.anemometers}
+        currencies = {row.get("customs_currency", "").upper() for row in details.values()} - {""}
+        for row in details.values():
+            if len(currencies) == 1 and row.get("customs_value") and not row.get("customs_currency"):
+                (row["customs_currency"],) = currencies
+        return {"details": details}

@@ -25,7 +25,7 @@ class ScheduleForm(RowsForm):
     model_fields = plan.SECTIONS["Schedule"]
 
     plan_version = forms.IntegerField(widget=forms.HiddenInput)
-    days_each = _whole_number("Days at each laboratory", 1, LONGEST_STEP_DAYS)
+    days_each = _whole_number("Days per turn", 1, LONGEST_STEP_DAYS)
     transit_days = _whole_number("Days in transit", 0, LONGEST_STEP_DAYS)
 
     def __init__(

@@ -65,7 +65,7 @@ def send(page: Page) -> HttpResponse:
     sendable, view = page.seen.sendable, CirculationView(page.seen)
     departure = view.departure
     initial = {"anemometers": departure.anemometers, "recipient": departure.recipient} if departure else {}
-    form = bind(page.request, SendForm, places=sendable, damage=view.damage_at_holders, initial=initial)
+    form = bind(page.request, SendForm, places=sendable, damage=view.known_damage, initial=initial)
     form.offer("recipient", page.round.participations.all())
     return page.ask(
         form,

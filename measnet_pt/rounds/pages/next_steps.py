@@ -64,7 +64,7 @@ def _as_participant(seen: RoundView) -> _Steps:
             f"On the way to you: {_names(s.anemometer for s in arriving)}.",
             "Record arrival",
             "receive",
-            False,
+            any(each.overdue and each.under_way in arriving for each in seen.whereabouts),
         )
     if seen.round.state != State.OPEN:
         return

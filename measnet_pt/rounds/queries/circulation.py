@@ -9,6 +9,7 @@ from django.http import Http404
 from measnet_pt.rounds.itinerary import Consignment, Itinerary, Stop, consignments_of
 from measnet_pt.rounds.models import (
     Anemometer,
+    Condition,
     ConditionCorrection,
     DamageReport,
     Participation,
@@ -82,6 +83,18 @@ class CirculationView:
             for each in self.withdrawable_reports
             if holders.get(each.anemometer) == each.participation
         }
+
+    @property
+    def known_damage(self) -> dict[Anemometer, str]:
+        """As `damage_at_holders`, and also for each that reached its holder damaged."""
+        held = {each.anemometer for each in self.seen.sendable}
+        latest = {each.anemometer: each for each in self.seen.shipments if not each.cancelled}
+        on_arrival = {
+            each: latest[each].remarks
+            for each in held & latest.keys()
+            if latest[each].condition == Condition.DAMAGED
+        }
+        return on_arrival | self.damage_at_holders
 
     @cached_property
     def timeline(self) -> list[Stop]:

@@ -86,7 +86,7 @@ def send(
         raise ValidationError({"recipient": "Choose one of this round's participants."})
     sendable = {each.anemometer: each for each in view.sendable}
     sent_on = sent_on or clock.today()
-    shipments, known = [], CirculationView(view).damage_at_holders
+    shipments, known = [], CirculationView(view).known_damage
     for anemometer in dict.fromkeys(anemometers):
         place = sendable.get(anemometer)
         if place is None:

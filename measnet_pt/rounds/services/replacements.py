@@ -6,7 +6,7 @@ from django.core.exceptions import ValidationError
 
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit
-from measnet_pt.refusals import require_reason
+from measnet_pt.refusals import require_reason, save_checked
 from measnet_pt.rounds import plan, preconditions
 from measnet_pt.rounds.access import access_to
 from measnet_pt.rounds.models import Anemometer, IntegrityDecision, Manual, Replacement, Round
@@ -59,7 +59,7 @@ def replace_anemometer(
 
 
 def _add_successor(round: Round, old: Anemometer, values: dict[str, Any]) -> Anemometer:
-    """Add the new anemometer. Fixed output values and manuals carry over where they still apply."""
+    """Add the new anemometer. Fixed output values, manuals and customs details carry over where they still apply."""
 
     def same(*names: str) -> bool:
         return all(values.get(name, getattr(old, name)) == getattr(old, name) for name in names)
@@ -72,6 +72,7 @@ def _add_successor(round: Round, old: Anemometer, values: dict[str, Any]) -> Ane
     new = Anemometer(round=round, **{name: getattr(old, name) for name in inherited})
     store_anemometer(round, new, values)
     if same("manufacturer", "model"):
+        save_checked(new, {name: getattr(old, name) for name in plan.CUSTOMS_FIELDS}, plan.CUSTOMS_FIELDS)
         for manual in old.manuals.all():
             Manual.objects.create(anemometer=new, name=manual.name, file_id=manual.file_id)
     return new

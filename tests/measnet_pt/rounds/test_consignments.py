@@ -4,7 +4,7 @@ from measnet_pt.records.models import Mail
 from measnet_pt.rounds import circulation_notices
 from measnet_pt.rounds.models import Shipment
 from measnet_pt.rounds.pages.next_steps import next_steps
-from measnet_pt.rounds.services import absences, integrity
+from measnet_pt.rounds.services import absences, integrity, replacements
 from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
 from tests.support import pdf_text
 from tests.world import day, days_later
@@ -54,6 +54,8 @@ def test_a_case_travels_by_one_form_each_way_and_damage_is_chased_and_corrected(
         False,
     ]
     assert "Lab Institute" not in lines(world, "rival")
+    proposed = world.browser("lab").get(world.url("circulation/send/")).context["form"]
+    assert proposed[f"remarks_{second.anemometer_id}"].value() == "A cup is bent."
 
     correction, page = {"condition": "good", "remarks": ""}, f"circulation/{second.pk}/correct/"
     assert submit_form(world, "lab", page, correction).status_code == 400
@@ -132,7 +134,12 @@ def test_the_papers_give_serial_numbers_and_values_before_and_after_sending(runn
         f"customs_currency_{first}": "eur",
         f"net_mass_kg_{first}": "0.5",
     }
-    refused = submit_form(world, "provider", "plan/customs/", values | {f"customs_value_{second}": "800.2"})
+    refused = submit_form(
+        world,
+        "provider",
+        "plan/customs/",
+        values | {f"customs_value_{second}": "800.2", f"customs_currency_{second}": "€"},
+    )
     assert list(refused.context["form"].errors) == [f"customs_currency_{second}"]
     submit_form(world, "provider", "plan/customs/", values)
     item = {"anemometer": second, "customs_value": 800.2, "customs_currency": "EUR", "net_mass_kg": 0.75}
@@ -156,6 +163,10 @@ def test_the_papers_give_serial_numbers_and_values_before_and_after_sending(runn
     assert [each["received_on"] for each in arrived] == [str(day(0)), None]
     cancelled = api.post(f"{url}cancel/", {"reason": "It was left behind."}).json()
     assert [(each["anemometer"], each["cancelled"]) for each in cancelled["shipments"]] == [(second, True)]
+    new = {"label": "A3", "serial_number": "S-3", "reason": "It is bent."}
+    assert (
+        replacements.replace_anemometer(**world.by_coordinator, pk=second, **new).new.customs_value == 800.2
+    )
 
 
 def test_what_is_overdue_is_chased_once_and_the_next_follows_a_withdrawal(running):
@@ -171,6 +182,7 @@ def test_what_is_overdue_is_chased_once_and_the_next_follows_a_withdrawal(runnin
     for days in (14, 15, 16):
         with days_later(days):
             circulation_notices.chase()
+            assert next_steps(seen_by(world, "rival"))[0].urgent == (days > 14)
             assert ("has not arrived at Rival" in lines(world, "provider")) == (days > 14)
         assert told("a shipment is overdue") == (["coordinator", "provider", "rival"] if days > 14 else [])
     submit_form(world, "rival", "circulation/receive/")
