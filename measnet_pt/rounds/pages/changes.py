@@ -1,8 +1,12 @@
 """Pages for changes after the close: the data check, corrections and exclusions."""
 
+from typing import Any
+
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.views.decorators.http import require_POST
 
+from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.forms.changes import ApprovalForm, ExclusionForm
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.queries.review import ReviewView
@@ -23,18 +27,29 @@ def confirm_data(page: Page) -> HttpResponse:
 def exclude(page: Page) -> HttpResponse:
     seen = page.seen
     form = bind(page.request, ExclusionForm, initial=page.request.GET.dict())
-    allowed = [each.pk for each in seen.participations if seen.access.sees_figures_of(each)]
-    form.offer("anemometer", page.round.anemometers.all())
-    form.offer("participation", page.round.participations.filter(pk__in=allowed))
+    possible = ReviewView(seen).possible_exclusions
+    whose = [each.participation.pk for each in possible if each.participation]
+    form.offer("anemometer", page.round.anemometers.filter(pk__in=[each.anemometer.pk for each in possible]))
+    form.offer("participation", page.round.participations.filter(pk__in=whose))
+    if not any(each.reinstates for each in possible):
+        del form.fields["reinstate"]
     if not seen.access.unsealed:
         form.own_results_only()
+
+    def act(values: dict[str, Any]) -> None:
+        try:
+            changes.propose_exclusion(**page.acting, **values)
+        except Conflict as error:  # Each list offers what is possible, but not every pair of choices is.
+            raise ValidationError({"anemometer": str(error)}) from None
+
     return page.ask(
         form,
-        lambda values: changes.propose_exclusion(**page.acting, **values),
+        act,
         "It is proposed. An uninvolved expert will decide.",
         title="Propose an exclusion",
         lead="An excluded result counts as a missed anemometer, which the experts have to excuse before a pass.",
         button="Propose",
+        nothing_to_do="" if possible else "There is no result that you could propose to exclude.",
     )
 
 

@@ -25,7 +25,8 @@ def ask_for_follow_up(request: HttpRequest, case_id: int) -> HttpResponse:
     view = case_view(signed_in(request), case_id)
     view.require(view.is_outside_expert, view.may_reevaluate)
     form = bind(request, FollowUpRequestForm)
-    form.offer("anemometer", view.case.round.anemometers.all())
+    evaluated = view.report.evaluation.evaluation.anemometers
+    form.offer("anemometer", view.case.round.anemometers.filter(label__in=evaluated))
 
     def service(**values: Any) -> None:
         blind = {name: values.pop(name) for name in form.BLIND}

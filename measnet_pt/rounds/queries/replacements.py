@@ -36,13 +36,14 @@ class ReplacementOutlook:
         """Why those that the case has passed cannot be left out, if that is so.
 
         The report shows which codes have a result on the new anemometer, and the plan shows the order of circulation.
+        So each group needs three institutions: of two, each would know the other's code.
         """
         others = [each for each in self._round_state.route if each not in self.passed]
         if self.passed and any(
-            len({each.institution_id for each in group}) == 1 for group in (self.passed, others)
+            len({each.institution_id for each in group}) < 3 for group in (self.passed, others)
         ):
             return (
-                "Every laboratory has to be asked for the new anemometer. Otherwise just one would have a result on "
-                "it, or just one would lack it, and the report would show whose that code is."
+                "Every laboratory has to be asked for the new anemometer. Otherwise just one or two would have a result "
+                "on it, or would lack one, and the report would show whose their codes are."
             )
         return None

@@ -12,6 +12,7 @@ from calibration.proficiency import Evaluation, diagnosis, firmness
 from calibration.reports.rounds.facts import ReportFacts
 from measnet_pt.rounds import preconditions
 from measnet_pt.rounds.models import (
+    Anemometer,
     Change,
     DataCheck,
     Participation,
@@ -34,6 +35,14 @@ class SeenChange:
     may_withdraw: bool
     effect: firmness.Difference | None
     """Of an approved change, for coordinator and experts."""
+
+
+@dataclass(frozen=True)
+class PossibleExclusion:
+    anemometer: Anemometer
+    participation: Participation | None
+    """None for all results on the anemometer."""
+    reinstates: bool
 
 
 @dataclass(frozen=True)
@@ -105,6 +114,28 @@ class ReviewView:
     def _effects(self) -> dict[int | None, firmness.Difference]:
         stored = list(self.round.evaluations.defer("inputs"))
         return {new.number: firmness.compare(old.evaluation, new.evaluation) for old, new in pairwise(stored)}
+
+    @cached_property
+    def possible_exclusions(self) -> list[PossibleExclusion]:
+        """What this user can propose to exclude or to reinstate now."""
+        seen, access = self.seen, self.access
+        if not seen.may["propose"]:
+            return []
+        evaluated = self._review_state.stored.evaluation.anemometers
+        counted = [(slot.anemometer, slot.participation) for slot in seen.slots if slot.counted]
+        whole = [(each, None) for each in seen.anemometers if access.unsealed]
+        found = [PossibleExclusion(*each, False) for each in (*counted, *whole) if each[0].label in evaluated]
+        excluded = RoundState(self.round).exclusions
+        found += [
+            PossibleExclusion(anemometer, participation, True)
+            for anemometer in seen.anemometers
+            for participation in (None, *seen.participations)
+            if (participation and participation.pk, anemometer.pk) in excluded
+            if (access.sees_figures_of(participation) if participation else access.unsealed)
+        ]
+        undecided = (each for each in self._review_state.changes if each.approved is None)
+        waiting = {(each.anemometer, each.participation) for each in undecided}
+        return [each for each in found if (each.anemometer, each.participation) not in waiting]
 
     def change(self, pk: int) -> SeenChange:
         for each in self.changes:

@@ -290,7 +290,7 @@ def copy_plan(*, user: User, round_id: int, source: Round) -> Round:
             (copy := enrol(round, tunnel)).save()
             if participation.pk == source.providing_laboratory_id:
                 round.providing_laboratory = copy
-        for anemometer in earlier.anemometers:
+        for anemometer in (each for each in earlier.anemometers if each not in earlier.replaced):
             same = Anemometer.objects.create(
                 round=round,
                 **{n: getattr(anemometer, n) for n in (*plan.ANEMOMETER_FIELDS, *plan.CUSTOMS_FIELDS)},

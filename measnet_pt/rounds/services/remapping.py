@@ -25,26 +25,9 @@ from measnet_pt.rounds.services.imports import add_imported_participant, check_l
 from measnet_pt.rounds.services.submissions import new_submission
 
 _CARRIED_OVER = (
-    *(
-        "title",
-        "coordinator",
-        "nominated_by",
-        "deputy",
-        "deputy_nominated_by",
-        "coordinator_address",
-        "results_due",
-    ),
-    *(
-        "u_pt_factor",
-        "e_rule",
-        "procedures",
-        "statistics",
-        "returned",
-        "compulsory",
-        "imported_from",
-        "imported_name",
-    ),
-)
+    "title", "coordinator", "nominated_by", "deputy", "deputy_nominated_by", "coordinator_address", "results_due",
+    "u_pt_factor", "e_rule", "procedures", "statistics", "returned", "compulsory", "imported_from", "imported_name",
+)  # fmt: skip
 
 
 @transaction.atomic
@@ -149,9 +132,9 @@ def _copy(
 
 def _changes_in_force(round_state: RoundState) -> list[Change]:
     """Return the corrections and exclusions that apply now or wait for a decision."""
-    found: dict[tuple[int | None, int, bool], Change] = {}
+    found: dict[tuple[int | None, int, bool, bool | None], Change] = {}
     for change in ReviewState(round_state.round).changes:
-        key = (change.participation_id, change.anemometer_id, change.submission_id is None)
+        key = (change.participation_id, change.anemometer_id, change.submission_id is None, change.approved)
         if change.reinstates and change.approved:
             found.pop(key, None)
         elif not change.reinstates and change.approved is not False:
