@@ -12,7 +12,7 @@ from django.urls import resolve
 from tests.world import PDF, TYPED
 
 REFUSALS = (403, 404, 405, 409)
-_TEXTS = re.compile("reason|grounds|cause|measures|evidence")
+_TEXTS = re.compile("reason|comments|grounds|cause|measures|evidence")
 _VALUES = TYPED | {"slope": 0.04602}
 
 

@@ -2,9 +2,16 @@
 
 import pytest
 
-from measnet_pt.rounds.services import absences, appeals, cancellations, corrective_actions, replacements, submissions
+from measnet_pt.rounds.services import (
+    absences,
+    appeals,
+    cancellations,
+    corrective_actions,
+    replacements,
+    submissions,
+)
 from tests.measnet_pt.offers import try_all
-from tests.measnet_pt.rounds.shortcuts import RESPONSE
+from tests.measnet_pt.rounds.shortcuts import RESPONSE, import_small_round
 from tests.world import World, days_later
 
 
@@ -81,3 +88,11 @@ def test_in_review_and_after_publication(world):
     done = accepted_by(world, "lab", "rival", "leaver", "expert")
     assert "appeal" in done["leaver"]
     assert "reevaluate" in done["expert"] - done["rival"]
+
+
+def test_in_an_import_and_once_it_is_cancelled(db):
+    world = import_small_round(World(), L01="lab", L04="rival")
+    refused, accepted = try_all(world.browser("expert"), world.url())
+    assert (refused, {"decide", "cancel-round"} - accepted) == ([], set())
+    cancellations.cancel_round(**world.publish().by("expert"), reason="The wrong table.")
+    assert [try_all(world.browser(role), world.url()) for role in ("expert", "rival")] == [([], set())] * 2

@@ -24,7 +24,7 @@ from measnet_pt.records import fingerprints
 from measnet_pt.records.models import AuditEvent, Mail, Seal
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.round_state import RoundState
-from measnet_pt.rounds.services import appeals, changes, corrective_actions, reports, submissions
+from measnet_pt.rounds.services import absences, appeals, changes, corrective_actions, reports, submissions
 from tests.measnet_pt.scene import requests
 from tests.world import World, days_later
 
@@ -70,7 +70,7 @@ RESULTS = {
     "P210": {"slope": 0.04601},
     "P350": {"slope": 0.0475, "U10": 0.07},  # It fails, answers, and appeals.
     "P470": {"slope": 0.04598, "U13": 0.11},  # It revises its results, and corrects one after the close.
-    "P680": {"slope": 0.04603},  # It misses A2, and is excused.
+    "P680": {"slope": 0.04603},  # It skips A2, and is excused.
     "P920": {"slope": 0.0448},  # It is late and fails, and the coordinator has one result excluded.
 }
 OWN_CODE = "P555"
@@ -107,6 +107,8 @@ class Twin(World):
                 submissions.decide_late(**self.by_coordinator, pk=late.pk, accept=True, reason="Fine.")
             elif (code, index) != ("P680", 1):  # A last calibration equals the first: no drift.
                 super().submit(name, index, stage, **RESULTS[code])
+            else:
+                absences.skip(**self.by(name), anemometer=self.anemometers[1], reason="No boom.")
         return None
 
     def close(self):

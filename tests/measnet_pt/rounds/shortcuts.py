@@ -9,9 +9,8 @@ from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.services import corrective_actions, imports, rounds
-from tests.support import DATA
+from tests.support import DATA, points_csv
 from tests.world import day
-from tests.support import points_csv
 
 RESPONSE = {"cause": "A leak.", "remedy": "equipment", "measures": "Sealed.", "evidence": "It is tight."}
 
@@ -53,7 +52,10 @@ def import_small_round(world, **owners):
     """Make the world's round an import of small.csv. `owners` gives names in the table to institutions."""
     world.plan()  # Only someone who has been nominated can import.
     table = Upload("past.csv", (DATA / "small.csv").read_bytes())
-    coordinator, past = world.people["coordinator"], imports.PastRound(title="2014", ended_on=day(-9), file=table)
+    coordinator, past = (
+        world.people["coordinator"],
+        imports.PastRound(title="2014", ended_on=day(-9), file=table),
+    )
     tunnels = {name: world.tunnels[owner] for name, owner in owners.items()}
     world.round = imports.import_round(user=coordinator, past=past, tunnels=tunnels)
     rounds.nominate(**world.by("expert"), coordinator=coordinator, reason="So.")

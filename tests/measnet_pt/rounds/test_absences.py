@@ -59,9 +59,15 @@ def test_a_withdrawal_can_be_taken_back_until_the_close_and_never_after(running)
     assert lab.post(running.api_url("withdraw/"), {"reason": ""}).status_code == 400
     with leaves("participant.withdrew", locks="Round", mails="coordinator expert lab"):
         assert lab.post(running.api_url("withdraw/"), {"reason": "No fan."}).status_code == 200
-    assert "only two tunnels contribute" in Mail.objects.get(to="expert@example.org", body__contains="Withdrawn").body
+    assert (
+        "only two tunnels contribute"
+        in Mail.objects.get(to="expert@example.org", body__contains="Withdrawn").body
+    )
     assert outcome(running.submit, "lab", slope=0.0461) == CONFLICT
-    assert outcome(plans.remove_participant, **running.by_coordinator, pk=running.participations["lab"].pk) == CONFLICT
+    assert (
+        outcome(plans.remove_participant, **running.by_coordinator, pk=running.participations["lab"].pk)
+        == CONFLICT
+    )
 
     assert lab.post(running.api_url("rejoin/"), {"reason": "It is mended."}).status_code == 200
     absences.withdraw(**running.by("rival"), reason="No time.")
@@ -71,7 +77,10 @@ def test_a_withdrawal_can_be_taken_back_until_the_close_and_never_after(running)
     assert outcome(absences.rejoin, **running.by("rival"), reason="So.") == CONFLICT
     assert outcome(running.correct, "rival", slope=0.0461) == CONFLICT
     result = {"anemometer": running.anemometers[0], "participation": running.participations["rival"]}
-    assert outcome(changes.propose_exclusion, **running.by("rival"), **result, reason="So.", reinstate=True) == CONFLICT
+    assert (
+        outcome(changes.propose_exclusion, **running.by("rival"), **result, reason="So.", reinstate=True)
+        == CONFLICT
+    )
 
     assert absences_of(running, "rival") == [(label, "withdrawn", "No time.") for label in ("A1", "A2")]
     running.rule("rival", "absent", "No good reason.")
@@ -99,21 +108,27 @@ def test_an_expert_decides_step_1_for_a_provider_that_has_withdrawn(running):
 
 
 def test_a_discarded_anemometer_stops_asking_for_results(running):
-    integrity.decide_integrity(**running.by("provider"), pk=running.anemometers[1].pk, keep=False, reason="Lost.")
+    integrity.decide_integrity(
+        **running.by("provider"), pk=running.anemometers[1].pk, keep=False, reason="Lost."
+    )
     assert {slot.anemometer.label for slot in RoundState(running.round).outstanding} == {"A1"}
     assert "results for A1 are due" in steps_of(running, "lab")
     page = running.browser("lab").get(running.url("submissions/")).text
     assert ("Submit A1" in page, "Submit A2" in page, "Discarded" in page) == (True, False, True)
     with days_later(31):
         notices.remind_of_deadlines()
-    assert "Not yet submitted: A1." in Mail.objects.get(to="lab@example.org", subject__endswith="overdue").body
+    assert (
+        "Not yet submitted: A1." in Mail.objects.get(to="lab@example.org", subject__endswith="overdue").body
+    )
 
 
 def test_a_refused_late_result_shows_to_the_experts_as_that_and_to_no_rival(running):
     running.submit_all(but=["lab"]).submit("lab", 0)
     with days_later(31):
         late = running.submit("lab", 1)
-        submissions.decide_late(**running.by_coordinator, pk=late.pk, accept=False, reason="Three weeks late.")
+        submissions.decide_late(
+            **running.by_coordinator, pk=late.pk, accept=False, reason="Three weeks late."
+        )
     code = running.judge().close().publish().participations["lab"].code
     assert absences_of(running, "lab") == [("A2", "refused", "Three weeks late.")]
     results = ("results/", f"results/{code}/", f"results/anemometers/{running.anemometers[1].pk}/")

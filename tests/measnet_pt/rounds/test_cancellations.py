@@ -1,7 +1,7 @@
 """An expert cancels a round."""
 
 from measnet_pt.rounds import notices
-from measnet_pt.rounds.services import cancellations
+from measnet_pt.rounds.services import cancellations, submission_links
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
 from tests.measnet_pt.rounds.shortcuts import import_small_round
 from tests.measnet_pt.scene import LAB_SECRETS, PROVIDER_SECRETS, Scene, requests
@@ -18,7 +18,9 @@ def test_what_was_sealed_stays_sealed_on_every_route(world):
         answer = api.post(world.api_url("cancel/"), {"reason": "The case is lost."}).json()
     assert (answer["state"], answer["cancellation"]["reason"]) == ("cancelled", "The case is lost.")
 
-    urls = [scene.url(name, ids) for name, ids, method, _ in requests() if method == "GET" and "round_id" in ids]
+    urls = [
+        scene.url(name, ids) for name, ids, method, _ in requests() if method == "GET" and "round_id" in ids
+    ]
     for role, own in {"expert": (), "coordinator": (), "lab": LAB_SECRETS[:5]}.items():
         browser = world.browser(role)
         text = b"".join(browser.get(url).content for url in urls).decode(errors="replace")
@@ -32,7 +34,17 @@ def test_what_was_sealed_stays_sealed_on_every_route(world):
 
 def test_it_takes_an_expert_and_a_reason_that_names_nobody(running):
     assert outcome(cancel, running, "coordinator") == FORBIDDEN
-    assert outcome(cancel, running, reason=" ") == outcome(cancel, running, reason="Rival lost it.") == "reason"
+    assert (
+        outcome(cancel, running, reason=" ") == outcome(cancel, running, reason="Rival lost it.") == "reason"
+    )
+
+
+def test_a_contact_without_an_account_is_told(running):
+    contact = {"institution": running.people["lab"].institution, "email": "contact@example.org"}
+    link = submission_links.request_link(**running.by_coordinator, **contact)
+    submission_links.confirm_link(**running.by("expert"), pk=link.pk, reason="By telephone.")
+    with leaves("round.cancelled", mails="coordinator expert provider lab rival contact"):
+        cancel(running)
 
 
 def test_a_round_whose_results_were_unsealed_cannot_be_cancelled(running):
@@ -42,10 +54,12 @@ def test_a_round_whose_results_were_unsealed_cannot_be_cancelled(running):
 
 def test_a_cancelled_import_leaves_the_standing_and_no_expert_cancels_an_own_failure(world):
     world.appoint("lab")
-    import_small_round(world, L06="lab", L01="rival").publish()
+    import_small_round(world, L04="lab", L01="rival").publish()
     rival = world.api("rival")
     assert rival.get("/api/v1/cases/").json()["count"] == 1
     assert [outcome(cancel, world, name) for name in ("lab", "expert")] == [CONFLICT, OK]
     cancel(world, reason="The wrong table.")
     assert rival.get("/api/v1/cases/").json()["count"] == 0
-    assert {rival.get(world.api_url(each)).status_code for each in ("evaluation/", "report.pdf", "bundle.zip")} == {403}
+    assert {
+        rival.get(world.api_url(each)).status_code for each in ("evaluation/", "report.pdf", "bundle.zip")
+    } == {403}

@@ -36,14 +36,19 @@ def test_a_competing_deputy_has_the_coordinators_conflicts_of_interest(running):
     assert outcome(close, running, "lab") == CONFLICT
     with days_later(31):
         late = {"pk": running.submit("lab", slope=0.0461).pk, "accept": True, "reason": "So."}
-    found = [outcome(submissions.decide_late, **running.by(name), **late) for name in ("lab", "coordinator", "expert")]
+    found = [
+        outcome(submissions.decide_late, **running.by(name), **late)
+        for name in ("lab", "coordinator", "expert")
+    ]
     assert found == [FORBIDDEN, FORBIDDEN, OK]
 
 
 def test_an_uninvolved_expert_is_asked_to_close_where_a_competing_coordinator_cannot(world):
     world.appoint("rival")
     world.plan(coordinator="lab").open().submit_all(but=["rival"]).judge()
-    asked = [name for name in ("lab", "rival", "expert") if "Close the round" in world.browser(name).get("/").text]
+    asked = [
+        name for name in ("lab", "rival", "expert") if "Close the round" in world.browser(name).get("/").text
+    ]
     assert asked == ["expert"]
     assert [outcome(close, world, name) for name in ("lab", "rival")] == [CONFLICT, FORBIDDEN]
     assert outcome(close, world, "expert", "") == "reason"
@@ -56,6 +61,8 @@ def test_the_experts_are_told_once_when_nobody_who_coordinates_can_sign_in(runni
         people.change_person(user=running.administrator, person=running.people[name], is_active=False)
         with leaves(mails=told):
             notices.warn_of_missing_coordinators()
-        assert ("no coordinator who can sign in" in running.browser("expert").get("/").text) == (name == "outsider")
+        assert ("no coordinator who can sign in" in running.browser("expert").get("/").text) == (
+            name == "outsider"
+        )
     rounds.nominate(**running.by("expert"), coordinator=running.people["lab"], reason="Both have left.")
     assert "no coordinator who can sign in" not in running.browser("expert").get("/").text

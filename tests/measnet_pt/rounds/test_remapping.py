@@ -5,7 +5,6 @@ import json
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.services import changes, remapping
-from tests.measnet_pt.offers import try_all
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, outcome
 from tests.measnet_pt.rounds.shortcuts import import_small_round
 from tests.support import DATA, assert_meets
@@ -23,26 +22,47 @@ def test_the_same_figures_go_to_the_right_laboratory_and_none_to_the_wrong_one(w
     answer = world.api("coordinator").post(world.api_url("map-again/"), body, format="json")
     world.round = Round.objects.get(pk=answer.json()["id"])
     first.refresh_from_db()
-    assert (first.state, first.cancellation.successor, world.round.title) == ("cancelled", world.round, "2014")
-    assert "L01 is Provider Institute, Tunnel 1. A slip." in world.api("expert").get(world.api_url("events/")).text
+    assert (first.state, first.cancellation.successor, world.round.title) == (
+        "cancelled",
+        world.round,
+        "2014",
+    )
+    assert (
+        "L01 is Provider Institute, Tunnel 1. A slip."
+        in world.api("expert").get(world.api_url("events/")).text
+    )
 
     provider, lab = world.publish().api("provider"), world.api("lab")
     (own,) = provider.get(world.api_url("codes/")).json()["results"]
-    scores = {each["participant"]: each for each in provider.get(world.api_url("evaluation/")).json()["participants"]}
+    scores = {
+        each["participant"]: each
+        for each in provider.get(world.api_url("evaluation/")).json()["participants"]
+    }
     expected = json.loads((DATA / "small.expected.json").read_text())["participants"][0]
     assert_meets(scores[own["code"]], expected | {"participant": own["code"]})
-    assert lab.get("/api/v1/rounds/").json()["count"] == 0
+    assert {lab.get(f"/api/v1/rounds/{each.pk}/").status_code for each in (first, world.round)} == {404}
     assert outcome(map_again, world, L02=None) == CONFLICT
 
 
 def test_nobody_changes_which_results_are_their_own_and_annex_a_still_holds(world):
     import_small_round(world, L01="coordinator", L02="rival")
-    assert outcome(map_again, world, L01=None) == outcome(map_again, world, "expert", L03="expert") == FORBIDDEN
+    assert (
+        outcome(map_again, world, L01=None) == outcome(map_again, world, "expert", L03="expert") == FORBIDDEN
+    )
     assert outcome(map_again, world, L02="rival") == outcome(map_again, world, L03="rival") == INVALID
     assert outcome(map_again, world, L02="lab", reason="") == "reason"
     assert outcome(map_again, world, "expert", L01="rival", L02="coordinator") == OK
-    refused, accepted = try_all(world.browser("coordinator"))
-    assert (refused, "map-again" in accepted) == ([], True)
+    browser, own, other = (
+        world.browser("coordinator"),
+        *(world.participations[name].pk for name in ("L01", "L02")),
+    )
+    assert f"tunnel_{own}" not in browser.get(world.url("map-again/")).text
+    browser.post(world.url("map-again/"), {f"tunnel_{other}": world.tunnels["lab"].pk, "reason": "A slip."})
+    mapped = Round.objects.get(title="2014").participations.exclude(tunnel=None)
+    assert {each.imported_as: each.tunnel for each in mapped} == {
+        "L01": world.tunnels["coordinator"],
+        "L02": world.tunnels["lab"],
+    }
 
 
 def test_mapping_again_drops_no_correction_or_exclusion(world):

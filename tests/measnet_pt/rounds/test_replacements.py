@@ -26,7 +26,9 @@ def test_a_replacement_is_an_amendment_and_discards_the_old_one_for_good(running
     route = running.api_url(f"anemometers/{running.anemometers[1].pk}/replace/")
     assert running.api("coordinator").post(route, NEW).status_code == 201
     state = RoundState(running.round)
-    assert {(slot.anemometer.label, slot.deadline) for slot in state.outstanding} == {("A9", running.round.results_due)}
+    assert {(slot.anemometer.label, slot.deadline) for slot in state.outstanding} == {
+        ("A9", running.round.results_due)
+    }
     assert state.anemometers[-1].nominal_slope == 0.046
     assert {"item": "A2: Replaced by", "before": "", "after": "A9"} in running.round.amendments.get().changes
     assert running.api("lab").get(running.api_url("events/")).text.count("Replaced A2 by A9") == 1
@@ -71,7 +73,9 @@ def by_annexes_a_and_b(results):
             reference, u_pt = kept.mean(), kept.std(ddof=1) / np.sqrt(len(kept))
             for name, speed in speeds.items():
                 deviations.setdefault(name, {}).setdefault(nominal, []).append(100 * (speed / reference - 1))
-                indices.setdefault(name, []).append(abs(speed - reference) / np.hypot(lines[name][f"U{nominal}"], u_pt))
+                indices.setdefault(name, []).append(
+                    abs(speed - reference) / np.hypot(lines[name][f"U{nominal}"], u_pt)
+                )
     return {
         name: (np.mean([abs(np.mean(each)) + np.std(each) for each in by_speed.values()]), max(indices[name]))
         for name, by_speed in deviations.items()
@@ -81,7 +85,9 @@ def by_annexes_a_and_b(results):
 @pytest.mark.django_db
 def test_a_round_with_a_skip_a_withdrawal_and_a_replacement_has_the_right_figures(tmp_path):
     rows = csv.DictReader((DATA / "14x7.csv").read_text().splitlines())
-    table = {(row["participant"], row["anemometer"]): {name: float(row[name]) for name in FIGURES} for row in rows}
+    table = {
+        (row["participant"], row["anemometer"]): {name: float(row[name]) for name in FIGURES} for row in rows
+    }
     names = [f"L0{number}" for number in range(1, 9)]
     world = World(names).plan(anemometers=3).open()
 
@@ -101,15 +107,21 @@ def test_a_round_with_a_skip_a_withdrawal_and_a_replacement_has_the_right_figure
     absences.skip(**world.by("L07"), anemometer=world.anemometers[2], reason="No boom.")
     absences.withdraw(**world.by("L06"), reason="A leak was found.")
     for kept in (0, 2, 3):
-        integrity.decide_integrity(**world.by("L01"), pk=world.anemometers[kept].pk, keep=True, reason="Fine.")
+        integrity.decide_integrity(
+            **world.by("L01"), pk=world.anemometers[kept].pk, keep=True, reason="Fine."
+        )
     world.round = rounds.close_round(**world.by_coordinator)  # It needs no reason, for nothing is awaited.
     codes = dict(world.round.participations.values_list("code", "name"))
-    to_excuse = {str(each.case)[:3]: each.missed for each in ReviewState(world.round).cases_under_review if each.missed}
+    to_excuse = {
+        str(each.case)[:3]: each.missed for each in ReviewState(world.round).cases_under_review if each.missed
+    }
     assert to_excuse == {"L07": ["A3"]}
     api = world.publish().api("L02")
 
     counted = {"L01": "134", "L02": "13", "L03": "13", "L04": "13", "L05": "134", "L07": "14", "L08": "134"}
-    expected = by_annexes_a_and_b({(name, f"A{n}"): table[name, f"A{n}"] for name in counted for n in counted[name]})
+    expected = by_annexes_a_and_b(
+        {(name, f"A{n}"): table[name, f"A{n}"] for name in counted for n in counted[name]}
+    )
     evaluation = api.get(world.api_url("evaluation/")).json()
     assert {
         codes[each["participant"]][:3]: (each["compliance_factor"], each["compatibility_index"])
