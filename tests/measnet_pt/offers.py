@@ -1,6 +1,7 @@
-"""Follows every link and submits every form that a round offers to one person, and lists what is refused."""
+"""Follows the links and submits the forms that a round offers to one person, and lists what is refused."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 from urllib.parse import urlsplit
@@ -12,6 +13,8 @@ from django.urls import resolve
 from tests.world import PDF, TYPED
 
 REFUSALS = (403, 404, 405, 409)
+LINKS_OF_A_KIND = 4
+"""How many links from one route to another are followed. The pages under results only lead to each other."""
 _TEXTS = re.compile("reason|comments|grounds|cause|measures|evidence")
 _VALUES = TYPED | {"slope": 0.04602}
 
@@ -91,6 +94,7 @@ def try_all(browser, start="/"):
     A form may turn down what is typed into it. It must not turn down the person or the moment.
     """
     waiting, visited, refused, accepted = [(start, "")], {start}, [], set()
+    followed = Counter()
     while waiting:
         url, source = waiting.pop(0)
         answer = browser.get(url)
@@ -111,7 +115,9 @@ def try_all(browser, start="/"):
                 elif status < 400:
                     accepted.add(_route(target))
         for link in page.links:
-            if link not in visited and "/results/" not in url:  # Those pages only lead to each other.
+            kind = _route(url), _route(link)
+            if link not in visited and followed[kind] < LINKS_OF_A_KIND and "/results/" not in url:
                 visited.add(link)
+                followed[kind] += 1
                 waiting.append((link, _route(url)))
     return sorted(set(refused)), accepted

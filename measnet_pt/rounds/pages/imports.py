@@ -118,8 +118,8 @@ def map_again(page: Page) -> HttpResponse:
         act,
         "The tunnels are mapped again. This round takes the place of the first import.",
         title="Map the tunnels again",
-        lead="The same results are imported again under the tunnels that you choose, and this import is cancelled. No "
-        "figure changes. The experts decide anew on everyone, and on each correction and exclusion. What concerns "
+        lead="The same results are imported again under the tunnels that you choose, and this import is cancelled. The "
+        "experts decide anew on everyone, and corrections and exclusions need their approval again. What concerns "
         "your own institution is not listed: an expert from another one changes that.",
         button="Map again",
     )

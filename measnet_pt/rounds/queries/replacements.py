@@ -43,7 +43,7 @@ class ReplacementOutlook:
             len({each.institution_id for each in group}) < 3 for group in (self.passed, others)
         ):
             return (
-                "Every laboratory has to be asked for the new anemometer. Otherwise just one or two would have a result "
-                "on it, or would lack one, and the report would show whose their codes are."
+                "Every laboratory has to be asked for the new anemometer. Otherwise just one or two would have a "
+                "result on it, or would lack one, and the report would give their codes away."
             )
         return None

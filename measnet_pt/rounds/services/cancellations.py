@@ -22,9 +22,17 @@ def cancel_round(*, user: User, round_id: int, reason: str) -> Round:
     preconditions.refuse_if(preconditions.against_cancelling(access))
     reason = require_reason(reason, "Say why the round is cancelled.")
     NameGuard(round).require_fit_for_all({"reason": reason})
+    if round.imported:
+        release_title(round, "cancelled")
     record_cancellation(user, round, reason)
     notices.cancelled(round)
     return round
+
+
+def release_title(round: Round, fate: str) -> None:
+    """Rename an import, so that the right table can be imported under its title. The caller has locked the round."""
+    round.title = f"{round.title[:115]} ({fate}, round {round.pk})"
+    round.save(update_fields=["title"])
 
 
 def record_cancellation(user: User, round: Round, reason: str, successor: Round | None = None) -> None:

@@ -19,7 +19,7 @@ from measnet_pt.rounds.anonymity import NameGuard
 from measnet_pt.rounds.models import Anemometer, Change, Method, Participation, Round, Submission
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.round_state import RoundState
-from measnet_pt.rounds.services.cancellations import record_cancellation
+from measnet_pt.rounds.services.cancellations import record_cancellation, release_title
 from measnet_pt.rounds.services.evaluations import evaluate_and_close
 from measnet_pt.rounds.services.imports import add_imported_participant, check_links
 from measnet_pt.rounds.services.submissions import new_submission
@@ -44,8 +44,7 @@ def map_again(*, user: User, round_id: int, tunnels: Mapping[int, WindTunnel | N
     reason = require_reason(reason, "Say what was wrong.")
 
     new = Round(**{name: getattr(old, name) for name in _CARRIED_OVER})
-    old.title = f"{old.title[:120]} (replaced, round {old.pk})"
-    old.save(update_fields=["title"])
+    release_title(old, "replaced")
     new.save()
     for person in new.coordinators:
         assign_perm("coordinate", person, new)

@@ -58,7 +58,7 @@ def test_a_cancelled_import_leaves_the_standing_and_no_expert_cancels_an_own_fai
     rival = world.api("rival")
     assert rival.get("/api/v1/cases/").json()["count"] == 1
     assert [outcome(cancel, world, name) for name in ("lab", "expert")] == [CONFLICT, OK]
-    cancel(world, reason="The wrong table.")
+    assert cancel(world, reason="The wrong table.").title == f"2014 (cancelled, round {world.round.pk})"
     assert rival.get("/api/v1/cases/").json()["count"] == 0
     assert {
         rival.get(world.api_url(each)).status_code for each in ("evaluation/", "report.pdf", "bundle.zip")
