@@ -8,6 +8,7 @@ from django.db.models import Q
 from django.urls import reverse
 
 from measnet_pt.records import clock
+from measnet_pt.rounds import link_notices
 from measnet_pt.rounds.itinerary import Itinerary, consignments_of
 from measnet_pt.rounds.models import Anemometer, Participation, Round, Stage, State
 from measnet_pt.rounds.notices import tell
@@ -56,6 +57,7 @@ def deadlines_shortened(round: Round, deadlines: Mapping[tuple[Participation, St
             f"why. If an anemometer reaches you late, you have {NOTICE.days} days with it, within your former deadline."
         )
         _tell(round, _at(participation), "your deadline is earlier", text, page="plan")
+        link_notices.to_contacts(round, "your deadline is earlier", text, [participation.institution])
 
 
 def next_in_line(round: Round) -> None:
@@ -63,7 +65,9 @@ def next_in_line(round: Round) -> None:
     for participation, holder in Itinerary(RoundState(round)).next_in_line.items():
         if participation.institution_id != holder.institution_id:
             text = f"{participation} gets the anemometers next. Please keep your wind tunnel free for them."
-            _tell(round, _at(participation), "you are next", text, f"next:{participation.pk}:{holder.pk}")
+            occasion = f"next:{participation.pk}:{holder.pk}"
+            _tell(round, _at(participation), "you are next", text, occasion)
+            link_notices.to_contacts(round, "you are next", text, [participation.institution], occasion)
 
 
 def chase() -> None:

@@ -61,6 +61,12 @@ def remind(participation: Participation, text: str, occasion: str, *, overdue: b
     to_contacts(participation.round, subject, text, [participation.institution], occasion)
 
 
+def shipped(recipient: Participation, labels: str) -> None:
+    """Announce a shipment to a contact, for whom the coordinator records the arrival."""
+    text = f"On its way to you: {labels}. Please tell the coordinator of the arrival, and of the condition."
+    to_contacts(recipient.round, "anemometers are on their way", text, [recipient.institution])
+
+
 def late_decided(decision: LateDecision) -> None:
     """Tell a contact whether its late result counts. The reason is a free text, so it is not mailed."""
     participation = decision.submission.participation

@@ -58,6 +58,7 @@ def shipped(round: Round, shipments: Sequence[Shipment]) -> None:
         text = f"On its way to you: {labels}. Please record the arrival, and the condition."
         who = _at([shipments[0].recipient.institution])
         _tell(round, who, "anemometers are on their way", text, _page(round, "circulation"))
+        link_notices.shipped(shipments[0].recipient, labels)
 
 
 def late(round: Round, participation: Participation) -> None:
