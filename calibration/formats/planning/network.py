@@ -148,6 +148,8 @@ def read_network(data: bytes | str) -> NetworkReading:
             table.refuse(written["institution"], "Give the institution's name in each of its rows.")
             continue
         name = as_text(named.content)
+        if len(row) == 1 and not any(map(str.isalnum, name)):  # A rule, or the fence around pasted text.
+            continue
         institution = institutions.setdefault(name.casefold(), _Gathered(named, name))
         institution.take(table, row, ("address",))
         if tunnel := row.get("tunnel"):

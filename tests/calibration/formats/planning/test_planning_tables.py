@@ -38,6 +38,7 @@ def test_the_network_template_reads_back_with_each_institution_tunnel_and_person
             ["Alder\nInstitute", "1 Example Road", "North", "Pitot", "yes", None, "Head@Example.org", "x"],
             ["alder institute", None, "north", None, None, None, '"Doe, J" <j@example.org>; k@example.org'],
             ["Birch Institute", "2 Example Road", 2, "Laser", "no", "Alder Institute", "-"],
+            ["```"],
         )
     )
     assert [(each.name, each.address) for each in reading.institutions] == [
