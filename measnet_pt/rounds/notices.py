@@ -30,12 +30,10 @@ def _coordinators(round: Round) -> Q:
     return Q(pk__in=[each.pk for each in round.coordinators])
 
 
-def _tell(round: Round, who: Q, subject: str, text: str, path: str, occasion: str = "") -> None:
+def tell(round: Round, who: Q, subject: str, text: str, path: str, occasion: str = "") -> None:
+    """Mail those of `who` that may sign in. With an `occasion`, it goes only once."""
     addresses = User.objects.filter(who, is_active=True).values_list("email", flat=True)
     mail.send(addresses, f"{round}: {subject}", text, path, occasion=occasion)
-
-
-tell = _tell
 
 
 def _page(round: Round, name: str) -> str:
@@ -43,7 +41,7 @@ def _page(round: Round, name: str) -> str:
 
 
 def opened(round: Round) -> None:
-    _tell(
+    tell(
         round,
         _participants(round),
         "the round is open",
@@ -57,7 +55,7 @@ def shipped(round: Round, shipments: Sequence[Shipment]) -> None:
         labels = ", ".join(str(each.anemometer) for each in shipments)
         text = f"On its way to you: {labels}. Please record the arrival, and the condition."
         who = _at([shipments[0].recipient.institution])
-        _tell(round, who, "anemometers are on their way", text, _page(round, "circulation"))
+        tell(round, who, "anemometers are on their way", text, _page(round, "circulation"))
         link_notices.shipped(shipments[0].recipient, labels)
 
 
@@ -65,22 +63,22 @@ def late(round: Round, participation: Participation) -> None:
     own = any(each.works_at(participation.institution_id) for each in round.coordinators)
     who = _EXPERTS if own else _coordinators(round)
     text = f"{participation} has submitted after its deadline. The result waits for a decision."
-    _tell(round, who, "a late result", text, _page(round, "submissions"))
+    tell(round, who, "a late result", text, _page(round, "submissions"))
 
 
 def closed(round: Round) -> None:
     text = "Please check your data as the site has read them, before the verdicts are published."
-    _tell(round, _participants(round), "the round is closed", text, _page(round, "review"))
+    tell(round, _participants(round), "the round is closed", text, _page(round, "review"))
     link_notices.closed(round)
     for_experts(round, "the round is evaluated", _page(round, "review"))
 
 
 def for_experts(round: Round, what: str, path: str) -> None:
-    _tell(round, _EXPERTS, what, "This waits for the expert group.", path)
+    tell(round, _EXPERTS, what, "This waits for the expert group.", path)
 
 
 def for_coordinator(round: Round, what: str) -> None:
-    _tell(
+    tell(
         round,
         _coordinators(round),
         what,
@@ -91,18 +89,18 @@ def for_coordinator(round: Round, what: str) -> None:
 
 def proposed(round: Round, participation: Participation) -> None:
     subject, text = "a change to your data is proposed", "An uninvolved expert will decide on it."
-    _tell(round, _at([participation.institution]), subject, text, _page(round, "review"))
+    tell(round, _at([participation.institution]), subject, text, _page(round, "review"))
 
 
 def decided(round: Round, institution: Institution | None, what: str, page: str) -> None:
-    _tell(
+    tell(
         round, _at([institution]), f"a decision on {what}", "You can read it on the site.", _page(round, page)
     )
 
 
 def case_decided(case: Case, what: str) -> None:
     path = reverse("case", args=[case.pk])
-    _tell(case.round, _at([case.institution]), f"a decision on {what}", "You can read it on the site.", path)
+    tell(case.round, _at([case.institution]), f"a decision on {what}", "You can read it on the site.", path)
 
 
 def published(report: Report, fingerprint: str) -> None:
@@ -119,7 +117,7 @@ def published(report: Report, fingerprint: str) -> None:
         f"Check it at {settings.SITE_URL}{reverse('check-fingerprint')}\n\n"
         "The expert group's decision on your institution is on the site, with anything that it asks of you."
     )
-    _tell(round, _at(round.cases.values_list("institution", flat=True)), what, text, reverse("standing"))
+    tell(round, _at(round.cases.values_list("institution", flat=True)), what, text, reverse("standing"))
 
 
 def withdrawn(report: Report) -> None:
@@ -127,12 +125,12 @@ def withdrawn(report: Report) -> None:
     round = report.round
     text = "An expert has withdrawn it. Please delete your copies, and do not pass it on. The site says why."
     who = _participants(round) | _coordinators(round)
-    _tell(round, who, f"report {report} is withdrawn", text, _page(round, "reports"))
+    tell(round, who, f"report {report} is withdrawn", text, _page(round, "reports"))
 
 
 def skipped(round: Round, skip: Skip) -> None:
     text = f"{skip.participation} will not calibrate {skip.anemometer}. Do not tell the other participants."
-    _tell(round, _coordinators(round), "an anemometer is skipped", text, _page(round, "submissions"))
+    tell(round, _coordinators(round), "an anemometer is skipped", text, _page(round, "submissions"))
 
 
 def withdrew(round: Round, participations: Sequence[Participation], *, rejoins: bool) -> None:
@@ -143,7 +141,7 @@ def withdrew(round: Round, participations: Sequence[Participation], *, rejoins: 
     text = f"{text} {RoundState(round).reference_warning}".strip()
     subject = "a withdrawal is taken back" if rejoins else "a laboratory has withdrawn"
     who = _coordinators(round) | _EXPERTS | _at([participations[0].institution])
-    _tell(round, who, subject, text, _page(round, "submissions"))
+    tell(round, who, subject, text, _page(round, "submissions"))
 
 
 def cancelled(round: Round) -> None:
@@ -153,13 +151,13 @@ def cancelled(round: Round) -> None:
     text = "An expert has cancelled it, and the site says why. It counts in no laboratory's standing."
     if round.opened_at:
         text += " Its results stay sealed. If you hold an anemometer, ask the coordinator where to send it."
-    _tell(round, who, "the round is cancelled", text, _page(round, "round"))
+    tell(round, who, "the round is cancelled", text, _page(round, "round"))
     link_notices.cancelled(round)
 
 
 def mapped_again(round: Round) -> None:
     text = "Its names now belong to other wind tunnels, so the experts decide anew."
-    _tell(round, _coordinators(round) | _EXPERTS, "the import is mapped again", text, _page(round, "review"))
+    tell(round, _coordinators(round) | _EXPERTS, "the import is mapped again", text, _page(round, "review"))
 
 
 def deputy_changed(round: Round, before: User | None) -> None:
@@ -169,7 +167,7 @@ def deputy_changed(round: Round, before: User | None) -> None:
         else "It no longer has one."
     )
     who = _coordinators(round) | Q(pk=before.pk if before else None)
-    _tell(round, who, "the deputy coordinator has changed", text, _page(round, "round"))
+    tell(round, who, "the deputy coordinator has changed", text, _page(round, "round"))
 
 
 def warn_of_missing_coordinators() -> None:
@@ -180,7 +178,7 @@ def warn_of_missing_coordinators() -> None:
             f"{each.pk}@{each.last_login or round.created_at:%Y%m%d%H%M%S}" for each in round.coordinators
         ]
         with transaction.atomic():
-            _tell(
+            tell(
                 round,
                 _EXPERTS,
                 "no coordinator can sign in",
@@ -207,7 +205,7 @@ def remind_of_deadlines() -> None:
             occasion = f"{'overdue' if overdue else 'due'}:{participation.pk}:{deadline}"
             with transaction.atomic():
                 link_notices.remind(participation, text, occasion, overdue=overdue)
-                _tell(
+                tell(
                     round,
                     who,
                     "results are overdue" if overdue else "results are due",

@@ -53,7 +53,7 @@ def test_all_participants_read_how_the_plan_came_about_but_only_their_own_accept
     world.accept()
     with writes(world, "round.opened", read_by=ALL, mails=f"{ALL} colleague"):
         rounds.open_round(**world.by_coordinator)
-    with writes(world, "plan.amended", read_by=ALL):
+    with writes(world, "plan.amended", read_by=ALL, mails=f"{ALL} colleague"):
         plans.change_plan(**world.by_coordinator, purpose="A third.", reason="Clearer.")
 
 
@@ -118,9 +118,9 @@ def test_a_review_is_in_the_trail_of_the_laboratory_concerned_and_a_decision_in_
         world.decide_all()
     with writes(world):
         world.rule("rival", "pass")
-    with writes(world, "round.published", read_by=ALL, mails=f"{ALL} lab2"):
+    with writes(world, "round.published", "fingerprint.taken", read_by=ALL, mails=f"{ALL} lab2"):
         reports.publish_round(**world.by_coordinator)
-    with writes(world, "report.amended", read_by=ALL, mails=f"{ALL} lab2"):
+    with writes(world, "report.amended", "fingerprint.taken", read_by=ALL, mails=f"{ALL} lab2"):
         reports.amend_report(**world.by_coordinator, reason="A remark.", comments="Well done.")
 
 
