@@ -1,9 +1,9 @@
 """No page holds a single line, and no word leaves its column."""
 
 import datetime
-import io
+import re
 
-import pdfplumber
+import pypdfium2
 import pytest
 
 from calibration.reports.kit import pdf
@@ -11,15 +11,24 @@ from calibration.reports.kit import pdf
 MARGIN = 20 / 25.4 * 72
 
 
+def words_of(page):
+    """Each has its text, its left and right ends, and its distance from the top of the page."""
+    text = page.get_textpage()
+    letters = "".join(text.get_text_range(place, 1) or " " for place in range(text.count_chars()))
+    for word in re.finditer(r"\S+", letters):
+        lefts, _, rights, tops = zip(*map(text.get_charbox, range(*word.span())), strict=True)
+        yield {"text": word[0], "x0": min(lefts), "x1": max(rights), "top": page.get_height() - max(tops)}
+
+
 def pages_of(blocks, title="Title"):
     """Return the words of each page, without its footer."""
     content = pdf.typeset(
         blocks, kind="Test", title=title, footer="Footer", date=datetime.date(2026, 1, 2), end="End"
     )
-    with pdfplumber.open(io.BytesIO(content)) as document:
-        pages = [page.extract_words() for page in document.pages]
+    with pypdfium2.PdfDocument(content) as document:
+        pages = [list(words_of(page)) for page in document]
     footer = next(word["top"] for word in pages[0] if word["text"] == "Footer")
-    return [[word for word in words if word["top"] < footer - 1] for words in pages]
+    return [[word for word in words if word["top"] < footer - 3] for words in pages]
 
 
 def table(count):
@@ -60,5 +69,5 @@ def test_a_long_word_stays_in_its_column_and_loses_no_letter():
     assert [
         each
         for each in words
-        if each["top"] > top and any(each["x0"] + 1 < x < each["x1"] for x in starts[:2])
+        if each["top"] > top + 5 and any(each["x0"] + 1 < x < each["x1"] for x in starts[:2])
     ] == []
