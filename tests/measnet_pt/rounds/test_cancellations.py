@@ -1,7 +1,7 @@
 """An expert cancels a round."""
 
 from measnet_pt.rounds import notices
-from measnet_pt.rounds.services import cancellations, submission_links
+from measnet_pt.rounds.services import cancellations
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
 from tests.measnet_pt.rounds.shortcuts import import_small_round
 from tests.measnet_pt.scene import LAB_SECRETS, PROVIDER_SECRETS, Scene, requests
@@ -14,7 +14,7 @@ def cancel(world, by="expert", reason="The case is lost."):
 
 def test_what_was_sealed_stays_sealed_on_every_route(world):
     scene, api = Scene(world, "open"), world.api("expert")
-    with leaves("round.cancelled", locks="Round", mails="coordinator expert provider lab rival"):
+    with leaves("round.cancelled", locks="Round", mails="coordinator expert provider lab rival contact"):
         answer = api.post(world.api_url("cancel/"), {"reason": "The case is lost."}).json()
     assert (answer["state"], answer["cancellation"]["reason"]) == ("cancelled", "The case is lost.")
 
@@ -37,14 +37,6 @@ def test_it_takes_an_expert_and_a_reason_that_names_nobody(running):
     assert (
         outcome(cancel, running, reason=" ") == outcome(cancel, running, reason="Rival lost it.") == "reason"
     )
-
-
-def test_a_contact_without_an_account_is_told(running):
-    contact = {"institution": running.people["lab"].institution, "email": "contact@example.org"}
-    link = submission_links.request_link(**running.by_coordinator, **contact)
-    submission_links.confirm_link(**running.by("expert"), pk=link.pk, reason="By telephone.")
-    with leaves("round.cancelled", mails="coordinator expert provider lab rival contact"):
-        cancel(running)
 
 
 def test_a_round_whose_results_were_unsealed_cannot_be_cancelled(running):
