@@ -194,7 +194,9 @@ def calibrate(people, folder):
     hand_over(dogwood, birch, "Birch")
 
     birch.home().click("Submit results", "Submit A1").fill(typed | {"Offset, m/s": "0,247"})
-    birch.click("Check", "Confirm and submit").home().click("Decide").sees("+0.10").click("Decide on A1")
+    birch.click("Check", "Confirm and submit").home().click("Decide").sees("+0.10").click(
+        "Drift", "Decide on A1"
+    )
     birch.fill({"Keep it": True, "What you found": "Sound."}).looks_at("step-1").click(
         "Record the decision"
     ).sees("Kept")
@@ -211,7 +213,7 @@ def fill_in(template, slope, offset):
 
 def close_and_publish(people):
     coordinator, alder, dogwood = people["Coordinator"], people["Alder"], people["Dogwood"]
-    coordinator.home().click("Decide").looks_at("who-has-submitted").click("Late, undecided")
+    coordinator.home().click("Decide", "Submissions").looks_at("who-has-submitted").click("Late, undecided")
     coordinator.sees("The figures are sealed").never_sees("0.0459").click("Accept or refuse")
     coordinator.fill({"Accept: it counts": True, "Reason": "Customs."}).click("Record the decision")
     coordinator.home().click("Close the round").looks_at("close").click("Close and evaluate").looks_at(
@@ -298,13 +300,11 @@ def test_the_demo_takes_a_real_pdf_certificate_to_a_verdict_and_a_failure_to_its
         alder.click("Pick other columns").sees("3.936").looks_at("pdf-picker").click("Check")
         alder.fill({"I have checked the warnings above, and the result is as we mean it.": True})
         alder.click("Confirm and submit").sees("windguard-specimen.pdf", "2110000")
-        birch.click("Decide", "Decide on A1").fill({"Keep it": True, "What you found": "Sound."}).click(
-            "Record the decision"
-        )
-        coordinator.click("Decide", "Accept or refuse").fill(
-            {"Accept: it counts": True, "Reason": "Customs."}
-        )
-        coordinator.click("Record the decision").home().click("Close the round", "Close and evaluate")
+        birch.click("Decide").fill({"Decision on A1": "Keep it", "What you found on A1": "Sound."})
+        birch.click("Record the decisions")
+        coordinator.click("Decide").page.get_by_role("combobox").first.select_option(label="Accept")
+        coordinator.page.get_by_label("Reason for").fill("Customs.")
+        coordinator.click("Record the decisions").home().click("Close the round", "Close and evaluate")
         expert.home().click("Current round (synthetic)", "Record decisions", "Record these decisions")
         coordinator.never_sees("Publish the results").home().click(
             "See the report", "Publish the results", "Publish"
