@@ -246,10 +246,6 @@ class Scene:
             "POST confirm-email": {"key": self.ids["email_key"]},
             "POST withdraw-succession": {"reason": "It is not sold."},
             "POST receive": {"condition": "good"},
-            "POST receive-consignment": {
-                "items[0]anemometer": self.ids["anemometer"],
-                "items[0]condition": "good",
-            },
             "POST damage-reports": {"anemometer": self.anemometers[1].pk, "remarks": "It fell."},
             "POST cancel-consignment": {"reason": "Not yet."},
             "POST correct-arrival": {"condition": "good", "reason": "A slip."},

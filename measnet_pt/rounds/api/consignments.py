@@ -58,7 +58,9 @@ class ReceiveConsignment(_ConsignmentEndpoint):
     def post(self, request: Request, round_id: int, pk: int) -> Response:
         """Record the arrival of a case, with each anemometer's condition. One that is left out stays under way."""
         acting = self.acting("receive")
-        shipments = {each.anemometer: each for each in CirculationView(self.seen).consignment(pk).shipments}
+        consignment = CirculationView(self.seen).consignment(pk)
+        circulation.require_recipient(self.seen, consignment.first)
+        shipments = {each.anemometer: each for each in consignment.shipments}
         values, arrivals = self.parse(ConsignmentArrivalSerializer), []
         for item in values.pop("items"):
             if (anemometer := item.pop("anemometer")) not in shipments:

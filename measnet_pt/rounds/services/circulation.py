@@ -145,10 +145,7 @@ def receive(
     shipments = []
     for arrival in arrivals:
         shipment = by_pk(view.shipments, arrival.shipment_id)
-        require(
-            view.access.acts_for(shipment.recipient),
-            "Only the recipient or the coordinator records an arrival.",
-        )
+        require_recipient(view, shipment)
         _require_under_way(shipment)
         _check_day("received_on", received_on, shipment.sent_on, f"{shipment.anemometer} was sent")
         _check_remarks(guard, shipment, shipment.pk, arrival.condition, arrival.remarks)
@@ -161,6 +158,13 @@ def receive(
     circulation_notices.damaged(view.round, damaged)
     circulation_notices.next_in_line(view.round)
     return shipments
+
+
+def require_recipient(view: RoundView, shipment: Shipment) -> None:
+    """Refuse a user who may not record this shipment's arrival."""
+    require(
+        view.access.acts_for(shipment.recipient), "Only the recipient or the coordinator records an arrival."
+    )
 
 
 def require_correctable(view: RoundView, shipment: Shipment) -> None:
