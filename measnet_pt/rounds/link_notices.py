@@ -7,7 +7,10 @@ from django.urls import reverse
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.records import mail
 from measnet_pt.rounds.link_holders import links_in_force
-from measnet_pt.rounds.models import LateDecision, Participation, Report, Round, SubmissionLink
+from measnet_pt.rounds.models import Amendment, LateDecision, Participation, Report, Round, SubmissionLink
+from measnet_pt.rounds.plan_changes import subjects_in_words
+
+_USE_THE_LINK = "Use the latest link that you were sent, or ask the coordinator for a new one."
 
 
 def to_contact(link: SubmissionLink, subject: str, text: str, key: str | None = None) -> None:
@@ -25,7 +28,7 @@ def to_contacts(
     round: Round,
     subject: str,
     text: str,
-    institutions: Iterable[Institution | None] | None = None,
+    institutions: Iterable[Institution | int | None] | None = None,
     occasion: str = "",
 ) -> None:
     """Mail the contacts of these institutions, or of all, if they take part by link. They cannot open a page."""
@@ -56,9 +59,21 @@ def to_experts(link: SubmissionLink) -> None:
 
 def remind(participation: Participation, text: str, occasion: str, *, overdue: bool) -> None:
     """Pass a reminder of a deadline on to the laboratory's contact, if it has one."""
-    text += " Use the latest link that you were sent, or ask the coordinator for a new one."
+    text += f" {_USE_THE_LINK}"
     subject = "results are overdue" if overdue else "results are due"
     to_contacts(participation.round, subject, text, [participation.institution], occasion)
+
+
+def ask_for_acceptance(round: Round, institution_id: int, occasion: str) -> None:
+    """Ask a contact, once for each occasion, to accept the plan as it now stands."""
+    text = f"Please read the plan as it now stands, and accept it. {_USE_THE_LINK}"
+    to_contacts(round, "the plan waits for your acceptance", text, [institution_id], occasion)
+
+
+def amended(amendment: Amendment, institutions: Iterable[int | None]) -> None:
+    """Tell contacts what an amendment concerns. Their link leads to the plan."""
+    text = f"{amendment} changes: {subjects_in_words(amendment.changes)}. Please read the plan again. {_USE_THE_LINK}"
+    to_contacts(amendment.round, "the plan is amended", text, institutions)
 
 
 def shipped(recipient: Participation, labels: str) -> None:
@@ -89,9 +104,13 @@ def cancelled(round: Round) -> None:
     to_contacts(round, "the round is cancelled", text)
 
 
-def published(report: Report) -> None:
+def published(report: Report, fingerprint: str) -> None:
     """Tell the contacts how they get a report, which no mail may hold."""
-    text = "The coordinator can give you the report, and your statement with the expert group's decision."
+    text = (
+        "The coordinator can give you the report, and your statement with the expert group's decision.\n\n"
+        "Please keep this mail. With the fingerprint of the site's audit chain, anyone who has an account can check "
+        f"later whether a record up to this report has been changed.\n\nFingerprint: {fingerprint}"
+    )
     to_contacts(report.round, f"report {report} is published", text)
 
 

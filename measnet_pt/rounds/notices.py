@@ -104,7 +104,7 @@ def case_decided(case: Case, what: str) -> None:
 
 
 def published(report: Report, fingerprint: str) -> None:
-    link_notices.published(report)
+    link_notices.published(report, fingerprint)
     round = report.round
     what = (
         f"report {report} is published"

@@ -7,6 +7,7 @@ from django.urls import reverse
 from measnet_pt.accounts.models import User
 from measnet_pt.records import clock
 from measnet_pt.records.models import Mail
+from measnet_pt.rounds import link_notices
 from measnet_pt.rounds.models import AcceptedPlan, Amendment, Participation, Round, State
 from measnet_pt.rounds.notices import REMINDER, tell
 from measnet_pt.rounds.plan_changes import changes_between, subjects_in_words
@@ -93,6 +94,7 @@ def _ask_for_acceptance(round_state: RoundState) -> None:
             path,
             occasion,
         )
+        link_notices.ask_for_acceptance(round, institution_id, occasion)
 
 
 def _announce(round_state: RoundState, amendment: Amendment) -> None:
@@ -108,3 +110,4 @@ def _announce(round_state: RoundState, amendment: Amendment) -> None:
     who = Q(institution__in=institutions) | Q(pk__in=[each.pk for each in round.coordinators])
     path = f"{reverse('plan', args=[round.pk])}#amendments"
     tell(round, who & ~Q(pk=amendment.made_by_id), "the plan is amended", text, path)
+    link_notices.amended(amendment, institutions)

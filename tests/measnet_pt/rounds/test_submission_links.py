@@ -10,7 +10,7 @@ from django.http import Http404
 from measnet_pt.accounts.models import User
 from measnet_pt.records.models import AuditEvent, Mail
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds import notices
+from measnet_pt.rounds import circulation_notices, notices
 from measnet_pt.rounds.link_holders import holder_of
 from measnet_pt.rounds.models import BatchFile, Submission, SubmissionLink
 from measnet_pt.rounds.pages.next_steps import next_steps
@@ -25,7 +25,7 @@ from measnet_pt.rounds.services import (
 )
 from tests.measnet_pt.rounds.shortcuts import certificate, confirm_batch, seen_by, upload_batch
 from tests.support import pdf_text
-from tests.world import days_later
+from tests.world import day, days_later
 
 CONTACT = "contact@lab.example.org"
 
@@ -96,7 +96,8 @@ def test_a_laboratory_without_accounts_gets_through_a_round(draft):
     draft.submit_all(but=["lab"]).judge().close()
     assert "Takes part by link" in expert.get(draft.url("review/")).text
     assert draft.publish().score("lab").verdict == "pass"
-    assert "published" in mails_to_the_contact()[-1].subject
+    to_an_account = Mail.objects.filter(to="rival@example.org").latest("pk").body
+    assert re.search(r"Fingerprint: \S+", to_an_account)[0] in mails_to_the_contact()[-1].body
     code = draft.participations["lab"].code
     assert not [
         e for e in mails_to_the_contact() if any(s in e.body for s in ("0.0461", "secret.csv", f" {code}"))
@@ -206,3 +207,22 @@ def test_a_cancelled_round_ends_its_links_and_says_so(running):
     cancellations.cancel_round(**running.by("expert"), reason="The case is lost.")
     assert running.browser("anonymous").get(address).status_code == 404
     assert "cancelled" in mails_to_the_contact()[-1].subject
+
+
+def test_a_contact_hears_of_the_plan_and_the_circulation(draft):
+    draft.link("lab")
+    plans.change_plan(**draft.accept().by_coordinator, purpose="To compare.")
+    draft.open()
+    circulation_notices.chase()
+    draft.send("provider", "lab")
+    plans.change_plan(**draft.by_coordinator, report_due=day(100), reason="Holidays.")
+    subjects = {each.subject.removeprefix("Round: ") for each in mails_to_the_contact()}
+    assert subjects >= {
+        "the plan waits for your acceptance",
+        "you are next",
+        "anemometers are on their way",
+        "the plan is amended",
+    }
+    assert [each.subject for each in mails_to_the_contact() if "/rounds/" in each.body] == []
+    address = f"/links/{draft.link_key('lab')}/"
+    assert f"{address}plan.pdf" in draft.browser("anonymous").get(address).text
