@@ -9,7 +9,6 @@ from django.db.models import Exists, OuterRef
 from calibration import display
 from calibration.proficiency.scores import ParticipantScore
 from measnet_pt.rounds.missed_results import Cause, MissedResult, missed_results
-from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.models import (
     Case,
     Change,
@@ -20,6 +19,7 @@ from measnet_pt.rounds.models import (
     StoredEvaluation,
     Submission,
 )
+from measnet_pt.rounds.round_state import RoundState
 
 
 @dataclass(frozen=True)

@@ -298,8 +298,11 @@ class RoundState:
     @cached_property
     def _arrivals(self) -> dict[tuple[int, int], datetime.date]:
         """The latest day of arrival, by recipient and anemometer."""
-        arrived = (each for each in self.shipments if each.received_on)
-        return {(each.recipient_id, each.anemometer_id): each.received_on for each in arrived}
+        return {
+            (each.recipient_id, each.anemometer_id): each.received_on
+            for each in self.shipments
+            if each.received_on
+        }
 
     def waiver_of(self, slot: Slot) -> Waiver | None:
         """Return why nobody waits for this calibration, or None if it is asked for."""

@@ -8,8 +8,8 @@ from django.db import transaction
 
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit
-from measnet_pt.rounds import preconditions
 from measnet_pt.refusals import RowError, require_reason
+from measnet_pt.rounds import preconditions
 from measnet_pt.rounds.access import lock
 from measnet_pt.rounds.models import Anemometer, IntegrityDecision
 from measnet_pt.rounds.queries.rounds import by_pk

@@ -117,6 +117,7 @@ def _copy(
     original: Submission, participation: Participation, anemometer: Anemometer, reason: str = ""
 ) -> Submission:
     kept = ("revision", "method", "typed", "original_id", "original_name")
+    assert original.submitted_by  # Only a result that came by link has none, and an import has no links.
     copy = new_submission(
         original.submitted_by,
         participation,
