@@ -13,7 +13,7 @@ from measnet_pt.rounds.services import replacements
 class Replace(RoundEndpoint):
     @extend_schema(request=ReplacementSerializer, responses={201: AnemometerSerializer})
     def post(self, request: Request, round_id: int, pk: int) -> Response:
-        """Discard the anemometer for good, and add the one that is described. What is left out is as for the old one."""
+        """Discard an anemometer for good and add another, which is like it in all that you leave out."""
         acting = self.acting("replace_anemometer")
         replacement = replacements.replace_anemometer(**acting, pk=pk, **self.parse(ReplacementSerializer))
         return Response(AnemometerSerializer(replacement.new).data, 201)
