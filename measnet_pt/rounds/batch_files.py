@@ -52,9 +52,8 @@ class BatchItem:
     @property
     def part(self) -> str:
         """Where in its file it stands, if the file holds several calibrations."""
-        return ", ".join(
-            filter(None, (self.sheet and f"sheet “{self.sheet}”", self.row and f"row {self.row}"))
-        )
+        places = (f"sheet “{self.sheet}”" if self.sheet else "", f"row {self.row}" if self.row else "")
+        return ", ".join(filter(None, places))
 
     @property
     def folders(self) -> list[str]:

@@ -32,7 +32,7 @@ def slot_names(slots: Sequence[SeenSlot]) -> dict[str, str]:
 
 
 class BatchUploadForm(Form):
-    files = UploadsField(
+    files = UploadsField(  # type: ignore[assignment]  # Django moves a field out of the class.
         f".pdf,{TABLE_FILES},.json,.zip",
         label="Certificates",
         help_text="Choose them all at once, or drop them here: PDF, Excel, CSV, IEA Task 43 JSON, or a zip of these.",
