@@ -81,6 +81,9 @@ def test_each_turn_of_a_round_is_mailed_to_those_concerned_and_holds_nothing_sea
     for message in smtp.received:
         sent.setdefault(message["Subject"].rpartition(": ")[2], []).append(message["To"].partition("@")[0])
     assert {subject: sorted(names) for subject, names in sent.items()} == {
+        "you are nominated as coordinator": ["coordinator"],
+        "the plan waits for your acceptance": ["lab", "provider", "rival"],
+        "a shipment is overdue": ["coordinator", "lab", "provider"],
         "the round is open": ["lab", "provider", "rival"],
         "anemometers are on their way": ["lab"],
         "results are due": ["rival"],
