@@ -71,7 +71,7 @@ def test_shipments_and_results_are_in_the_trail_of_those_whom_they_concern(world
     with writes(world, "shipment.cancelled", read_by="provider rival"):
         circulation.cancel_shipment(**world.by_coordinator, pk=mistaken.pk)
     shipment = world.send("provider", "lab")
-    with writes(world, "shipment.received", read_by="provider lab"):
+    with writes(world, "shipment.received", read_by="provider lab", mails="rival"):  # It is next.
         world.receive("coordinator", shipment)
     world.submit_all(but=["lab", "rival"])
     world.submit("rival")
