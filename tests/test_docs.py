@@ -37,7 +37,8 @@ def test_the_python_examples_print_what_the_page_says(capsys, monkeypatch):
 
 
 def test_the_tunnels_example_files_work_together(tmp_path):
-    texts = [*blocks("tunnel-files.md", "csv"), *blocks("tunnel-files.md", "toml")]
+    settings, column_map, mounting = blocks("tunnel-files.md", "toml")
+    texts = [*blocks("tunnel-files.md", "csv"), f"{settings}\n{column_map}", mounting]
     means, facility, setup = paths = [tmp_path / name for name in ("run.csv", "facility.toml", "setup.toml")]
     for path, text in zip(paths, texts, strict=True):
         path.write_text(text, encoding="utf-8")
@@ -77,6 +78,7 @@ def test_the_commands_run_as_they_are_written(tmp_path, page, made):
     """Those of api.md and backups.md need the demo, and so are in test_installation.py."""
     shutil.copytree(DATA, tmp_path / "tests" / "data")
     shutil.copy(DATA / "format-1" / "bundle.zip", tmp_path / "PT-2026-003-1-bundle.zip")
+    shutil.copy(DATA / "pdf-certificates" / "american-two-pages.pdf", tmp_path / "certificate.pdf")
     (tmp_path / "certificate.xlsx").write_bytes(
         saved(workbook(Table=[["speed", "output"], *planted_points()]))
     )
