@@ -165,8 +165,11 @@ def test_the_pdf_is_pdf_a_3_and_carries_json_that_the_schema_and_our_reader_take
         2 * p.u_deviation for p in points
     ]
     assert (reading.findings, check_certificate(reading.certificate)) == ((), ())
-    with pytest.raises(InputError, match="carries no IEA Task 43"):
-        read_certificate(fetch(shop, shop.perform(), "draft.pdf"))
+    draft = fetch(shop, shop.perform(), "draft.pdf")
+    assert not pypdf.PdfReader(io.BytesIO(draft)).attachments
+    printed = read_certificate(draft)
+    assert printed.certificate.line() == approx((rig.SLOPE, rig.OFFSET), abs=5e-6)
+    assert "read_from_pdf" in [each.code for each in printed.findings]
 
 
 def test_a_revision_supersedes_and_the_qr_code_says_so_without_the_customer(shop, settings):

@@ -9,7 +9,7 @@ from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
 from measnet_pt.laboratory.services import agents, analyses, calibrations, certificates, tunnels
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.services import plans
+from measnet_pt.rounds.services import plans, rounds
 from tests import rig
 from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, outcome
 from tests.workshop import Workshop, run_csv
@@ -85,8 +85,10 @@ def test_a_certificate_goes_only_to_its_own_tunnels_place_in_an_open_round(world
     world.plan(title="Open")
     second = world.add_tunnel("lab", "Tunnel 2")
     plans.add_participants(**world.by_coordinator, tunnels=[second], deadline=day(30))
-    world.open()
-    pk = shop.issue()
+    world.accept(*(name for name in world.laboratories if name != "lab"))
+    world.accept("lab", contributor=world.participations["lab"])
+    world.round = rounds.open_round(**world.by_coordinator)
+    pk = shop.issue(shop.perform(tunnel=world.participations["lab"].tunnel))
     workflow = shop.look(pk)
     (place,) = workflow.round_slots
     assert (place.round, place.slot.participation) == (world.round, world.participations["lab"])

@@ -12,8 +12,10 @@ from calibration.formats.certificates.points import stated_line
 from calibration.formats.certificates.points.blocks import Block, is_number
 from calibration.formats.certificates.points.figures import Pair
 from calibration.formats.certificates.points.shapes import (
+    ONE_CALIBRATION,
     Shaped,
     best_line,
+    gap_between,
     lines_in,
     require_one_line,
     stacked,
@@ -138,6 +140,8 @@ def _as_part(table: PageTable, main: PageTable, pair: Pair) -> Part | None:
                 for speed, output in points
             ]
             other = _pair_in(block, pair) if len(block.rows) >= 5 else None
+            if other and spans is not table.columns and gap_between(pair, other) > ONE_CALIBRATION:
+                return None  # Fewer columns and another line: results, say, beside their raw data.
             if all(filled) and (
                 2 * sum(map(bool, near)) >= len(near) or (other and other.speed.may_be_speed)
             ):

@@ -284,16 +284,21 @@ def _are_alike(first: Figures, second: Figures) -> bool:
     return sizes[1] <= 3 * sizes[0] or sizes[1] < 1 or whole
 
 
-def require_one_line(first: Pair, second: Pair, where: str) -> None:
-    """Refuse a second set of points that lies on another line than the first."""
+def gap_between(first: Pair, second: Pair) -> float:
+    """Return by what share of the speed the lines of two sets of points differ, at most, where both have points."""
     rows = paired(second.output.values, second.speed.speeds)
     line = line_through([row[0] for row in rows], [row[1] for row in rows])
     low, high = min(first.output.given), max(first.output.given)
     shared = [x for x, _ in rows if low <= x <= high]
     gaps = [abs(line.at(x) - first.fit.at(x)) / max(line.at(x), 8.0) for x in shared] if line else []
-    if gaps and max(gaps) > ONE_CALIBRATION:
+    return max(gaps, default=0.0)
+
+
+def require_one_line(first: Pair, second: Pair, where: str) -> None:
+    """Refuse a second set of points that lies on another line than the first."""
+    if (gap := gap_between(first, second)) > ONE_CALIBRATION:
         cause = (
-            f"{where} hold a second set of points, whose line differs from the first by {100 * max(gaps):.1f} %. "
+            f"{where} hold a second set of points, whose line differs from the first by {100 * gap:.1f} %. "
             "Give one calibration at a time."
         )
         raise InputError(Fault(cause))
