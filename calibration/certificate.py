@@ -132,7 +132,7 @@ class Certificate:
         return tuple(sorted((speed, U) for speed, U in pairs if U is not None))
 
     def to_frame(self) -> "DataFrame":
-        """Return the points as a pandas DataFrame, with the `deviation` and `U` that `measnet-cal fit` gives.
+        """Return the points as a pandas DataFrame, with `deviation`, `U` and `U_percent` as `measnet-cal fit` has them.
 
         Speeds and deviations are in m/s, and uncertainties are at k = 2. A certificate without points has no rows.
         """
@@ -142,4 +142,5 @@ class Certificate:
             in_range=[point.in_range for point in self.points],
             deviation=frame["speed"] - (slope * frame["output"] + offset),
             U=[math.nan if (U := point.uncertainty(slope)) is None else U for point in self.points],
-        ).astype({"in_range": bool, "U": float})
+            U_percent=lambda points: 100 * points["U"] / points["speed"].abs(),
+        ).astype({"in_range": bool, "U": float, "U_percent": float})

@@ -24,7 +24,9 @@ TUNNEL_TESTS = {
     "reproducibility": ("Reproducibility", "F.2 h"),
     "operators": ("Bias between operators", "Version 1, section 4"),
 }
-"""The title and the clause of each test that a tunnel must have on record."""
+"""The title and the clause of each test that a tunnel has on record."""
+OPTIONAL_TESTS = ("operators",)
+"""Those that F.2 does not ask for. A laboratory with one operator has no bias between operators to show."""
 
 
 class Listing(NamedTuple):

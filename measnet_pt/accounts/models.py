@@ -110,6 +110,16 @@ class User(AbstractUser, PrivateRecord):
     def works_with(self, other: "User") -> bool:
         return other.pk == self.pk or self.works_at(other.institution_id)
 
+    @property
+    def may_administer(self) -> bool:
+        """Return whether the person may add institutions and appoint experts."""
+        return self.is_superuser
+
+    @property
+    def may_read_shared_reports(self) -> bool:
+        """Return whether the person may read the facility reports that laboratories share."""
+        return self.is_expert
+
     def may_manage(self, institution: Institution | None) -> bool:
         return self.is_superuser or (
             self.manages_institution and institution is not None and institution.pk == self.institution_id

@@ -213,24 +213,24 @@ class CalibrationWorkflow:
         require(not self.why_not_sign, self.why_not_sign)
 
     @property
-    def can_change(self) -> bool:
+    def may_change(self) -> bool:
         return _passes(self.require_in_progress)
 
     @property
-    def can_check(self) -> bool:
+    def may_check(self) -> bool:
         return _passes(self.require_checkable)
 
     @property
-    def can_approve(self) -> bool:
+    def may_approve(self) -> bool:
         """Whether approval is this user's next step. Its page then lists any obstacles that remain."""
-        return not self.can_check and _passes(self.require_approver)
+        return not self.may_check and _passes(self.require_approver)
 
     @property
-    def can_revise(self) -> bool:
+    def may_revise(self) -> bool:
         return _passes(self.require_revisable)
 
     @property
-    def can_withdraw(self) -> bool:
+    def may_withdraw(self) -> bool:
         return _passes(self.require_withdrawable)
 
     def require_state(self, *states: State) -> None:

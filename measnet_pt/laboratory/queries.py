@@ -287,5 +287,5 @@ def validity_of(key: str) -> Validity:
 def facility_reports_for(user: User) -> QuerySet[FacilityReport]:
     """Return the laboratory's own facility reports, and for an expert those that others have shared."""
     own = Q(tunnel__institution__in=[user.institution_id])
-    found = FacilityReport.objects.filter(own | Q(shared=True) if user.is_expert else own)
+    found = FacilityReport.objects.filter(own | Q(shared=True) if user.may_read_shared_reports else own)
     return found.select_related("tunnel__institution").defer("document").order_by("tunnel", "-edition")

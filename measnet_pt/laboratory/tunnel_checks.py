@@ -61,8 +61,7 @@ def _flow_tests(tests: list[TunnelTest]) -> Check:
     # A failure stands until the test is made again: a modification of the tunnel does not clear it.
     if failed := [each.title.lower() for each in tests if each.latest and each.latest.verdict == "fail"]:
         return _FLOW_TESTS.judged(False, f"{len(failed)} failed", where=f"Failed: {', '.join(failed)}.")
-    # A laboratory with one operator has no bias between operators to show.
-    needed = [each for each in tests if (each.name, each.status) != ("operators", "not_made")]
+    needed = [each for each in tests if each.counts]
     found = f"{len(_titles(needed, 'pass'))} of {len(needed)} passed"
     if due := _titles(needed, "due_again"):
         found += f", {len(due)} due again"

@@ -9,7 +9,7 @@ from django.db.models import Count, Max, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from calibration.studies.catalogue import KINDS, TUNNEL_TESTS
+from calibration.studies.catalogue import KINDS, OPTIONAL_TESTS, TUNNEL_TESTS
 from calibration.studies.definition import Kind
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.control_charts import ControlDay, SeriesChart, cached_chart
@@ -39,6 +39,11 @@ class TunnelTest:
         if self.modification:
             return "due_again"
         return self.latest.verdict if self.latest else "not_made"
+
+    @property
+    def counts(self) -> bool:
+        """Return whether the tunnel is judged by this test. An optional one counts once it has been made."""
+        return self.name not in OPTIONAL_TESTS or self.status != "not_made"
 
     @property
     def kinds(self) -> list[Kind[Any]]:

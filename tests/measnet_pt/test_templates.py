@@ -1,5 +1,6 @@
 """What holds for all templates."""
 
+import re
 from pathlib import Path
 
 from django.conf import settings
@@ -20,6 +21,12 @@ def test_no_line_of_a_template_is_too_long_to_read():
     ]
     assert templates
     assert too_long == []
+
+
+def test_no_template_decides_by_the_users_role():
+    role = re.compile(r"{% (?:el)?if [^%]*\buser\.(is_superuser|is_expert|manages_institution)")
+    templates = Path(settings.TEMPLATES[0]["DIRS"][0]).rglob("*.html")
+    assert [str(path) for path in templates if role.search(path.read_text(encoding="utf-8"))] == []
 
 
 def test_an_unknown_attribute_is_noticed_even_in_a_condition(unknown_attributes):

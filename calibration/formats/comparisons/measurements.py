@@ -9,9 +9,8 @@ from statistics import fmean, median
 from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
-from calibration.formats.comparisons import targets, unread
+from calibration.formats.comparisons import targets, unknown_columns
 from calibration.formats.comparisons.contributors import contributors
-from calibration.formats.comparisons.doubts import settle_doubts
 from calibration.formats.comparisons.picks import Picks
 from calibration.formats.comparisons.results import Entry, Results, read_sections
 from calibration.formats.comparisons.sections import Section, last_digit
@@ -19,7 +18,8 @@ from calibration.formats.comparisons.statements import check_remarks, check_stat
 from calibration.formats.comparisons.summary_rows import leave_out_summaries
 from calibration.formats.comparisons.target_lines import with_plain_targets
 from calibration.formats.comparisons.transposed import transposed
-from calibration.formats.comparisons.twins import PERCENT, Settled, settle_twins
+from calibration.formats.comparisons.uncertainty_columns import PERCENT, Settled, settle_twins
+from calibration.formats.comparisons.unknown_remarks import settle_doubts
 from calibration.formats.coverage import stated_factor
 from calibration.formats.tables.columns import Column, Heading
 from calibration.formats.tables.grids import Grid
@@ -70,16 +70,16 @@ def read_measurements(
         grids = list(map(with_plain_targets, grids))
         picks = Picks.of(columns, "include", grids)
         table = _read(grids, picks)
-        others = unread.unread_columns(table)
-        if states := unread.column_of_states(table, others, "include"):
+        others = unknown_columns.unread_columns(table)
+        if states := unknown_columns.column_of_states(table, others, "include"):
             table = _read(grids, replace(picks, columns=picks.columns | {"include": states}))
-            unread.own_pick(table, picks, states, "include")
-            others = unread.unread_columns(table)
+            unknown_columns.own_pick(table, picks, states, "include")
+            others = unknown_columns.unread_columns(table)
         (part,) = table.parts
         entries = [entry for entry in table.entries if entry.row]
         values = {entry: v.number(entry.row, "value") for entry in entries if entry.row}
         _check_values(values)
-        others = unread.ask_about_states(table, others, "include", "who is included")
+        others = unknown_columns.ask_about_states(table, others, "include", "who is included")
         _check_unread_figures(table, values, others)
         target = targets.target_of(table, values)
         check_statements(
@@ -176,7 +176,7 @@ def _check_values(values: dict[Entry, float]) -> None:
 
 
 def _check_unread_figures(
-    table: Results, values: dict[Entry, float], columns: Sequence[unread.UnreadColumn]
+    table: Results, values: dict[Entry, float], columns: Sequence[unknown_columns.UnreadColumn]
 ) -> None:
     """Ask about unknown columns that could be a second set of values, a target, uncertainties or factors."""
     if not values or not columns:
@@ -196,16 +196,18 @@ def _check_unread_figures(
         is_near = 3 * near > 2 * len(pairs)
         could_be_u = min(figures) > 0 and spread / 100 < median(figures) < 20 * spread
         if is_near and len(set(figures)) == 1 and len(pairs) > 1 and "target" not in column.part.places:
-            unread.ask_to_pick(table, column, "a target", "target")
+            unknown_columns.ask_to_pick(table, column, "a target", "target")
         elif is_near and "value" not in table.picks.columns:
-            unread.ask_to_pick(table, column, "a second set of values", "value")
+            unknown_columns.ask_to_pick(table, column, "a second set of values", "value")
         elif could_be_u and "u" not in column.part.places and not all(each.is_integer() for each in figures):
-            unread.ask_to_pick(table, column, "uncertainties", "u")
+            unknown_columns.ask_to_pick(table, column, "uncertainties", "u")
         else:
-            unread.ask_about_coverage(table, column)
+            unknown_columns.ask_about_coverage(table, column)
 
 
-def _follows_from_the_values(column: unread.UnreadColumn, pairs: Sequence[tuple[float, float]]) -> bool:
+def _follows_from_the_values(
+    column: unknown_columns.UnreadColumn, pairs: Sequence[tuple[float, float]]
+) -> bool:
     """Whether it is a copy of the values, or their deviation from a reference."""
     differences = [value - figure for figure, value in pairs]
     digit = min(last_digit(column.cells[entry]) for entry in column.figures)

@@ -13,7 +13,7 @@ from calibration.certificate_checks import (
 )
 from calibration.errors import Fault
 from calibration.formats import vocabulary as v
-from calibration.formats.comparisons import unread
+from calibration.formats.comparisons import unknown_columns
 from calibration.formats.comparisons.results import Entry, Results
 from calibration.formats.comparisons.sections import figure_in, quoted_list
 from calibration.formats.tables.cells import as_text
@@ -160,20 +160,20 @@ def _scatter(entries: Iterable[Entry], name_of: Callable[[Entry], str]) -> float
     return median(ranges) if ranges else None
 
 
-def check_unread_figures(table: Results, columns: Sequence[unread.UnreadColumn]) -> None:
+def check_unread_figures(table: Results, columns: Sequence[unknown_columns.UnreadColumn]) -> None:
     """Ask about unknown columns that could be a second set of results, uncertainties, or coverage factors."""
     for column in columns:
         if not column.figures:
             continue
         if name := _missing_uncertainty(column):
-            unread.ask_to_pick(table, column, "uncertainties", name)
+            unknown_columns.ask_to_pick(table, column, "uncertainties", name)
         elif name := _second_set(table, column):
-            unread.ask_to_pick(table, column, f"a second set of {name}s", name)
+            unknown_columns.ask_to_pick(table, column, f"a second set of {name}s", name)
         else:
-            unread.ask_about_coverage(table, column)
+            unknown_columns.ask_about_coverage(table, column)
 
 
-def _missing_uncertainty(column: unread.UnreadColumn) -> str | None:
+def _missing_uncertainty(column: unknown_columns.UnreadColumn) -> str | None:
     missing = [speed for speed in NOMINAL_SPEEDS if f"U{speed}" not in column.part.places]
     if not missing or not all(0 < figure < 5 for figure in column.figures.values()):
         return None
@@ -185,7 +185,7 @@ def _missing_uncertainty(column: unread.UnreadColumn) -> str | None:
     return None
 
 
-def _second_set(table: Results, column: unread.UnreadColumn) -> str | None:
+def _second_set(table: Results, column: unknown_columns.UnreadColumn) -> str | None:
     figures = column.figures
     if len({(entry.anemometer, figure) for entry, figure in figures.items()}) == len(
         {e.anemometer for e in figures}

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
-from calibration.formats.comparisons import unread
+from calibration.formats.comparisons import unknown_columns
 from calibration.formats.comparisons.contributors import contributors
-from calibration.formats.comparisons.doubts import could_change_a_verdict, settle_doubts
 from calibration.formats.comparisons.factor_statements import doubt_small_u
 from calibration.formats.comparisons.picks import Picks, choice_among, likely_headings
 from calibration.formats.comparisons.results import Entry, Results, read_sections
@@ -24,7 +23,8 @@ from calibration.formats.comparisons.round_shapes import Shape, shape_of
 from calibration.formats.comparisons.sections import Section
 from calibration.formats.comparisons.statements import check_remarks, check_statements
 from calibration.formats.comparisons.summary_rows import leave_out_summaries
-from calibration.formats.comparisons.twins import Settled, settle_twins
+from calibration.formats.comparisons.uncertainty_columns import Settled, settle_twins
+from calibration.formats.comparisons.unknown_remarks import could_change_a_verdict, settle_doubts
 from calibration.formats.coverage import Coverage, uneven_statements
 from calibration.formats.tables.grids import Grid
 from calibration.formats.tables.header import Layout
@@ -89,7 +89,7 @@ def round_choice(data: bytes | str) -> Choice | None:
         return error.choice
     except InputError:
         return None
-    table.doubtful = len(unread.unread_columns(table))
+    table.doubtful = len(unknown_columns.unread_columns(table))
     table.further_picks += [answer for doubt in table.doubts for answer in doubt.answers]
     choice = table.choice()
     return choice if choice and set(choice.headings).difference(choice.columns.values()) else None
@@ -119,14 +119,14 @@ def _examined(
 ) -> tuple[Results, dict[str, bool], dict[tuple[Entry, int], Settled]]:
     """Return the rows with their faults, who contributes, and the uncertainties that stand in several columns."""
     table, shape = _read(grids, picks)
-    columns = unread.unread_columns(table)
-    if states := unread.column_of_states(table, columns, "reference"):
+    columns = unknown_columns.unread_columns(table)
+    if states := unknown_columns.column_of_states(table, columns, "reference"):
         table, shape = _read(grids, replace(picks, columns=picks.columns | {"reference": states}))
-        unread.own_pick(table, picks, states, "reference")
-        columns = unread.unread_columns(table)
+        unknown_columns.own_pick(table, picks, states, "reference")
+        columns = unknown_columns.unread_columns(table)
     check_names(table)
     check_other_sheets(table, shape.other_sheets)
-    columns = unread.ask_about_states(table, columns, "reference", "who contributes")
+    columns = unknown_columns.ask_about_states(table, columns, "reference", "who contributes")
     check_unread_figures(table, columns)
     check_statements(table, "reference", shape.other_sheets)
     check_remarks(table, columns, "reference")

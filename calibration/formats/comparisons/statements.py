@@ -7,12 +7,6 @@ from contextlib import suppress
 from calibration import units
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
-from calibration.formats.comparisons.doubts import (
-    advice_on_counting,
-    doubt_names,
-    exceptions_among,
-    is_about_counting,
-)
 from calibration.formats.comparisons.factor_statements import (
     check_common_factor,
     contradicts,
@@ -26,7 +20,13 @@ from calibration.formats.comparisons.sections import (
     names_in,
     quoted_list,
 )
-from calibration.formats.comparisons.unread import LONGEST_STATE, UnreadColumn
+from calibration.formats.comparisons.unknown_columns import LONGEST_STATE, UnreadColumn
+from calibration.formats.comparisons.unknown_remarks import (
+    advice_on_counting,
+    doubt_names,
+    exceptions_among,
+    is_about_counting,
+)
 from calibration.formats.tables.cells import as_text, is_figure
 from calibration.formats.tables.columns import recognise
 from calibration.formats.tables.grids import Grid, Line

@@ -30,7 +30,7 @@ def changes_in_words(instance: Model, names: Sequence[str]) -> str:
 
 def require_administrator(user: User) -> None:
     """Refuse a user who is not an administrator."""
-    require(user.is_superuser, "Only an administrator can do this.")
+    require(user.may_administer, "Only an administrator can do this.")
 
 
 def require_manager(user: User, institution: Institution | None) -> None:

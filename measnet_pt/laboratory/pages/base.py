@@ -11,7 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from measnet_pt.accounts.queries import signed_in
-from measnet_pt.laboratory.pages.forms.record_choice import NAMED_BY, RecordChoiceWidget
+from measnet_pt.laboratory.forms.record_choice import NAMED_BY, RecordChoiceWidget
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records.draft_uploads import upload_page

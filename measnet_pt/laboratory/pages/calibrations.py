@@ -16,15 +16,15 @@ from calibration.formats.files.source import MAX_FILE_BYTES
 from calibration.formats.tables.picking import UnknownHeader
 from calibration.reports.tunnel import tables
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
-from measnet_pt.laboratory.pages.approval_tasks import tasks_before_approval
-from measnet_pt.laboratory.pages.base import Page, View, workspace_page
-from measnet_pt.laboratory.pages.forms.calibrations import (
+from measnet_pt.laboratory.forms.calibrations import (
     EditForm,
     FilterForm,
     PhotoForm,
     StepForm,
     UploadForm,
 )
+from measnet_pt.laboratory.pages.approval_tasks import tasks_before_approval
+from measnet_pt.laboratory.pages.base import Page, View, workspace_page
 from measnet_pt.laboratory.pages.next_steps import first_steps, next_steps
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations

@@ -10,14 +10,14 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
+from measnet_pt.laboratory.forms.base import ReasonForm
+from measnet_pt.laboratory.forms.calibrations import VersionedForm
+from measnet_pt.laboratory.forms.certificates import ApproveForm, SubmitForm
 from measnet_pt.laboratory.models import State
 from measnet_pt.laboratory.pages.calibrations import (
     CalibrationPage,
     calibration_page,
 )
-from measnet_pt.laboratory.pages.forms.base import ReasonForm
-from measnet_pt.laboratory.pages.forms.calibrations import VersionedForm
-from measnet_pt.laboratory.pages.forms.certificates import ApproveForm, SubmitForm
 from measnet_pt.laboratory.queries import validity_of
 from measnet_pt.laboratory.services import certificates
 

@@ -16,9 +16,9 @@ from calibration.formats.runs.column_maps import fitting_map
 from calibration.formats.runs.columns import headings_in
 from calibration.formats.tables.recordings import grids_of_recording
 from calibration.tunnel.facility import ColumnMap
+from measnet_pt.laboratory.forms.column_maps import ColumnMapForm, SampleForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.calibrations import keep_draft_run, requested_draft_run
-from measnet_pt.laboratory.pages.forms.column_maps import ColumnMapForm, SampleForm
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.records import drafts
 from measnet_pt.web.pages import form_page

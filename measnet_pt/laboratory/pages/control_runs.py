@@ -6,9 +6,9 @@ from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
 from calibration.studies.catalogue import KINDS
+from measnet_pt.laboratory.forms.base import ReasonForm
+from measnet_pt.laboratory.forms.control_runs import ControlRunForm, SeriesForm, TableForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.base import ReasonForm
-from measnet_pt.laboratory.pages.forms.control_runs import ControlRunForm, SeriesForm, TableForm
 from measnet_pt.laboratory.pages.tunnels import ask_about_tunnel, open_tunnel
 from measnet_pt.laboratory.services import control_runs
 

@@ -3,8 +3,8 @@
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
+from measnet_pt.laboratory.forms.details import LaboratoryForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.details import LaboratoryForm
 from measnet_pt.laboratory.services import details
 
 

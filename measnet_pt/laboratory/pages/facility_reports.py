@@ -5,8 +5,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST, require_safe
 
 from measnet_pt.accounts.queries import signed_in
+from measnet_pt.laboratory.forms.facility_reports import ReportForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.facility_reports import ReportForm
 from measnet_pt.laboratory.pages.tunnels import ask_about_tunnel, open_tunnel
 from measnet_pt.laboratory.queries import facility_reports_for
 from measnet_pt.laboratory.services import facility_reports
@@ -52,7 +52,7 @@ def share(page: Page, pk: int) -> HttpResponse:
 @require_safe
 def shared(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
-    require(user.is_expert, "Only an expert can do this.")
+    require(user.may_read_shared_reports, "Only an expert can do this.")
     return render(
         request,
         "laboratory/facility_reports/shared.html",

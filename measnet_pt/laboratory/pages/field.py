@@ -8,9 +8,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from calibration.reports.field import tables
+from measnet_pt.laboratory.forms.field import CampaignForm, FilesForm
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.field import CampaignForm, FilesForm
 from measnet_pt.laboratory.services import field
 
 field_page = workspace_page("lab-fields")

@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
+from measnet_pt.laboratory.forms.registers import ConverterCertificateForm, InstrumentCertificateForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.registers import ConverterCertificateForm, InstrumentCertificateForm
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, Register, status_of
 from measnet_pt.laboratory.services import registers
 from measnet_pt.web.forms import Form

@@ -6,9 +6,9 @@ from django.http import HttpResponse
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from measnet_pt.laboratory.forms.rotors import RotorForm
 from measnet_pt.laboratory.models import Analysis
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.rotors import RotorForm
 from measnet_pt.laboratory.services import rotors
 from measnet_pt.laboratory.services.rotors import KIND
 

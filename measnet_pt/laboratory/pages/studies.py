@@ -9,11 +9,11 @@ from django.views.decorators.http import require_safe
 
 from calibration.errors import InputError
 from calibration.studies.catalogue import KINDS
+from measnet_pt.laboratory.forms.base import ReasonForm
+from measnet_pt.laboratory.forms.studies import ChannelChoiceForm, StudyForm
+from measnet_pt.laboratory.forms.tunnel_settings import VersionForm
 from measnet_pt.laboratory.pages import tunnel_settings
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.base import ReasonForm
-from measnet_pt.laboratory.pages.forms.studies import ChannelChoiceForm, StudyForm
-from measnet_pt.laboratory.pages.forms.tunnel_settings import VersionForm
 from measnet_pt.laboratory.queries import kind_named
 from measnet_pt.laboratory.services import studies
 from measnet_pt.web.forms import Form

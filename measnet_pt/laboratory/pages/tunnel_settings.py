@@ -12,9 +12,9 @@ from calibration.formats.stored.settings_files import read_facility, settings_to
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.facility_edits import apply_edits
 from measnet_pt.accounts.models import WindTunnel
+from measnet_pt.laboratory.forms import tunnel_settings
 from measnet_pt.laboratory.models import TunnelSettings
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms import tunnel_settings
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.refusals import Conflict

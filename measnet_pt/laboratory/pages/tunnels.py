@@ -10,8 +10,8 @@ from django.views.decorators.http import require_safe
 from calibration.formats.runs.columns import MAPPABLE
 from calibration.reports.tunnel import settings_tables
 from calibration.studies.catalogue import TUNNEL_TESTS
+from measnet_pt.laboratory.forms.tunnels import ModificationForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
-from measnet_pt.laboratory.pages.forms.tunnels import ModificationForm
 from measnet_pt.laboratory.services import tunnels
 from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification

@@ -67,16 +67,9 @@ def issue_report(*, user: User, pk: int, sketch: Upload | None = None, **texts: 
 
 
 def unmet_tests(qualification: TunnelQualification) -> list[str]:
-    """Return the titles of the tests that have not passed, for which the report must state a deviation.
-
-    The test of operators may be missing: a laboratory with one operator has no bias between them to show.
-    """
+    """Return the titles of the tests that have not passed, for which the report must state a deviation."""
     tests = qualification.tests(qualification.workspace.today)
-    unmet = [
-        t.title.lower()
-        for t in tests
-        if t.status != "pass" and (t.name, t.status) != ("operators", "not_made")
-    ]
+    unmet = [t.title.lower() for t in tests if t.counts and t.status != "pass"]
     if qualification.chart and any(check.status == "fail" for check in qualification.chart.result.checks):
         unmet.append("the control chart")
     settings = qualification.workspace.settings_on(qualification.tunnel, qualification.workspace.today)

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from calibration.formats.runs.columns import check_mapping
 from calibration.formats.stored.settings_files import settings_document
-from calibration.studies.catalogue import TUNNEL_TESTS
+from calibration.studies.catalogue import OPTIONAL_TESTS, TUNNEL_TESTS
 from calibration.tunnel.facility import ColumnMap, Facility, Tunnel
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import ColumnMapping, Modification, TunnelSettings
@@ -131,7 +131,7 @@ def add_modification(
         raise ValidationError(
             {"tests": f"There is no test “{min(unknown)}”. The tests are {', '.join(TUNNEL_TESTS)}."}
         )
-    of_f2 = [name for name, (_, clause) in TUNNEL_TESTS.items() if clause.startswith("F.2")]
+    of_f2 = [name for name in TUNNEL_TESTS if name not in OPTIONAL_TESTS]
     modification = Modification(tunnel=tunnel, tests=list(of_f2 if tests is None else tests), made_by=user)
     set_checked(
         modification, {"description": description, "date": date or workspace.today}, ("description", "date")

@@ -53,6 +53,12 @@ def test_a_kinds_parts_fit_each_other(name):
     assert type(example(kind).result) is kind.result_type
 
 
+@pytest.mark.parametrize("name", KINDS)
+def test_no_field_of_a_result_has_a_name_that_the_studys_document_uses(name):
+    fields = {each.name for each in dataclasses.fields(KINDS[name].result_type)}
+    assert fields & {"kind", "options", "findings", "verdict", "missing", "format_version"} == set()
+
+
 @pytest.mark.parametrize(
     "part", ["columns", "options", "result_type", "compute", "describe", "draw", "adopt", "example"]
 )

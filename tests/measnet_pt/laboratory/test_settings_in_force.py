@@ -8,8 +8,8 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from calibration.tunnel.facility import Tunnel
+from measnet_pt.laboratory.forms.tunnel_settings import TunnelForm
 from measnet_pt.laboratory.models import TunnelSettings
-from measnet_pt.laboratory.pages.forms.tunnel_settings import TunnelForm
 from measnet_pt.laboratory.services import studies, tunnels
 from tests import rig
 from tests.measnet_pt.laboratory.test_tunnels import as_shown

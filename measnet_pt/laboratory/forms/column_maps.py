@@ -7,7 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from calibration.formats.runs.columns import LONGEST_NAME, MAPPABLE, usual_columns
-from measnet_pt.laboratory.pages.forms.tunnel_settings import (
+from measnet_pt.laboratory.forms.tunnel_settings import (
     _given,
 )
 from measnet_pt.records.forms import UploadField

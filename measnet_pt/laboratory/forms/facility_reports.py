@@ -1,6 +1,6 @@
 """The form that issues a facility report."""
 
-from measnet_pt.laboratory.pages.forms.base import PICTURES
+from measnet_pt.laboratory.forms.base import PICTURES
 from measnet_pt.records.forms import UploadField
 from measnet_pt.web.forms import Form, LongText
 

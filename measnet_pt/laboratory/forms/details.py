@@ -3,10 +3,10 @@
 from django import forms
 from django.conf import settings
 
+from measnet_pt.laboratory.forms.base import PICTURES
 from measnet_pt.laboratory.models import (
     Laboratory,
 )
-from measnet_pt.laboratory.pages.forms.base import PICTURES
 from measnet_pt.laboratory.services import details
 from measnet_pt.laboratory.time_zones import zone_names
 from measnet_pt.records.forms import UploadField

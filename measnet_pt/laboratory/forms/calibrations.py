@@ -5,13 +5,13 @@ from typing import Any
 from django import forms
 
 from measnet_pt.accounts.models import WindTunnel
+from measnet_pt.laboratory.forms.base import PICTURES
 from measnet_pt.laboratory.models import (
     Anemometer,
     Calibration,
     Customer,
     State,
 )
-from measnet_pt.laboratory.pages.forms.base import PICTURES
 from measnet_pt.laboratory.services import calibrations
 from measnet_pt.records.forms import UploadField, UploadsField
 from measnet_pt.web.forms import DateField, Form, LongText

@@ -2,7 +2,7 @@
 
 from django import forms
 
-from measnet_pt.laboratory.pages.forms.calibrations import (
+from measnet_pt.laboratory.forms.calibrations import (
     VersionedForm,
 )
 from measnet_pt.web.forms import Form, LongText
