@@ -106,6 +106,7 @@ def uneven_statements(table: Table) -> list[Finding]:
 
 
 def stated_factor(table: Table, row: Row, value: Value) -> float | None:
+    """Return the coverage factor that the table states for an uncertainty, or None."""
     in_heading = value.heading.coverage_factor
     elsewhere = optional_number(row, "k") or optional_number(table.labelled, "k")
     low, high = COVERAGE_FACTOR_BOUNDS

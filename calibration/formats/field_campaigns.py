@@ -43,6 +43,7 @@ def field_document(result: FieldCalibration) -> Document:
 
 
 def read_result(data: bytes, name: str) -> FieldCalibration:
+    """Read the JSON of an earlier field calibration."""
     try:
         source.check_size(data)
         return from_document(FieldCalibration, parse_json(source.decode(data)[0]))

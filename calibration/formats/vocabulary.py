@@ -134,12 +134,14 @@ DETAILS = (
 
 
 def number(row: Row, name: str) -> float:
+    """Return the figure in a row's column of numbers."""
     content = row[name].content
     assert isinstance(content, float)
     return content
 
 
 def optional_number(row: Row, name: str) -> float | None:
+    """Return the figure in a row's column of numbers, or None if it has none."""
     return number(row, name) if name in row else None
 
 

@@ -25,6 +25,7 @@ _DETAILS = {column.name: column for column in vocabulary.DETAILS}
 
 
 def check_points(count: int) -> None:
+    """Refuse a certificate with more points than the limit."""
     if count > MAX_POINTS:
         raise InputError(f"The table has more than {MAX_POINTS} points. Give one row per speed step.")
 

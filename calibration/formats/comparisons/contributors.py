@@ -27,6 +27,7 @@ def mark_of(text: str) -> str:
 
 
 def is_mark(mark: str) -> bool:
+    """Return whether a cell's text is a yes or no, a tick, a cross or a dash."""
     return is_flag(mark) or any(mark in marks for marks in (_TICKS, _CROSSES, _REJECTING_CROSSES, _DASHES))
 
 

@@ -88,6 +88,7 @@ class Picks:
 
 
 def same(one: str, other: str) -> bool:
+    """Return whether two texts are equal but for case and spacing."""
     return one.casefold().split() == other.casefold().split()
 
 

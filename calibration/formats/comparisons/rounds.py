@@ -96,6 +96,7 @@ def round_choice(data: bytes | str) -> Choice | None:
 
 
 def check_extent(results: Sequence[Result]) -> None:
+    """Refuse a round with more participants or anemometers than the limit."""
     participants, anemometers = {each.participant for each in results}, {each.anemometer for each in results}
     if len(participants) > MAX_PARTICIPANTS or len(anemometers) > MAX_ANEMOMETERS:
         raise InputError(

@@ -65,6 +65,7 @@ def stand_in_heading(place: int) -> str:
 
 
 def has_decimals(cell: Cell) -> bool:
+    """Return whether a cell holds a number with a decimal part."""
     if isinstance(cell, str):
         return _DECIMALS.search(cell) is not None and looks_like_number(cell)
     return isinstance(cell, float) and not cell.is_integer()
@@ -135,9 +136,11 @@ def emptied(line: Line, places: Collection[int]) -> Line:
 
 
 def text_at(line: Line, place: int) -> str:
+    """Return a line's cell as text."""
     return as_text(line.at(place))
 
 
 def quoted_list(names: Collection[str], most: int = 12) -> str:
+    """Return the first names in quotation marks, for a message."""
     shown = ", ".join(f"“{name[:60]}”" for name in list(names)[:most])
     return f"{shown}, …" if len(names) > most else shown

@@ -164,6 +164,7 @@ def ask_about_coverage(results: Results, column: UnreadColumn) -> bool:
 
 
 def ask_to_pick(results: Results, column: UnreadColumn, what: str, name: str) -> None:
+    """Ask what an unknown column is whose figures could be `what`, unless a pick has settled that."""
     if results.picks.rules_out(name.partition(",")[0]):
         return
     cause = (

@@ -23,6 +23,7 @@ _AFTER_A_NAME = re.compile(r"(?<=\w)(?: ?[(\[]| [-–—] |, | ?[*†‡¹²]).*
 
 
 def is_about_counting(text: str) -> bool:
+    """Return whether a remark speaks of who counts in the reference."""
     return mentions(text[:200], _ABOUT_COUNTING)
 
 
@@ -36,6 +37,7 @@ def exceptions_among(texts: Mapping[str, str]) -> dict[str, str]:
 
 
 def advice_on_counting(flag: str) -> str:
+    """Return the sentence that says how to state who counts."""
     return f"If that says who counts, say it with yes or no in a column “{flag}”."
 
 

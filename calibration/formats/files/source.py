@@ -30,6 +30,7 @@ READ_AS_WESTERN = Finding(
 
 
 def check_size(data: bytes | str) -> None:
+    """Refuse a file that is empty, or larger than the limit."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError(f"The file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB.")
     if not data.strip():
@@ -37,14 +38,17 @@ def check_size(data: bytes | str) -> None:
 
 
 def is_pdf(data: bytes) -> bool:
+    """Return whether the bytes begin as a PDF does."""
     return b"%PDF-" in data[:1024]
 
 
 def is_workbook(data: bytes) -> bool:
+    """Return whether the bytes begin as an xlsx, ods or xls file does."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def is_tdms(data: bytes) -> bool:
+    """Return whether the bytes begin as a TDMS file or its index does."""
     return data.startswith((b"TDSm", b"TDSh"))
 
 

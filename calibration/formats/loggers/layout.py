@@ -103,6 +103,7 @@ class LoggerFile:
 
 
 def open_logger_file(data: bytes, name: str) -> LoggerFile:
+    """Find the layout of a logger's file, or refuse a binary one with advice."""
     if kind := _BINARY.get(name[name.rfind(".") :].lower()):
         raise InputError(f"This is {kind}.")
     if data.startswith(b'"TOB'):

@@ -18,6 +18,7 @@ Row = list[str]
 
 
 def split(lines: list[str], separator: str) -> list[Row]:
+    """Split each line into its cells."""
     if gap := _GAPS.get(separator):
         return [
             line.split() if separator == WORDS and line.lstrip()[:1] in "([" else gap.split(line.strip())

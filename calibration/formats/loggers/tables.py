@@ -87,6 +87,7 @@ def read_periods(
 
 
 def read_boom(data: bytes | str, name: str) -> tuple[list[Sensor], list[Finding]]:
+    """Read the table of the sensors on a boom, with its findings."""
     try:
         table = read_table(data, [_BOOM], [])
         sensors = []

@@ -28,6 +28,7 @@ def _count(text: str) -> float:
 
 
 def is_time(text: str) -> bool:
+    """Return whether the text is a time in a known spelling."""
     return dates.time_of(text) is not None
 
 

@@ -48,6 +48,7 @@ def fitting_map(maps: Sequence[ColumnMap], grids: Sequence[Grid]) -> ColumnMap |
 
 
 def title_of(each: ColumnMap) -> str:
+    """Return the words for a column map in a message."""
     return f"the column map “{each.name}”" if each.name else "the tunnel's main column map"
 
 

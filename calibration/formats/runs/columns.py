@@ -129,6 +129,7 @@ MAPPABLE = {
 
 
 def usual_columns(reference: str) -> tuple[Column, ...]:
+    """Return the columns of a run whose reference is a laser or a Pitot tube."""
     return (*(_LASER if reference == "laser" else _PITOT), *_COMMON)
 
 
@@ -166,6 +167,7 @@ def _in_unit(reading_unit: str, usual: units.Quantity) -> units.Quantity:
 
 
 def layouts_for(facility: Facility) -> list[Layout]:
+    """Return a layout of a tunnel's runs for each kind of output, the mapped one first."""
     columns = tuple(
         replace(column, heading=facility.columns.get(column.name), unit=facility.units.get(column.name))
         for column in _as_read(facility)
@@ -175,6 +177,7 @@ def layouts_for(facility: Facility) -> list[Layout]:
 
 
 def check_mapping(facility: Facility) -> None:
+    """Refuse settings whose columns and units cannot be used to read a run."""
     try:
         columns = _as_read(facility)
     except InputError as error:

@@ -26,6 +26,7 @@ def spread_out(time: Array) -> tuple[Array, bool]:
 
 
 def with_rates(step: Step, *, running_total: bool, even_clock: bool) -> Step:
+    """Return the step with its counted pulses as pulses per second."""
     counts, duration = step.output, step.duration
     if not duration:
         raise InputError("Counted pulses need the samples' times, or the step's duration.")

@@ -45,6 +45,7 @@ def to_document(value: Any) -> Document:
 
 
 def from_document(kind: type[Stored], document: Document) -> Stored:
+    """Return the dataclass that `to_document` stored, or refuse an unknown version."""
     if document.get("format_version") != FORMAT_VERSION:
         raise InputError(f"Format version {document.get('format_version')} is not known to this measnet-pt.")
     dataclass_type: type = kind
@@ -54,6 +55,7 @@ def from_document(kind: type[Stored], document: Document) -> Stored:
 
 @cache
 def adapter(kind: type) -> Any:
+    """Return pydantic's validator for a dataclass."""
     from pydantic import TypeAdapter  # Slow to import, and the command line only writes.
 
     return TypeAdapter(kind)

@@ -14,6 +14,7 @@ SCHEMA_VERSION = "1.1.0-2022.06"
 
 
 def write_iea43(record: CalibrationRecord) -> bytes:
+    """Return an issued certificate as IEA Task 43 JSON."""
     about, result, issue = record.particulars, record.result, record.issue
     if issue is None or about.date is None or record.setup.tube_diameter_mm is None:
         raise InputError("The format needs a number, a date of calibration and a mounting tube.")

@@ -26,6 +26,7 @@ def read_facility(data: bytes | str, name: str = "facility") -> Facility:
 
 
 def read_toml(data: bytes | str, name: str) -> dict[str, Any]:
+    """Read a TOML file of settings as a dictionary."""
     try:
         source.check_size(data)
         if len(data) > MAX_SETTINGS_BYTES:
@@ -38,6 +39,7 @@ def read_toml(data: bytes | str, name: str) -> dict[str, Any]:
 
 
 def read_settings(kind: type[T], data: bytes | str, name: str) -> T:
+    """Read a TOML file as settings of this kind."""
     try:
         return settings_from(kind, read_toml(data, name))
     except InputError as error:
@@ -71,6 +73,7 @@ def settings_document(settings: Any) -> Document:
 
 
 def settings_toml(settings: Any) -> bytes:
+    """Return settings as a TOML file."""
     document = settings_document(settings)
     lists = {name: value for name, value in document.items() if isinstance(value, list)}
     parts = [tomli_w.dumps({name: value for name, value in document.items() if name not in lists})]

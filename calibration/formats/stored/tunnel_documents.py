@@ -11,6 +11,7 @@ _PER_POINT = ("u", "sensitivity", "contribution", "share_percent")
 
 
 def calibration_document(result: TunnelCalibration, findings: Iterable[Finding]) -> Document:
+    """Return a tunnel calibration as the command line and the API give it, with each point's budget."""
     document = to_document(result)
     budget, simulation, points = document.pop("budget"), document["monte_carlo"], document.pop("points")
     simulated = simulation.pop("points") if simulation else [None] * len(points)

@@ -71,10 +71,12 @@ def damage_of(cell: Cell) -> str | None:
 
 
 def is_figure(cell: Cell) -> bool:
+    """Return whether a cell is a number, or a text that looks like one."""
     return isinstance(cell, float) or (isinstance(cell, str) and looks_like_number(cell))
 
 
 def as_text(cell: Cell) -> str:
+    """Return a cell as text, without a float's rounding noise."""
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
@@ -111,6 +113,7 @@ def _number(cell: Cell, heading: Heading, row: int, notation: Notation) -> Value
 
 
 def check_bounds(value: float, bounds: tuple[float, float]) -> None:
+    """Refuse a value outside its bounds."""
     low, high = bounds
     if value <= 0 < low:
         raise InputError(f"{value:g} is not possible here: the value must be greater than zero.")

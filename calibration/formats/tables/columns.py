@@ -83,6 +83,7 @@ def plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def key(name: str) -> str:
+    """Return a heading as it is compared: without case, accents, punctuation and filler words."""
     letters = "".join(
         c for c in unicodedata.normalize("NFKD", plain(name).casefold()) if not unicodedata.combining(c)
     )

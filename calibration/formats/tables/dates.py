@@ -115,6 +115,7 @@ def split(text: str) -> tuple[str, str]:
 
 
 def is_serial(text: str) -> bool:
+    """Return whether the text could be a spreadsheet's serial number for a date."""
     match = _SERIAL.fullmatch(text.strip())
     return match is not None and SERIALS[0] <= int(match[1]) <= SERIALS[1]
 

@@ -41,6 +41,7 @@ class Grid:
 
 
 def collect(rows: Iterable[tuple[int, Sequence[Cell]]]) -> tuple[Line, ...]:
+    """Return the rows that are not empty as lines, within the limits on size."""
     lines, count = [], 0
     for number, row in rows:
         cells = [tidy(cell) if isinstance(cell, str) else cell for cell in row]
@@ -54,6 +55,7 @@ def collect(rows: Iterable[tuple[int, Sequence[Cell]]]) -> tuple[Line, ...]:
 
 
 def too_large() -> InputError:
+    """Return the error for a table beyond the limits."""
     return InputError(
         f"The table is larger than the limit of {MAX_ROWS} rows, {MAX_COLUMNS} columns and "
         f"{MAX_CELLS // 10**6} million cells."

@@ -34,6 +34,7 @@ _MAY_MATTER = re.compile(
 
 
 def has_figures(header: Header, line: Line) -> bool:
+    """Return whether a line has a figure in one of the columns of numbers."""
     return any(is_figure(line.at(place)) for place, h in header.headings.items() if h.column.kind == "number")
 
 
@@ -156,6 +157,7 @@ def unused(
 
 
 def not_used(line: Line) -> Finding:
+    """Return the finding on a row that was not used."""
     return Finding(
         "unused_text", f"Row {line.number} was not used: “{quoted(line)}”. Check what was understood."
     )
@@ -191,11 +193,13 @@ def _is_other_unit(text: str) -> bool:
 
 
 def may_matter(line: Line) -> bool:
+    """Return whether a line's words could change how the table is to be read."""
     text = quoted(line, 400)
     return bool(_MAY_MATTER.search(text)) or coverage_in(text)[1] not in (None, 2)
 
 
 def quoted(line: Line, length: int = 80) -> str:
+    """Return the start of a line, for a message."""
     text = " | ".join(map(as_text, line.filled))
     return text if len(text) <= length else f"{text[: length - 1]}…"
 

@@ -66,6 +66,7 @@ def with_picks(layouts: Sequence[Layout], picked: Picked) -> list[Layout]:
 
 
 def picks_noted(header: Header) -> Iterator[Finding]:
+    """Yield a note for each picked column that its heading alone would not have given."""
     for heading in header.headings.values():
         if heading.column.picked and not recognise(heading.text, [replace(heading.column, heading=None)]):
             yield Finding(
@@ -74,6 +75,7 @@ def picks_noted(header: Header) -> Iterator[Finding]:
 
 
 def choice_in(grids: Sequence[Grid], layout: Layout) -> Choice | None:
+    """Return the headings that a person can pick from, or None if there are none."""
     found_over = headings_over_figures(grids)
     if not (headings := [text for text in found_over if found_over.count(text) == 1]):
         return None

@@ -151,6 +151,7 @@ def _lone_units(rows: Sequence[Row]) -> Iterator[Finding]:
 
 
 def grids_of(data: bytes | str) -> tuple[list[Grid], list[Finding]]:
+    """Return a grid for each sheet, or for each way to split the text, and the findings on decoding."""
     source.check_size(data)
     if isinstance(data, bytes) and source.is_workbook(data):
         return workbooks.sheets(data), []

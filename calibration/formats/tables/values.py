@@ -37,6 +37,7 @@ def _match(text: str) -> re.Match[str] | None:
 
 
 def looks_like_number(text: str) -> bool:
+    """Return whether the text is a number in any notation, perhaps with a unit."""
     if text.isascii() and text.replace(".", "", 1).isdigit():
         return True
     if not text or text[0].isalpha():
@@ -124,10 +125,12 @@ def _groups_thousands(mark: str, text: str, notation: Notation) -> bool:
 
 
 def is_flag(text: str) -> bool:
+    """Return whether the text is a word for yes or no."""
     return text.casefold() in _YES | _NO
 
 
 def parse_flag(text: str) -> bool:
+    """Return True for a word for yes and False for one for no. Refuse any other."""
     if not is_flag(text):
         raise InputError(f"“{text[:60]}” is neither yes nor no.")
     return text.casefold() in _YES

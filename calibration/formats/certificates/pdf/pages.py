@@ -110,6 +110,7 @@ def _groups_thousands(first: Text, second: Text) -> bool:
 
 
 def joined(words: Sequence[Text]) -> Text:
+    """Return words that stand side by side as one phrase, in the size of the largest."""
     first = max(words, key=lambda word: word.size)
     text = " ".join(word.text for word in words)
     return Text(

@@ -86,6 +86,7 @@ def _look(handle: Any, index: int) -> tuple[float, bool]:
 
 
 def content_of(pdf: Any, most_pages: int, most_words: int, most_bytes: int) -> dict[str, Any]:
+    """Return what the reader needs of a PDF, its JSON attachments and its words, within the limits."""
     attached: list[str] = []
     for index in range(min(pdf.count_attachments(), 100)):
         with suppress(pdfium.PdfiumError):
@@ -112,6 +113,7 @@ def picture_of(page: Any, angle: int) -> bytes:
 
 
 def main(job: str, *numbers: str) -> None:
+    """Do one job on a PDF in this process, under a limit on its memory."""
     if sys.platform == "linux":
         import resource
 

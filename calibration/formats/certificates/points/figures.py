@@ -191,4 +191,5 @@ class Pair:
 
 
 def differences(first: Values, second: Values) -> list[float | None]:
+    """Return the first values less the second, with None where either is missing."""
     return [None if a is None or b is None else a - b for a, b in zip(first, second, strict=True)]

@@ -51,12 +51,14 @@ class Number:
 
 
 def normal(text: str) -> str:
+    """Return a line of text in plain characters, with one kind of dash."""
     return " ".join(plain(piece) for piece in re.findall(r".{1,400}(?: |$)|.{400}", text[:2000])).translate(
         _DASHES
     )
 
 
 def numbers_in(lines: Sequence[TextLine]) -> list[Number]:
+    """Return the numbers that stand in the lines, up to the limit."""
     return list(
         islice((number for place, line in enumerate(lines) for number in _numbers(line, place)), MOST_NUMBERS)
     )

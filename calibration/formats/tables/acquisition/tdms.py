@@ -30,6 +30,7 @@ log_manager.set_level(logging.CRITICAL)
 
 
 def tdms_grids(data: bytes) -> list[Grid]:
+    """Return the channels of a TDMS file as a grid."""
     if data.startswith(b"TDSh"):
         raise InputError("This is a .tdms_index file, which holds no data. Use the .tdms file beside it.")
     try:

@@ -27,6 +27,7 @@ _OTHER_KINDS = {
 
 
 def sheets(data: bytes) -> list[Grid]:
+    """Return a grid for each visible sheet of a workbook."""
     book = Book()
     try:
         if data.startswith(b"PK"):

@@ -12,6 +12,7 @@ Tag = tuple[str, Mapping[str, str], str]
 
 
 def tags(pieces: Iterable[bytes]) -> Iterator[Tag]:
+    """Yield the tags of an XML document as its pieces arrive."""
     found: list[Tag] = []
     text: list[str] = []
     depth = waiting = 0

@@ -28,6 +28,7 @@ class _Styles:
 
 
 def read_ods(archive: Archive, book: Book) -> None:
+    """Add the sheets of an OpenDocument spreadsheet to the book."""
     styles = _Styles()
     for part in ("styles.xml", "content.xml") if "styles.xml" in archive.names else ("content.xml",):
         stream, name = tags(archive.pieces(part)), ""

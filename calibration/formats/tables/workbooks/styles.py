@@ -50,6 +50,7 @@ def as_shown(number: float, code: str, *, from_1904: bool = False) -> Cell:
 
 
 def clock(seconds: float) -> str:
+    """Return seconds as hh:mm:ss, with thousandths where there are any."""
     minutes, thousandths = divmod(round(seconds * 1000), 60_000)
     return f"{minutes // 60:02}:{minutes % 60:02}:{thousandths / 1000:06.3f}".removesuffix(".000")
 

@@ -9,6 +9,7 @@ from calibration.formats.tables.workbooks.styles import BUILT_IN, as_shown
 
 
 def read_xls(data: bytes, book: Book) -> None:
+    """Add the sheets of an Excel 97 to 2003 workbook to the book."""
     import xlrd  # Slow to import, and most files are text.
 
     _check_chains(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))

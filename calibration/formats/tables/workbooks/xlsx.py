@@ -40,6 +40,7 @@ def _related(archive: Archive, part: str) -> dict[str, str]:
 
 
 def read_xlsx(archive: Archive, book: Book) -> None:
+    """Add the visible sheets of an xlsx workbook to the book."""
     main = _related(archive, "")["/officeDocument"]
     paths, visible, from_1904, uncalculated = _related(archive, main), {}, False, False
     for tag, about, _ in tags(archive.pieces(main)):
