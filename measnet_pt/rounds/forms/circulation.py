@@ -78,10 +78,11 @@ class ReceiveForm(RowsForm):
         super().__init__(*args, **options)
         self.shipments, self.consignments = shipments, consignments_of(shipments)
         for each in shipments:
+            proposed = None if each.damaged else Condition.GOOD  # What was sent damaged needs a look.
             condition = forms.ChoiceField(
                 choices=[*Condition.choices, (_ABSENT, "Has not arrived")],
                 label=f"Condition of {each.anemometer}",
-                initial=Condition.GOOD if len(self.consignments) == 1 else _ABSENT,
+                initial=proposed if len(self.consignments) == 1 else _ABSENT,
                 widget=forms.RadioSelect,
             )
             self.add_cell("shipment", each.pk, condition)

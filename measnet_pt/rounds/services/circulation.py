@@ -113,7 +113,11 @@ def send(
         for sender in dict.fromkeys(each.sender for each in shipments):
             _confirm_results(view, sender)
     notices.shipped(view.round, shipments)
-    damaged = [each.anemometer for each in shipments if each.damaged and each.anemometer not in known]
+    damaged = [
+        each.anemometer
+        for each in shipments
+        if each.damaged and known.get(each.anemometer) != each.sent_remarks
+    ]
     for anemometer, found in (inspections or {}).items():
         if anemometer in anemometers:
             continue

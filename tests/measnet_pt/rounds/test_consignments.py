@@ -66,6 +66,15 @@ def test_a_case_travels_by_one_form_each_way_and_damage_is_chased_and_corrected(
     assert "A cup is bent." in shown
     assert "It was the packing." in seen_by(world, "lab").events.get(action="shipment.corrected").summary
 
+    submit_form(
+        world, "lab", page, {"condition": "damaged", "remarks": "It rattles.", "reason": "After all."}
+    )
+    submit_form(world, "lab", "circulation/send/")
+    assert told("damage is reported") == ["coordinator", "provider"] * 2  # Sending it on is no news.
+    unseen = submit_form(world, "rival", "circulation/receive/")
+    assert "It rattles." in unseen.text
+    assert list(unseen.context["form"].errors) == [f"shipment_{Shipment.objects.last().pk}"]
+
 
 def test_an_anemometer_that_is_destroyed_at_a_laboratory_alerts_though_it_is_never_sent_on(running):
     world, (first, second) = running, (each.pk for each in running.anemometers)
