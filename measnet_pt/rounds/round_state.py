@@ -263,11 +263,6 @@ class RoundState:
         provider = self.round.providing_laboratory_id
         return [each for each in self.participations if each.pk == provider or each.pk not in away]
 
-    def next_stop(self, holder: Participation) -> Participation:
-        """Return where the case goes from `holder`. After the last stop it returns to the first."""
-        later = self.participations[self.participations.index(holder) + 1 :]
-        return next((each for each in later if each in self.route), self.participations[0])
-
     def deadline_for(
         self, participation: Participation, anemometer: Anemometer, stage: str = Stage.FIRST
     ) -> datetime.date | None:

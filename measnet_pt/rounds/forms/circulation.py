@@ -9,7 +9,7 @@ from measnet_pt.records import clock
 from measnet_pt.rounds.forms.fields import RowsForm, reason_field
 from measnet_pt.rounds.itinerary import Consignment, consignments_of
 from measnet_pt.rounds.models import Anemometer, Condition, Participation, Shipment
-from measnet_pt.rounds.round_state import Whereabouts
+from measnet_pt.rounds.queries.rounds import Whereabouts
 from measnet_pt.rounds.services.circulation import Arrival, Inspection
 from measnet_pt.web.forms import DateField, Form
 

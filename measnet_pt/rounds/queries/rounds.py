@@ -275,9 +275,6 @@ class RoundView:
             self._round_state.withdrawals.get(participation.pk) if self._concerns_me(participation) else None
         )
 
-    def next_stop(self, holder: Participation) -> Participation:
-        return self._round_state.next_stop(holder)
-
     def replacement_of(self, anemometer: Anemometer) -> Replacement | None:
         """Return the replacement in which this anemometer is the old one."""
         return next(
