@@ -18,9 +18,12 @@ def ask(world, **which):
     return follow_ups.ask_for_follow_up(**world.on_case("lab", "expert"), reason="Once more.", **which)
 
 
-def follow_up(world, raw_data=None, **typed):
+def follow_up(world, raw_data=None, accept_findings=False, **typed):
     step = follow_ups.submit_follow_up(
-        **world.on_case("lab"), entry=Entry(typed=TYPED | typed), raw_data=raw_data
+        **world.on_case("lab"),
+        entry=Entry(typed=TYPED | typed),
+        raw_data=raw_data,
+        accept_findings=accept_findings,
     )
     return step.follow_up
 
@@ -43,7 +46,10 @@ def test_a_follow_up_on_the_rounds_anemometer_is_not_blind_and_needs_raw_data(an
 
 def test_a_blind_follow_up_with_an_inflated_uncertainty_fails_and_blocks_the_close(answered):
     ask(answered, blind=follow_ups.BlindAnemometer(**BLIND))
-    result = follow_up(answered, slope=0.05 * 1.009, offset=0.2 * 1.009, U7=0.2, U10=0.2, U13=0.2)
+    inflated = {"slope": 0.05 * 1.009, "offset": 0.2 * 1.009, "U7": 0.2, "U10": 0.2, "U13": 0.2}
+    with pytest.raises(ValidationError, match="More than 2 % is unusual"):
+        follow_up(answered, **inflated)
+    result = follow_up(answered, accept_findings=True, **inflated)
     assert (result["blind"], result["uncertainty_capped"], result["score"]["failed"]) == (
         True,
         True,
