@@ -33,7 +33,10 @@ def test_the_token_opens_no_other_route(agent):
         if not statuses <= {401}:
             through.add(name)
     agents_own = {f"api:lab-agent-{name}" for name in ("whose", "calibrations", "control-runs")}
-    assert through == agents_own | {"api:verify", "api:join", "api:summary-pdf"}  # These three need no token.
+    need_no_token = {
+        f"api:{name}" for name in ("verify", "join", "summary-pdf", "link", "link-accept", "link-batch")
+    }
+    assert through == agents_own | need_no_token
     assert agent.get("/laboratory/").status_code == 302
 
 
