@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from measnet_pt.rounds import plan
+from measnet_pt.rounds.models import Participation
+
 PlanChange = dict[str, str]
 """The `item`, and its text `before` and `after`."""
 _NAMED_AT_MOST = 8
@@ -24,6 +27,10 @@ def subjects_of(changes: Iterable[PlanChange]) -> list[str]:
 
 def subjects_in_words(changes: Iterable[PlanChange]) -> str:
     """Name the first few of the changes' subjects, and count the rest."""
-    named = subjects_of(changes)
+    changes = list(changes)
+    dates = {plan.label_of(Participation, name) for name in plan.PARTICIPANT_FIELDS}
+    items = (change["item"].rpartition(": ") for change in changes)
+    moved = {subject for subject, _, detail in items if detail in dates}
+    named = [f"the dates of {each}" if each in moved else each for each in subjects_of(changes)]
     more = len(named[_NAMED_AT_MOST:])
     return "; ".join(named[:_NAMED_AT_MOST]) + (f"; and {more} more" if more else "")

@@ -75,7 +75,7 @@ def _submissions(seen: RoundView) -> Iterator["NamedSubmission"]:
                 anemometer=slot.anemometer.label,
                 stage=slot.stage.label,
                 revision=each.revision,
-                status="Anemometer discarded" if each.counts and slot.is_discarded else each.status.label,
+                status=each.status_in_words,
                 late=each.late,
                 submitted_on=each.submitted_at.date(),
                 submitted_by=each.submitted_by,

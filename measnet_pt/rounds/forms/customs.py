@@ -1,19 +1,32 @@
 """The form for what a shipment's papers say of each anemometer."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 
 from measnet_pt.rounds import plan
 from measnet_pt.rounds.forms.fields import RowsForm
 from measnet_pt.rounds.models import Anemometer
-from measnet_pt.web.forms import Form
+from measnet_pt.web.forms import Form, NumberField
+
+
+class _MoneyField(NumberField):
+    """Refuses 1.250, which is a thousand in much of Europe. Other number fields take its point as a decimal one."""
+
+    def to_python(self, value: Any) -> Any:
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", str(value).strip()):
+            raise ValidationError("Give at most two decimals, and no separator of thousands.")
+        return super().to_python(value)
 
 
 class _OneAnemometerForm(Form):
     model = Anemometer
     model_fields = plan.CUSTOMS_FIELDS
+
+    customs_value = _MoneyField(label="Customs value", required=False)
 
 
 class CustomsForm(RowsForm):

@@ -147,15 +147,13 @@ def _as_overseer(seen: RoundView) -> _Steps:
         else:
             yield "The plan is complete, and everyone has accepted it.", "Open the round", "open", False
     if may["close"] and seen.access.coordinates:
-        if overdue := [each for each in seen.whereabouts if each.overdue]:
-            yield (
-                f"Still on their way: {_names(each.anemometer for each in overdue)}.",
-                "See where",
-                "circulation",
-                True,
-            )
+        overdue = [each for each in seen.whereabouts if each.overdue]
+        if under_way := [each.anemometer for each in overdue if each.under_way]:
+            yield f"Still on their way: {_names(under_way)}.", "See where", "circulation", True
+        if held := [each.anemometer for each in overdue if not each.under_way]:
+            yield f"Not yet sent on: {_names(held)}.", "See where", "circulation", True
         if behind := [slot.participation for slot in seen.slots if slot.overdue]:
-            yield f"No results yet from: {_names(behind)}.", "See who", "submissions", True
+            yield f"Results are missing from: {_names(behind)}.", "See who", "submissions", True
     if seen.close_falls_to_me:
         missing = sum(slot.outstanding for slot in seen.slots)
         text = f"Step 1 is decided. Results still missing: {missing}." if missing else "All results are in."

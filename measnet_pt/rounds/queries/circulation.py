@@ -149,7 +149,8 @@ class CirculationView:
         if not self.seen.may["submit"] or not self.access.owns(participation):
             return []
         slots = [each for each in self.seen.slots if each.participation == participation]
-        waiting = any(each.latest and each.latest.status == SubmissionStatus.LATE for each in slots)
+        asked = [each.latest for each in slots if each.latest and not each.is_discarded]
+        waiting = any(each.status == SubmissionStatus.LATE for each in asked)
         if waiting or any(each.outstanding for each in slots):
             return []
         return [each.counted for each in slots if each.counted]

@@ -75,6 +75,7 @@ class SeenSubmission:
     late: bool
     late_decision: LateDecision | None
     status: SubmissionStatus
+    anemometer_discarded: bool
     receipt: str
     content: Submission | None
     """None while it is sealed from this user."""
@@ -82,6 +83,15 @@ class SeenSubmission:
     @property
     def counts(self) -> bool:
         return self.status == SubmissionStatus.COUNTS
+
+    @property
+    def is_set_aside(self) -> bool:
+        """Whether it would count, or would wait for a decision, if its anemometer were not discarded."""
+        return self.anemometer_discarded and self.status in (SubmissionStatus.COUNTS, SubmissionStatus.LATE)
+
+    @property
+    def status_in_words(self) -> str:
+        return "Anemometer discarded" if self.is_set_aside else self.status.label
 
     @property
     def uncertainties(self) -> list[float | None]:
@@ -341,6 +351,7 @@ class RoundView:
         return [self._seen_slot(slot) for slot in slots.values()]
 
     def _seen_slot(self, slot: Slot) -> SeenSlot:
+        outstanding, waiver = self._round_state.awaits(slot), self._round_state.waiver_of(slot)
         revisions = [
             SeenSubmission(
                 pk=each.pk,
@@ -355,12 +366,12 @@ class RoundView:
                 late=each.late,
                 late_decision=getattr(each, "late_decision", None),
                 status=slot.status_of(each),
+                anemometer_discarded=waiver == Waiver.DISCARDED,
                 receipt=each.receipt,
                 content=each if self.access.reads_results_of(slot.participation) else None,
             )
             for each in slot.revisions
         ]
-        outstanding, waiver = self._round_state.awaits(slot), self._round_state.waiver_of(slot)
         own = self.may["submit"] and self.access.owns(slot.participation)
         return SeenSlot(
             slot.participation,

@@ -4,6 +4,7 @@ from measnet_pt.records.models import Mail
 from measnet_pt.rounds import circulation_notices
 from measnet_pt.rounds.models import Shipment
 from measnet_pt.rounds.pages.next_steps import next_steps
+from measnet_pt.rounds.queries.circulation import CirculationView
 from measnet_pt.rounds.services import absences, integrity, replacements
 from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
 from tests.support import pdf_text
@@ -150,6 +151,11 @@ def test_the_papers_give_serial_numbers_and_values_before_and_after_sending(runn
         values | {f"customs_value_{second}": "800.2", f"customs_currency_{second}": "€"},
     )
     assert list(refused.context["form"].errors) == [f"customs_currency_{second}"]
+    for thousand in ("1.250", "1,250"):
+        refused = submit_form(
+            world, "provider", "plan/customs/", values | {f"customs_value_{first}": thousand}
+        )
+        assert list(refused.context["form"].errors) == [f"customs_value_{first}"]
     submit_form(world, "provider", "plan/customs/", values)
     item = {"anemometer": second, "customs_value": 800.2, "customs_currency": "EUR", "net_mass_kg": 0.75}
     api.post(world.api_url("customs/"), {"items": [item | {"country_of_origin": "#Utopia"}]}, format="json")
@@ -237,3 +243,34 @@ def test_late_results_and_step_1_are_each_decided_in_one_form(running):
     body = {"decisions": [{"anemometer": second, "keep": True, "reason": "It was the case that rattled."}]}
     answer = world.api("provider").post(world.api_url("integrity/decisions/"), body, format="json")
     assert [each["keep"] for each in answer.json()["results"]] == [True, True]
+
+
+def test_the_coordinator_is_told_what_has_not_left_what_has_not_arrived_and_whose_results_are_missing(
+    running,
+):
+    running.submit("provider", 0)
+    running.send("provider", "lab", 0)
+    with days_later(400):
+        said = lines(running, "coordinator")
+    assert "Still on their way: A1. Not yet sent on: A2." in said
+    assert "Results are missing from: Provider Institute" in said
+
+
+def test_a_result_on_a_discarded_anemometer_neither_counts_nor_waits_for_a_decision(running):
+    running.submit("lab", 0)
+    running.submit("rival", 1)
+    with days_later(400):
+        running.submit("lab", 1)
+        integrity.decide_integrity(
+            **running.by("provider"), pk=running.anemometers[1].pk, keep=False, reason="Bent."
+        )
+        page = running.browser("coordinator").get(running.url("submissions/")).text
+        confirmable = CirculationView(seen_by(running, "lab")).results_to_confirm(
+            running.participations["lab"]
+        )
+    assert (page.count("Anemometer discarded"), page.count(">Counts"), page.count("Late, undecided")) == (
+        2,
+        1,
+        0,
+    )
+    assert [each.anemometer.label for each in confirmable] == ["A1"]

@@ -114,3 +114,10 @@ def test_a_newcomer_is_asked_to_accept_and_a_withdrawn_laboratory_is_left_alone(
         )
     assert (len(mails("outsider", "acceptance")), mails("outsider", "amended")) == (1, [])
     assert "is amended" not in home(running, "rival") + home(running.accept("outsider"), "outsider")
+
+
+def test_a_moved_date_is_named_as_that(running):
+    lab = running.participations["lab"]
+    plans.change_participant(**running.by_coordinator, pk=lab.pk, deadline=day(35), reason="Customs.")
+    assert f"changes: the dates of {lab}." in mails("rival", "amended")[0]
+    assert f"The plan is amended: the dates of {lab}." in home(running, "rival")

@@ -178,3 +178,8 @@ def test_a_calendar_keeps_text_as_text_and_folds_between_characters():
         "SUMMARY:a\\,b\\;c\\\\d\\nEND:VEVENT\\n" + "風" * 40,
     ]
     assert unfolded.count("END:VEVENT") == 1
+
+
+def test_the_schedule_says_that_the_verdicts_have_no_day_yet(draft):
+    plans.change_plan(**draft.by_coordinator, report_due=None)
+    assert "The day for the verdicts is not set yet." in draft.browser("lab").get(draft.url("schedule/")).text
