@@ -168,6 +168,9 @@ def _for_links(seen: RoundView) -> _Steps:
     view = LinksView(seen)
     if waiting := [each.institution for each in view.links if each.may_confirm]:
         yield f"A one-time link for {_names(waiting)} waits for you.", "Confirm the address", "links", False
+    if lapsed := view.lapsed:
+        text = f"The link for {_names(lapsed)} has expired, and results are still missing."
+        yield text, "Send a new link", "links", False
     if not seen.plan_gaps and (unreached := view.out_of_reach):
         text = f"Nobody can sign in for {_names(unreached)}. They need an account or a one-time link."
         yield text, "Ask for a link", "request-link", False

@@ -102,6 +102,16 @@ class LinksView:
         return [each for each in self._institutions if each.pk not in taken]
 
     @property
+    def lapsed(self) -> list[Institution]:
+        """Those whose link has expired while results are missing, and to which this user can send a new one."""
+        expired = [
+            each.institution for each in self.links if each.status == LinkStatus.EXPIRED and each.may_send
+        ]
+        slots = self.seen.slots if expired else []
+        awaited = {slot.participation.institution_id for slot in slots if slot.outstanding}
+        return [each for each in expired if each.pk in awaited]
+
+    @property
     def out_of_reach(self) -> list[Institution]:
         """Those of the candidates at which nobody can sign in."""
         people = User.objects.filter(institution__in=self.candidates, is_active=True)

@@ -159,8 +159,9 @@ def _void_key(link: SubmissionLink) -> None:
 
 def _new_key(link: SubmissionLink) -> str:
     key, today = secrets.token_urlsafe(32), clock.today()
-    deadlines = RoundState(link.round).deadlines()
-    own = [day for (each, _), day in deadlines.items() if each.institution_id == link.institution_id]
+    round_state = RoundState(link.round)
+    tunnels = [each for each in round_state.participations if each.institution_id == link.institution_id]
+    own = [slot.deadline for slot in round_state.slots_of(tunnels).values() if slot.deadline]
     link.key_sha256, link.valid_until = key_digest(key), min(max([today, *own]) + GRACE, today + LONGEST_LIFE)
     link.save()
     return key

@@ -19,6 +19,7 @@ from measnet_pt.rounds.services import (
     cancellations,
     circulation,
     plans,
+    replacements,
     rounds,
     submission_links,
     submissions,
@@ -226,3 +227,20 @@ def test_a_contact_hears_of_the_plan_and_the_circulation(draft):
     assert [each.subject for each in mails_to_the_contact() if "/rounds/" in each.body] == []
     address = f"/links/{draft.link_key('lab')}/"
     assert f"{address}plan.pdf" in draft.browser("anonymous").get(address).text
+
+
+def test_a_link_outlasts_the_deadline_of_a_replacement(running):
+    new = {"label": "A9", "serial_number": "S-9", "reason": "A cup is bent."}
+    replacements.replace_anemometer(**running.by_coordinator, pk=running.anemometers[1].pk, **new)
+    running.link("lab")
+    assert running.round.results_due > running.participations["lab"].deadline
+    assert (SubmissionLink.objects.get().valid_until - running.round.results_due).days == 14
+
+
+def test_the_coordinator_is_told_of_a_link_that_expired_with_results_missing(running):
+    link = running.link("lab")
+    assert "Send a new link" not in buttons(running, "coordinator")
+    with days_later(45):
+        assert "Send a new link" in buttons(running, "coordinator")
+        running.api("coordinator").post(running.api_url(f"links/{link.pk}/send/"))
+        assert "Send a new link" not in buttons(running, "coordinator")
