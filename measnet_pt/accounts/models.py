@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django.contrib.auth.models import AbstractUser, Group, UserManager
@@ -29,6 +31,24 @@ class Institution(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Successions:
+    """All successions in force, read with one query."""
+
+    def __init__(self) -> None:
+        in_force = Institution.objects.exclude(succeeded_at=None)
+        self._successors: dict[int, int] = dict(in_force.values_list("pk", "successor"))
+
+    def successors_of(self, institution_id: int) -> Iterator[int]:
+        """Yield the id of its successor, then of that one's, and so on."""
+        while institution_id in self._successors:
+            institution_id = self._successors[institution_id]
+            yield institution_id
+
+    def predecessors_of(self, institution_id: int) -> list[int]:
+        """Return the ids of all that it has succeeded, also through others."""
+        return [each for each in self._successors if institution_id in self.successors_of(each)]
 
 
 class WindTunnel(models.Model):
@@ -115,6 +135,22 @@ class User(AbstractUser, PrivateRecord):
 
     def works_with(self, other: "User") -> bool:
         return other.pk == self.pk or self.works_at(other.institution_id)
+
+    def has_stake_in(self, institution_id: int | None) -> bool:
+        """Return whether the institution is the person's own, or is joined to it by a succession.
+
+        This is for conflicts of interest. It gives no right to that institution's records.
+        """
+        return self.works_at(institution_id) or institution_id in self.joined_by_succession
+
+    @cached_property
+    def joined_by_succession(self) -> set[int]:
+        """The ids of the other institutions that have become one with the person's."""
+        if self.institution_id is None:
+            return set()
+        successions = Successions()
+        latest = [self.institution_id, *successions.successors_of(self.institution_id)][-1]
+        return {latest, *successions.predecessors_of(latest)} - {self.institution_id}
 
     @property
     def may_administer(self) -> bool:

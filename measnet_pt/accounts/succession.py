@@ -1,6 +1,5 @@
 """How the succession of one institution by another stands, and who may do what about it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from django.db.models import QuerySet
@@ -92,24 +91,6 @@ def against_new_entries(institution: Institution) -> str | None:
 def possible_successors(institution: Institution) -> QuerySet[Institution]:
     """Return the other institutions that have no successor themselves. So no succession can run in a circle."""
     return Institution.objects.filter(successor=None).exclude(pk=institution.pk)
-
-
-class Successions:
-    """All successions in force, read with one query."""
-
-    def __init__(self) -> None:
-        in_force = Institution.objects.exclude(succeeded_at=None)
-        self._successors: dict[int, int] = dict(in_force.values_list("pk", "successor"))
-
-    def successors_of(self, institution_id: int) -> Iterator[int]:
-        """Yield the id of its successor, then of that one's, and so on."""
-        while institution_id in self._successors:
-            institution_id = self._successors[institution_id]
-            yield institution_id
-
-    def predecessors_of(self, institution_id: int) -> list[int]:
-        """Return the ids of all that it has succeeded, also through others."""
-        return [each for each in self._successors if institution_id in self.successors_of(each)]
 
 
 def current_entry(tunnel: WindTunnel) -> WindTunnel | None:

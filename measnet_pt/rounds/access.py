@@ -56,8 +56,11 @@ class Access:
 
     @property
     def is_uninvolved_expert(self) -> bool:
-        """Whether this user is an expert whose institution does not take part."""
-        return self.user.is_expert and not self.takes_part
+        """Whether this user is an expert whose institution does not take part, not through a succession either."""
+        if not self.user.is_expert or self.takes_part:
+            return False
+        joined = self.user.joined_by_succession
+        return not (joined and self.round.participations.filter(institution__in=joined).exists())
 
     @property
     def stands_in_for_provider(self) -> bool:
@@ -78,15 +81,18 @@ class Access:
 
     def decides_late_of(self, participation: Participation) -> bool:
         """A late result is decided unseen: by the coordinator, or by an expert if a coordinator's own."""
-        if any(each.works_at(participation.institution_id) for each in self.round.coordinators):
-            return self.user.is_expert and not self.owns(participation)
+        if any(each.has_stake_in(participation.institution_id) for each in self.round.coordinators):
+            return self.user.is_expert and not self.user.has_stake_in(participation.institution_id)
         return self.coordinates
 
     def decides_on(self, change: Change) -> bool:
         """An uninvolved expert: not the coordinator, nor at the institution that proposed it or that it concerns."""
-        concerned = change.participation and self.user.works_at(change.participation.institution_id)
+        concerned = change.participation and self.user.has_stake_in(change.participation.institution_id)
         return self.user.is_expert and not (
-            self.coordinates or concerned or self.user.works_with(change.made_by)
+            self.coordinates
+            or concerned
+            or self.user.works_with(change.made_by)
+            or self.user.has_stake_in(change.made_by.institution_id)
         )
 
     def sees_figures_of(self, participation: Participation) -> bool:

@@ -90,7 +90,7 @@ def against_keeping(access: Access, evidence: IntegrityCheck) -> str | None:
 def against_replacing(access: Access, round_state: RoundState, anemometer: Anemometer) -> str | None:
     if anemometer in round_state.replaced:
         return f"{anemometer} is replaced already."
-    if access.takes_part and anemometer not in round_state.discarded:
+    if round_state.competes(access.user) and anemometer not in round_state.discarded:
         return (
             f"You compete in this round, so you cannot take {anemometer} out of it. The providing laboratory "
             "discards it in step 1 first, or an expert whose institution does not take part replaces it."
@@ -103,7 +103,7 @@ def against_removing_participant(
 ) -> str | None:
     if access.round.state == State.DRAFT:
         return None
-    if participation.contributes and access.takes_part:
+    if participation.contributes and round_state.competes(access.user):
         return "You compete in this round, so you cannot take a contributor out of its reference."
     in_records = {each.participation.pk for each in round_state.slots.values() if each.revisions}
     in_records |= {pk for each in round_state.shipments for pk in (each.sender_id, each.recipient_id)}
@@ -132,7 +132,7 @@ def against_deciding_change(
     own = [
         each.score
         for each in review_state.cases_under_review
-        if each.score and each.computed_verdict and user.works_at(each.case.institution_id)
+        if each.score and each.computed_verdict and user.has_stake_in(each.case.institution_id)
     ]
     if not own:
         return None
@@ -154,6 +154,6 @@ def against_cancelling(access: Access) -> str | None:
         return "This round has been closed and its results have been seen, so it cannot be cancelled."
     for each in ReviewState(access.round).cases_under_review:
         outcome = each.decision.outcome if each.decision else each.computed_verdict
-        if access.user.works_at(each.case.institution_id) and outcome != Outcome.PASS:
+        if access.user.has_stake_in(each.case.institution_id) and outcome != Outcome.PASS:
             return "Your own institution has not passed this round, so another expert has to cancel it."
     return None

@@ -398,7 +398,7 @@ class RoundState:
         return any(map(self.competes, self.round.coordinators))
 
     def competes(self, person: User) -> bool:
-        return any(person.works_at(each.institution_id) for each in self.participations)
+        return any(person.has_stake_in(each.institution_id) for each in self.participations)
 
     @property
     def lacks_coordinator(self) -> bool:
@@ -418,7 +418,9 @@ class RoundState:
 
     def may_nominate(self, expert: User | None, person: User) -> bool:
         """Nobody nominates their own institution to coordinate a round in which it competes."""
-        return expert is not None and not (self.competes(person) and expert.works_at(person.institution_id))
+        return expert is not None and not (
+            self.competes(person) and expert.has_stake_in(person.institution_id)
+        )
 
     @property
     def contributors_left(self) -> int | None:

@@ -23,8 +23,8 @@ class RemappingForm(Form):
         **options: Any,
     ) -> None:
         super().__init__(*args, **options)
-        self._tunnels = {str(each.pk): each for each in tunnels if not user.works_at(each.institution_id)}
-        self._participations = [each for each in participations if not user.works_at(each.institution_id)]
+        self._tunnels = {str(each.pk): each for each in tunnels if not user.has_stake_in(each.institution_id)}
+        self._participations = [each for each in participations if not user.has_stake_in(each.institution_id)]
         choices = [("", "Not in the network"), *((pk, str(each)) for pk, each in self._tunnels.items())]
         for each in sorted(self._participations, key=lambda each: each.imported_as or each.name):
             self.fields[f"tunnel_{each.pk}"] = forms.ChoiceField(

@@ -148,7 +148,8 @@ def _nominees(page: Page) -> QuerySet[User]:
     """Return the people whom this expert can nominate."""
     user = page.seen.user
     people = people_for(user).filter(is_active=True)
-    return people if page.seen.may_nominate(user) else people.exclude(institution=user.institution_id)
+    own = [user.institution_id, *user.joined_by_succession]
+    return people if page.seen.may_nominate(user) else people.exclude(institution__in=own)
 
 
 @round_page("round", "nominate")

@@ -82,7 +82,7 @@ class CaseView:
 
     @property
     def is_outside_expert(self) -> bool:
-        return self.user.is_expert and not self.own
+        return self.user.is_expert and not self.user.has_stake_in(self.case.institution_id)
 
     @property
     def score(self) -> dict[str, Any] | None:

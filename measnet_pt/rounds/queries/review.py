@@ -153,7 +153,7 @@ class ReviewView:
     def for_my_decision(self) -> list[CaseUnderReview]:
         user = self.access.user
         return (
-            [each for each in self.cases_under_review if not user.works_at(each.case.institution_id)]
+            [each for each in self.cases_under_review if not user.has_stake_in(each.case.institution_id)]
             if user.is_expert
             else []
         )

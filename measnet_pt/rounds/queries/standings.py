@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from django.db.models import Q
 from django.shortcuts import get_object_or_404
 
-from measnet_pt.accounts.models import Institution, User
-from measnet_pt.accounts.succession import Successions
+from measnet_pt.accounts.models import Institution, Successions, User
 from measnet_pt.refusals import require
 from measnet_pt.rounds.models import Case, Round, State
 from measnet_pt.rounds.models.rounds import day_of_ending

@@ -27,7 +27,7 @@ def admit_deadlines(access: Access, before: Deadlines, after: Deadlines) -> None
                 f"The deadline of {participation} cannot be before {earliest}: the round is open, and a shorter "
                 f"deadline needs {NOTICE.days} days' notice."
             )
-        if new > old and old < today and access.owns(participation):
+        if new > old and old < today and access.user.has_stake_in(participation.institution_id):
             raise ValidationError(
                 f"Your own institution's deadline passed on {old}, and you cannot extend it. An uninvolved expert "
                 "decides on its late results."

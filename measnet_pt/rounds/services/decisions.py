@@ -41,7 +41,7 @@ def decide(*, user: User, round_id: int, new_decisions: Sequence[NewDecision]) -
     under_review = {each.case.pk: each for each in ReviewState(round).cases_under_review}
     if unknown := [new.case_id for new in new_decisions if new.case_id not in under_review]:
         raise Http404(f"This round has no case {unknown[0]}.")
-    own = any(user.works_at(under_review[new.case_id].case.institution_id) for new in new_decisions)
+    own = any(user.has_stake_in(under_review[new.case_id].case.institution_id) for new in new_decisions)
     require(not own, "Nobody decides on their own institution.")
     if faults := {
         f"case_{r.case_id}": fault

@@ -5,8 +5,7 @@ from collections.abc import Collection, Sequence
 
 from calibration import __version__
 from calibration.formats.stored.documents import to_document
-from measnet_pt.accounts.models import Institution, User
-from measnet_pt.accounts.succession import Successions
+from measnet_pt.accounts.models import Institution, Successions, User
 from measnet_pt.records import chain, clock
 from measnet_pt.records.files import checksum
 from measnet_pt.rounds.evaluation_inputs import counted_results, inputs_of

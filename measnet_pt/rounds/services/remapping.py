@@ -102,7 +102,7 @@ def _checked_links(
     if not concerned:
         raise ValidationError("Every name has the same wind tunnel as before.")
     require(
-        not any(each and user.works_at(each.institution_id) for each in concerned),
+        not any(each and user.has_stake_in(each.institution_id) for each in concerned),
         "Nobody changes which results are their own institution's. An expert from another institution can.",
     )
     links, names = now | dict(tunnels), _names_in_the_table(round_state)

@@ -1,9 +1,10 @@
 """An institution is succeeded by another, and what that means for tunnels, plans and standing."""
 
-from measnet_pt.accounts.models import Institution
+from measnet_pt.accounts.models import Institution, User
 from measnet_pt.accounts.services import institutions, people, successions
 from measnet_pt.rounds.services import plans, rounds
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
+from tests.measnet_pt.rounds.shortcuts import reevaluate, review_by
 
 
 def of(world, name):
@@ -130,3 +131,33 @@ def test_the_successor_inherits_the_standing_but_reads_no_result(failed):
     }
     withdraw(failed)
     assert standing() == ("no_round", [], [])
+
+
+def afresh(world, name):
+    """As each request has the person."""
+    world.people[name] = User.objects.get(pk=world.people[name].pk)
+
+
+def test_an_expert_at_the_successor_does_not_judge_the_failure_that_it_inherits(answered):
+    answered.appoint("outsider")
+    succeed(answered)
+    afresh(answered, "outsider")
+    assert outcome(answered.rule, "lab", "pass", "It is ours now.", by="outsider") == FORBIDDEN
+    assert outcome(reevaluate, answered, by="outsider") == FORBIDDEN
+    assert answered.case("lab") not in [each.case for each in review_by(answered, "outsider").for_my_decision]
+    assert outcome(answered.rule, "rival", "pass", "Looked again.", by="outsider") == OK
+    assert outcome(reevaluate, answered) == OK
+
+
+def test_a_participants_successor_competes(running):
+    running.appoint("outsider")
+    running.submit_all(but=["rival"]).judge()
+    succeed(running)
+    succeed(running, "rival", "coordinator")
+    afresh(running, "outsider")
+    afresh(running, "coordinator")
+    closing = [
+        outcome(rounds.close_round, **running.by(name), reason="Enough.")
+        for name in ("outsider", "coordinator", "expert")
+    ]
+    assert closing == [FORBIDDEN, CONFLICT, OK]
