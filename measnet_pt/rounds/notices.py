@@ -60,7 +60,7 @@ def shipped(round: Round, shipments: Sequence[Shipment]) -> None:
 
 
 def late(round: Round, participation: Participation) -> None:
-    own = any(each.works_at(participation.institution_id) for each in round.coordinators)
+    own = any(each.has_stake_in(participation.institution_id) for each in round.coordinators)
     who = _EXPERTS if own else _coordinators(round)
     text = f"{participation} has submitted after its deadline. The result waits for a decision."
     tell(round, who, "a late result", text, _page(round, "submissions"))
@@ -68,7 +68,10 @@ def late(round: Round, participation: Participation) -> None:
 
 def closed(round: Round) -> None:
     text = "Please check your data as the site has read them, before the verdicts are published."
-    tell(round, _participants(round), "the round is closed", text, _page(round, "review"))
+    active = _at(each.institution_id for each in RoundState(round).active_participations)
+    tell(round, active, "the round is closed", text, _page(round, "review"))
+    text = "You have withdrawn, so you have no data to check. The experts will decide whether the absence is excused."
+    tell(round, _participants(round) & ~active, "the round is closed", text, _page(round, "round"))
     link_notices.closed(round)
     for_experts(round, "the round is evaluated", _page(round, "review"))
 
@@ -149,6 +152,8 @@ def cancelled(round: Round) -> None:
     if round.published_at or not round.imported:  # Laboratories learn of an import only when it is published.
         who |= _participants(round)
     text = "An expert has cancelled it, and the site says why. It counts in no laboratory's standing."
+    if round.published_at:
+        text += " Its report and your statement no longer hold. Please do not pass them on."
     if round.opened_at:
         text += " Its results stay sealed. If you hold an anemometer, ask the coordinator where to send it."
     tell(round, who, "the round is cancelled", text, _page(round, "round"))

@@ -39,6 +39,8 @@ def withdraw(page: Page) -> HttpResponse:
         "Your results will be neither scored nor in the reference, and the experts will decide whether the absence is "
         "excused. Send on any anemometer that you hold. Until the round closes, you can take the withdrawal back."
     )
+    if len(own) > 1 and (contributor := next((each for each in own if each.contributes), None)):
+        lead += f" If {contributor} withdraws, no other tunnel of yours takes its place in the reference."
     if any(each.pk == page.round.providing_laboratory_id for each in own):
         lead += (
             " You are the providing laboratory: the anemometers still return to you, the calibrations that you have "

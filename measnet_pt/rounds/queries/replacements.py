@@ -16,6 +16,10 @@ class ReplacementOutlook:
         slots = self._round_state.slots.values()
         return sum(slot.anemometer == self.old and slot.latest is not None for slot in slots)
 
+    @property
+    def provider_has_withdrawn(self) -> bool:
+        return self._round_state.round.providing_laboratory_id in self._round_state.withdrawals
+
     @cached_property
     def passed(self) -> list[Participation]:
         """Those that have had the case and no longer hold it. The providing laboratory always gets it back."""

@@ -285,6 +285,16 @@ class RoundView:
             self._round_state.withdrawals.get(participation.pk) if self._concerns_me(participation) else None
         )
 
+    @property
+    def own_withdrawn(self) -> list[Participation]:
+        """The user's tunnels that have withdrawn."""
+        return [each for each in self.own_participations if self.withdrawal_of(each)]
+
+    @property
+    def has_withdrawn(self) -> bool:
+        """Whether the user's institution has withdrawn all its tunnels."""
+        return bool(self.own_withdrawn) and self.own_withdrawn == self.own_participations
+
     def replacement_of(self, anemometer: Anemometer) -> Replacement | None:
         """Return the replacement in which this anemometer is the old one."""
         return next(

@@ -137,3 +137,22 @@ def test_a_refused_late_result_shows_to_the_experts_as_that_and_to_no_rival(runn
         text = expert.get(running.url(page)).text
         assert ("Late result refused" in text, "No result" in text) == (True, False), page
     assert [page for page in results if "refused" in rival.get(running.url(page)).text] == []
+
+
+def test_a_withdrawn_laboratory_is_shown_so_and_is_not_asked_to_check_data(running):
+    absences.withdraw(**running.submit_all().by("lab"), reason="No fan.")
+    lab = running.browser("lab")
+    assert running.url("rejoin/") in lab.get(running.url()).text
+    assert "You have withdrawn" not in running.browser("rival").get(running.url()).text
+    running.judge().close()
+    page = lab.get(running.url()).text
+    assert ("You have withdrawn Lab Institute" in page, "check your data" in page) == (True, False)
+    told = Mail.objects.filter(subject__endswith="the round is closed")
+    assert "no data to check" in told.get(to="lab@example.org").body
+    assert "check your data" in told.get(to="rival@example.org").body
+
+
+def test_an_institution_is_warned_that_its_other_tunnel_will_not_contribute(draft):
+    plans.add_participants(**draft.by_coordinator, tunnels=[draft.add_tunnel("lab", "B", recognised=False)])
+    page = draft.open().browser("lab").get(draft.url("withdraw/")).text
+    assert "If Lab Institute, Tunnel 1 withdraws, no other tunnel" in page

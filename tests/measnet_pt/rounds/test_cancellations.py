@@ -1,5 +1,6 @@
 """An expert cancels a round."""
 
+from measnet_pt.records.models import Mail
 from measnet_pt.rounds import notices
 from measnet_pt.rounds.services import cancellations
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
@@ -55,3 +56,9 @@ def test_a_cancelled_import_leaves_the_standing_and_no_expert_cancels_an_own_fai
     assert {
         rival.get(world.api_url(each)).status_code for each in ("evaluation/", "report.pdf", "bundle.zip")
     } == {403}
+
+
+def test_the_laboratories_are_told_that_a_cancelled_imports_report_is_void(world):
+    import_small_round(world, L01="lab")
+    cancel(world.publish(), reason="It was the wrong table.")
+    assert "no longer hold" in Mail.objects.get(to="lab@example.org", subject__endswith="is cancelled").body

@@ -131,3 +131,21 @@ def test_a_round_with_a_skip_a_withdrawal_and_a_replacement_has_the_right_figure
     (tmp_path / "bundle.zip").write_bytes(api.get(world.api_url("bundle.zip")).content)
     verified = run("measnet-cal", "verify", tmp_path / "bundle.zip", "--json")
     assert (verified.returncode, json.loads(verified.stdout)["reproduced"]) == (0, True)
+
+
+def test_no_drift_is_promised_once_the_provider_has_withdrawn(running):
+    browser, address = (
+        running.browser("coordinator"),
+        running.url(f"plan/anemometers/{running.anemometers[1].pk}/replace/"),
+    )
+    assert "calibrates it first and last" in browser.get(address).text
+    absences.withdraw(**running.by("provider"), reason="No fan.")
+    assert "its drift will not be known" in browser.get(address).text
+
+
+def test_the_data_check_marks_a_result_that_is_in_no_score(running):
+    running.submit_all().judge()
+    integrity.decide_integrity(
+        **running.by("provider"), pk=running.anemometers[1].pk, keep=False, reason="Bent."
+    )
+    assert running.close().browser("lab").get(running.url("review/")).text.count("in no score") == 1
