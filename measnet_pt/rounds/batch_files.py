@@ -44,7 +44,8 @@ class BatchItem:
     faults: tuple[Fault, ...] = ()
     laboratory: str | None = None
     stage: str | None = None
-    """This and `laboratory` are as the round's template states them."""
+    round_title: str | None = None
+    """This, `laboratory` and `stage` are as the round's template states them."""
 
     def __str__(self) -> str:
         return f"{self.file}, {self.part}" if self.part else self.file
@@ -161,4 +162,5 @@ def _item(file: Upload, part: several.Part) -> BatchItem:
         faults=part.faults,
         laboratory=part.laboratory,
         stage=part.stage,
+        round_title=part.round_title,
     )

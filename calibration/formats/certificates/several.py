@@ -22,7 +22,7 @@ from calibration.formats.tables.reader import grids_of, locate
 from calibration.input_findings import Finding
 
 MAX_PARTS = 200
-_ABOUT_A_SHEET = (*LABELS, Column("laboratory", kind="text"), Column("stage", kind="text"))
+_ABOUT_A_SHEET = (*LABELS, *(Column(name, kind="text") for name in ("round", "laboratory", "stage")))
 _LITTER = re.compile(r"(?i)(?:^|/)(?:__MACOSX/|\.[^/.][^/]*$|\._|~\$|thumbs\.db$|desktop\.ini$)")
 """What operating systems and office programs add to a folder."""
 
@@ -37,7 +37,8 @@ class Part:
     row: int | None = None
     laboratory: str | None = None
     stage: str | None = None
-    """This and `laboratory` are as a round's template states them."""
+    round_title: str | None = None
+    """This, `laboratory` and `stage` are as a round's template states them."""
 
 
 def archive_in(data: bytes) -> Archive | None:
@@ -169,7 +170,9 @@ def _as_stated(part: Part, sheet: Grid) -> Part:
     stated = _stated_on(sheet)
     if "template_version" not in stated:
         return part
-    return replace(part, laboratory=stated.get("laboratory"), stage=stated.get("stage"))
+    return replace(
+        part, laboratory=stated.get("laboratory"), stage=stated.get("stage"), round_title=stated.get("round")
+    )
 
 
 def _subject(sheet: Grid, expected: Sequence[str]) -> str | None:

@@ -9,6 +9,7 @@ from django.db import models, transaction
 
 from calibration.certificate import Certificate
 from calibration.errors import Fault, InputError
+from calibration.formats.files.source import tidy
 from calibration.input_findings import Finding
 from measnet_pt.accounts.models import User
 from measnet_pt.records.files import Upload
@@ -197,6 +198,11 @@ def _row(access: Access, batch: Batch, place: int, slots: list[SeenSlot], choice
     notes = (
         [Finding("part_of_file", f"This was read from {item.part} of the file.", "note")] if item.part else []
     )
+    if item.round_title and item.round_title != tidy(access.round.title):
+        message = (
+            f"This template was made for the round “{item.round_title}”. Check that it is the right file."
+        )
+        notes.append(Finding("other_round", message))
     reading = replace(reading, certificate=certificate, findings=(*found.findings, *reading.findings, *notes))
     try:
         parsed = parse_entry(Entry(batch.upload_of(item)), access.round, anemometer, reading)

@@ -283,3 +283,17 @@ def test_a_batch_follows_skips_replacements_and_withdrawals(running):
     assert [page for page in ("", "submissions/") if address in browser.get(running.url(page)).text] == []
     assert post(running.api("lab"), running, {"c.csv": certificate("S-3", 0.0463)}).status_code == 409
     assert Submission.objects.count() == 1
+
+
+def test_a_template_from_another_round_gets_a_warning(running):
+    api = running.api("lab")
+    book = openpyxl.load_workbook(io.BytesIO(api.get(running.api_url("template.xlsx")).content))
+    for sheet, slope in zip(book, (0.0461, 0.0462), strict=True):
+        cells = {row[0].value: row[1] for row in sheet.iter_rows()}
+        cells["Slope [(m/s)/Hz]"].value, cells["Offset [m/s]"].value = slope, 0.24
+        for speed in (7, 10, 13):
+            cells[f"U at {speed} m/s [m/s]"].value = 0.08
+    cells["Round"].value = "Last year"
+    _, old = post(api, running, {"round.xlsx": saved(book)}).json()["results"]
+    assert stored() == [("A1", "first", 0.0461, "round.xlsx")]
+    assert "other_round" in [each["code"] for each in old["findings"]]
