@@ -163,7 +163,7 @@ _RULES: dict[Action, _Rule] = {
     "accept": _Rule(*_PARTICIPANT, (_DRAFT, _OPEN)),
     "read_amendments": _Rule(*_PARTICIPANT, (_OPEN,)),
     "open": _Rule(*_COORDINATOR, (_DRAFT,)),
-    "send": _Rule(*_HANDLER, (_OPEN,)),
+    "send": _Rule(*_HANDLER, (_OPEN, _CANCELLED)),
     "receive": _Rule(*_HANDLER, (_OPEN, _CLOSED, _PUBLISHED, _CANCELLED)),
     "submit": _Rule(*_PARTICIPANT, (_OPEN,)),
     "edit_customs": _Rule(

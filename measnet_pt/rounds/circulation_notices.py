@@ -64,7 +64,9 @@ def next_in_line(round: Round) -> None:
     """Once to each laboratory whose turn comes next. Call it after anything that can change who that is."""
     for participation, holder in Itinerary(RoundState(round)).next_in_line.items():
         if participation.institution_id != holder.institution_id:
-            text = f"{participation} gets the anemometers next. Please keep your wind tunnel free for them."
+            start = participation != round.providing_laboratory and participation.calibrate_from
+            when = f", planned from {start}" if start else ""
+            text = f"{participation} gets the anemometers next{when}. Please keep your wind tunnel free for them."
             occasion = f"next:{participation.pk}:{holder.pk}"
             _tell(round, _at(participation), "you are next", text, occasion)
             link_notices.to_contacts(round, "you are next", text, [participation.institution], occasion)

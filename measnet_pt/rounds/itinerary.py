@@ -101,6 +101,8 @@ class Itinerary:
         The holder learns the answer, so it does not depend on who skips a single anemometer.
         """
         order, provider = self._state.participations, self._round.providing_laboratory
+        if self._round.state == State.CANCELLED:
+            return None if holder == provider else provider
         place = order.index(holder)
         in_use = [each for each in anemometers if each not in self._state.discarded]
         for each in (*order[place + 1 :], *order[:place]):

@@ -37,6 +37,14 @@ class CaseUnderReview:
         return next((each for each in self.absences if each.cause == Cause.WITHDRAWN), None)
 
     @property
+    def absence_in_words(self) -> str:
+        """Why it has no verdict, if it has none."""
+        if self.withdrawal:
+            return "Withdrew"
+        submitted = any(each.cause in (Cause.REFUSED, Cause.EXCLUDED) for each in self.absences)
+        return "No result counts" if submitted else "Did not take part"
+
+    @property
     def computed_verdict(self) -> str:
         return self.score.verdict if self.score and self.score.results else ""
 

@@ -10,9 +10,12 @@ from measnet_pt.web.filters import day
 
 def circulation_steps(seen: RoundView) -> Iterator[tuple[str, str, str, bool]]:
     """Yield text, button, route and urgency of each step."""
+    view, access = CirculationView(seen), seen.access
+    if held := [str(each.anemometer) for each in view.to_return if access.owns(each.holder)]:
+        text = f"The round is cancelled. Return {', '.join(held)} to the providing laboratory."
+        yield text, "Record shipment", "send", False
     if seen.round.state != State.OPEN:
         return
-    view, access = CirculationView(seen), seen.access
     if damaged := view.damaged:
         text = f"Reported as damaged or irregular: {', '.join(map(str, damaged))}."
         if access.coordinates:

@@ -16,7 +16,7 @@ from measnet_pt.rounds.models import (
     Shipment,
     State,
 )
-from measnet_pt.rounds.queries.rounds import RoundView, SeenSubmission, SubmissionStatus, by_pk
+from measnet_pt.rounds.queries.rounds import RoundView, SeenSubmission, SubmissionStatus, Whereabouts, by_pk
 
 __all__ = ["CirculationView", "Consignment", "Departure", "Stop"]
 
@@ -107,11 +107,18 @@ class CirculationView:
             for each in self._itinerary.stops
         ]
 
+    @property
+    def to_return(self) -> list[Whereabouts]:
+        """What the user can send of a cancelled round's anemometers that are not back with their provider."""
+        away = [each for each in self.seen.sendable if each.holder != self.round.providing_laboratory]
+        return away if self.round.state == State.CANCELLED else []
+
     @cached_property
     def departure(self) -> Departure | None:
         """None unless the user can send anemometers, and those that still travel are in one place."""
         sendable, discarded = self.seen.sendable, self.seen._round_state.discarded
-        travelling = [each for each in sendable if each.due and each.anemometer not in discarded] or sendable
+        travelling = [each for each in sendable if each.due and each.anemometer not in discarded]
+        travelling = travelling or self.to_return or sendable
         damaged = self.damage_at_holders  # One that was left behind is not with the case.
         travelling = [each for each in travelling if each.anemometer not in damaged] or travelling
         if len({each.holder for each in travelling}) != 1:

@@ -18,7 +18,7 @@ from measnet_pt.rounds import notices, preconditions
 from measnet_pt.rounds.access import Access, access_to, lock
 from measnet_pt.rounds.batch_files import Batch, BatchItem, read_batch
 from measnet_pt.rounds.batch_matching import LEAVE_OUT, BatchChoices, Match, is_label_of, key_of, match
-from measnet_pt.rounds.entries import Entry, check_typed, parse_entry
+from measnet_pt.rounds.entries import Entry, check_typed, parse_entry, uncertainties_at_nominal_speeds
 from measnet_pt.rounds.models import Submission
 from measnet_pt.rounds.queries.rounds import RoundView, SeenSlot
 from measnet_pt.rounds.services import submission_links, submissions
@@ -58,6 +58,12 @@ class BatchRow:
     @property
     def warnings(self) -> list[Finding]:
         return self.preview.warnings if self.preview and self.status == RowStatus.READY else []
+
+    @property
+    def uncertainty(self) -> tuple[float, float] | None:
+        """U at 10 m/s (k = 2), in m/s and in percent, where the item is matched and has one."""
+        U = uncertainties_at_nominal_speeds(self.preview.certificate)[10] if self.preview else None
+        return None if U is None else (U, 100 * U / 10)
 
     @property
     def replaces(self) -> bool:

@@ -139,6 +139,15 @@ def test_a_refused_late_result_shows_to_the_experts_as_that_and_to_no_rival(runn
     assert [page for page in results if "refused" in rival.get(running.url(page)).text] == []
 
 
+def test_a_laboratory_whose_results_were_all_refused_is_not_said_to_have_stayed_away(running):
+    running.submit_all(but=["lab"])
+    with days_later(31):
+        for late in (running.submit("lab", 0), running.submit("lab", 1)):
+            submissions.decide_late(**running.by_coordinator, pk=late.pk, accept=False, reason="Late.")
+    text = running.judge().close().browser("expert").get(running.url("review/")).text
+    assert text.count("No result counts") == 1
+
+
 def test_a_withdrawn_laboratory_is_shown_so_and_is_not_asked_to_check_data(running):
     absences.withdraw(**running.submit_all().by("lab"), reason="No fan.")
     lab = running.browser("lab")

@@ -36,6 +36,12 @@ def causes(result):
     return " ".join(fault["cause"] for fault in result["faults"])
 
 
+def test_the_table_shows_each_uncertainty_in_percent_too(running):
+    table = "Serial number,S-1\nSlope,0.0461\nOffset,0.2\nU7,0.05\nU10,0.064\nU13,0.08\n"
+    page = upload_batch(running.browser("lab"), running.url("submissions/batch/"), {"a.csv": table.encode()})
+    assert '0.064 m/s<div class="help">0.64 %' in page.text
+
+
 def test_two_forms_submit_a_stage_and_a_bad_file_holds_up_no_other(world):
     world.plan(anemometers=5)
     plans.save_anemometer(**world.by_coordinator, pk=world.anemometers[3].pk, serial_number="07259914")

@@ -5,7 +5,7 @@ from measnet_pt.rounds import circulation_notices
 from measnet_pt.rounds.models import Shipment
 from measnet_pt.rounds.pages.next_steps import next_steps
 from measnet_pt.rounds.queries.circulation import CirculationView
-from measnet_pt.rounds.services import absences, integrity, replacements
+from measnet_pt.rounds.services import absences, cancellations, integrity, replacements
 from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
 from tests.support import pdf_text
 from tests.world import day, days_later
@@ -208,6 +208,19 @@ def test_what_is_overdue_is_chased_once_and_the_next_follows_a_withdrawal(runnin
             ["coordinator", "rival"] if days > 30 else []
         )
     assert told("you are next") == ["rival", "provider"]
+
+
+def test_the_case_goes_straight_home_from_a_cancelled_round(running):
+    submit_form(running, "provider", "circulation/send/")
+    submit_form(running, "lab", "circulation/receive/")
+    cancellations.cancel_round(**running.submit_all().by("expert"), reason="The tube is wrong.")
+    assert "Return A1, A2 to the providing laboratory" in running.browser("lab").get("/").text
+    assert "confirm_results" not in running.browser("lab").get(running.url("circulation/send/")).text
+    submit_form(running, "lab", "circulation/send/")
+    submit_form(running, "provider", "circulation/receive/")
+    places = seen_by(running, "coordinator").whereabouts
+    assert {(each.holder, each.under_way) for each in places} == {(running.participations["provider"], None)}
+    assert [lines(running, name) for name in ("lab", "provider")] == ["", ""]
 
 
 def test_late_results_and_step_1_are_each_decided_in_one_form(running):
