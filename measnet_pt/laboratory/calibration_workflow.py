@@ -22,7 +22,8 @@ from measnet_pt.refusals import Conflict, require
 from measnet_pt.rounds import models as rounds
 from measnet_pt.rounds.access import rounds_for
 from measnet_pt.rounds.queries.cases import cases_for
-from measnet_pt.rounds.queries.rounds import SeenSlot, view_of
+from measnet_pt.rounds.queries.rounds import view_of
+from measnet_pt.rounds.queries.submissions import SeenSlot
 
 LIVE_FINDINGS = ("settings", "proficiency_test", *tunnel_checks.CODES)
 """These follow the laboratory's records until the certificate is issued."""

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from measnet_pt.accounts.models import Institution
 from measnet_pt.rounds.models import Round
-from measnet_pt.rounds.names import Mention, Names
+from measnet_pt.rounds.name_matching import Mention, Names
 
 
 class NameGuard:

@@ -12,7 +12,7 @@ from calibration.formats.files.source import tidy
 from calibration.input_findings import Finding
 from measnet_pt.rounds.batch_files import BatchItem
 from measnet_pt.rounds.models import Anemometer, Participation, Stage
-from measnet_pt.rounds.queries.rounds import SeenSlot
+from measnet_pt.rounds.queries.submissions import SeenSlot
 
 LEAVE_OUT = "none"
 

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable
 from calibration.formats.stored.documents import RoundInputs
 from calibration.proficiency import Evaluation, Result
 from measnet_pt.rounds.models import Change, Submission
-from measnet_pt.rounds.round_state import RoundState, Slot
+from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.slots import Slot
 
 Counted = list[tuple[Slot, Submission]]
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from django.db import models
 
 from measnet_pt.rounds.models import Participation
-from measnet_pt.rounds.round_state import RoundState, Slot
+from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.slots import Slot
 
 
 class Cause(models.TextChoices):

@@ -14,7 +14,8 @@ from measnet_pt.rounds.access import Access
 from measnet_pt.rounds.evaluation_inputs import inputs_if_approved
 from measnet_pt.rounds.models import Anemometer, Change, Outcome, Participation, State
 from measnet_pt.rounds.review_state import ReviewState
-from measnet_pt.rounds.round_state import IntegrityCheck, RoundState, Slot, Waiver
+from measnet_pt.rounds.round_state import RoundState
+from measnet_pt.rounds.slots import IntegrityCheck, Slot, Waiver
 
 
 def refuse_if(hindrance: str | None) -> None:

@@ -9,7 +9,7 @@ from measnet_pt.records.forms import UploadsField
 from measnet_pt.rounds.batch_matching import LEAVE_OUT, key_of
 from measnet_pt.rounds.forms.fields import TABLE_FILES, reason_field
 from measnet_pt.rounds.models import Stage
-from measnet_pt.rounds.queries.rounds import SeenSlot
+from measnet_pt.rounds.queries.submissions import SeenSlot
 from measnet_pt.web.forms import Form, NumberField
 
 EACH_ITS_OWN = "each"

@@ -7,7 +7,7 @@ from django import forms
 
 from measnet_pt.rounds.forms.fields import RowsForm, YesOrNo, reason_field
 from measnet_pt.rounds.models import Anemometer
-from measnet_pt.rounds.queries.rounds import SeenIntegrity
+from measnet_pt.rounds.queries.submissions import SeenIntegrity
 from measnet_pt.rounds.services.integrity import IntegrityChoice
 from measnet_pt.web.forms import Form
 

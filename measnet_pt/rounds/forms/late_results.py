@@ -7,7 +7,7 @@ from django import forms
 
 from measnet_pt.rounds.forms.fields import RowsForm, reason_field
 from measnet_pt.rounds.models import Participation
-from measnet_pt.rounds.queries.rounds import SeenSubmission
+from measnet_pt.rounds.queries.submissions import SeenSubmission
 from measnet_pt.rounds.services.late_results import LateChoice
 
 _CHOICES = [("yes", "Accept"), ("no", "Refuse")]

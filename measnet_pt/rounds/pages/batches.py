@@ -26,7 +26,7 @@ from measnet_pt.rounds.forms.batches import (
 from measnet_pt.rounds.models import BatchDraft
 from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.pages.certificate_preview import preview_context
-from measnet_pt.rounds.queries.rounds import SeenSlot
+from measnet_pt.rounds.queries.submissions import SeenSlot
 from measnet_pt.rounds.services import batch_drafts, batches
 from measnet_pt.rounds.services.batches import BatchRow, RowStatus
 from measnet_pt.web.pages import bind, form_page

@@ -9,8 +9,9 @@ from measnet_pt.rounds.pages.circulation_steps import circulation_steps
 from measnet_pt.rounds.queries.cases import CaseView, CorrectiveActionState
 from measnet_pt.rounds.queries.plan_news import PlanNews
 from measnet_pt.rounds.queries.review import ReviewView
-from measnet_pt.rounds.queries.rounds import RoundView, SeenIntegrity
+from measnet_pt.rounds.queries.rounds import RoundView
 from measnet_pt.rounds.queries.submission_links import LinksView
+from measnet_pt.rounds.queries.submissions import SeenIntegrity
 from measnet_pt.web.filters import day
 from measnet_pt.web.next_steps import Step
 

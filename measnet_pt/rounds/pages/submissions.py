@@ -18,7 +18,7 @@ from measnet_pt.rounds.pages.base import Page, round_page
 from measnet_pt.rounds.pages.batches import upload_context
 from measnet_pt.rounds.pages.certificate_preview import certificate_context, preview_context
 from measnet_pt.rounds.queries.absences import AbsenceView
-from measnet_pt.rounds.queries.rounds import SeenSlot
+from measnet_pt.rounds.queries.submissions import SeenSlot
 from measnet_pt.rounds.services import submissions
 from measnet_pt.web.pages import bind
 

@@ -1,7 +1,8 @@
 """What one user may see of skips and withdrawals: a participant its own, coordinator and experts all."""
 
 from measnet_pt.rounds.models import Participation, Skip, Withdrawal
-from measnet_pt.rounds.queries.rounds import RoundView, SeenSlot
+from measnet_pt.rounds.queries.rounds import RoundView
+from measnet_pt.rounds.queries.submissions import SeenSlot
 
 
 class AbsenceView:

@@ -16,7 +16,8 @@ from measnet_pt.rounds.models import (
     Shipment,
     State,
 )
-from measnet_pt.rounds.queries.rounds import RoundView, SeenSubmission, SubmissionStatus, Whereabouts, by_pk
+from measnet_pt.rounds.queries.rounds import RoundView, SubmissionStatus, Whereabouts, by_pk
+from measnet_pt.rounds.queries.submissions import SeenSubmission
 
 __all__ = ["CirculationView", "Consignment", "Departure", "Stop"]
 

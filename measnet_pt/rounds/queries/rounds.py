@@ -1,8 +1,6 @@
 """What one user may see of a round. Figures that are sealed from them are not in what they get."""
 
-import datetime
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
@@ -10,150 +8,40 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from calibration.proficiency.drift import Drift
 from calibration.proficiency.scores import ParticipantScore
 from measnet_pt.accounts.models import User
-from measnet_pt.records import audit, clock
+from measnet_pt.records import audit
 from measnet_pt.records.models import AuditEvent
-from measnet_pt.refusals import require
 from measnet_pt.rounds import preconditions
 from measnet_pt.rounds.access import Access, access_to
-from measnet_pt.rounds.entries import uncertainties_at_nominal_speeds
 from measnet_pt.rounds.missed_results import MissedResult
 from measnet_pt.rounds.models import (
     Amendment,
     Anemometer,
     Cancellation,
     DamageReport,
-    LateDecision,
     Manual,
     Participation,
     Replacement,
     Shipment,
-    Stage,
     State,
     StoredEvaluation,
-    Submission,
     Withdrawal,
 )
 from measnet_pt.rounds.queries.replacements import ReplacementOutlook
 from measnet_pt.rounds.queries.reused_anemometers import reuse_warnings
+from measnet_pt.rounds.queries.submissions import SeenIntegrity, SeenSlot, SeenSubmission
 from measnet_pt.rounds.review_state import ReviewState
-from measnet_pt.rounds.round_state import (
-    IntegrityCheck,
-    RoundState,
-    Slot,
-    SubmissionStatus,
-    Waiver,
-    Whereabouts,
-)
+from measnet_pt.rounds.round_state import RoundState, Whereabouts
+from measnet_pt.rounds.slots import IntegrityCheck, Slot, SubmissionStatus, Waiver
 
 __all__ = [
     "RoundView",
-    "SeenIntegrity",
-    "SeenSlot",
-    "SeenSubmission",
     "SubmissionStatus",
     "Whereabouts",
     "by_pk",
     "view_of",
 ]
-
-
-@dataclass(frozen=True)
-class SeenSubmission:
-    pk: int
-    sequence: int
-    participation: Participation
-    anemometer: Anemometer
-    stage: Stage
-    revision: int
-    submitted_by: str
-    link_address: str
-    """Empty if it came from an account."""
-    submitted_at: datetime.datetime
-    late: bool
-    late_decision: LateDecision | None
-    status: SubmissionStatus
-    anemometer_discarded: bool
-    receipt: str
-    content: Submission | None
-    """None while it is sealed from this user."""
-
-    @property
-    def counts(self) -> bool:
-        return self.status == SubmissionStatus.COUNTS
-
-    @property
-    def is_set_aside(self) -> bool:
-        """Whether it would count, or would wait for a decision, if its anemometer were not discarded."""
-        return self.anemometer_discarded and self.status in (SubmissionStatus.COUNTS, SubmissionStatus.LATE)
-
-    @property
-    def status_in_words(self) -> str:
-        return "Anemometer discarded" if self.is_set_aside else self.status.label
-
-    @property
-    def uncertainties(self) -> list[float | None]:
-        return list(uncertainties_at_nominal_speeds(self.unsealed().certificate).values())
-
-    def unsealed(self) -> Submission:
-        require(
-            self.content, "Results are sealed until the round closes, from the coordinator and experts too."
-        )
-        assert self.content
-        return self.content
-
-
-@dataclass(frozen=True)
-class SeenSlot:
-    participation: Participation
-    anemometer: Anemometer
-    stage: Stage
-    deadline: datetime.date | None
-    revisions: list[SeenSubmission]
-    outstanding: bool
-    waiver: Waiver | None
-    """Why nobody waits for it, if that is so."""
-    may_submit: bool
-    may_skip: bool
-
-    @property
-    def latest(self) -> SeenSubmission | None:
-        return self.revisions[-1] if self.revisions else None
-
-    @property
-    def counted(self) -> SeenSubmission | None:
-        return next((each for each in self.revisions if each.counts), None)
-
-    @property
-    def is_offered(self) -> bool:
-        """Whether a page invites a result. A discarded anemometer asks for none."""
-        return self.may_submit and not self.is_discarded
-
-    @property
-    def is_discarded(self) -> bool:
-        return self.waiver == Waiver.DISCARDED
-
-    @property
-    def overdue(self) -> bool:
-        return self.outstanding and self.deadline is not None and clock.today() > self.deadline
-
-
-@dataclass(frozen=True)
-class SeenIntegrity:
-    anemometer: Anemometer
-    has_first: bool
-    has_last: bool
-    keep: bool | None
-    """None until it is decided, and again when the decision has lapsed."""
-    lapsed: bool
-    drift: Drift | None
-    reason: str | None
-    damage_reports: int | None
-    may_decide: bool
-    against_keeping: str | None
-    """Why this user can only discard it, if that is so."""
 
 
 T = TypeVar("T", Participation, Anemometer, Shipment, SeenSubmission, DamageReport)

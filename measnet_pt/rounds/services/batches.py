@@ -20,7 +20,8 @@ from measnet_pt.rounds.batch_files import Batch, BatchItem, read_batch
 from measnet_pt.rounds.batch_matching import LEAVE_OUT, BatchChoices, Match, is_label_of, key_of, match
 from measnet_pt.rounds.entries import Entry, check_typed, parse_entry, uncertainties_at_nominal_speeds
 from measnet_pt.rounds.models import Submission
-from measnet_pt.rounds.queries.rounds import RoundView, SeenSlot
+from measnet_pt.rounds.queries.rounds import RoundView
+from measnet_pt.rounds.queries.submissions import SeenSlot
 from measnet_pt.rounds.services import submission_links, submissions
 from measnet_pt.rounds.services.submissions import SlotChoice, SubmissionPreview
 

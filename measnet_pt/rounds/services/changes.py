@@ -27,8 +27,9 @@ from measnet_pt.rounds.models import (
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import RoundView
 from measnet_pt.rounds.review_state import ReviewState
-from measnet_pt.rounds.round_state import RoundState, Slot
+from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.services.evaluations import store_evaluation
+from measnet_pt.rounds.slots import Slot
 
 
 @transaction.atomic

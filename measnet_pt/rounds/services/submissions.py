@@ -21,9 +21,11 @@ from measnet_pt.rounds import link_notices, notices, preconditions
 from measnet_pt.rounds.access import Access, access_to, lock
 from measnet_pt.rounds.entries import Entry, ParsedEntry, parse_entry
 from measnet_pt.rounds.models import Anemometer, Attachment, LateDecision, Participation, Stage, Submission
-from measnet_pt.rounds.queries.rounds import RoundView, SeenSubmission
-from measnet_pt.rounds.round_state import RoundState, Slot, SubmissionStatus
+from measnet_pt.rounds.queries.rounds import RoundView
+from measnet_pt.rounds.queries.submissions import SeenSubmission
+from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.services import changes
+from measnet_pt.rounds.slots import Slot, SubmissionStatus
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 
 from measnet_pt.accounts.services import institutions
 from measnet_pt.records.files import Upload
-from measnet_pt.rounds.names import Names
+from measnet_pt.rounds.name_matching import Names
 from measnet_pt.rounds.services import appeals, changes, corrective_actions, follow_ups, plans, reports
 from tests.world import day
 

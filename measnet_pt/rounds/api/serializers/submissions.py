@@ -9,7 +9,8 @@ from calibration.formats.stored.documents import fit_document, to_document
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds import entries
 from measnet_pt.rounds.models import Anemometer, Participation, Stage
-from measnet_pt.rounds.queries.rounds import SeenSubmission, SubmissionStatus
+from measnet_pt.rounds.queries.rounds import SubmissionStatus
+from measnet_pt.rounds.queries.submissions import SeenSubmission
 from measnet_pt.web.api import Choice, Day, Number
 from measnet_pt.web.picker import PickedColumns
 
