@@ -6,11 +6,14 @@ are, ids and receipts included.
 
 import copy
 import datetime
+import functools
 import html
 import io
 import random
 import re
 import secrets
+import sys
+import traceback
 import zipfile
 from contextlib import ExitStack, contextmanager
 from unittest import mock
@@ -35,8 +38,19 @@ BY_THE_CLOCK = ("Expires", "Content-Length")  # A workbook's length varies with 
 
 @contextmanager
 def chance(seed):
-    """Ids, salts, keys and tokens follow from `seed`."""
-    draw = random.Random(seed).randbytes
+    """Ids, salts, keys and tokens follow from `seed`.
+
+    Each package has a stream of its own, for some draw only now and then: Numba does when it has to compile.
+    """
+    streams = functools.cache(lambda package: random.Random(f"{seed} {package}"))
+
+    def draw(count):
+        callers = (frame.f_globals["__name__"] for frame, _ in traceback.walk_stack(sys._getframe(1)))
+        packages = (name.partition(".")[0] for name in callers)
+        return streams(next(each for each in packages if each not in sys.stdlib_module_names)).randbytes(
+            count
+        )
+
     with ExitStack() as stack:
         for source in ("os.urandom", "random._urandom", "knox.crypto.generate_bytes"):
             stack.enter_context(mock.patch(source, draw))
