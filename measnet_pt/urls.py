@@ -8,9 +8,10 @@ from measnet_pt.laboratory.pages import urls as laboratory_pages
 from measnet_pt.rounds.api import urls as rounds_api
 from measnet_pt.rounds.pages import urls as rounds_pages
 from measnet_pt.web.pages import bad_request, health
+from measnet_pt.web.schema import KeptSchemaGenerator
 
 api: list[URLPattern | URLResolver] = [
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("schema/", SpectacularAPIView.as_view(generator_class=KeptSchemaGenerator), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
     *accounts_api.routes,
     *rounds_api.routes,

@@ -1,7 +1,9 @@
 """OpenAPI schemas for the calibration library's dataclasses."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar
 
+from drf_spectacular.generators import SchemaGenerator
 from pydantic import TypeAdapter
 
 
@@ -19,3 +21,17 @@ def schema_of(kind: type) -> dict[str, Any]:
         return {key: in_place(value) for key, value in node.items()}
 
     return dict(in_place(schema))
+
+
+class KeptSchemaGenerator(SchemaGenerator):
+    """Generates the schema once in each process. That takes half a second, and it is the same for everyone."""
+
+    _kept: ClassVar[dict[str, Any]] = {}
+
+    def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
+        generate: Callable[..., dict[str, Any]] = super().get_schema
+        if self.api_version:  # The request names one, and the schema repeats it.
+            return generate(request, public)
+        if not self._kept:
+            self._kept.update(generate(request, public))
+        return self._kept

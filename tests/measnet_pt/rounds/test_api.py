@@ -194,6 +194,8 @@ def test_a_browsers_session_cannot_write_without_its_csrf_token(running):
     assert "CSRF" in client.post(running.api_url("close/")).text
 
 
-def test_the_openapi_schema_is_valid_and_complete(tmp_path):
+def test_the_openapi_schema_is_valid_and_complete_and_is_served_so_each_time(world, tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
     assert "/api/v1/rounds/{round_id}/evaluation/" in (tmp_path / "schema.yml").read_text()
+    for name in ("lab", "expert"):
+        assert world.api(name).get("/api/v1/schema/").content == (tmp_path / "schema.yml").read_bytes()
