@@ -1,4 +1,4 @@
-"""OpenAPI schemas for the calibration library's dataclasses."""
+"""The OpenAPI schema: its parts for the calibration library's dataclasses, and its generator."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
