@@ -1,14 +1,16 @@
 """What a call of a service comes to: how it is refused, or what it locks, records and mails."""
 
 from contextlib import contextmanager
+from functools import partial
 from unittest import mock
 
 from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models.sql.compiler import SQLCompiler
 from django.http import Http404
 
 from calibration.errors import InputError
+from measnet_pt.records import chain
 from measnet_pt.records.models import AuditEvent, Mail
 from measnet_pt.refusals import Conflict
 
@@ -46,6 +48,20 @@ def row_locks():
 
     with mock.patch.object(SQLCompiler, "execute_sql", watched):
         yield locked
+
+
+def locked_first(service, **values):
+    """Call a service, which must take the chain's lock before it writes. On SQLite that lock is no statement."""
+    steps = []
+
+    def watch(execute, sql, *rest):
+        steps.append(sql.split()[0])
+        return execute(sql, *rest)
+
+    with mock.patch.object(chain, "lock", partial(steps.append, "LOCK")), connection.execute_wrapper(watch):
+        result = service(**values)
+    assert next(each for each in steps if each in ("LOCK", "INSERT", "UPDATE", "DELETE")) == "LOCK"
+    return result
 
 
 @contextmanager

@@ -3,11 +3,13 @@
 import re
 
 import pytest
+from allauth.core.context import request_context
 
+from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import credentials, email_changes, people
 from measnet_pt.records.models import Mail
-from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, leaves, outcome
+from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, leaves, locked_first, outcome
 from tests.world import days_later
 
 PASSWORD = "a long password"
@@ -98,6 +100,44 @@ def test_a_request_ends(world, end):
 
 def test_the_sixth_request_in_an_hour_is_refused(world):
     assert [ask(world).status_code for _ in range(6)] == [302] * 5 + [409]
+    asked = {"email": "new@example.org", "password": PASSWORD}
+    assert world.browser("rival").post("/accounts/email/", asked).status_code == 302
+    with days_later(1 / 24):
+        assert ask(world).status_code == 302
+
+
+def test_each_step_takes_the_chains_lock_first_and_leaves_the_requests_of_others(world, rf):
+    lab, rival = world.people["lab"], world.people["rival"]
+
+    def request(user):
+        with request_context(rf.post("/")):  # Wrong passwords are counted by the request's address.
+            asked = {"email": "new@example.org", "password": PASSWORD}
+            return locked_first(email_changes.request_email_change, user=user, **asked)
+
+    others = request(rival)
+    request(lab)
+    for events in (["email.cancelled"], []):
+        with leaves(*events):
+            locked_first(email_changes.cancel_email_change, user=lab)
+    request(lab)
+    with leaves("email.changed", locks="User", mails="lab"):
+        locked_first(email_changes.confirm_email_change, user=lab, key=mailed_key())
+    locked_first(credentials.change_password, user=lab, password="a longer password")
+    people.change_person(user=world.administrator, person=lab, is_active=False)
+    assert queries.email_change_of(rival) == others
+
+
+def test_an_address_is_taken_if_it_is_another_accounts_address_or_username(world):
+    ask(world)
+    key, before = mailed_key(), list(User.objects.all())
+    for name, field, expected in (
+        ("rival", "email", CONFLICT),
+        ("rival", "username", CONFLICT),
+        ("lab", "username", OK),
+    ):
+        User.objects.filter(pk=world.people[name].pk).update(**{field: "New@example.org"})
+        assert confirming(world, key) == expected
+        User.objects.bulk_update(before, [field])
 
 
 def test_a_username_that_is_no_address_stays(world):

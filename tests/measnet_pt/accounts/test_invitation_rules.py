@@ -1,16 +1,14 @@
 """With several invitations, managers and experts, each query, mail and consent takes the right ones."""
 
-from functools import partial
 from unittest import mock
 
 from allauth.mfa.models import Authenticator
-from django.db import connection
 
 from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import institutions, invitations, people, tunnels
 from measnet_pt.records import chain
-from tests.measnet_pt.outcomes import INVALID, MISSING, OK, leaves, outcome
+from tests.measnet_pt.outcomes import INVALID, MISSING, OK, leaves, locked_first, outcome
 
 PASSWORD = "a long password"
 
@@ -83,20 +81,6 @@ def test_recovery_codes_alone_are_no_second_factor(world):
     lab = world.people["lab"]
     Authenticator.objects.create(user=lab, type=Authenticator.Type.RECOVERY_CODES, data={})
     assert not queries.has_second_factor(lab)
-
-
-def locked_first(service, **values):
-    """Call a service, which must take the chain's lock before it writes. On SQLite that lock is no statement."""
-    steps = []
-
-    def watch(execute, sql, *rest):
-        steps.append(sql.split()[0])
-        return execute(sql, *rest)
-
-    with mock.patch.object(chain, "lock", partial(steps.append, "LOCK")), connection.execute_wrapper(watch):
-        result = service(**values)
-    assert next(each for each in steps if each in ("LOCK", "INSERT", "UPDATE", "DELETE")) == "LOCK"
-    return result
 
 
 def test_a_change_to_the_network_takes_the_chains_lock_before_it_writes(world):

@@ -8,11 +8,23 @@ from measnet_pt.records.files import Upload
 from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.rounds.services import corrective_actions, imports, rounds
+from measnet_pt.rounds.services import corrective_actions, imports, plans, rounds
 from tests.support import DATA, points_csv
-from tests.world import day
+from tests.world import ANEMOMETER, day
 
 RESPONSE = {"cause": "A leak.", "remedy": "equipment", "measures": "Sealed.", "evidence": "It is tight."}
+MANUAL = Upload("manual.txt", b"Wiring")
+
+
+def another_round(world):
+    """The participant, the anemometer and the manual of a second round with the same coordinator."""
+    other = rounds.start_round(
+        user=world.people["expert"], title="Other", coordinator=world.people["coordinator"]
+    )
+    by = {"user": world.people["coordinator"], "round_id": other.pk}
+    (participant,) = plans.add_participants(**by, tunnels=[world.tunnels["lab"]], deadline=day(30))
+    anemometer = plans.save_anemometer(**by, label="A1", serial_number="O-1", **ANEMOMETER)
+    return participant, anemometer, plans.add_manual(**by, pk=anemometer.pk, file=MANUAL)
 
 
 def action_state(world, name="lab"):

@@ -1,31 +1,46 @@
 """The rules of access, asked directly. Pages check before they call, so they can hide a service that does not."""
 
 from dataclasses import replace
+from typing import get_args
 
 from django.core.exceptions import PermissionDenied
 
 from measnet_pt.records.files import Upload
+from measnet_pt.records.table_imports import TableInput
 from measnet_pt.refusals import Conflict
-from measnet_pt.rounds.access import access_to, may_start_round
+from measnet_pt.rounds.access import Action, access_to, may_start_round
+from measnet_pt.rounds.batch_files import Batch
+from measnet_pt.rounds.batch_matching import BatchChoices
 from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.link_holders import holder_of
 from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.queries.standings import standing_of, standings_for
 from measnet_pt.rounds.services import (
+    absences,
+    anemometer_imports,
     appeals,
+    batches,
     changes,
     circulation,
     corrective_actions,
+    customs,
+    damage_reports,
     decisions,
     follow_ups,
     imports,
+    integrity,
+    late_results,
+    plan_news,
     plans,
     reports,
     rounds,
+    submission_links,
     submissions,
 )
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, MISSING, OK, outcome
+from tests.measnet_pt.rounds.shortcuts import import_small_round
 from tests.support import DATA
 from tests.world import PDF, TYPED, day, days_later
 
@@ -58,7 +73,16 @@ MAY = {
     "see_integrity": ("CEP", "CEP", "CEP", "CEPL"),
     "see_evaluation": ("", "", "CE", "CEPL"),
     "see_key": ("", "", "CE", "CE"),
+    "read_amendments": ("", "PL", "", ""),
+    "edit_customs": ("CP", "CP", "", ""),
+    "request_link": ("C", "C", "", ""),
+    "confirm_link": ("E", "E", "", ""),
+    "revoke_link": ("CEPL", "CEPL", "", ""),
+    "preview_report": ("", "", "C", "C"),
+    "withdraw_report": ("", "", "", "E"),
+    "map_again": ("", "", "", ""),  # It is for imported rounds.
 }
+MAY_IF_CANCELLED = {"receive": "CPL", "see_integrity": "CEP"}
 
 
 def who_may(accesses, action, state):
@@ -82,12 +106,40 @@ def allows(access, action):
 def test_each_action_is_for_its_roles_in_its_states(draft):
     accesses = {letter: access_to(**draft.by(name)) for letter, name in ROLES.items()}
     assert {action: tuple(who_may(accesses, action, state) for state in STATES) for action in MAY} == MAY
+    assert set(MAY) == set(get_args(Action))
+    assert {each: who for each in MAY if (who := who_may(accesses, each, "cancelled"))} == MAY_IF_CANCELLED
     for days, roles in ((60, "P"), (61, "EP")):  # The results are due on day 60.
         with days_later(days):
             assert who_may(accesses, "decide_integrity", "open") == roles
     with days_later(61):
         assert who_may(accesses, "decide_integrity", "closed") == ""
     assert [outcome(access_to, **draft.by(name)) for name in ("outsider", "administrator")] == [MISSING] * 2
+    for each in accesses.values():
+        each.round.imported_from_id = "a table"
+    assert [who_may(accesses, "map_again", state) for state in STATES] == ["", "", "CE", ""]
+
+
+def test_an_expert_stands_in_for_the_provider_only_while_it_is_withdrawn(running):
+    for name, service, expected in (
+        ("rival", absences.withdraw, False),
+        ("provider", absences.withdraw, True),
+        ("provider", absences.rejoin, False),
+    ):
+        service(**running.by(name), reason="So.")
+        assert access_to(**running.by("expert")).may["decide_integrity"] == expected
+    without_dates = rounds.start_round(user=running.people["expert"], title="Next")
+    assert not access_to(running.people["expert"], without_dates.pk).stands_in_for_provider
+
+
+def test_a_row_of_an_import_is_nobodys_own_before_it_is_published(world):
+    import_small_round(world, L01="coordinator")
+    assert not access_to(**world.by_coordinator).owns(world.participations["L01"])
+
+
+def test_the_holder_of_a_link_can_accept_and_submit_and_no_more(running):
+    running.link("lab")
+    may = access_to(*holder_of(running.link_key("lab"))).may
+    assert [action for action in may if may[action]] == ["accept", "submit"]
 
 
 def test_a_round_is_started_or_imported_by_an_expert_or_by_someone_whom_they_have_nominated(draft):
@@ -128,6 +180,34 @@ def test_the_services_of_a_draft_refuse_other_roles_and_later_actions(draft):
     assert outcome(decisions.decide, **coordinator, new_decisions=[]) == FORBIDDEN
     assert outcome(reports.publish_round, **lab) == FORBIDDEN
     assert outcome(reports.amend_report, **lab, reason="So.") == FORBIDDEN
+
+
+def test_a_service_asks_for_the_role_and_the_state_before_it_looks_at_its_arguments(draft):
+    one, why = {"anemometer": draft.anemometers[0]}, {"reason": "So."}
+    batch = {"batch": Batch([], {}), "choices": BatchChoices()}
+    for name, expected, service, values in (
+        ("expert", FORBIDDEN, absences.skip, one | why),
+        ("lab", CONFLICT, absences.withdraw, why),
+        ("lab", FORBIDDEN, anemometer_imports.preview_anemometers, {"table": TableInput()}),
+        ("coordinator", FORBIDDEN, batches.read, {"files": []}),
+        ("coordinator", FORBIDDEN, batches.preview, batch),
+        ("coordinator", FORBIDDEN, batches.submit, batch),
+        ("expert", FORBIDDEN, circulation.correct_condition, {"pk": 0, "condition": "good"} | why),
+        ("expert", FORBIDDEN, circulation.cancel_consignment, {"pk": 0} | why),
+        ("lab", FORBIDDEN, customs.save_customs_details, {"details": {}}),
+        ("expert", FORBIDDEN, damage_reports.report_damage, one | {"remarks": "Bent."}),
+        ("expert", FORBIDDEN, damage_reports.withdraw_damage_report, {"report": 0} | why),
+        ("lab", FORBIDDEN, integrity.decide_step_1, {"choices": []}),
+        ("lab", FORBIDDEN, late_results.decide_late_results, {"choices": []}),
+        ("expert", FORBIDDEN, plan_news.mark_amendments_read, {"number": 1}),
+        ("lab", FORBIDDEN, reports.preview_report, {}),
+        ("coordinator", FORBIDDEN, reports.withdraw_report, {"revision": 1} | why),
+        ("expert", FORBIDDEN, submission_links.request_link, {"institution": None, "email": ""}),
+    ):
+        assert outcome(service, **draft.by(name), **values) == expected, service.__name__
+    lab = view_of(**draft.by("lab"))
+    for query in (lab.replacement_outlook, lab.against_removing):
+        assert outcome(query, draft.anemometers[0]) == FORBIDDEN
 
 
 def test_until_publication_a_view_gives_nothing_that_is_sealed(world):

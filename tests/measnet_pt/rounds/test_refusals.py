@@ -17,29 +17,22 @@ from measnet_pt.rounds.services import (
     circulation,
     corrective_actions,
     decisions,
+    deputies,
     follow_ups,
     imports,
     integrity,
+    late_results,
     plans,
+    remapping,
+    replacements,
     reports,
     rounds,
+    schedule,
     submissions,
 )
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, MISSING, OK, outcome
+from tests.measnet_pt.rounds.shortcuts import MANUAL, another_round
 from tests.world import ANEMOMETER, PDF, TYPED, day, days_later
-
-MANUAL = Upload("manual.txt", b"Wiring")
-
-
-def another_round(world):
-    """The participant, the anemometer and the manual of a second round with the same coordinator."""
-    other = rounds.start_round(
-        user=world.people["expert"], title="Other", coordinator=world.people["coordinator"]
-    )
-    by = {"user": world.people["coordinator"], "round_id": other.pk}
-    (participant,) = plans.add_participants(**by, tunnels=[world.tunnels["lab"]], deadline=day(30))
-    anemometer = plans.save_anemometer(**by, label="A1", serial_number="O-1", **ANEMOMETER)
-    return participant, anemometer, plans.add_manual(**by, pk=anemometer.pk, file=MANUAL)
 
 
 def test_a_plan_takes_nothing_from_another_round_and_nothing_twice(draft, monkeypatch):
@@ -106,6 +99,46 @@ def test_an_amendment_needs_a_reason_keeps_the_provider_and_must_be_printable(ru
     assert outcome(plans.change_plan, **by, purpose="試験", reason="So.") == INVALID
     assert outcome(plans.add_manual, **by, pk=pk, file=MANUAL) == "reason"
     assert outcome(plans.save_anemometer, **by, pk=pk, output_unit="V", reason="So.") == OK
+
+
+def test_a_schedule_names_each_participant_once_and_has_days_that_give_its_order(draft):
+    def change(*turns, **values):
+        by = draft.by_coordinator | {"plan_version": view_of(**draft.by_coordinator).round.plan_version}
+        return outcome(schedule.change_schedule, **by, turns=turns, **values)
+
+    lab, foreign = (
+        schedule.TurnChange(draft.participations["lab"]),
+        schedule.TurnChange(another_round(draft)[0]),
+    )
+    assert (change(lab), change(lab, lab), change(foreign)) == (OK, "turns", "turns")
+    assert change(replace(lab, place=3)) == INVALID
+    assert change(starts_on=None, days_each=5) == "starts_on"
+    assert [change(report_due=each) for each in (day(59), day(60), None)] == ["report_due", OK, OK]
+    assert change(replace(lab, dates={"deadline": None})) == OK
+
+
+def test_a_deputy_can_sign_in_and_a_replacement_has_a_reason(running):
+    name = partial(outcome, deputies.nominate_deputy, **running.by("expert"), reason="So.")
+    gone = people.change_person(
+        user=running.administrator, person=running.people["outsider"], is_active=False
+    )
+    assert (name(deputy=None), name(deputy=gone)) == (CONFLICT, "deputy")
+    new = running.by_coordinator | {"pk": running.anemometers[0].pk, "label": "B", "serial_number": "B"}
+    assert outcome(replacements.replace_anemometer, **new, reason=" ") == "reason"
+
+
+def test_decisions_that_are_made_together_take_each_thing_once(running):
+    with days_later(31):
+        late = late_results.LateChoice(running.submit("lab").pk, True, "Fine.")
+    lost = integrity.IntegrityChoice(running.anemometers[0], False, "Lost.")
+    for service, name, choice in (
+        (late_results.decide_late_results, "coordinator", late),
+        (integrity.decide_step_1, "provider", lost),
+    ):
+        outcomes = [outcome(service, **running.by(name), choices=[choice] * times) for times in range(3)]
+        assert outcomes == [INVALID, OK, INVALID]
+    running.judge(discard=[0, 1])
+    assert view_of(**running.by_coordinator).late_for_my_decision == []
 
 
 def test_a_shipment_goes_to_another_participant_on_a_day_when_it_can_have_left(running):
@@ -199,11 +232,34 @@ def test_a_change_is_of_this_rounds_evaluation_has_a_reason_and_is_settled_once(
     assert world.rule("lab", "fail", "So.").excused == []
 
 
+def test_each_is_offered_the_exclusions_and_reinstatements_that_they_can_propose(world):
+    world.plan(anemometers=3).open().submit_all().judge(discard=[2]).close()
+    (first, second, _), lab = world.anemometers, world.participations["lab"]
+
+    def propose(anemometer, participation):
+        what = {"anemometer": anemometer, "participation": participation}
+        return changes.propose_exclusion(**world.by_coordinator, **what, reason="Bent.")
+
+    def offered(name):
+        possible = ReviewView(view_of(**world.by(name))).possible_exclusions
+        return [(each.anemometer, each.participation, each.reinstates) for each in possible]
+
+    assert offered("lab") == [(first, lab, False), (second, lab, False)]
+    change = propose(first, lab)
+    assert offered("lab") == [(second, lab, False)]
+    world.approve(change)
+    assert offered("lab") == [(second, lab, False), (first, lab, True)]
+    world.approve(propose(second, None))
+    assert offered("rival") == [(first, world.participations["rival"], False)]
+    assert [each for each in offered("expert") if not each[1]] == [(first, None, False), (second, None, True)]
+
+
 def test_the_steps_of_a_case_are_refused_without_what_they_need(world):
     world.plan().open().submit_all().submit("lab", slope=0.047)
     world.judge(discard=[1]).close().publish().add_expert("judge")
     lab, judge = world.on_case("lab"), world.on_case("lab", "judge")
     assert outcome(reports.amend_report, **world.by_coordinator, reason=" ", comments="New.") == "reason"
+    assert outcome(reports.withdraw_report, **world.by("expert"), revision=1, reason=" ") == "reason"
     assert outcome(appeals.appeal, **lab, grounds=" ") == "grounds"
     for uphold in (False, True):
         appeals.appeal(**lab, grounds="Unfair.")
@@ -240,6 +296,8 @@ def test_an_imported_table_has_a_limited_size_and_each_tunnel_once(world, monkey
     assert outcome(imports.preview_import, user=expert, past=replace(past, ended_on=day(2))) == "ended_on"
     imported = imports.import_round(user=expert, past=replace(past, title="Earlier"))
     assert outcome(rounds.start_round, user=expert, title="Copy", copy_of=imported) == INVALID
+    again = {"user": expert, "round_id": imported.pk, "reason": "So."}
+    assert outcome(remapping.map_again, **again, tunnels={0: world.tunnels["lab"]}) == "tunnels"
     for participants, anemometers, expected in ((3, 2, OK), (2, 2, INVALID), (3, 1, INVALID)):
         monkeypatch.setattr(plan, "MAX_PARTICIPANTS", participants)
         monkeypatch.setattr(plan, "MAX_ANEMOMETERS", anemometers)

@@ -2,8 +2,9 @@
 
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.accounts.services import institutions, people, successions
+from measnet_pt.rounds.queries.standings import standings_for
 from measnet_pt.rounds.services import plans, rounds
-from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
+from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, locked_first, outcome
 from tests.measnet_pt.rounds.shortcuts import reevaluate, review_by
 
 
@@ -88,6 +89,40 @@ def test_successions_run_in_no_circle_and_are_taken_back_from_the_end(world):
     assert [tunnels_of(world, name) for name in ("lab", "outsider", "rival")] == [[("Tunnel 1", True)]] * 3
 
 
+def test_a_proposal_is_an_administrators_and_cannot_be_accepted_once_the_successor_is_gone(world):
+    named = {"institution": of(world, "lab"), "reason": "Sold."}
+    proposal = named | {"successor": of(world, "outsider")}
+    assert outcome(successions.propose_succession, user=world.people["lab"], **proposal) == FORBIDDEN
+    locked_first(successions.propose_succession, user=world.administrator, **proposal)
+    succeed(world, "outsider", "rival")
+    assert outcome(consent, world) == CONFLICT
+    assert (
+        outcome(successions.withdraw_succession, user=world.people["lab"], **named | {"reason": " "})
+        == "reason"
+    )
+    with leaves("succession.withdrawn", mails="lab"):
+        withdraw(world, by="lab")
+
+
+def test_only_those_who_can_consent_are_asked_and_only_what_was_taken_over_goes_back(world):
+    lab = of(world, "lab")
+    for name, manages in (("staff", False), ("former", True)):
+        world.add_person(name, lab, manages_institution=manages)
+    world.add_expert("retired")
+    for name in ("former", "retired"):
+        people.change_person(user=world.administrator, person=world.people[name], is_active=False)
+    world.add_tunnel("lab", "Guest", same_tunnel_as=world.tunnels["outsider"])
+    with leaves("succession.proposed", mails="lab"):
+        propose(world)
+    consent(world)
+    assert [name for name, _ in tunnels_of(world, "outsider")] == ["Tunnel 1", "Tunnel 1 (2)"]
+    with leaves("succession.withdrawn", "tunnel.removed", mails="lab staff former outsider"):
+        withdraw(world)
+    people.change_person(user=world.administrator, person=world.people["rival"], is_active=False)
+    with leaves("succession.proposed", mails="rival expert"):
+        propose(world, "rival")
+
+
 def test_the_successor_takes_its_place_in_new_plans(draft):
     succeed(draft, "provider")
     copy = rounds.start_round(user=draft.people["expert"], title="Next", copy_of=draft.round)
@@ -101,7 +136,8 @@ def test_the_successor_takes_its_place_in_new_plans(draft):
     assert "Provider" not in draft.browser("expert").get(f"/rounds/{copy.pk}/plan/participants/add/").text
     assert outcome(draft.add_tunnel, "provider", "Tunnel 2") == CONFLICT
 
-    withdraw(draft, "provider")  # The entry is in a plan by now.
+    with leaves("succession.withdrawn", "tunnel.changed", mails="provider outsider"):
+        withdraw(draft, "provider")  # The entry is in a plan by now.
     assert tunnels_of(draft, "outsider") == [("Tunnel 1", True), ("Tunnel 1 (2)", False)]
 
 
@@ -129,6 +165,9 @@ def test_the_successor_inherits_the_standing_but_reads_no_result(failed):
     assert {browser.get(each).status_code for each in (failed.url(), f"/cases/{failed.case('lab').pk}/")} == {
         404
     }
+    assert [each.institution for each in standings_for(failed.people["expert"]) if each.inherited] == [
+        of(failed, "outsider")
+    ]
     withdraw(failed)
     assert standing() == ("no_round", [], [])
 

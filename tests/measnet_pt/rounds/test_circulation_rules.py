@@ -1,0 +1,84 @@
+"""Who records what of the circulation, with which words, and what each of them is then offered."""
+
+from functools import partial
+
+from measnet_pt.rounds.queries.circulation import CirculationView
+from measnet_pt.rounds.services import circulation, customs, damage_reports, integrity
+from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
+from tests.measnet_pt.rounds.shortcuts import seen_by
+
+writes = partial(leaves, locks="Round")
+NAMES_A_THIRD = "As at Rival Institute."
+
+
+def circulation_for(world, name):
+    return CirculationView(seen_by(world, name))
+
+
+def test_the_sender_cancels_and_the_recipient_corrects_with_a_reason_that_names_no_third(running):
+    provider, lab, first = running.by("provider"), running.by("lab"), running.anemometers[0]
+    case = provider | {"anemometers": [first], "recipient": running.participations["lab"]}
+    for remarks, expected in ((" ", "remarks"), (NAMES_A_THIRD, "remarks"), ("Bent.", OK)):
+        found = {first: circulation.Inspection("damaged", remarks)}
+        assert outcome(circulation.send, **case, inspections=found) == expected
+    pk = running.send("provider", "lab").pk
+
+    cancel = partial(outcome, circulation.cancel_consignment, pk=pk)
+    assert cancel(**lab, reason="A slip.") == FORBIDDEN
+    assert [cancel(**provider, reason=each) for each in (" ", NAMES_A_THIRD, "So.")] == [
+        "reason",
+        "reason",
+        OK,
+    ]
+
+    correction = {"pk": pk, "condition": "good", "remarks": "Dusty.", "reason": "A slip."}
+    correct = partial(outcome, circulation.correct_condition, **lab, **correction)
+    assert correct() == CONFLICT
+    circulation.receive(**lab, arrivals=[circulation.Arrival(pk, "good")])
+    assert correct(**provider) == FORBIDDEN
+    assert correct(reason=" ") == correct(reason=NAMES_A_THIRD) == "reason"
+    assert (correct(remarks=""), correct(remarks=NAMES_A_THIRD)) == (INVALID, "remarks")
+    with writes("shipment.corrected"):
+        circulation.correct_condition(**lab, **correction)
+
+
+def test_a_report_of_damage_is_its_laboratorys_and_stays_behind_when_the_anemometer_travels(running):
+    provider, (first, second) = running.by("provider"), running.anemometers
+    assert outcome(damage_reports.report_damage, **provider, anemometer=first, remarks=" ") == "remarks"
+    with writes("damage.reported", mails="coordinator provider"):
+        report = damage_reports.report_damage(**provider, anemometer=first, remarks="Bent.")
+    views = [circulation_for(running, name) for name in ("coordinator", "expert", "lab")]
+    assert [each.damage_reports for each in views] == [[report], [report], []]
+    assert (views[0].damage_at_holders, views[0].departure.anemometers) == ({first: "Bent."}, [second])
+    running.receive("lab", running.send("provider", "lab"))
+    assert circulation_for(running, "coordinator").damage_at_holders == {}
+
+    running.appoint("lab")  # As an expert, it sees every report.
+    assert circulation_for(running, "lab").withdrawable_reports == []
+    withdraw = partial(outcome, damage_reports.withdraw_damage_report, report=report.pk)
+    assert withdraw(**running.by("lab"), reason="Sound.") == FORBIDDEN
+    assert withdraw(**provider, reason=" ") == withdraw(**provider, reason=NAMES_A_THIRD) == "reason"
+    with writes("damage.withdrawn", mails="coordinator provider"):
+        damage_reports.withdraw_damage_report(**provider, report=report.pk, reason="Sound.")
+
+
+def test_a_discarded_anemometer_is_neither_packed_nor_confirmed(world):
+    world.plan(coordinator="lab").open()
+    first, second = world.anemometers
+    integrity.decide_integrity(**world.by("provider"), pk=second.pk, keep=False, reason="Lost.")
+    assert circulation_for(world, "provider").departure.anemometers == [first]
+    own = world.submit("lab")
+    confirmable = circulation_for(world, "lab").results_to_confirm(world.participations["lab"])
+    assert [each.pk for each in confirmable] == [own.pk]
+
+
+def test_customs_details_are_printable_and_in_whole_cents(draft):
+    def saving(**values):
+        return draft.by("provider") | {
+            "details": {draft.anemometers[0].pk: {"customs_currency": "eur"} | values}
+        }
+
+    for name, value in (("customs_value", 1.234), ("country_of_origin", "試験")):
+        assert outcome(customs.save_customs_details, **saving(**{name: value})) == name
+    with writes("customs.changed"):
+        customs.save_customs_details(**saving(customs_value=1.23))

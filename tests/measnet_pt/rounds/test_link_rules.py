@@ -1,0 +1,45 @@
+"""With several laboratories and links, each step takes the right people and touches the right link."""
+
+from functools import partial
+
+from measnet_pt.rounds.queries.submission_links import LinksView
+from measnet_pt.rounds.services import absences, rounds, submission_links
+from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
+from tests.measnet_pt.rounds.shortcuts import seen_by
+
+writes = partial(leaves, locks="Round")
+
+
+def links_for(world, name="coordinator"):
+    return LinksView(seen_by(world, name))
+
+
+def request(world, name):
+    contact = {"institution": world.tunnels[name].institution, "email": f"contact@{name}.example.org"}
+    return submission_links.request_link(**world.by_coordinator, **contact)
+
+
+def test_a_link_is_confirmed_once_with_a_reason_and_not_by_whoever_asked_for_it(running):
+    with writes("link.requested", mails="expert lab"):
+        link = request(running, "lab")
+    expert, confirm = running.by("expert"), partial(outcome, submission_links.confirm_link, pk=link.pk)
+    running.appoint("coordinator")
+    rounds.nominate(**expert, coordinator=running.people["outsider"], reason="Relieved.")
+    running.coordinator = "outsider"
+    assert confirm(**running.by("coordinator"), reason="I know them.") == FORBIDDEN
+    assert confirm(**expert, reason=" ") == "reason"
+    assert links_for(running, "expert").linked == set()
+    with writes("link.confirmed", mails="contact"):
+        submission_links.confirm_link(**expert, pk=link.pk, reason="I called them.")
+    assert links_for(running, "expert").linked == {link.institution_id}
+    assert confirm(**expert, reason="Again.") == CONFLICT
+    with writes("link.sent", mails="contact"):
+        submission_links.send_again(**running.by_coordinator, pk=link.pk)
+    revoke = partial(outcome, submission_links.revoke_link, **running.by("lab"), pk=link.pk)
+    assert (revoke(reason=" "), revoke(reason="Not ours.")) == ("reason", OK)
+    with writes("link.revoked", mails="contact"):
+        submission_links.revoke_link(**expert, pk=link.pk, reason="Not theirs.")
+    assert links_for(running, "expert").linked == set()
+
+    absences.withdraw(**running.by("rival"), reason="No time.")
+    assert outcome(request, running, "rival") == "institution"
