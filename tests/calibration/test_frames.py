@@ -109,6 +109,8 @@ def test_a_certificates_frame_has_the_deviation_from_the_line_of_the_points_in_r
     assert list(frame["in_range"]) == [True, True, True, False]
     assert (frame["U"][0], frame["U"].count()) == (pytest.approx(0.05), 1)
     assert frame["U_percent"][0] == pytest.approx(5 / 5.21)
+    stated = Certificate(slope=0.06, offset=0, points=tuple(CalibrationPoint(*row) for row in rows))
+    assert list(stated.to_frame()["deviation"]) == pytest.approx([0.01, -0.02, 0.01, 0.3])
     assert list(Certificate(slope=0.05, offset=0.2).to_frame()) == list(frame)
 
 

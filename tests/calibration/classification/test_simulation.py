@@ -134,6 +134,9 @@ def test_friction_in_the_cold_governs_where_it_is_planted():
         approx(-lost, rel=0.01),
     )
     assert found.horizontal.strongest == "temperature"
+    # At 4 m/s the deviation is weighed against 0.05 + 0.005 × 4 m/s, and it is a loss in every seed.
+    assert list(found.horizontal.by_seed) == approx([lost / 0.07] * len(found.horizontal.by_seed), rel=0.01)
+    assert found.horizontal.envelope[0].u_operational == approx(lost / math.sqrt(3), rel=0.01)
 
 
 def test_shear_follows_from_the_drag_of_two_cups():

@@ -117,6 +117,15 @@ def iced(ratios, *, celsius=None, hours=1, sound=12, after=1, wind=8.0):
     return screening.find_iced(1.1 * ratio * peer, peer, time, np.ones(len(ratio), bool), temperature).sum()
 
 
+def test_the_usual_lag_is_that_of_the_judged_records_alone():
+    ratio, peer = np.array([*[1] * 12, *[0.7] * 3, 1, *[0.6] * 30]), np.full(46, 8.0)
+    found = screening.find_iced(ratio * peer, peer, 3600.0 * np.arange(46), np.arange(46) < 16, None)
+    assert rows(found) == [12, 13, 14]
+    assert not screening.find_iced(
+        ratio * peer, peer, 3600.0 * np.arange(46), np.arange(46) // 8 == 1, None
+    ).any()
+
+
 def test_without_a_temperature_ice_is_a_lag_of_5_percent_with_three_records_of_20_that_ends_within_three_days():
     deep = [0.799] * 3
     assert [iced([0.951, *deep, 0.949]), iced([0.801, *deep[1:]]), iced(deep, after=0)] == [4, 0, 0]

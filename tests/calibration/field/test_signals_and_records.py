@@ -80,6 +80,11 @@ def test_a_sector_holds_both_of_its_ends_and_may_be_the_whole_circle():
     assert in_sector(directions, (0, 360)).all()
 
 
+@pytest.mark.parametrize("sensor", ["", "All", "*"])
+def test_a_period_can_be_for_every_sensor(sensor):
+    assert Period(0, 1, sensor).applies_to("Ch1")
+
+
 def test_a_period_names_each_sensor_of_its_list_and_no_other():
     period = Period(0, 1, "Ch1; S-7,")
     assert [period.applies_to(*each) for each in (["ch1 Avg"], ["Ch13"], ["Ch2", "S-7"], ["Ch2"])] == [

@@ -1,6 +1,7 @@
 """A campaign of a few records on a planted line: what counts, what is stated, and each verdict's limit."""
 
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from calibration.errors import InputError
 from calibration.field.campaign import Sensor, Standard
 from calibration.field.evaluation import calibrate_boom
 from calibration.field.records import Period, Records, Trace
+from calibration.field.slow_errors import SlowErrors
 from tests import boom
 
 SPEEDS = np.resize([4.5, 7.5, 5.5, 6.5], 40)
@@ -40,6 +42,13 @@ def planted(values, **at):
     for row, value in at.items():
         changed[int(row[1:])] = value
     return changed
+
+
+def test_the_slopes_uncertainty_is_that_of_the_gain_in_the_references_unit_with_the_slow_errors():
+    test = SPEEDS + 0.02 * np.sin(np.arange(40))
+    with mock.patch.object(SlowErrors, "relative_U_of_slope", return_value=0.004):
+        found = result(test)
+    assert found.u_slope == approx(math.hypot(0.62 * found.u_gain, found.slope * 0.002))
 
 
 def test_a_sound_campaign_states_its_line_its_times_and_its_range():

@@ -6,8 +6,9 @@ from allauth.mfa.models import Authenticator
 
 from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import User
-from measnet_pt.accounts.services import institutions, invitations, people, tunnels
+from measnet_pt.accounts.services import institutions, invitations, network_imports, people, tunnels
 from measnet_pt.records import chain
+from measnet_pt.records.table_imports import TableInput
 from tests.measnet_pt.outcomes import INVALID, MISSING, OK, leaves, locked_first, outcome
 
 PASSWORD = "a long password"
@@ -95,3 +96,5 @@ def test_a_change_to_the_network_takes_the_chains_lock_before_it_writes(world):
     locked_first(invitations.withdraw_invitation, user=lab, invitation=refused)
     locked_first(invitations.consent_to_invitation, user=lab, pk=kept.pk)
     locked_first(invitations.accept_invitation, key=key, name="New", password=PASSWORD)
+    table = TableInput(pasted="Institution,Address\nSynthetic,1 Example Road\n")
+    locked_first(network_imports.import_network, user=world.administrator, table=table)

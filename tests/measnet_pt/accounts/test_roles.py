@@ -118,6 +118,8 @@ def test_each_change_to_the_network_leaves_one_event_and_no_change_leaves_none(w
             tunnels.save_tunnel(user=lab, tunnel=world.tunnels["lab"], name="Large")
         with leaves(*["person.changed"][:changed], locks="User"):
             people.change_person(user=lab, person=lab, name="Head")
+    with leaves("institution.added"):
+        institutions.add_institution(user=world.administrator, name="New", address="Here")
     with leaves("invitation.made", mails="new"):
         invitation, key = invitations.invite(user=lab, institution=institution, email="new@example.org")
     with leaves("invitation.withdrawn"):

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from measnet_pt.accounts.services import people
 from measnet_pt.laboratory.registers import CUSTOMERS
 from measnet_pt.laboratory.services import (
     agents,
@@ -65,6 +66,7 @@ def test_changes_to_the_quality_records_are_recorded(shop):
         tunnels.add_modification(**shop.acting, description="New screen.")
     with writes("report.issued"):
         report = shop.report()
+    people.change_person(user=shop.world.administrator, person=shop.world.appoint("rival"), is_active=False)
     for shared, mails in ((True, "expert"), (True, ""), (False, "")):
         with writes("report.shared", mails=mails):
             facility_reports.share_report(user=shop.head, pk=report.pk, shared=shared)

@@ -208,6 +208,8 @@ def test_a_calculation_needs_sound_files_and_five_at_most_wait_at_a_time(shop):
     records = boom.records(days=1)
     two, three = (Upload("b.csv", boom.as_csv(dict(list(records.items())[:n])).encode()) for n in (3, 4))
     assert [add(logs=logs) for logs in ([], [LOG, two], [LOG, three])] == ["logs", "logs", OK]
+    renamed = Upload("c.csv", three.content.replace(b"Ref", b"Other", 1))
+    assert (add(logs=[renamed]), add(logs=[three, renamed])) == (OK, "logs")
     assert add(logs=[LOG], periods=Upload("periods.csv", b"Nothing")) == "periods"
     study = {"user": shop.head, "title": "Rotor", "options": rotors.Options()}
     assert outcome(rotors.add, **study, uploads=[ROTOR, LOG, LOG]) == "uploads"

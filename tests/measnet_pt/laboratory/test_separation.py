@@ -5,13 +5,14 @@ from django.core.exceptions import ValidationError
 
 from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
+from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import people
 from measnet_pt.laboratory.queries import Workspace, validity_of
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import agents, certificates, control_runs, details, studies, tunnels
 from measnet_pt.records.files import Upload
 from tests import rig
-from tests.measnet_pt.outcomes import CONFLICT, OK, outcome
+from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, outcome
 from tests.workshop import Workshop, run_csv
 from tests.world import day
 
@@ -39,6 +40,16 @@ def test_details_settings_and_columns_are_those_of_the_laboratory_the_tunnel_and
     assert list(own.people) == [shop.head]
 
 
+def test_a_workspace_holds_nothing_of_another_laboratory(shop):
+    pk, study, other = shop.perform(), shop.study("blockage"), Workspace(shop.world.people["rival"])
+    assert not any((other.entries(INSTRUMENTS), other.calibrations(), other.studies(), other.laboratory.pk))
+    assert list(other.tunnels) == [shop.world.tunnels["rival"]]
+    assert outcome(other.calibration, pk) == outcome(other.study, study.pk) == MISSING
+    own = Workspace(shop.head)
+    assert outcome(own.calibration, 0) == outcome(own.study, 0) == MISSING
+    assert [len(own.calibrations(state=each)) for each in ("performed", "issued")] == [1, 0]
+
+
 def test_an_agents_token_is_known_by_its_whole_secret_and_its_converter_by_its_identity(shop):
     made = [agents.create_token(user=user, pk=shop.tunnel.pk) for user in (shop.head, shop.technician)]
     assert [agents.token_for(secret) for _, secret in made] == [token for token, _ in made]
@@ -48,6 +59,8 @@ def test_an_agents_token_is_known_by_its_whole_secret_and_its_converter_by_its_i
     for identity in ("F/V 2", shop.instrument.identity):
         assert "needs one converter" in refusal_of(agents.take_calibration, **run, converter=identity)
     assert "no converter" in refusal_of(shop.perform, converter=shop.instrument)
+    User.objects.filter(pk=shop.technician.pk).update(institution=shop.world.people["rival"].institution)
+    assert agents.token_for(made[1][1]) is None
 
 
 def refusal_of(service, **values):
@@ -82,6 +95,12 @@ def test_each_laboratory_numbers_its_own_certificates_and_each_has_its_own_revis
         outcome(certificates.withdraw, user=shop.head, pk=first, reason="Void.") == CONFLICT
     )  # It is superseded.
     assert outcome(certificates.withdraw, user=shop.head, pk=other, reason="Void.") == OK
+
+
+def test_a_revision_has_the_findings_on_the_laboratorys_records_once(shop):
+    pk = shop.issue(shop.perform(date=day(-1)))  # There is no control run on that day.
+    revision = certificates.revise(user=shop.head, pk=pk, reason="A slip.")
+    assert [each.code for each in shop.look(revision.pk).findings].count("control_run") == 1
 
 
 def test_a_calibration_waits_for_the_approval_of_those_who_did_not_perform_it(shop):

@@ -28,6 +28,7 @@ from measnet_pt.rounds.services import (
     customs,
     damage_reports,
     decisions,
+    deputies,
     follow_ups,
     imports,
     integrity,
@@ -131,6 +132,14 @@ def test_an_expert_stands_in_for_the_provider_only_while_it_is_withdrawn(running
     assert not access_to(running.people["expert"], without_dates.pk).stands_in_for_provider
 
 
+def test_a_link_is_confirmed_by_no_expert_who_coordinates_or_works_with_one_who_does(draft):
+    deputies.nominate_deputy(**draft.by("expert"), deputy=draft.people["outsider"])
+    draft.add_person("colleague", draft.people["outsider"].institution)
+    for name, expected in (("outsider", False), ("colleague", False), ("rival", True)):
+        draft.appoint(name)
+        assert access_to(**draft.by(name)).may["confirm_link"] == expected
+
+
 def test_a_row_of_an_import_is_nobodys_own_before_it_is_published(world):
     import_small_round(world, L01="coordinator")
     assert not access_to(**world.by_coordinator).owns(world.participations["L01"])
@@ -138,7 +147,10 @@ def test_a_row_of_an_import_is_nobodys_own_before_it_is_published(world):
 
 def test_the_holder_of_a_link_can_accept_and_submit_and_no_more(running):
     running.link("lab")
-    may = access_to(*holder_of(running.link_key("lab"))).may
+    holder, round_id = holder_of(running.link_key("lab"))
+    other = rounds.start_round(user=running.people["expert"], title="Other")
+    assert outcome(access_to, holder, other.pk) == MISSING
+    may = access_to(holder, round_id).may
     assert [action for action in may if may[action]] == ["accept", "submit"]
 
 

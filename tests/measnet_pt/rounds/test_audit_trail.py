@@ -13,11 +13,13 @@ from measnet_pt.rounds.services import (
     corrective_actions,
     integrity,
     plans,
+    remapping,
     reports,
     rounds,
     submissions,
 )
 from tests.measnet_pt.outcomes import leaves
+from tests.measnet_pt.rounds.shortcuts import import_small_round
 from tests.world import PDF, TYPED, days_later
 
 ALL = "provider lab rival"
@@ -62,6 +64,15 @@ def test_a_deleted_draft_leaves_an_event_in_the_networks_trail(world):
     with leaves("round.deleted", locks="Round"):
         rounds.delete_draft(**world.by("expert"))
     assert not Round.objects.exists()
+
+
+def test_an_import_is_recorded_and_so_is_mapping_it_again(world):
+    import_small_round(world, L01="lab")
+    first, tunnels = world.round, {world.participations["L01"].pk: world.tunnels["rival"]}
+    second = remapping.map_again(**world.by("expert"), tunnels=tunnels, reason="A slip.")
+    for round, actions in ((first, {"round.cancelled"}), (second, {"import.mapped_again"})):
+        events = view_of(world.people["expert"], round.pk).events
+        assert {each.action for each in events} >= {"round.imported", *actions}
 
 
 def test_shipments_and_results_are_in_the_trail_of_those_whom_they_concern(world):

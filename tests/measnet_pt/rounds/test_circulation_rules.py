@@ -55,11 +55,19 @@ def test_a_report_of_damage_is_its_laboratorys_and_stays_behind_when_the_anemome
 
     running.appoint("lab")  # As an expert, it sees every report.
     assert circulation_for(running, "lab").withdrawable_reports == []
+    assert [each.anemometer for each in seen_by(running, "lab").sendable] == [first]
     withdraw = partial(outcome, damage_reports.withdraw_damage_report, report=report.pk)
     assert withdraw(**running.by("lab"), reason="Sound.") == FORBIDDEN
     assert withdraw(**provider, reason=" ") == withdraw(**provider, reason=NAMES_A_THIRD) == "reason"
     with writes("damage.withdrawn", mails="coordinator provider"):
         damage_reports.withdraw_damage_report(**provider, report=report.pk, reason="Sound.")
+
+
+def test_damage_on_arrival_stays_known_after_a_shipment_that_is_cancelled(running):
+    running.receive("lab", running.send("provider", "lab"), "damaged", "Bent.")
+    running.receive("lab", running.send("provider", "lab", 1), "good", "Dusty.")
+    circulation.cancel_shipment(**running.by("lab"), pk=running.send("lab", "rival").pk)
+    assert circulation_for(running, "lab").known_damage == {running.anemometers[0]: "Bent."}
 
 
 def test_a_discarded_anemometer_is_neither_packed_nor_confirmed(world):

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from measnet_pt.accounts.services import people
 from measnet_pt.rounds.queries.submission_links import LinksView
 from measnet_pt.rounds.services import absences, rounds, submission_links
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
@@ -43,3 +44,15 @@ def test_a_link_is_confirmed_once_with_a_reason_and_not_by_whoever_asked_for_it(
 
     absences.withdraw(**running.by("rival"), reason="No time.")
     assert outcome(request, running, "rival") == "institution"
+
+
+def test_a_link_is_offered_for_those_without_one_and_urged_where_nobody_can_sign_in(world):
+    world.plan(coordinator="provider")
+    lab, rival = (world.people[name].institution for name in ("lab", "rival"))
+    people.change_person(user=world.administrator, person=world.people["lab"], is_active=False)
+    view = links_for(world, "provider")
+    assert (view.candidates, view.out_of_reach) == ([lab, rival], [lab])
+    link = request(world, "lab")
+    assert links_for(world, "provider").candidates == [rival]
+    submission_links.revoke_link(**world.by("expert"), pk=link.pk, reason="Not theirs.")
+    assert links_for(world, "provider").candidates == [lab, rival]

@@ -98,6 +98,8 @@ def test_an_amendment_needs_a_reason_keeps_the_provider_and_must_be_printable(ru
     assert outcome(plans.remove_participant, **by, pk=provider, reason="So.") == "providing_laboratory"
     assert outcome(plans.change_plan, **by, purpose="試験", reason="So.") == INVALID
     assert outcome(plans.add_manual, **by, pk=pk, file=MANUAL) == "reason"
+    naming = partial(outcome, plans.change_plan, **by, personnel="One from Rival Institute.")
+    assert (naming(reason="So."), naming(reason="Rival Institute is late.")) == (OK, "reason")
     assert outcome(plans.save_anemometer, **by, pk=pk, output_unit="V", reason="So.") == OK
 
 
@@ -137,6 +139,7 @@ def test_decisions_that_are_made_together_take_each_thing_once(running):
     ):
         outcomes = [outcome(service, **running.by(name), choices=[choice] * times) for times in range(3)]
         assert outcomes == [INVALID, OK, INVALID]
+        assert outcome(service, **running.by(name), choices=[replace(choice, reason=" ")]) == "reason"
     running.judge(discard=[0, 1])
     assert view_of(**running.by_coordinator).late_for_my_decision == []
 
@@ -244,10 +247,16 @@ def test_each_is_offered_the_exclusions_and_reinstatements_that_they_can_propose
         possible = ReviewView(view_of(**world.by(name))).possible_exclusions
         return [(each.anemometer, each.participation, each.reinstates) for each in possible]
 
+    def correctable():
+        view = view_of(**world.by("lab"))
+        return [each.anemometer for each in view.submissions if view.may_propose_change_of(each)]
+
     assert offered("lab") == [(first, lab, False), (second, lab, False)]
     change = propose(first, lab)
-    assert offered("lab") == [(second, lab, False)]
-    world.approve(change)
+    assert (offered("lab"), correctable()) == ([(second, lab, False)], [second])
+    world.approve(change, approve=False)
+    assert correctable() == [first, second]
+    world.approve(propose(first, lab))
     assert offered("lab") == [(second, lab, False), (first, lab, True)]
     world.approve(propose(second, None))
     assert offered("rival") == [(first, world.participations["rival"], False)]

@@ -8,8 +8,9 @@ import pytest
 
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.round_state import RoundState
-from measnet_pt.rounds.services import absences, integrity, replacements, rounds
+from measnet_pt.rounds.services import absences, circulation, integrity, replacements, rounds
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, outcome
+from tests.measnet_pt.rounds.shortcuts import seen_by
 from tests.support import DATA, run
 from tests.world import World
 
@@ -57,6 +58,17 @@ def test_those_whom_the_case_has_passed_are_left_out_only_where_that_shows_no_co
         found.append(outcome(replace, world, ask_everyone=False))
     assert found == ["ask_everyone", "ask_everyone", OK, "ask_everyone"]
     assert replace(world).passed == []
+
+
+def test_the_case_is_where_the_other_anemometers_are_and_a_cancelled_shipment_has_passed_nobody(running):
+    def passed():
+        return seen_by(running, "coordinator").replacement_outlook(running.anemometers[0]).passed
+
+    running.receive("lab", running.send("provider", "lab"))
+    circulation.cancel_shipment(**running.by("lab"), pk=running.send("lab", "rival").pk)
+    assert passed() == []
+    running.submit("lab")  # It holds only the anemometer that is to be replaced.
+    assert passed() == [running.participations["lab"]]
 
 
 def by_annexes_a_and_b(results):

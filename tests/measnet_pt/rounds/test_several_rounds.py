@@ -1,12 +1,25 @@
 """With several rounds and cases on the site, each query takes those that it should."""
 
+from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.queries.cases import case_view, rounds_reopened
+from measnet_pt.rounds.queries.plan_news import PlanNews
 from measnet_pt.rounds.queries.review import ReviewView
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.queries.standings import standings_for
-from measnet_pt.rounds.services import appeals, changes, corrective_actions, follow_ups, plans, rounds
-from tests.measnet_pt.outcomes import MISSING, OK, outcome
-from tests.world import ANEMOMETER, day
+from measnet_pt.rounds.services import (
+    appeals,
+    cancellations,
+    changes,
+    corrective_actions,
+    deputies,
+    follow_ups,
+    plan_news,
+    plans,
+    rounds,
+)
+from tests.measnet_pt.outcomes import MISSING, OK, leaves, outcome
+from tests.measnet_pt.rounds.shortcuts import RESPONSE
+from tests.world import ANEMOMETER, TYPED, day, days_later
 
 
 def closed(world, title, failing=()):
@@ -94,3 +107,49 @@ def test_a_laboratory_sees_where_an_anemometer_is_only_while_it_holds_or_awaits_
         [],
     ]
     assert [[each.anemometer.label for each in view.sendable] for view in views] == [["A2"], [], []]
+
+
+def test_the_blind_anemometer_of_another_laboratory_is_known_only_to_those_who_read_its_result(world):
+    world.laboratories += ["outsider", "coordinator"]
+    closed(world, "Round").rule("lab", "fail", "So.")
+    world.rule("rival", "fail", "So.")
+    world.publish()
+    blind = follow_ups.BlindAnemometer(type="Cup", serial_number="B-1", slope=0.046, offset=0.24, U=0.02)
+    asking = {"reason": "Again.", "blind": blind}
+    for name in ("lab", "rival"):
+        corrective_actions.respond(**world.on_case(name), **RESPONSE)
+    follow_ups.ask_for_follow_up(**world.on_case("rival", "expert"), **asking)
+    follow_ups.submit_follow_up(**world.on_case("rival"), entry=Entry(typed=TYPED), accept_findings=True)
+    assert outcome(follow_ups.ask_for_follow_up, **world.on_case("lab", "expert"), **asking) == OK
+    deputies.nominate_deputy(**world.by("expert"), deputy=world.people["lab"], reason="To help.")
+    assert (
+        outcome(follow_ups.ask_for_follow_up, **world.on_case("lab", "expert"), **asking) == "serial_number"
+    )
+
+
+def test_news_of_a_plan_and_a_cancellation_are_each_rounds_own(world):
+    def news(name, round):
+        return PlanNews(view_of(world.people[name], round.pk))
+
+    both = []
+    for title in ("First", "Second"):
+        world.plan(title, anemometers=1, purpose=f"{title}.").accept("lab")
+        plans.change_plan(**world.by_coordinator, purpose="Another.")
+        assert [each["before"] for each in news("lab", world.round).changes_since_acceptance] == [f"{title}."]
+        both.append(world.open().round)
+        for number in (1, 2):
+            plans.change_plan(**world.by_coordinator, purpose=f"Number {number}.", reason="Clearer.")
+        assert len(news("lab", world.round).unread_amendments) == 2
+        for name, number, events in (("lab", 1, 1), ("lab", 2, 1), ("lab", 1, 0), ("rival", 1, 1)):
+            with leaves(*["amendments.read"] * events, locks="Round"):
+                plan_news.mark_amendments_read(**world.by(name), number=number)
+
+    deputies.nominate_deputy(**world.by("expert"), deputy=world.people["outsider"], reason="To help.")
+    plans.change_plan(**world.by_coordinator, purpose="A last one.", reason="Clearer.")
+    assert news("outsider", world.round).nominated_by == world.people["expert"].signature
+    with days_later(14):
+        assert news("outsider", world.round).nominated_by is None
+    for round in both:
+        by = {"user": world.people["expert"], "round_id": round.pk}
+        cancellations.cancel_round(**by, reason=f"{round} is lost.")
+        assert view_of(**by).cancellation.reason == f"{round} is lost."

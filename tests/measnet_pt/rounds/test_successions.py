@@ -133,6 +133,8 @@ def test_the_successor_takes_its_place_in_new_plans(draft):
         "tunnels": [of(draft, "provider").tunnels.get()],
     }
     assert outcome(plans.add_participants, **adding) == INVALID
+    empty = rounds.start_round(user=draft.people["expert"], title="Without the successor")
+    assert outcome(plans.add_participants, **adding | {"round_id": empty.pk}) == INVALID
     assert "Provider" not in draft.browser("expert").get(f"/rounds/{copy.pk}/plan/participants/add/").text
     assert outcome(draft.add_tunnel, "provider", "Tunnel 2") == CONFLICT
 

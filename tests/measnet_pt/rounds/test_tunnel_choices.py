@@ -41,6 +41,11 @@ def test_a_skip_names_its_tunnel_and_a_withdrawal_takes_those_that_are_left(two_
         assert outcome(service, **lab | {"reason": " "}) == "reason"
         assert (taken(service, participation=second), taken(service)) == ([second], [first])
         assert outcome(service, **lab) == CONFLICT
+    absences.withdraw(**lab, participation=second)
+    absences.skip(**lab, participation=first, anemometer=world.anemometers[0])
+    own, rival = (AbsenceView(seen_by(world, name)) for name in ("lab", "rival"))
+    assert (own.may_withdraw, own.may_rejoin) == ([first], [second])
+    assert (len(own.records), rival.records) == (6, [])
 
 
 def test_a_coordinator_submits_for_no_other_laboratory(two_tunnels):
@@ -51,6 +56,14 @@ def test_a_coordinator_submits_for_no_other_laboratory(two_tunnels):
         outcome(batches.submit, **lab, batch=Batch([], {}), choices=BatchChoices(rival.pk)) == "participant"
     )
     assert outcome(batches.read, **lab, files=[], coverage_factor=0) == "coverage_factor"
+
+
+def test_a_newcomer_that_has_withdrawn_is_not_asked_to_accept(running):
+    added = {"tunnels": [running.tunnels["outsider"]], "deadline": day(30), "reason": "It joins."}
+    plans.add_participants(**running.by_coordinator, **added)
+    assert seen_by(running, "outsider").must_accept
+    absences.withdraw(**running.by("outsider"), reason="No time.")
+    assert not seen_by(running, "outsider").must_accept
 
 
 def test_a_tunnel_that_was_recognised_after_the_opening_does_not_come_to_contribute(draft):
