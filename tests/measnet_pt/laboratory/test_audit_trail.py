@@ -19,7 +19,7 @@ from measnet_pt.laboratory.services import (
 )
 from measnet_pt.records.files import Upload
 from tests import boom
-from tests.measnet_pt.outcomes import leaves
+from tests.measnet_pt.outcomes import leaves, row_locks
 from tests.support import DATA
 from tests.workshop import run_csv
 
@@ -43,6 +43,9 @@ def test_changes_to_lists_settings_and_tokens_are_recorded(shop):
         shop.add_settings()
     with writes("columns.mapped"):
         tunnels.map_columns(**shop.acting, columns={}, units={})
+    with row_locks() as locked:
+        tunnels.change_column_map(**shop.acting, name="", new=None)
+    assert "Laboratory" in locked
     with writes("agent_token.created"):
         token, _ = agents.create_token(**shop.acting)
     with writes("agent_token.revoked"):
@@ -60,6 +63,10 @@ def test_changes_to_the_quality_records_are_recorded(shop):
         control_runs.start_series(**shop.acting, anemometer=shop.anemometer, reason="New bearings.")
     with writes("study.added"):
         study = shop.study("stability")
+    uniformity = shop.study("uniformity")
+    with row_locks() as locked:
+        studies.adopt_study(user=shop.head, pk=uniformity.pk)
+    assert "Laboratory" in locked
     with writes("study.set_aside"):
         studies.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong file.")
     with writes("tunnel.modified"):

@@ -69,8 +69,13 @@ def test_a_deleted_draft_leaves_an_event_in_the_networks_trail(world):
 def test_an_import_is_recorded_and_so_is_mapping_it_again(world):
     import_small_round(world, L01="lab")
     first, tunnels = world.round, {world.participations["L01"].pk: world.tunnels["rival"]}
+    exclusion = {"anemometer": world.anemometers[0], "participation": None, "reason": "Bent."}
+    changes.propose_exclusion(**world.by_coordinator, **exclusion)
     second = remapping.map_again(**world.by("expert"), tunnels=tunnels, reason="A slip.")
-    for round, actions in ((first, {"round.cancelled"}), (second, {"import.mapped_again"})):
+    for round, actions in (
+        (first, {"round.cancelled"}),
+        (second, {"import.mapped_again", "change.proposed"}),
+    ):
         events = view_of(world.people["expert"], round.pk).events
         assert {each.action for each in events} >= {"round.imported", *actions}
 
@@ -133,6 +138,8 @@ def test_a_review_is_in_the_trail_of_the_laboratory_concerned_and_a_decision_in_
         reports.publish_round(**world.by_coordinator)
     with writes(world, "report.amended", "fingerprint.taken", read_by=ALL, mails=f"{ALL} lab2"):
         reports.amend_report(**world.by_coordinator, reason="A remark.", comments="Well done.")
+    with writes(world, "report.withdrawn", read_by=ALL, mails=f"{ALL} lab2 coordinator"):
+        reports.withdraw_report(**world.by("expert"), revision=1, reason="Replaced.")
 
 
 def test_a_case_is_in_its_laboratorys_trail_and_each_step_is_mailed_to_the_other_side(world):

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import people
 from measnet_pt.rounds.queries.submission_links import LinksView
 from measnet_pt.rounds.services import absences, rounds, submission_links
@@ -28,12 +29,14 @@ def test_a_link_is_confirmed_once_with_a_reason_and_not_by_whoever_asked_for_it(
     rounds.nominate(**expert, coordinator=running.people["outsider"], reason="Relieved.")
     running.coordinator = "outsider"
     assert confirm(**running.by("coordinator"), reason="I know them.") == FORBIDDEN
+    assert confirm(**running.by_coordinator, reason="I know them.") == FORBIDDEN
     assert confirm(**expert, reason=" ") == "reason"
     assert links_for(running, "expert").linked == set()
     with writes("link.confirmed", mails="contact"):
         submission_links.confirm_link(**expert, pk=link.pk, reason="I called them.")
     assert links_for(running, "expert").linked == {link.institution_id}
     assert confirm(**expert, reason="Again.") == CONFLICT
+    assert outcome(submission_links.send_again, **running.by("lab"), pk=link.pk) == FORBIDDEN
     with writes("link.sent", mails="contact"):
         submission_links.send_again(**running.by_coordinator, pk=link.pk)
     revoke = partial(outcome, submission_links.revoke_link, **running.by("lab"), pk=link.pk)
@@ -56,3 +59,11 @@ def test_a_link_is_offered_for_those_without_one_and_urged_where_nobody_can_sign
     assert links_for(world, "provider").candidates == [rival]
     submission_links.revoke_link(**world.by("expert"), pk=link.pk, reason="Not theirs.")
     assert links_for(world, "provider").candidates == [lab, rival]
+
+
+def test_a_link_goes_to_no_address_or_username_of_another_institutions_account(draft):
+    User.objects.filter(pk=draft.people["rival"].pk).update(username="name@example.org")
+    ask = partial(outcome, submission_links.request_link, **draft.by_coordinator)
+    lab = draft.people["lab"].institution
+    found = [ask(institution=lab, email=f"{each}@example.org") for each in ("Rival", "Name", "lab")]
+    assert found == ["email", "email", OK]

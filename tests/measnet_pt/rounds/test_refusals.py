@@ -277,6 +277,8 @@ def test_the_steps_of_a_case_are_refused_without_what_they_need(world):
         assert case_view(lab["user"], lab["case_id"]).awaits_remedy == uphold
     reports.amend_report(**world.by_coordinator, reason="The appeal.", comments="New.")
     assert not case_view(lab["user"], lab["case_id"]).awaits_remedy
+    reports.withdraw_report(**world.by("expert"), revision=1, reason="Replaced.")
+    assert outcome(reports.withdraw_report, **world.by("expert"), revision=1, reason="Again.") == CONFLICT
 
     response = {"cause": "A leak.", "measures": "Sealed.", "file": MANUAL}
     assert outcome(corrective_actions.respond, **lab, **response, remedy="luck") == "remedy"

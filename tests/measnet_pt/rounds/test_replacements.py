@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from django.db import transaction
 
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.round_state import RoundState
@@ -56,6 +57,12 @@ def test_those_whom_the_case_has_passed_are_left_out_only_where_that_shows_no_co
     for name in world.laboratories[1:5]:
         world.submit(name)
         found.append(outcome(replace, world, ask_everyone=False))
+        if found[-1] == OK:
+            with transaction.atomic():
+                replace(world)
+                trails = (seen_by(world, each).events for each in ("one", "four"))
+                assert [each.filter(action="replacement.waived").count() for each in trails] == [1, 0]
+                transaction.set_rollback(True)
     assert found == ["ask_everyone", "ask_everyone", OK, "ask_everyone"]
     assert replace(world).passed == []
 

@@ -135,6 +135,7 @@ def test_news_of_a_plan_and_a_cancellation_are_each_rounds_own(world):
     for title in ("First", "Second"):
         world.plan(title, anemometers=1, purpose=f"{title}.").accept("lab")
         plans.change_plan(**world.by_coordinator, purpose="Another.")
+        world.accept("rival")
         assert [each["before"] for each in news("lab", world.round).changes_since_acceptance] == [f"{title}."]
         both.append(world.open().round)
         for number in (1, 2):
