@@ -45,7 +45,7 @@ def test_changes_to_lists_settings_and_tokens_are_recorded(shop):
         tunnels.map_columns(**shop.acting, columns={}, units={})
     with row_locks() as locked:
         tunnels.change_column_map(**shop.acting, name="", new=None)
-    assert "Laboratory" in locked
+    assert locked.count("Laboratory") == 2  # Before what is changed is read, and where it is stored.
     with writes("agent_token.created"):
         token, _ = agents.create_token(**shop.acting)
     with writes("agent_token.revoked"):
@@ -66,7 +66,7 @@ def test_changes_to_the_quality_records_are_recorded(shop):
     uniformity = shop.study("uniformity")
     with row_locks() as locked:
         studies.adopt_study(user=shop.head, pk=uniformity.pk)
-    assert "Laboratory" in locked
+    assert locked.count("Laboratory") == 2
     with writes("study.set_aside"):
         studies.set_study_aside(user=shop.head, pk=study.pk, reason="Wrong file.")
     with writes("tunnel.modified"):

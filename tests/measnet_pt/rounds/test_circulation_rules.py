@@ -78,6 +78,10 @@ def test_a_discarded_anemometer_is_neither_packed_nor_confirmed(world):
     own = world.submit("lab")
     confirmable = circulation_for(world, "lab").results_to_confirm(world.participations["lab"])
     assert [each.pk for each in confirmable] == [own.pk]
+    world.receive("lab", world.send("provider", "lab"))
+    onward = {"anemometers": [first], "recipient": world.participations["rival"]}
+    with writes("shipment.sent", "data.confirmed", mails="rival"):
+        circulation.send(**world.by("lab"), **onward, confirm_results=True)
 
 
 def test_customs_details_are_printable_and_in_whole_cents(draft):

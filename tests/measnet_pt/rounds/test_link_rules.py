@@ -5,9 +5,10 @@ from functools import partial
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import people
 from measnet_pt.rounds.queries.submission_links import LinksView
-from measnet_pt.rounds.services import absences, rounds, submission_links
+from measnet_pt.rounds.services import absences, plans, rounds, submission_links
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
 from tests.measnet_pt.rounds.shortcuts import seen_by
+from tests.world import day
 
 writes = partial(leaves, locks="Round")
 
@@ -67,3 +68,14 @@ def test_a_link_goes_to_no_address_or_username_of_another_institutions_account(d
     lab = draft.people["lab"].institution
     found = [ask(institution=lab, email=f"{each}@example.org") for each in ("Rival", "Name", "lab")]
     assert found == ["email", "email", OK]
+
+
+def test_the_opening_renews_the_links_of_this_rounds_participants_until_their_own_deadlines(world):
+    world.plan("Other", anemometers=1).link("lab")
+    world.plan(anemometers=1)
+    link, _ = world.link("lab"), world.link("rival")
+    plans.remove_participant(**world.by_coordinator, pk=world.participations["rival"].pk)
+    world.accept("provider", "lab")
+    with writes("round.opened", mails="provider lab contact"):
+        rounds.open_round(**world.by_coordinator)
+    assert links_for(world).link(link.pk).valid_until == day(30 + 14)
