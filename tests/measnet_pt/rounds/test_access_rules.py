@@ -83,7 +83,7 @@ MAY = {
     "withdraw_report": ("", "", "", "E"),
     "map_again": ("", "", "", ""),  # It is for imported rounds.
 }
-MAY_IF_CANCELLED = {"receive": "CPL", "see_integrity": "CEP"}
+MAY_IF_CANCELLED = {"send": "CPL", "receive": "CPL", "see_integrity": "CEP"}
 
 
 def who_may(accesses, action, state):

@@ -11,6 +11,7 @@ from measnet_pt.rounds.services import (
     changes,
     circulation,
     corrective_actions,
+    deputies,
     integrity,
     plans,
     remapping,
@@ -64,6 +65,11 @@ def test_a_deleted_draft_leaves_an_event_in_the_networks_trail(world):
     with leaves("round.deleted", locks="Round"):
         rounds.delete_draft(**world.by("expert"))
     assert not Round.objects.exists()
+
+
+def test_a_deputys_nomination_is_in_every_participants_trail(draft):
+    deputies.nominate_deputy(**draft.by("expert"), deputy=draft.people["outsider"])
+    assert view_of(**draft.by("lab")).events.filter(action="deputy.nominated").count() == 1
 
 
 def test_an_import_is_recorded_and_so_is_mapping_it_again(world):

@@ -119,6 +119,12 @@ def test_a_schedule_names_each_participant_once_and_has_days_that_give_its_order
     assert change(replace(lab, dates={"deadline": None})) == OK
 
 
+def test_moving_one_participants_dates_keeps_the_others_acceptances_and_makes_none(draft):
+    draft.accept("lab")
+    plans.change_participant(**draft.by_coordinator, pk=draft.participations["rival"].pk, deadline=day(31))
+    assert [view_of(**draft.by(name)).must_accept for name in ("lab", "provider")] == [False, True]
+
+
 def test_a_deputy_can_sign_in_and_a_replacement_has_a_reason(running):
     name = partial(outcome, deputies.nominate_deputy, **running.by("expert"), reason="So.")
     gone = people.change_person(
@@ -270,6 +276,7 @@ def test_the_steps_of_a_case_are_refused_without_what_they_need(world):
     assert outcome(reports.amend_report, **world.by_coordinator, reason=" ", comments="New.") == "reason"
     assert outcome(reports.withdraw_report, **world.by("expert"), revision=1, reason=" ") == "reason"
     assert outcome(appeals.appeal, **lab, grounds=" ") == "grounds"
+    assert outcome(appeals.decide_appeal, **judge, uphold=False, reason="So.") == CONFLICT
     for uphold in (False, True):
         appeals.appeal(**lab, grounds="Unfair.")
         assert outcome(appeals.decide_appeal, **judge, uphold=uphold, reason=" ") == "reason"
