@@ -4,10 +4,13 @@ from functools import partial
 
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import people
+from measnet_pt.records.files import Upload
+from measnet_pt.rounds.batch_matching import BatchChoices
+from measnet_pt.rounds.link_holders import holder_of
 from measnet_pt.rounds.queries.submission_links import LinksView
-from measnet_pt.rounds.services import absences, plans, rounds, submission_links
+from measnet_pt.rounds.services import absences, batches, plans, rounds, submission_links
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
-from tests.measnet_pt.rounds.shortcuts import seen_by
+from tests.measnet_pt.rounds.shortcuts import certificate, seen_by
 from tests.world import day
 
 writes = partial(leaves, locks="Round")
@@ -79,3 +82,12 @@ def test_the_opening_renews_the_links_of_this_rounds_participants_until_their_ow
     with writes("round.opened", mails="provider lab contact"):
         rounds.open_round(**world.by_coordinator)
     assert links_for(world).link(link.pk).valid_until == day(30 + 14)
+
+
+def test_the_use_of_a_link_is_in_its_laboratorys_trail(running):
+    running.link("lab")
+    contact = running.by("lab") | {"user": holder_of(running.link_key("lab"))[0]}
+    batch = batches.read(**contact, files=[Upload("S-1.csv", certificate("S-1", 0.046))])
+    batches.submit(**contact, batch=batch, choices=BatchChoices(), accept_findings=True)
+    used = [seen_by(running, name).events.filter(action="link.used").count() for name in ("lab", "rival")]
+    assert used == [1, 0]

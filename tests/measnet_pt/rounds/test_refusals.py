@@ -120,6 +120,7 @@ def test_a_schedule_names_each_participant_once_and_has_days_that_give_its_order
 
 
 def test_moving_one_participants_dates_keeps_the_others_acceptances_and_makes_none(draft):
+    plans.change_plan(**draft.accept("provider").by_coordinator, purpose="Another.")
     draft.accept("lab")
     plans.change_participant(**draft.by_coordinator, pk=draft.participations["rival"].pk, deadline=day(31))
     assert [view_of(**draft.by(name)).must_accept for name in ("lab", "provider")] == [False, True]
@@ -133,6 +134,13 @@ def test_a_deputy_can_sign_in_and_a_replacement_has_a_reason(running):
     assert (name(deputy=None), name(deputy=gone)) == (CONFLICT, "deputy")
     new = running.by_coordinator | {"pk": running.anemometers[0].pk, "label": "B", "serial_number": "B"}
     assert outcome(replacements.replace_anemometer, **new, reason=" ") == "reason"
+
+
+def test_an_anemometer_is_kept_on_its_own_two_calibrations(running):
+    for stage in ("first", "last"):
+        running.submit("provider", stage=stage)
+    keep = partial(outcome, integrity.decide_integrity, **running.by("provider"), keep=True, reason="Sound.")
+    assert [keep(pk=each.pk) for each in running.anemometers] == [OK, CONFLICT]
 
 
 def test_decisions_that_are_made_together_take_each_thing_once(running):
