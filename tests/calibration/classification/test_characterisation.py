@@ -7,6 +7,7 @@ from pytest import approx  # noqa: PT013
 
 from calibration.classification.characterisation import dynamics, mechanics
 from calibration.classification.characterisation.pulses import PulseRun
+from calibration.classification.characterisation.tilt import tilt_response
 from calibration.classification.fitting import interpolate_torque
 from calibration.errors import InputError
 from calibration.formats.rotors import example as truth
@@ -154,3 +155,13 @@ def test_an_inertia_that_the_steps_contradict_is_noticed():
 def test_a_gust_run_that_is_level_within_a_degree_is_level():
     found = study_of(gust_pulses=lambda text: re.sub(r"(\n[1-4]),0,", r"\1,0.2,", text))
     assert found.rotor == example().rotor
+
+
+def test_in_a_quiet_sweep_a_dropout_is_a_row_that_is_off_by_a_tenth():
+    angle, speed = np.repeat([-4.0, -2, 0, 2, 4], 5), np.full(25, 8.0)
+    indicated = speed.copy()
+    indicated[0] = 8 * 0.91
+    assert tilt_response(speed, angle, speed, indicated).response[0][0] == pytest.approx(1 - 0.09 / 5)
+    indicated[0] = 8 * 0.89
+    with pytest.raises(InputError, match=r"indicates 0\.89 of the speed"):
+        tilt_response(speed, angle, speed, indicated)

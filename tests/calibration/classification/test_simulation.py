@@ -8,7 +8,7 @@ from scipy import signal
 
 from calibration.classification import wind
 from calibration.classification.conditions import CLASSES, Conditions
-from calibration.classification.index import classify, simulated_calibration
+from calibration.classification.index import Grid, classify, simulated_calibration
 from calibration.classification.rotor import Friction, Tilt
 from calibration.classification.simulation import Simulator
 from calibration.errors import InputError
@@ -198,3 +198,9 @@ def test_a_torque_curve_that_begins_near_the_equilibrium_gives_the_index_of_the_
         approx(whole.class_index, rel=0.01),
         True,
     )
+
+
+@pytest.mark.parametrize(("limit", "step"), [(3, 1), (15, 3)])
+def test_the_inclinations_are_five_on_each_side_but_no_closer_than_a_degree(limit, step):
+    grid = Grid(COSINE, Conditions(inclination_deg=(-limit, limit)))
+    assert grid.inclinations == list(range(-limit, limit + 1, step))

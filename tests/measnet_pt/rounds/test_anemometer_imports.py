@@ -5,7 +5,7 @@ import pytest
 from calibration.errors import InputError
 from measnet_pt.records.table_imports import TableInput
 from measnet_pt.rounds.services import plans, rounds
-from measnet_pt.rounds.services.anemometer_imports import import_anemometers
+from measnet_pt.rounds.services.anemometer_imports import import_anemometers, preview_anemometers
 from tests.measnet_pt.outcomes import leaves, outcome
 from tests.world import ANEMOMETER
 
@@ -92,3 +92,16 @@ def test_a_serial_number_with_published_reference_values_is_warned_of(running):
     ]
     preview = import_anemometers(**planning, table=TableInput(pasted=table("S-1")))
     assert [each.code for each in preview.findings] == ["reused_anemometer"]
+
+
+def test_a_table_has_at_most_a_hundred_and_a_known_one_differs_only_where_it_does(draft):
+    def preview(text):
+        return preview_anemometers(**draft.by_coordinator, table=TableInput(pasted=text))
+
+    with pytest.raises(InputError, match="at most 100 anemometers"):
+        preview(table(*(f"N-{number}" for number in range(101))))
+    import_anemometers(**draft.by_coordinator, table=TableInput(pasted=table("N-1")))
+    assert [preview(table("n-1", slope=each)).anemometers[0].remark for each in (0.046, 0.05)] == [
+        "",
+        "The table differs in: Slope. That is not taken over.",
+    ]

@@ -10,6 +10,7 @@ from measnet_pt.accounts.services import tunnels
 from measnet_pt.records.files import checksum
 from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.services import plans, rounds
+from tests.measnet_pt.rounds.shortcuts import review_by
 from tests.support import DATA, assert_meets
 from tests.world import World, days_later
 
@@ -95,3 +96,8 @@ def test_result_pages_show_points_without_a_reference(running):
     browser, code = running.browser("provider"), running.participations["provider"].code
     for page in ("results/", f"results/{code}/", f"results/anemometers/{running.anemometers[0].pk}/"):
         assert "no reference value" in browser.get(running.url(page)).text
+
+
+def test_the_other_estimators_are_those_of_the_chosen_anemometer(closed):
+    found = review_by(closed, "expert").other_estimates(closed.anemometers[1].pk)
+    assert [(each.anemometer, each.nominal_speed) for each in found] == [("A2", 7), ("A2", 10), ("A2", 13)]

@@ -3,7 +3,7 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from measnet_pt.refusals import Conflict
+from measnet_pt.refusals import Conflict, RowError
 from measnet_pt.rounds.services import integrity, submissions
 from tests.measnet_pt.rounds.shortcuts import seen_by
 from tests.world import days_later
@@ -57,3 +57,11 @@ def test_an_expert_decides_step_1_once_the_provider_is_overdue(running):
         integrity.decide_integrity(**decision)
     with days_later(61):
         assert integrity.decide_integrity(**decision).keep
+
+
+def test_in_one_form_a_missing_reason_is_marked_in_its_own_row(running):
+    first, second = running.submit_all().anemometers
+    choices = [integrity.IntegrityChoice(first, True, "Sound."), integrity.IntegrityChoice(second, True, " ")]
+    with pytest.raises(RowError) as refusal:
+        integrity.decide_step_1(**running.by("provider"), choices=choices)
+    assert refusal.value.row == second.pk

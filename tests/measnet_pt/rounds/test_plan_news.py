@@ -3,6 +3,7 @@
 from measnet_pt.accounts.services import tunnels
 from measnet_pt.records.models import Mail
 from measnet_pt.rounds import plan_notices
+from measnet_pt.rounds.models import AcceptedPlan
 from measnet_pt.rounds.services import deputies, plans, rounds
 from tests.measnet_pt.outcomes import leaves
 from tests.world import day, days_later
@@ -121,3 +122,9 @@ def test_a_moved_date_is_named_as_that(running):
     plans.change_participant(**running.by_coordinator, pk=lab.pk, deadline=day(35), reason="Customs.")
     assert f"changes: the dates of {lab}." in mails("rival", "amended")[0]
     assert f"The plan is amended: the dates of {lab}." in home(running, "rival")
+
+
+def test_what_a_laboratory_accepted_is_kept_for_each_round(world):
+    rounds_accepted = [world.plan(title=title).accept("lab").round.pk for title in ("One", "Two")]
+    kept = AcceptedPlan.objects.values_list("round", "acceptances")
+    assert sorted(kept) == [(each, 1) for each in rounds_accepted]
