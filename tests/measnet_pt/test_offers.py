@@ -53,7 +53,8 @@ def test_in_an_open_round_and_once_it_is_cancelled(world):
 
     cancellations.cancel_round(**world.by("expert"), reason="The case is lost.")
     done = accepted_by(world, "lab", "provider", "expert")
-    assert done == {"lab": {"receive"}, "provider": set(), "expert": set()}
+    shipping = {"send", "cancel-consignment", "report-damage"}  # The case still has to get home.
+    assert done == {"lab": {"receive", *shipping}, "provider": shipping, "expert": set()}
 
 
 def test_before_the_close(world):

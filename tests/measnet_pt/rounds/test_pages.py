@@ -102,8 +102,8 @@ def test_the_home_page_says_what_each_role_has_to_do(draft):
     assert (steps(draft.accept(), "lab"), steps(draft, "coordinator")) == ([], ["Open the round"])
     draft.open().send("provider", "lab")
     assert steps(draft, "lab") == ["Record arrival", "Submit results"]
-    with days_later(31):
-        assert steps(draft, "coordinator") == ["See where", "See who"]
+    with days_later(31):  # A1 has not arrived, and A2 has not left.
+        assert steps(draft, "coordinator") == ["See where", "See where", "See who"]
     assert steps(draft.submit_all(), "provider") == ["Record shipment", "Decide"]
     assert steps(draft.judge(), "coordinator") == ["Close the round"]
     assert [
