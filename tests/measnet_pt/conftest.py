@@ -5,6 +5,7 @@ from django.core.cache import cache
 from django.template import VariableDoesNotExist
 
 from measnet_pt.records.inspection import inspect
+from tests.measnet_pt.snapshots import once
 from tests.workshop import Workshop
 from tests.world import World
 
@@ -45,7 +46,7 @@ def unknown_attributes(monkeypatch):
 @pytest.fixture
 def world(db, request):
     """Whatever a test does through the services, the audit finds no damage afterwards."""
-    yield World()
+    yield once("world", World)
     if not request.node.get_closest_marker("tampers"):
         assert inspect().damage == []
 
@@ -57,9 +58,11 @@ def shop(world):
 
 @pytest.fixture
 def draft(world):
-    return world.plan()
+    vars(world).update(vars(once("draft", world.plan)))
+    return world
 
 
 @pytest.fixture
 def running(draft):
-    return draft.open()
+    vars(draft).update(vars(once("running", draft.open)))
+    return draft
