@@ -25,6 +25,9 @@ class Particulars(Settings):
     customer: str = ""
     customer_address: str = ""
     order: str = ""
+    received_on: datetime.date | None = None
+    condition: str = ""
+    """The item's condition on receipt."""
     kind: str = "Anemometer"
     manufacturer: str = ""
     model: str = ""

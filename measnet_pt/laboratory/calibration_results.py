@@ -49,6 +49,8 @@ def inputs_of(workspace: Workspace, calibration: Calibration) -> CalibrationInpu
         customer_address=customer.address if customer else "",
         converter=calibration.converter.identity if calibration.converter else "",
         facility_report=str(report or ""),
+        received_on=calibration.item.order.received_on if calibration.item else None,
+        condition=calibration.item.condition if calibration.item else "",
         **_of(anemometer, "kind", "manufacturer", "model", "serial_number"),
         **_of(calibration, "order", "date", "mounting", "orientation", "configuration", "remarks"),
     )

@@ -29,6 +29,7 @@ from measnet_pt.laboratory.models import (
     InstrumentCertificate,
     IssuedCertificate,
     Laboratory,
+    Order,
     State,
     StudyRecord,
     TunnelSettings,
@@ -46,6 +47,7 @@ _FILTERS = {
     "tunnel": "tunnel",
     "customer": "customer",
     "anemometer": "anemometer",
+    "order": "item__order",
     "date_from": "date__gte",
     "date_to": "date__lte",
 }
@@ -201,6 +203,12 @@ class Workspace:
 
     def calibration(self, pk: int) -> Calibration:
         return get_object_or_404(self.calibrations().defer(None), pk=pk)
+
+    def orders(self) -> QuerySet[Order]:
+        return Order.objects.filter(**self._own).select_related("customer")
+
+    def order(self, pk: int) -> Order:
+        return get_object_or_404(self.orders(), pk=pk)
 
     def studies(self) -> QuerySet[StudyRecord]:
         """Return the laboratory's studies, without their documents."""

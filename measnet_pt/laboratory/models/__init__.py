@@ -5,6 +5,7 @@ from measnet_pt.laboratory.models.certificates import IssuedCertificate
 from measnet_pt.laboratory.models.control_runs import ControlRecord, ControlSeries
 from measnet_pt.laboratory.models.details import Laboratory
 from measnet_pt.laboratory.models.facility_reports import FacilityReport
+from measnet_pt.laboratory.models.orders import Order, OrderItem
 from measnet_pt.laboratory.models.registers import (
     Anemometer,
     Customer,
@@ -32,6 +33,8 @@ __all__ = [
     "IssuedCertificate",
     "Laboratory",
     "Modification",
+    "Order",
+    "OrderItem",
     "RegisterEntry",
     "SignalUnit",
     "State",

@@ -10,6 +10,7 @@ from calibration.tunnel import Setup
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models.base import figure
+from measnet_pt.laboratory.models.orders import OrderItem
 from measnet_pt.laboratory.models.registers import Anemometer, Customer, Instrument
 from measnet_pt.laboratory.models.tunnels import TunnelSettings
 from measnet_pt.records import clock
@@ -41,6 +42,7 @@ class Calibration(PrivateRecord):
     anemometer = models.ForeignKey(Anemometer, models.PROTECT, related_name="calibrations")
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="+")
     order = models.CharField("customer's order", max_length=100, blank=True)
+    item = models.ForeignKey(OrderItem, models.PROTECT, null=True, blank=True, related_name="calibrations")
     date = models.DateField("date of calibration")
     settings = models.ForeignKey(
         TunnelSettings, models.PROTECT, related_name="+", verbose_name="tunnel's settings"

@@ -26,6 +26,9 @@ class RegisterEntry(PrivateRecord):
 class Customer(RegisterEntry):
     name = models.CharField(max_length=200)
     address = models.TextField(max_length=500, blank=True)
+    email = models.EmailField(
+        "e-mail", blank=True, help_text="For their certificates, and any notice about them."
+    )
 
     class Meta:
         ordering = ["name"]
