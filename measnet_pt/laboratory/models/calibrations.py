@@ -43,6 +43,7 @@ class Calibration(PrivateRecord):
     customer = models.ForeignKey(Customer, models.PROTECT, null=True, blank=True, related_name="+")
     order = models.CharField("customer's order", max_length=100, blank=True)
     item = models.ForeignKey(OrderItem, models.PROTECT, null=True, blank=True, related_name="calibrations")
+    own_values = models.JSONField(default=list, help_text="The fields in which it does not follow its order.")
     date = models.DateField("date of calibration")
     settings = models.ForeignKey(
         TunnelSettings, models.PROTECT, related_name="+", verbose_name="tunnel's settings"

@@ -10,6 +10,7 @@ from measnet_pt.laboratory.pages import (
     details,
     facility_reports,
     field,
+    orders,
     registers,
     rotors,
     studies,
@@ -35,6 +36,8 @@ def _routes_of(register: Register) -> list[URLPattern]:
 
 _workspace = [
     path("", calibrations.overview, name="lab"),
+    path("orders/", orders.overview, name="lab-orders"),
+    path("orders/<int:pk>/", orders.show, name="lab-order"),
     path("upload/", calibrations.upload, name="lab-upload"),
     path("calibrations/<int:pk>/", calibrations.show, name="lab-calibration"),
     path("calibrations/<int:pk>/edit/", calibrations.edit, name="lab-edit"),

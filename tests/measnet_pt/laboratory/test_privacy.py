@@ -11,7 +11,7 @@ from django.urls import reverse
 from measnet_pt.laboratory.documents.facility_reports import facility_report_pdf
 from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import agents, details, tunnels
+from measnet_pt.laboratory.services import agents, details, orders, tunnels
 from measnet_pt.records.files import Upload
 from tests import rig
 from tests.measnet_pt.scene import got_through, requests, written_tables
@@ -34,6 +34,7 @@ SECRETS = (
     "secret change",
     "secret boom",
     "secret rotor",
+    "SECRET-ORDER",
 )
 
 # A route with an id is for OWN. One without serves each member their own workspace. These differ:
@@ -51,6 +52,7 @@ EXCEPTIONS = {
         [
             "api:lab-template",
             "api:lab-example",
+            "GET api:lab-orders",
             "GET api:lab-studies",
             "GET api:lab-fields",
             "GET api:lab-rotors",
@@ -81,6 +83,9 @@ class Scene:
         tunnels.add_modification(**shop.acting, description="secret change", tests=[])
         self.objects["campaign"] = shop.campaign("secret boom")
         self.objects["rotor"] = shop.rotor("secret rotor")
+        self.objects["order"] = orders.create(
+            user=shop.head, customer=shop.customer, reference="SECRET-ORDER"
+        )
         self.issued = shop.issue(shop.perform(run_csv(slope=0.046137), "secret-run.csv"))
         self.checked = shop.check(shop.perform(run_csv(speeds=(*rig.SPEEDS, 20)), "secret-run.csv"))
         self.ids = {
