@@ -149,8 +149,16 @@ class Workspace:
         return get_object_or_404(self.versions(tunnel), version=version)
 
     def settings_on(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
-        """Return the version that is in force on that day, or None before the first."""
-        return self.versions(tunnel).filter(valid_from__lte=day).order_by("-valid_from", "-version").first()
+        """Return the version that is in force on that day, or None before the first.
+
+        Where the first version covers earlier runs, so does a correction that is dated like it.
+        """
+        versions = list(self.versions(tunnel))
+        taken = settings_among(versions, day)
+        if taken is None or taken.valid_from <= day:
+            return taken
+        covered = any(each.covers_earlier_runs and each.valid_from == taken.valid_from for each in versions)
+        return taken if covered else None
 
     def settings_for(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
         """Return the version that a run of that day takes: that in force, or else the first to come into force."""

@@ -18,6 +18,9 @@ class TunnelSettings(Evidence):
     tunnel = models.ForeignKey(WindTunnel, models.PROTECT, related_name="+")
     version = models.PositiveIntegerField()
     valid_from = models.DateField()
+    covers_earlier_runs = models.BooleanField(
+        default=False, help_text="A first version that was given no day also holds before `valid_from`."
+    )
     document = models.JSONField(help_text="As a facility file, without its columns and units.")
     reason = models.TextField(blank=True)
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -28,7 +31,8 @@ class TunnelSettings(Evidence):
         constraints = [models.UniqueConstraint("tunnel", "version", name="settings_version_once")]
 
     def __str__(self) -> str:
-        return f"Version {self.version}, from {self.valid_from}"
+        since = "the first run" if self.covers_earlier_runs else self.valid_from
+        return f"Version {self.version}, from {since}"
 
     @cached_property
     def facility(self) -> Facility:

@@ -27,7 +27,10 @@ def add_settings(
     reason: str = "",
     based_on: int | None = None,
 ) -> TunnelSettings:
-    """Add a version of a tunnel's settings. `based_on` is the highest version that the user saw, and 0 for none."""
+    """Add a version of a tunnel's settings. `based_on` is the highest version that the user saw, and 0 for none.
+
+    Without `valid_from` it holds from today. A first version then covers all earlier runs too.
+    """
     workspace = lock(user)
     tunnel = workspace.tunnel(pk)
     latest = workspace.versions(tunnel).first()
@@ -38,13 +41,15 @@ def add_settings(
         tunnel=tunnel,
         version=number + 1,
         valid_from=valid_from or workspace.today,
+        covers_earlier_runs=latest is None and valid_from is None,
         document=settings_document(
             replace(facility, tunnel=replace(facility.tunnel, name=""), columns={}, units={}, column_map=())
         ),
         reason=require_reason(reason, "Say what changed, and why.") if latest else reason,
         made_by=user,
     )
-    summary = f"Added version {settings.version} of the settings of {tunnel.name}, from {settings.valid_from}. {reason}"
+    since = f"from {settings.valid_from}{' and for all earlier runs' if settings.covers_earlier_runs else ''}"
+    summary = f"Added version {settings.version} of the settings of {tunnel.name}, {since}. {reason}"
     record_event(workspace, "settings.added", summary.strip())
     if facility.columns or facility.units or facility.column_map:
         further = facility.column_map or None
