@@ -5,6 +5,8 @@ from measnet_pt.laboratory.models.certificates import IssuedCertificate
 from measnet_pt.laboratory.models.control_runs import ControlRecord, ControlSeries
 from measnet_pt.laboratory.models.details import Laboratory
 from measnet_pt.laboratory.models.facility_reports import FacilityReport
+from measnet_pt.laboratory.models.languages import OwnLanguage
+from measnet_pt.laboratory.models.marks import Mark
 from measnet_pt.laboratory.models.orders import Order, OrderItem
 from measnet_pt.laboratory.models.registers import (
     Anemometer,
@@ -32,9 +34,11 @@ __all__ = [
     "InstrumentCertificate",
     "IssuedCertificate",
     "Laboratory",
+    "Mark",
     "Modification",
     "Order",
     "OrderItem",
+    "OwnLanguage",
     "RegisterEntry",
     "SignalUnit",
     "State",

@@ -32,6 +32,33 @@ class Laboratory(models.Model):
     signatories = models.ManyToManyField(
         User, blank=True, related_name="+", help_text="Who may approve. With none chosen, any colleague may."
     )
+    functions = models.JSONField(
+        default=dict,
+        blank=True,
+        help_text="Each person's function, by their id. It stands beside their name.",
+    )
+    places = models.JSONField(
+        "places of calibration",
+        default=dict,
+        blank=True,
+        help_text="The address of each tunnel that stands elsewhere than the laboratory, by its id.",
+    )
+    traceability = models.TextField(
+        "source of traceability",
+        max_length=600,
+        blank=True,
+        help_text="Follows our statement of traceability to the SI, such as the national institute that your "
+        "standards lead to. It is left out where no reference instrument is listed, or one had no valid certificate.",
+    )
+    standing_texts = models.TextField(
+        max_length=1500,
+        blank=True,
+        help_text="Printed on every certificate, a paragraph to a line, such as what your accreditation body asks "
+        "for. Keep claims of traceability out of it.",
+    )
+    second_language = models.CharField(
+        max_length=12, blank=True, help_text="Printed beside English, unless a customer has another."
+    )
 
     def __str__(self) -> str:
         return str(self.institution)

@@ -29,6 +29,13 @@ class Customer(RegisterEntry):
     email = models.EmailField(
         "e-mail", blank=True, help_text="For their certificates, and any notice about them."
     )
+    language = models.CharField(
+        "language of certificates",
+        max_length=12,
+        blank=True,
+        help_text="The code of a language to print beside English, or en for English alone. "
+        "If empty, the laboratory's default holds.",
+    )
 
     class Meta:
         ordering = ["name"]
