@@ -16,31 +16,31 @@ def _fresh_site(settings, tmp_path):
     cache.clear()  # It counts attempts to sign in.
 
 
-class _UnknownAttributes(logging.Handler):
+class _UnknownAttributes(logging.Filter):
     """Collects what templates look up in vain on the project's own objects. Django only logs that."""
 
     def __init__(self):
         super().__init__()
         self.found = set()
 
-    def emit(self, record):
+    def filter(self, record):
         error = record.exc_info and record.exc_info[1]
         if isinstance(error, VariableDoesNotExist) and len(error.params) == 2:
             name, owner = error.params
             if type(owner).__module__.startswith(("measnet_pt.rounds", "measnet_pt.accounts")):
                 self.found.add(f"{record.args[1]}: {type(owner).__name__} has no `{name}`")
+        return False  # Else pytest would keep the message, which prints the template's whole context.
 
 
 @pytest.fixture(autouse=True)
 def unknown_attributes(monkeypatch):
     """Fail a test in which a template asks for an attribute that is not there, as after a rename."""
-    logger, handler = logging.getLogger("django.template"), _UnknownAttributes()
-    monkeypatch.setattr(logger, "handlers", [handler])
-    monkeypatch.setattr(logger, "propagate", False)
+    logger, unknown = logging.getLogger("django.template"), _UnknownAttributes()
+    monkeypatch.setattr(logger, "filters", [unknown])
     logger.setLevel(logging.DEBUG)
-    yield handler.found
+    yield unknown.found
     logger.setLevel(logging.NOTSET)
-    assert not handler.found
+    assert not unknown.found
 
 
 @pytest.fixture
