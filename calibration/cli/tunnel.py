@@ -112,3 +112,5 @@ def print_calibration(result: TunnelCalibration, budget_steps: list[str]) -> Non
             f"Budget of step {steps[place]}, at {result.points[place].speed:.1f} m/s", rows.columns, rows.rows
         )
         print(tables.budget_in_words(result, place))
+    for sentence in tables.limits_of_uncertainty(result):
+        print(sentence)

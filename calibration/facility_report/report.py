@@ -136,3 +136,6 @@ def _uncertainty(facts: FacilityFacts) -> Iterator[pdf.Block]:
     yield pdf.note(
         "Each calibration adds its own type A terms, its zero correction, and its anemometer's blockage."
     )
+    if facts.facility.capability:
+        capability = settings_tables.capability_rows(facts.facility)
+        yield pdf.table(capability.columns, capability.rows)

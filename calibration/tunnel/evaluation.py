@@ -12,6 +12,7 @@ from calibration.polynomial import PolynomialFit, fit_polynomial
 from calibration.regression import LineFit, fit_line
 from calibration.tunnel.budget import propagate
 from calibration.tunnel.budget_gaps import budget_gaps
+from calibration.tunnel.capability import floor_at
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.measurement import Measurement, measure
 from calibration.tunnel.model import Model
@@ -53,6 +54,9 @@ def calibrate(
     if trials:
         u_linear = propagate(model, result.fit.slope).u_deviation
         result = replace(result, monte_carlo=simulate(model, result.fit.slope, u_linear, trials, seed))
+    if scope := facility.capability:
+        points = (replace(point, U_capability=floor_at(scope, point.speed)) for point in result.points)
+        result = replace(result, points=tuple(points))
     result = replace(result, budget_gaps=budget_gaps(measurement))
     findings = tuple(run_findings(measurement, result))
     return replace(result, checks=check_run(measurement, result), findings=findings)

@@ -10,6 +10,7 @@ import numpy as np
 
 from calibration.settings_model import Settings
 from calibration.tunnel.budget_terms import MAX_TUBES, Correlation, Term, correlation_matrix
+from calibration.tunnel.capability import Capability, scope_faults
 from calibration.tunnel.transducers import Transducer
 
 MAX_TERMS = 100
@@ -119,6 +120,8 @@ class Facility(Settings):
     """The units of those columns whose headings state none."""
     column_map: tuple[ColumnMap, ...] = ()
     """Further sets of columns and units. A run is read by the one whose headings its file has."""
+    capability: tuple[Capability, ...] = ()
+    """The accredited capability (CMC), by range of speed."""
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
         """Yield (field, cause) for terms, transducers and correlations that cannot hold together."""
@@ -138,6 +141,7 @@ class Facility(Settings):
         if len({each.column for each in self.transducer}) < len(self.transducer):
             yield "transducer", "A column has two calibrations. Keep one."
         yield from self._correlation_faults(names)
+        yield from (("capability", cause) for cause in scope_faults(self.capability))
 
     def _correlation_faults(self, names: list[str]) -> Iterator[tuple[str, str]]:
         unknown = [name for each in self.correlation for name in each.between if name not in names]

@@ -41,6 +41,8 @@ class Point:
     temperature_c: float
     pressure_hpa: float
     humidity_percent: float
+    U_capability: float | None = None
+    """The accredited capability (CMC) at this speed, in m/s. Neither `U` nor `U_speed` is below it."""
 
     @property
     def U(self) -> float:
@@ -48,12 +50,17 @@ class Point:
 
         It includes the test sensor's share (version 3, F.6).
         """
-        return COVERAGE_FACTOR * self.u_deviation
+        return max(COVERAGE_FACTOR * self.u_deviation, self.U_capability or 0.0)
 
     @property
     def U_speed(self) -> float:
         """The expanded uncertainty (k = 2) of the reference speed, in m/s."""
-        return COVERAGE_FACTOR * self.u_speed
+        return max(COVERAGE_FACTOR * self.u_speed, self.U_capability or 0.0)
+
+    @property
+    def is_at_capability(self) -> bool:
+        """Whether the budget gives less than the accredited capability, so that a stated U is raised to it."""
+        return COVERAGE_FACTOR * min(self.u_speed, self.u_deviation) < (self.U_capability or 0.0)
 
     @property
     def U_output(self) -> float:

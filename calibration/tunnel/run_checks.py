@@ -10,10 +10,10 @@ from calibration import display
 from calibration.certificate_checks import MINIMUM_R, TUBE_TOLERANCE_MM
 from calibration.limit_comparison import exceeds, reaches
 from calibration.procedure_requirements import Check
-from calibration.tunnel import sample_checks
+from calibration.tunnel import capability, sample_checks
 from calibration.tunnel.flow import blockage
 from calibration.tunnel.measurement import Measurement
-from calibration.tunnel.result import Point, TunnelCalibration
+from calibration.tunnel.result import COVERAGE_FACTOR, Point, TunnelCalibration
 from calibration.tunnel.sample_checks import RESOLUTION
 
 MAX_UNCERTAINTY = 0.1  # m/s at 10 m/s
@@ -24,7 +24,10 @@ INTERVAL_ALLOWANCE = 0.25  # m/s by which measured speeds may lie further apart 
 
 def check_run(measurement: Measurement, result: TunnelCalibration) -> tuple[Check, ...]:
     """Return each check of a run and its result (version 1, sections 5 to 8; version 3, F.2 a, F.3 and F.4.1)."""
-    return tuple(check(measurement, result) for check in _CHECKS)
+    checks = [check(measurement, result) for check in _CHECKS]
+    if scope := measurement.facility.capability:
+        checks.append(capability.check_range(scope, [point.speed for point in result.points]))
+    return tuple(checks)
 
 
 def _blockage(measurement: Measurement, result: TunnelCalibration) -> Check:
@@ -167,12 +170,14 @@ def _uncertainty(measurement: Measurement, result: TunnelCalibration) -> Check:
             False, "no type B terms", None, "The tunnel's settings have no uncertainty budget."
         )
     speeds, uncertainties = zip(
-        *sorted((point.speed, point.u_deviation) for point in result.points), strict=True
+        *sorted((point.speed, point.U / COVERAGE_FACTOR) for point in result.points), strict=True
     )
     if not speeds[0] <= 10 <= speeds[-1]:
         return check.lacks("The steps do not reach 10 m/s.")
     largest = max(result.budget, key=lambda line: line.share_percent[result.nearest(10)])
     where = f"The largest term is “{largest.name}”."
+    if result.points[result.nearest(10)].is_at_capability:
+        where = "U is raised to the accredited capability (CMC)."
     judged = check.at_most(float(np.interp(10, speeds, uncertainties)), MAX_UNCERTAINTY, 3, "m/s", where)
     if judged.status == "pass" and result.budget_gaps:  # A part of a budget can fail, but cannot pass.
         return judged.lacks(f"The budget has no term for: {', '.join(result.budget_gaps)}.")

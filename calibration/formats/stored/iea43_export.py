@@ -97,6 +97,10 @@ def _notes(record: CalibrationRecord) -> str:
         ("Remarks", about.remarks),
         ("Assumed in the uncertainty", ASSUMED_BLOCKAGE if assumes_blockage(record.result) else ""),
         ("The uncertainty has no separate term for", ", ".join(record.result.budget_gaps)),
+        (
+            "Steps at which the uncertainty is raised to the accredited capability (CMC)",
+            ", ".join(point.step for point in record.result.points_in_range if point.is_at_capability),
+        ),
         ("Covariance of slope and offset", repr(record.result.fit.covariance)),
         (
             "Curve, coefficients from the constant up",

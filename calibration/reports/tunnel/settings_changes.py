@@ -3,6 +3,7 @@
 from typing import Any
 
 from calibration.formats.runs.columns import MAPPABLE
+from calibration.reports.tunnel.settings_tables import capability_in_words
 from calibration.tunnel.budget_terms import QUANTITIES, STATEMENTS, Term
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.transducers import Transducer
@@ -61,6 +62,9 @@ def _in_words(facility: Facility) -> dict[str, str]:
     for each in facility.correlation:
         names = " and ".join(f"“{name}”" for name in sorted(each.between))
         words[f"The correlation of {names}"] = _value(each.coefficient)
+    for line in facility.capability:
+        speeds = f"{_value(line.lowest)} to {_value(line.highest)} m/s"
+        words[f"The accredited capability from {speeds}"] = capability_in_words(line)
     return words | {f"The channel “{MAPPABLE[each.column]}”": _channel(each) for each in facility.transducer}
 
 

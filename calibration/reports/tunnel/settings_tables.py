@@ -9,6 +9,7 @@ from calibration.reports.kit import pdf
 from calibration.reports.kit.rows import Rows
 from calibration.reports.kit.wording import day_in_words
 from calibration.tunnel.budget_terms import QUANTITIES, STATEMENTS, Term
+from calibration.tunnel.capability import Capability
 from calibration.tunnel.facility import Facility, Tunnel
 from calibration.tunnel.record import ReferenceStandard
 from calibration.tunnel.transducers import Transducer
@@ -108,6 +109,25 @@ def transducer_rows(facility: Facility) -> Rows:
         [MAPPABLE[each.column], _figures(each.coefficients), readings(each)] for each in facility.transducer
     ]
     return Rows(["Calibrated channel", "*Coefficients, from the constant up", "Readings"], rows)
+
+
+def capability_in_words(line: Capability) -> str:
+    """Return the uncertainty of one line of the scope of accreditation, as the scope would print it."""
+    parts = [
+        _figures(line.U, " m/s") if line.U else "",
+        _figures(line.U_percent, " %") if line.U_percent else "",
+    ]
+    forms = {"sum": "{} + {}", "quadrature": "√(({})² + ({})²)", "larger": "{} or {}, whichever is larger"}
+    return forms[line.combination].format(*parts) if line.combination and all(parts) else "".join(parts)
+
+
+def capability_rows(facility: Facility) -> Rows:
+    """Return a row for each range of the accredited capability."""
+    rows = [
+        [f"{each.lowest:g} to {each.highest:g} m/s", capability_in_words(each)]
+        for each in facility.capability
+    ]
+    return Rows(["Speed", "*Accredited capability (CMC), k = 2"], rows)
 
 
 def standards_block(standards: Iterable[ReferenceStandard], day: datetime.date) -> pdf.Block:

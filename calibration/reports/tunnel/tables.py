@@ -83,16 +83,21 @@ def point_rows(points: Sequence[Point], fit: LineFit, unit: str) -> Rows:
             [
                 point.step,
                 display.fixed(point.speed, 3),
-                display.uncertainty(point.U_speed),
+                _marked(point.U_speed, point),
                 display.fixed(point.output, decimals),
                 display.uncertainty(point.U_output),
                 display.fixed(point.speed - fit.at(point.output), 3, signed=True),
-                display.uncertainty(point.U),
+                _marked(point.U, point),
                 display.fixed(point.density, 4),
             ]
             for point in points
         ],
     )
+
+
+def _marked(expanded: float, point: Point) -> str:
+    """Round an uncertainty, and mark it where it is the accredited capability rather than the budget's."""
+    return display.uncertainty(expanded) + ("*" if expanded == point.U_capability else "")
 
 
 def ambient_facts(points: Sequence[Point]) -> list[tuple[str, str]]:
@@ -111,12 +116,14 @@ def ambient_facts(points: Sequence[Point]) -> list[tuple[str, str]]:
 
 
 def limits_of_uncertainty(result: TunnelCalibration) -> list[str]:
-    """Return what a reader of U has to know: a sentence on what it assumes, and one on what it lacks."""
+    """Return what a reader of U has to know: what it assumes, what it lacks, and where it is raised."""
     sentences = []
     if assumes_blockage(result):
         sentences.append(f"The blockage ratio is not known. U assumes the largest allowed, {MAX_BLOCKAGE}.")
     if result.budget_gaps:
         sentences.append(f"U has no separate term for: {', '.join(result.budget_gaps)}.")
+    if any(point.is_at_capability for point in result.points):
+        sentences.append("U is raised to the laboratory's accredited capability (CMC) at the steps marked *.")
     return sentences
 
 
@@ -159,7 +166,8 @@ def budget_in_words(result: TunnelCalibration, place: int) -> str:
     words = (
         f"Combined standard uncertainty: {display.uncertainty(point.u_speed)} m/s for the reference speed, and "
         f"{display.uncertainty(point.u_deviation)} m/s with the test sensor's. U (k = 2) is "
-        f"{display.uncertainty(point.U)} m/s."
+        f"{display.uncertainty(point.U)} m/s"
+        + (", raised to the accredited capability (CMC)." if point.U_capability == point.U else ".")
     )
     if simulation:
         found = simulation.points[place]

@@ -35,6 +35,8 @@ def calibration_workbook(record: CalibrationRecord) -> bytes:
         "pressure_hpa": "Air pressure [hPa]",
         "humidity_percent": "Relative humidity [%]",
     }
+    if record.facility.capability:
+        columns["U_capability"] = "Accredited capability, CMC [m/s]"
     points = ([getattr(point, name) for name in columns] for point in result.points)
     sheets.add_list(workbook, "Points", list(columns.values()), points)
     budget: Iterator[list[sheets.Content]] = (

@@ -193,6 +193,21 @@ class TransducerForm(Form):
         return values if "column" in values else None
 
 
+class CapabilityForm(Form):
+    lowest = _number("From, m/s")
+    highest = _number("To, m/s")
+    U = _number("U (k = 2), m/s")
+    U_percent = _number("U, % of the speed")
+    combination = _choice(
+        "If both are stated",
+        {"": "–", "sum": "They add", "quadrature": "Their squares add", "larger": "The larger counts"},
+    )
+
+    def capability(self) -> dict[str, Any] | None:
+        values = _given(self.cleaned_data)
+        return values if values.keys() - {"combination"} else None
+
+
 def _given(values: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value not in (None, "")}
 
@@ -207,11 +222,14 @@ class FacilityForms:
         self.transducers = _rows(
             TransducerForm, "transducer", data, list(map(vars, facility.transducer)), 1, min(more, 1)
         )
+        self.capabilities = _rows(
+            CapabilityForm, "capability", data, list(map(vars, facility.capability)), 2, min(more, 1)
+        )
 
     def is_valid(self) -> bool:
         return not [
             form
-            for form in (self.tunnel, *self.terms, *self.correlations, *self.transducers)
+            for form in (self.tunnel, *self.terms, *self.correlations, *self.transducers, *self.capabilities)
             if not form.is_valid()
         ]
 
@@ -221,6 +239,7 @@ class FacilityForms:
             "uncertainty": [(form, term) for form in self.terms if (term := form.term())],
             "correlation": [(form, pair) for form in self.correlations if (pair := form.correlation())],
             "transducer": [(form, each) for form in self.transducers if (each := form.transducer())],
+            "capability": [(form, each) for form in self.capabilities if (each := form.capability())],
         }
         tunnel = {
             name: value.replace("\r\n", "\n") if isinstance(value, str) else value  # As browsers end lines.

@@ -55,6 +55,7 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
             "facts": settings_tables.tunnel_facts(shown.facility.tunnel),
             "terms": settings_tables.term_rows(shown.facility),
             "transducers": settings_tables.transducer_rows(shown.facility),
+            "capability": settings_tables.capability_rows(shown.facility),
             "change": SettingsChange.made_by(page.workspace, shown),
         }
     return page.show(

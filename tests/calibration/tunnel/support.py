@@ -27,8 +27,8 @@ def steps(*speeds, **options):
     return [step(speed, **options) for speed in speeds or (4, 10, 16)]
 
 
-def result_of(steps, *, tunnel=None, terms=(), setup=None, run=None, **options):
+def result_of(steps, *, tunnel=None, terms=(), capability=(), setup=None, run=None, **options):
     """`tunnel`, `setup` and `run` are the keywords of those classes."""
-    facility = Facility(tunnel=Tunnel(**tunnel or {}), uncertainty=tuple(terms))
+    facility = Facility(tunnel=Tunnel(**tunnel or {}), uncertainty=tuple(terms), capability=tuple(capability))
     recorded = Run(steps=tuple(steps), **{"output_unit": "Hz"} | (run or {}))
     return calibrate(recorded, facility, Setup(**setup or {}), **{"trials": 0} | options)

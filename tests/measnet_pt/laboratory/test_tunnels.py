@@ -46,7 +46,7 @@ def as_shown(response):
     parts = response.context["parts"]
     fields = [
         field
-        for form in (parts.tunnel, *parts.terms, *parts.correlations, *parts.transducers)
+        for form in (parts.tunnel, *parts.terms, *parts.correlations, *parts.transducers, *parts.capabilities)
         for field in form
     ]
     return {field.html_name: "" if field.value() is None else str(field.value()) for field in fields}
@@ -109,3 +109,18 @@ def test_an_unknown_header_leads_to_the_picker_and_back_with_the_file_kept(shop)
 
     tunnels.map_columns(user=shop.head, pk=shop.tunnel.pk, columns={}, units={})
     assert browser.post(f"/laboratory/calibrations/{calibration.pk}/update/").status_code == 302
+
+
+def test_a_capability_typed_into_the_settings_raises_u_on_later_certificates(shop, settings_page):
+    row = {"capability0__lowest": "4", "capability0__highest": "16", "capability0__U": "0,15"}
+    assert "how the two parts combine" in settings_page(**row, capability0__U_percent="1").text
+    assert (
+        "The accredited capability from 4 to 16 m/s is added: 0.15 m/s"
+        in settings_page(**row, preview="").text
+    )
+    assert settings_page(**row).status_code == 302
+    calibration = Calibration.objects.get(pk=shop.perform())
+    assert {point.U for point in calibration.record.result.points if point.speed < 11} == {0.15}
+    page = shop.world.browser("lab").get(f"/laboratory/calibrations/{calibration.pk}/").text
+    assert "0.15*" in page
+    assert "accredited capability (CMC) at the steps marked *" in page
