@@ -7,7 +7,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
     dependencies = [
         ("accounts", "0005_succession_and_email_change"),
-        ("laboratory", "0007_order_intake"),
+        ("laboratory", "0008_earlier_runs"),
         ("records", "0002_sequence"),
     ]
 
