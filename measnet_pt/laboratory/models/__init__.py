@@ -16,6 +16,7 @@ from measnet_pt.laboratory.models.registers import (
     RegisterEntry,
     SignalUnit,
 )
+from measnet_pt.laboratory.models.signing_keys import SigningKey
 from measnet_pt.laboratory.models.studies import StudyRecord
 from measnet_pt.laboratory.models.tunnels import ColumnMapping, Modification, TunnelSettings
 
@@ -41,6 +42,7 @@ __all__ = [
     "OwnLanguage",
     "RegisterEntry",
     "SignalUnit",
+    "SigningKey",
     "State",
     "StudyRecord",
     "TunnelSettings",
