@@ -7,6 +7,14 @@ from measnet_pt.laboratory.models.details import Laboratory
 from measnet_pt.laboratory.models.facility_reports import FacilityReport
 from measnet_pt.laboratory.models.languages import OwnLanguage
 from measnet_pt.laboratory.models.marks import Mark
+from measnet_pt.laboratory.models.nonconformities import (
+    Cause,
+    Disposition,
+    Failure,
+    Nonconformity,
+    NonconformityClosure,
+    NonconformityDecision,
+)
 from measnet_pt.laboratory.models.orders import Order, OrderItem
 from measnet_pt.laboratory.models.registers import (
     Anemometer,
@@ -26,17 +34,23 @@ __all__ = [
     "AnalysisInput",
     "Anemometer",
     "Calibration",
+    "Cause",
     "ColumnMapping",
     "ControlRecord",
     "ControlSeries",
     "Customer",
+    "Disposition",
     "FacilityReport",
+    "Failure",
     "Instrument",
     "InstrumentCertificate",
     "IssuedCertificate",
     "Laboratory",
     "Mark",
     "Modification",
+    "Nonconformity",
+    "NonconformityClosure",
+    "NonconformityDecision",
     "Order",
     "OrderItem",
     "OwnLanguage",
