@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from drf_spectacular.types import OpenApiTypes
 from rest_framework import exceptions, parsers, serializers, views
@@ -28,7 +28,9 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 PDF = "application/pdf"
 SVG = "image/svg+xml"
 BYTES = "application/octet-stream"
+ZIP = "application/zip"
 _LONGEST_NAME = 310
+_SENT_WHOLE = 2**20
 
 
 class Paging(PageNumberPagination):
@@ -178,6 +180,23 @@ def download(content: bytes, name: str, media_type: str = BYTES) -> HttpResponse
     """Always as an attachment: an uploaded file must never run in the site's origin."""
     disposition = content_disposition_header(as_attachment=True, filename=name)
     return HttpResponse(content, content_type=media_type, headers={"Content-Disposition": disposition})
+
+
+def streamed_download(pieces: Iterator[bytes], name: str, media_type: str) -> HttpResponseBase:
+    """Send a file while it is being made. A small one goes whole, with its length."""
+    start = bytearray()
+    for piece in pieces:
+        start += piece
+        if len(start) > _SENT_WHOLE:
+            break
+    else:
+        return download(bytes(start), name, media_type)
+
+    def content() -> Iterator[bytes]:
+        yield bytes(start)
+        yield from pieces
+
+    return StreamingHttpResponse(content(), headers=download(b"", name, media_type).headers)
 
 
 def explain_refusal(error: Exception, context: dict[str, Any]) -> Response | None:

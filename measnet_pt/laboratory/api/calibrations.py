@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
@@ -38,7 +38,7 @@ from measnet_pt.laboratory.services import calibrations
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import files
 from measnet_pt.rounds.models import Stage
-from measnet_pt.web.api import BYTES, SVG, XLSX, Day, ModelFields, binary, download
+from measnet_pt.web.api import BYTES, SVG, XLSX, Day, ModelFields, binary, download, streamed_download
 
 
 class FilterSerializer(SearchSerializer):
@@ -228,10 +228,10 @@ class Calibrations(CalibrationEndpoint):
 
 class Export(WorkspaceEndpoint):
     @extend_schema(parameters=[FilterSerializer], responses=binary(XLSX))
-    def get(self, request: Request) -> HttpResponse:
+    def get(self, request: Request) -> HttpResponseBase:
         """Download the list of calibrations as a workbook."""
         found = self.workspace.calibrations(**self.query(FilterSerializer))
-        return download(calibrations_workbook(self.workspace, found), "calibrations.xlsx", XLSX)
+        return streamed_download(calibrations_workbook(self.workspace, found), "calibrations.xlsx", XLSX)
 
 
 class OneCalibration(CalibrationEndpoint):

@@ -1,6 +1,6 @@
 """The quality control anemometer, its runs and their chart."""
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -25,7 +25,7 @@ from measnet_pt.laboratory.models import (
 )
 from measnet_pt.laboratory.services import control_runs
 from measnet_pt.records import files
-from measnet_pt.web.api import BYTES, SVG, XLSX, Day, ModelFields, binary, download
+from measnet_pt.web.api import BYTES, SVG, XLSX, Day, ModelFields, binary, download, streamed_download
 from measnet_pt.web.picker import PickedColumns
 
 
@@ -113,9 +113,9 @@ class ControlPlot(ChartEndpoint):
 
 class ControlExport(ChartEndpoint):
     @extend_schema(parameters=[SeriesChoiceSerializer], responses=binary(XLSX))
-    def get(self, request: Request, pk: int) -> HttpResponse:
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
         """Download the control runs that count as a workbook."""
-        return download(control_runs_workbook(self.chart), "control-runs.xlsx", XLSX)
+        return streamed_download(control_runs_workbook(self.chart), "control-runs.xlsx", XLSX)
 
 
 class ControlRuns(ChartEndpoint):

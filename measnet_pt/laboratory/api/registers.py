@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpResponse, HttpResponseBase
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -26,7 +26,7 @@ from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS, REGISTERS,
 from measnet_pt.laboratory.services import registers
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
 from measnet_pt.records import files
-from measnet_pt.web.api import BYTES, SVG, XLSX, ModelFields, binary, download
+from measnet_pt.web.api import BYTES, SVG, XLSX, ModelFields, binary, download, streamed_download
 
 
 def serializer_of(register: Register) -> type[ModelFields]:
@@ -81,11 +81,11 @@ def _routes_of(register: Register) -> list[URLPattern]:
 
     class Export(WorkspaceEndpoint):
         @extend_schema(parameters=[SearchSerializer], responses=binary(XLSX))
-        def get(self, request: Request) -> HttpResponse:
+        def get(self, request: Request) -> HttpResponseBase:
             """Download the register as a workbook."""
             found = self.workspace.entries(register, self.query(SearchSerializer)["q"])
             content = register_workbook(register, found, self.workspace.today)
-            return download(content, f"{register.plural}.xlsx", XLSX)
+            return streamed_download(content, f"{register.plural}.xlsx", XLSX)
 
     class Entry(WorkspaceEndpoint):
         serializer_class = serializer

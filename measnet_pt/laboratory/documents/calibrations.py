@@ -1,7 +1,7 @@
 """A calibration's PDFs, workbook, photo and plots, and the workbook that lists calibrations."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import QuerySet
@@ -101,6 +101,6 @@ def samples_plot(workflow: CalibrationWorkflow) -> bytes:
     )
 
 
-def calibrations_workbook(workspace: Workspace, calibrations: QuerySet[Calibration]) -> bytes:
+def calibrations_workbook(workspace: Workspace, calibrations: QuerySet[Calibration]) -> Iterator[bytes]:
     dated = calibrations.annotate(printed_date=DATE_OF_ISSUE)
     return list_workbook("Calibrations", _exported_columns(workspace), dated)

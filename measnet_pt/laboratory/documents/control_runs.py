@@ -1,12 +1,13 @@
 """The workbook of a series of control runs."""
 
 import datetime
+from collections.abc import Iterator
 
 from measnet_pt.laboratory.control_charts import SeriesChart
 from measnet_pt.laboratory.documents.lists import list_workbook
 
 
-def control_runs_workbook(chart: SeriesChart, since: datetime.date | None = None) -> bytes:
+def control_runs_workbook(chart: SeriesChart, since: datetime.date | None = None) -> Iterator[bytes]:
     """Return a workbook of the runs that count, which can be read back.
 
     With `since`, it has only the later runs and no outcomes, as a study takes them.

@@ -1,7 +1,7 @@
 """The workbooks of the registers, and an anemometer's drift plot."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.http import Http404
@@ -22,5 +22,5 @@ def drift_plot(history: list[PastCalibration]) -> bytes:
     return plots.drift_plot([each.calibration.date for each in history], changes, DEFAULT_DRIFT_LIMIT)
 
 
-def register_workbook(register: Register, entries: Iterable[Any], today: datetime.date) -> bytes:
+def register_workbook(register: Register, entries: Iterable[Any], today: datetime.date) -> Iterator[bytes]:
     return list_workbook(register.plural.capitalize(), register.columns_on(today), entries)

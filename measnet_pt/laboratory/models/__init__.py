@@ -3,6 +3,12 @@ from measnet_pt.laboratory.models.analyses import Analysis, AnalysisInput
 from measnet_pt.laboratory.models.calibrations import Calibration, State
 from measnet_pt.laboratory.models.certificates import IssuedCertificate
 from measnet_pt.laboratory.models.control_runs import ControlRecord, ControlSeries
+from measnet_pt.laboratory.models.deliveries import (
+    CustomerNotice,
+    DeliveredCertificate,
+    Delivery,
+    DeliveryFetch,
+)
 from measnet_pt.laboratory.models.details import Laboratory
 from measnet_pt.laboratory.models.facility_reports import FacilityReport
 from measnet_pt.laboratory.models.languages import OwnLanguage
@@ -39,6 +45,10 @@ __all__ = [
     "ControlRecord",
     "ControlSeries",
     "Customer",
+    "CustomerNotice",
+    "DeliveredCertificate",
+    "Delivery",
+    "DeliveryFetch",
     "Disposition",
     "FacilityReport",
     "Failure",

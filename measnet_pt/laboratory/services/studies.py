@@ -86,7 +86,7 @@ def _control_runs(qualification: TunnelQualification | None, since: datetime.dat
         raise ValidationError(
             {"file": f"Choose a file{f', or add control runs{later} first' if qualification else ''}."}
         )
-    return Upload("control-runs.xlsx", control_runs_workbook(qualification.chart, since))
+    return Upload("control-runs.xlsx", b"".join(control_runs_workbook(qualification.chart, since)))
 
 
 @transaction.atomic
