@@ -30,6 +30,7 @@ from measnet_pt.laboratory.models.registers import (
     RegisterEntry,
     SignalUnit,
 )
+from measnet_pt.laboratory.models.selections import Selection, SelectionEntry
 from measnet_pt.laboratory.models.signing_keys import SigningKey
 from measnet_pt.laboratory.models.studies import StudyRecord
 from measnet_pt.laboratory.models.tunnels import ColumnMapping, Modification, TunnelSettings
@@ -65,6 +66,8 @@ __all__ = [
     "OrderItem",
     "OwnLanguage",
     "RegisterEntry",
+    "Selection",
+    "SelectionEntry",
     "SignalUnit",
     "SigningKey",
     "State",
