@@ -75,7 +75,7 @@ class Kind(Generic[Result]):
 
     def plot(self, result: Result) -> bytes:
         """Return the result's plot as SVG."""
-        return plot_svg(lambda figure: self.draw(result, figure))
+        return plot_svg(self.draw, result)
 
     def checked_options(self, options: Mapping[str, Any]) -> dict[str, Any]:
         """Return the options with the defaults filled in. Each fault names its option as its column."""

@@ -18,12 +18,12 @@ MAX_PANELS = 4
 
 
 @as_svg
-def plot_svg(draw: Callable[["Figure"], None]) -> "Figure":
-    """Return what `draw` draws as SVG, with a legend, and with a note on each panel that stays empty."""
+def plot_svg(draw: Callable[[Any, "Figure"], None], result: Any) -> "Figure":
+    """Return what `draw` draws of a result as SVG, with a legend, and with a note on each panel that stays empty."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(WIDTH, 3.3))
-    draw(figure)
+    draw(result, figure)
     for axes in figure.axes:
         if not (axes.lines or axes.collections or axes.containers):
             axes.text(0.5, 0.5, "Not enough data", ha="center", transform=axes.transAxes)

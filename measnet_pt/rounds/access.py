@@ -244,7 +244,11 @@ def access_to(user: User, round_id: int) -> Access:
     if link := link_of(user):
         linked = get_object_or_404(Round.objects.filter(pk=link.round_id), pk=round_id)
         return Access(user, linked, coordinates=False, takes_part=True)
-    round: Any = get_object_or_404(rounds_for(user), pk=round_id)
+    # Every request asks this. Joining the deputy and the nominators would cost more than their rare queries.
+    rounds = rounds_for(user).select_related(None)
+    round: Any = get_object_or_404(
+        rounds.select_related("coordinator__institution", "providing_laboratory"), pk=round_id
+    )
     return Access(user, round, round.coordinates, round.takes_part)
 
 

@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec
 
+from calibration.reports.kit.plot_cache import kept_or_drawn
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -35,9 +37,11 @@ P = ParamSpec("P")
 
 
 def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
-    """Turn a function that makes a figure into one that returns it as SVG, in the shared style."""
+    """Turn a function that makes a figure into one that returns it as SVG, in the shared style.
 
-    @wraps(draw)
+    The figure must depend on the arguments alone, because it is kept for the next call with equal ones.
+    """
+
     def render(*args: P.args, **kwargs: P.kwargs) -> bytes:
         import matplotlib
 
@@ -47,7 +51,12 @@ def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
             draw(*args, **kwargs).savefig(out, format="svg", metadata={"Date": None, "Creator": None})
             return out.getvalue()
 
-    return render
+    @wraps(draw)
+    def render_once(*args: P.args, **kwargs: P.kwargs) -> bytes:
+        source = draw.__module__, draw.__qualname__, args, kwargs
+        return kept_or_drawn(source, lambda: render(*args, **kwargs))
+
+    return render_once
 
 
 def draw_limits(span: Callable[..., object], line: Callable[..., object], limit: float) -> None:
