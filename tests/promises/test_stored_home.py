@@ -1,8 +1,10 @@
-"""The home folder of the first release's demo, on SQLite, upgraded as an operator would."""
+"""The home folder of each release's demo, on SQLite, upgraded as an operator would."""
 
 import shutil
 import sqlite3
 from contextlib import closing
+
+import pytest
 
 from tests.support import DATA, environment, run
 
@@ -23,6 +25,9 @@ for name, path in visits:
     browser.force_login(User.objects.get(username=name))
     statuses.add(browser.get(path).status_code)
 print("statuses", statuses)
+checked = Calibration.objects.get(state="checked")
+browser.post(f"/laboratory/calibrations/{checked.pk}/approve/", {"accept_findings": "on", "version": checked.version})
+print("checked one", Calibration.objects.get(pk=checked.pk).state)
 """
 
 
@@ -38,8 +43,9 @@ def own_rows(home):
         }
 
 
-def test_it_loses_no_row_passes_the_audit_and_runs_the_task_that_was_queued(tmp_path):
-    shutil.unpack_archive(DATA / "release-1" / "home.zip", tmp_path)
+@pytest.mark.parametrize("release", ["release-1", "release-2"])
+def test_it_loses_no_row_passes_the_audit_and_runs_the_task_that_was_queued(tmp_path, release):
+    shutil.unpack_archive(DATA / release / "home.zip", tmp_path)
     env, before = environment(tmp_path), own_rows(tmp_path)
     assert len(before["rounds_submission"]) > 40
 
@@ -52,3 +58,4 @@ def test_it_loses_no_row_passes_the_audit_and_runs_the_task_that_was_queued(tmp_
 
     visit = run("measnet-pt", "shell", "-c", VISIT, env=env)
     assert ("analysis done" in visit.stdout, "statuses {200}" in visit.stdout) == (True, True), visit.stderr
+    assert "checked one issued" in visit.stdout
