@@ -14,7 +14,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from filelock import FileLock, Timeout
 
-from measnet_pt.laboratory.services import analyses, analysis_task
+from measnet_pt.laboratory.services import analyses, analysis_task, order_uploads
 from measnet_pt.records import mail
 from measnet_pt.records.tasks import TaskName
 from measnet_pt.rounds import circulation_notices, notices, plan_notices
@@ -25,6 +25,7 @@ CHORES_SECONDS = 300
 TASKS: dict[str, Callable[[int], None]] = {
     TaskName.MAIL: mail.deliver,
     TaskName.ANALYSIS: analysis_task.run_analysis,
+    TaskName.ORDER_UPLOAD: order_uploads.work_off,
 }
 """The function for each name that is stored in the queue. It takes the id of its record."""
 
@@ -76,6 +77,7 @@ def recover() -> None:
             continue
     mail.requeue_stranded()
     analyses.requeue_stranded()
+    order_uploads.requeue_stranded()
 
 
 def do_chores() -> None:

@@ -17,6 +17,7 @@ from calibration.tunnel.facility import Facility
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard
 from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import WindTunnel
+from measnet_pt.laboratory import order_values
 from measnet_pt.laboratory.models import Anemometer, Calibration, Instrument
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import INSTRUMENTS, certificate_on, in_service
@@ -132,6 +133,7 @@ def evaluate(
     findings = [
         *_findings_on_standards(record, calibration),
         *reading.against(calibration.anemometer.serial_number, calibration.date),
+        *order_values.findings_on_zeros(calibration, reading.serial_number),
         *reading.findings,
         *result.findings,
     ]

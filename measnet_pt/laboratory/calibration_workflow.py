@@ -14,7 +14,7 @@ from calibration.procedure_requirements import Check
 from calibration.tunnel.budget_gaps import hides_gaps
 from calibration.tunnel.record import CalibrationRecord, Signature
 from calibration.tunnel.record_checks import with_record_checks
-from measnet_pt.laboratory import calibration_results, tunnel_checks
+from measnet_pt.laboratory import calibration_results, order_values, tunnel_checks
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
@@ -25,7 +25,7 @@ from measnet_pt.rounds.queries.cases import cases_for
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.queries.submissions import SeenSlot
 
-LIVE_FINDINGS = ("settings", "proficiency_test", *tunnel_checks.CODES)
+LIVE_FINDINGS = ("settings", "order", "proficiency_test", *tunnel_checks.CODES)
 """These follow the laboratory's records until the certificate is issued."""
 
 
@@ -99,6 +99,7 @@ class CalibrationWorkflow:
         if self.calibration.in_progress:  # At the issue they are stored with the others.
             found[:0] = (
                 *calibration_results.findings_on_settings(self.workspace, self.calibration),
+                *order_values.findings_on(self.calibration),
                 *self._findings_on_corrective_actions(),
                 *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
             )
@@ -122,12 +123,13 @@ class CalibrationWorkflow:
 
     @cached_property
     def outdated(self) -> bool:
-        """Whether the customer, anemometer, instruments, tunnel or laboratory have changed since it was computed."""
+        """Whether its order, customer, anemometer, instruments, tunnel or laboratory have changed since."""
         try:
             return self.calibration.in_progress and (
                 calibration_results.inputs_of(self.workspace, self.calibration)
                 != calibration_results.CalibrationInputs.kept_in(self.record)
                 or self.calibration.tunnel.name != self.record.facility.tunnel.name
+                or order_values.is_behind(self.calibration)
                 or hides_gaps(self.record.facility, self.record.result)
             )
         except ValidationError:

@@ -30,6 +30,7 @@ from measnet_pt.laboratory.models import (
     IssuedCertificate,
     Laboratory,
     Order,
+    OrderItem,
     State,
     StudyRecord,
     TunnelSettings,
@@ -180,7 +181,13 @@ class Workspace:
         found = Calibration.objects.filter(
             **self._own, **{_FILTERS[name]: value for name, value in filters.items() if value}
         ).select_related(
-            "tunnel", "anemometer", "customer", "performed_by", "checked_by", "certificate__approved_by"
+            "tunnel",
+            "anemometer",
+            "customer",
+            "item",
+            "performed_by",
+            "checked_by",
+            "certificate__approved_by",
         )
         for word in _words(q):
             having = self._calibrations_with(word)
@@ -212,8 +219,16 @@ class Workspace:
     def calibration(self, pk: int) -> Calibration:
         return get_object_or_404(self.calibrations().defer(None), pk=pk)
 
-    def orders(self) -> QuerySet[Order]:
-        return Order.objects.filter(**self._own).select_related("customer")
+    def orders(self, q: str = "") -> QuerySet[Order]:
+        """Return the orders that have each word in their reference, their customer or a serial number."""
+        found = Order.objects.filter(**self._own).select_related("customer")
+        for word in _words(q):
+            numbered = Anemometer.objects.filter(**self._own, serial_number__icontains=word)
+            holding = OrderItem.objects.filter(anemometer__in=numbered).values("order")
+            found = found.filter(
+                Q(reference__icontains=word) | Q(customer__name__icontains=word) | Q(pk__in=holding)
+            )
+        return found
 
     def order(self, pk: int) -> Order:
         return get_object_or_404(self.orders(), pk=pk)

@@ -17,6 +17,7 @@ class TaskName(StrEnum):
 
     MAIL = "measnet_pt.records.mail.deliver"
     ANALYSIS = "measnet_pt.laboratory.services.analysing.work_on"
+    ORDER_UPLOAD = "order_upload"
 
 
 def enqueue(

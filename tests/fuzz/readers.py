@@ -23,6 +23,7 @@ from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.field_campaigns import field_document, read_result, run_campaign
 from calibration.formats.files import pictures
 from calibration.formats.loggers.tables import read_boom, read_periods
+from calibration.formats.order_items import read_items
 from calibration.formats.planning.anemometers import read_anemometers
 from calibration.formats.planning.network import read_network
 from calibration.formats.rotors.example import example_files
@@ -209,6 +210,7 @@ def loggers():
 def planning_tables():
     yield from forms(read_network, *examples_on("planning-files.md", "csv")[:1])
     yield from forms(read_anemometers, *examples_on("planning-files.md", "csv")[1:])
+    yield from forms(read_items, "Serial number,Type,Condition\n0123,Cup 46,New\n", "0123\n0124;Dented\n")
 
 
 def field_tables():

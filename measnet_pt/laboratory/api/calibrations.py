@@ -41,7 +41,14 @@ from measnet_pt.rounds.models import Stage
 from measnet_pt.web.api import BYTES, SVG, XLSX, Day, ModelFields, binary, download, streamed_download
 
 
+def _order_id(help_text: str = "", **options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(
+        required=False, allow_null=True, min_value=1, max_value=2**62, help_text=help_text, **options
+    )
+
+
 class FilterSerializer(SearchSerializer):
+    order_id = _order_id(source="order")
     state = serializers.ChoiceField(State.choices, required=False, allow_blank=True)
     tunnel = serializers.IntegerField(required=False, allow_null=True, min_value=1, max_value=2**62)
     customer = serializers.IntegerField(required=False, allow_null=True, min_value=1, max_value=2**62)
@@ -52,6 +59,7 @@ class FilterSerializer(SearchSerializer):
 
 class CalibrationSerializer(ModelFields):
     failed_checks = serializers.SerializerMethodField()
+    order_id = serializers.IntegerField(source="item.order_id", allow_null=True)
     serial_number = serializers.CharField(source="anemometer.serial_number")
     number = serializers.CharField(source="issued.number", allow_null=True)
     revision = serializers.IntegerField(source="issued.revision", allow_null=True)
@@ -70,6 +78,7 @@ class CalibrationSerializer(ModelFields):
                 "revision",
                 "tunnel",
                 "serial_number",
+                "order_id",
                 *calibrations.EDITABLE,
             ),
             *("slope", "offset", "output_unit", "failed_checks", "exclusions", "original_name"),
@@ -143,6 +152,7 @@ class RunSerializer(ModelFields):
         required=False,
         help_text="Needed unless the file names one on your list.",
     )
+    order_id = _order_id("The order that it joins. By default the one that waits for its anemometer, if any.")
     as_pattern = serializers.BooleanField(
         default=False,
         help_text="The file names its anemometer. If that is new, add it as a copy of `anemometer`.",
@@ -161,6 +171,7 @@ class RunSerializer(ModelFields):
             "tunnel",
             "anemometer",
             "as_pattern",
+            "order_id",
             "date",
             "photo",
             "exclude",
@@ -176,11 +187,12 @@ class VersionSerializer(PlainSerializer):
 
 
 class CalibrationChangeSerializer(VersionSerializer, ModelFields):
+    order_id = _order_id("The order that it joins. With null it leaves its order.")
     photo = UploadField(required=False)
 
     class Meta:
         model = Calibration
-        fields = [*calibrations.EDITABLE, "photo", "version"]
+        fields = [*calibrations.EDITABLE, "order_id", "photo", "version"]
 
 
 class TunnelStepSerializer(PlainSerializer):

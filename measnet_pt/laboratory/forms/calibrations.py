@@ -10,6 +10,7 @@ from measnet_pt.laboratory.models import (
     Anemometer,
     Calibration,
     Customer,
+    Order,
     State,
 )
 from measnet_pt.laboratory.services import calibrations
@@ -18,6 +19,20 @@ from measnet_pt.web.forms import DateField, Form, LongText
 
 _MOUNTING = ("tube_diameter_mm", "misalignment_deg", "run_in_minutes", "converter")
 _IN_WORDS = ("mounting", "orientation", "configuration", "remarks")
+
+
+class OrderField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    """Gives the id of an order."""
+
+    def __init__(self, empty_label: str) -> None:
+        orders = Order.objects.select_related("customer")
+        super().__init__(orders, required=False, label="Part of the order", empty_label=empty_label)
+
+    def label_from_instance(self, obj: Order) -> str:
+        return f"{obj.reference}, {obj.customer}"
+
+    def clean(self, value: Any) -> Any:
+        return getattr(super().clean(value), "pk", None)
 
 
 class FilterForm(Form):
@@ -33,7 +48,7 @@ class UploadForm(Form):
     model = Calibration
     model_fields = calibrations.DETAILS
     sections = {
-        "Run": ("runs", "tunnel", "anemometer", "as_pattern", "date", "customer", "order"),
+        "Run": ("runs", "tunnel", "anemometer", "as_pattern", "date", "order_id", "customer", "order"),
         "Set-up": (*_MOUNTING, "photo"),
         "On the certificate, if they apply": _IN_WORDS,
         "Steps to leave out": ("exclude", "reason"),
@@ -52,6 +67,7 @@ class UploadForm(Form):
         empty_label="The one that each file names",
         help_text="A file names it by a line “Serial number” above its table, or by the start of its file name.",
     )
+    order_id = OrderField("The one that waits for this anemometer, if any")
     as_pattern = forms.BooleanField(
         required=False,
         label="Each file names its own anemometer. Add those that are new as copies of the one chosen",
@@ -87,10 +103,19 @@ class EditForm(VersionedForm):
     model = Calibration
     model_fields = calibrations.EDITABLE
     sections = {
-        "Run": ("anemometer", "date", "settings", "customer", "order"),
+        "Run": ("anemometer", "date", "settings", "order_id", "customer", "order"),
         "Set-up": _MOUNTING,
         "On the certificate, if they apply": _IN_WORDS,
     }
+
+    order_id = OrderField("None")
+
+    def entered(self) -> dict[str, Any]:
+        """A request that says nothing of the order leaves the calibration in it."""
+        values = super().entered()
+        if not {"order_id", "order_id_named"} & set(self.data):
+            del values["order_id"]
+        return values
 
 
 class PhotoForm(Form):

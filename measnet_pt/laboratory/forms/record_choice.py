@@ -10,6 +10,7 @@ LISTED, SUGGESTED = 300, 50
 NAMED_BY = {
     "Anemometer": ("serial_number", "Serial number"),
     "Customer": ("name", "Name"),
+    "Order": ("reference", "Reference"),
     "Calibration": ("certificate__number", "Certificate number"),
 }
 

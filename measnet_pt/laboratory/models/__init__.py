@@ -21,6 +21,7 @@ from measnet_pt.laboratory.models.nonconformities import (
     NonconformityClosure,
     NonconformityDecision,
 )
+from measnet_pt.laboratory.models.order_uploads import OrderFile, OrderUpload
 from measnet_pt.laboratory.models.orders import Order, OrderItem
 from measnet_pt.laboratory.models.registers import (
     Anemometer,
@@ -63,7 +64,9 @@ __all__ = [
     "NonconformityClosure",
     "NonconformityDecision",
     "Order",
+    "OrderFile",
     "OrderItem",
+    "OrderUpload",
     "OwnLanguage",
     "RegisterEntry",
     "Selection",

@@ -96,7 +96,10 @@ class Calibration(PrivateRecord):
         indexes = [
             models.Index(fields=["institution", *first, "date", "sequence", "id"])
             for first in ([], ["state"], ["customer"], ["tunnel"], ["anemometer"])
-        ] + [models.Index(fields=["institution", "order", "original_name"])]
+        ] + [
+            models.Index(fields=["institution", "order", "original_name"]),
+            models.Index(fields=["item", "state"]),
+        ]
         constraints = [
             models.UniqueConstraint(
                 "replaces", condition=~models.Q(state=State.DISCARDED), name="one_revision_at_a_time"

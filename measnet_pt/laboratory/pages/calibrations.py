@@ -166,7 +166,8 @@ def show(page: CalibrationPage) -> HttpResponse:
 
 @calibration_page()
 def edit(page: CalibrationPage) -> HttpResponse:
-    form = page.form(EditForm, instance=page.calibration)
+    item = page.calibration.item
+    form = page.form(EditForm, instance=page.calibration, initial={"order_id": item and item.order_id})
     form.offer("settings", page.workspace.versions(page.calibration.tunnel))
     form.offer("converter", page.workspace.entries(INSTRUMENTS).filter(is_converter=True))
     return page.act(form, calibrations.change, "Saved and calculated again.", title="Edit", lead=_AUTHOR)
@@ -174,7 +175,7 @@ def edit(page: CalibrationPage) -> HttpResponse:
 
 @calibration_page()
 def update(page: CalibrationPage) -> HttpResponse:
-    lead = "It takes over the customer, anemometer, instruments and laboratory as they are listed now."
+    lead = "It takes over the order, customer, anemometer, instruments and laboratory as they are listed now."
     return page.act(
         page.form(Form), calibrations.change, "Updated.", title="Update", lead=lead, button="Update"
     )

@@ -6,11 +6,14 @@ from django.urls import reverse
 
 from calibration.display import counted
 from measnet_pt.laboratory.models import State
+from measnet_pt.laboratory.order_progress import OrderState, orders_with_progress
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, status_of
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import clock
 from measnet_pt.web.next_steps import Step
+
+_ORDERS_SHOWN = 5
 
 
 def next_steps(workspace: Workspace) -> list[Step]:
@@ -23,6 +26,7 @@ def next_steps(workspace: Workspace) -> list[Step]:
             only = waiting.first() if count == 1 else None
             url = reverse("lab-calibration", args=[only.pk]) if only else f"{reverse('lab')}?state={state}"
             steps.append(Step(f"{verb} {counted(count, 'calibration')}.", verb, url))
+    steps += _steps_of_orders(workspace)
     for instrument in workspace.entries(INSTRUMENTS):
         texts = {"Overdue": "needs a new calibration", "Due soon": "is due within 30 days"}
         if (status := status_of(instrument, workspace.today)) in texts:
@@ -31,6 +35,18 @@ def next_steps(workspace: Workspace) -> list[Step]:
     for tunnel in workspace.tunnels:
         steps += _steps_of_tunnel(TunnelQualification(workspace, tunnel))
     return steps
+
+
+def _steps_of_orders(workspace: Workspace) -> Iterator[Step]:
+    found = list(orders_with_progress(workspace, state=OrderState.OPEN).reverse()[: _ORDERS_SHOWN + 1])
+    for order in found[:_ORDERS_SHOWN]:
+        counts = {"without a run": order.waiting, "in progress": order.in_progress, "issued": order.issued}
+        stands = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "no items yet"
+        yield Step(
+            f"{order} of {order.customer}: {stands}.", "Open it", reverse("lab-order", args=[order.pk])
+        )
+    if found[_ORDERS_SHOWN:]:
+        yield Step("More orders are open.", "See them", f"{reverse('lab-orders')}?state=open")
 
 
 def _steps_of_tunnel(qualification: TunnelQualification) -> Iterator[Step]:

@@ -1,15 +1,22 @@
-"""The list of orders, an order, and the changes to it."""
+"""The list of orders, and an order's page."""
 
 from django.http import HttpResponse
 from django.views.decorators.http import require_safe
 
+from measnet_pt.laboratory.forms.orders import OrderFilterForm
+from measnet_pt.laboratory.order_progress import orders_with_progress
 from measnet_pt.laboratory.pages.base import Page, workspace_page
+from measnet_pt.laboratory.pages.order_intake import intake_context
 
 
 @require_safe
 @workspace_page("lab-orders")
 def overview(page: Page) -> HttpResponse:
-    return page.show("orders/overview", found=page.paged(page.workspace.orders()))
+    form = OrderFilterForm(page.request.GET)
+    found = orders_with_progress(page.workspace, **form.cleaned_data) if form.is_valid() else []
+    return page.show(
+        "orders/overview", form=form, found=page.paged(found), begun=page.workspace.orders().exists()
+    )
 
 
 @require_safe
@@ -19,4 +26,5 @@ def show(page: Page, pk: int) -> HttpResponse:
     return page.show(
         "orders/show",
         order=order,
+        **intake_context(page, order),
     )

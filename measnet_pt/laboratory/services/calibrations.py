@@ -12,17 +12,16 @@ from django.db import transaction
 
 from calibration.certificate_checks import same_serial_number
 from calibration.errors import InputError
-from calibration.formats.files.pictures import as_photo
 from calibration.formats.runs.reader import RunReading, read_run
 from calibration.input_findings import Finding
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User, WindTunnel
-from measnet_pt.laboratory import calibration_results
+from measnet_pt.laboratory import calibration_results, order_values
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
 from measnet_pt.laboratory.models import Anemometer, Calibration, State, TunnelSettings
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS
-from measnet_pt.laboratory.services import registers
+from measnet_pt.laboratory.services import order_joining, registers
 from measnet_pt.laboratory.services.base import (
     faults_of_field,
     field_labels,
@@ -32,6 +31,7 @@ from measnet_pt.laboratory.services.base import (
     require_past,
     set_record,
 )
+from measnet_pt.laboratory.services.orders import picture_of
 from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, set_checked
@@ -81,6 +81,8 @@ def upload(
     photo: Upload | None = None,
     exclude: Sequence[str] = (),
     reason: str = "",
+    order_id: int | None = None,
+    items_only: bool = False,
     **details: Any,
 ) -> tuple[Calibration, bool]:
     """Make a calibration from a run's file. Return it, and whether it is new.
@@ -88,11 +90,22 @@ def upload(
     A file that was sent before returns its calibration, unless that was discarded, superseded or withdrawn.
     With `as_pattern`, the file names its anemometer. One that is not listed is added as a copy of `anemometer`,
     and belongs to the customer of its calibration.
+
+    It joins the order `order_id`, or else the one order that waits for its anemometer, and takes from it what is
+    not stated here. With `items_only`, the file must name one of that order's items.
     """
     workspace = Workspace(user)
-    tunnel = tunnel or _only_tunnel(workspace)
+    order = order_joining.order_named(workspace, order_id)
+    tunnel = tunnel or (order and order.tunnel) or only_tunnel(workspace)
     require_own(workspace, {"tunnel": tunnel, "anemometer": anemometer})
     if known := _uploaded_before(workspace, file):
+        if order and known.in_progress and known.item is None:
+            if items_only and not order.items.filter(anemometer=known.anemometer).exists():
+                message = (
+                    f"It was uploaded before, for {known.anemometer}, which is not an item of this order."
+                )
+                raise ValidationError({"file": message})
+            known = change(user=user, pk=known.pk, order_id=order.pk)
         return known, False
 
     # All that takes time comes before the lock, so that it keeps nobody waiting.
@@ -106,15 +119,24 @@ def upload(
         exclusions=dict.fromkeys(exclude, _reason_to_exclude(reason) if exclude else ""),
         performed_by=user,
     )
+    if order and (as_pattern or anemometer is None):
+        names = order_joining.ItemNames(order)
+        if item := (names.require if items_only else names.find)(reading.serial_number, file.name):
+            anemometer, as_pattern = item.anemometer, False
     if as_pattern or anemometer is None:
         anemometer = _anemometer_named_in(workspace, reading, file.name, pattern=anemometer)
     calibration.anemometer = anemometer
-    customer = details.get("customer") or anemometer.customer
+    order = order or order_joining.order_waiting_for(workspace, anemometer, details)
+    customer = details.get("customer") or (order or anemometer).customer
     _set_values(workspace, calibration, {**details, "date": date, "customer": customer})
-    picture = _picture(photo)
+    picture = picture_of(photo)
+    stated = [name for name, value in {**details, "photo": photo}.items() if value not in (None, "")]
+    order_joining.follow(calibration, order, stated)
+    if holder := order_values.photo_to_take(calibration):
+        calibration.photo_id, calibration.photo_original_id = holder.photo_id, holder.photo_original_id
     try:
         evaluated = calibration_results.evaluate(
-            workspace, calibration, reading, has_photo=picture is not None
+            workspace, calibration, reading, has_photo=bool(picture or calibration.photo_id)
         )
     except InputError as error:
         raise error.in_file(file.name) from None
@@ -135,7 +157,8 @@ def upload(
         return calibration, True
 
 
-def _only_tunnel(workspace: Workspace) -> WindTunnel:
+def only_tunnel(workspace: Workspace) -> WindTunnel:
+    """Return the laboratory's wind tunnel, or refuse if it has several."""
     tunnels = list(workspace.tunnels.filter(institution=workspace.institution))
     if len(tunnels) != 1:
         raise ValidationError({"tunnel": "Say in which of your wind tunnels it was run."})
@@ -244,11 +267,6 @@ def _set_values(workspace: Workspace, calibration: Calibration, values: Mapping[
     return changed
 
 
-def _picture(photo: Upload | None) -> Upload | None:
-    with faults_of_field("photo"):
-        return Upload("photo.jpg", as_photo(photo.content)) if photo else None
-
-
 def _save_result(
     calibration: Calibration,
     evaluated: CalibrationRecord,
@@ -256,6 +274,7 @@ def _save_result(
     photo: Upload | None,
     picture: Upload | None,
 ) -> None:
+    order_joining.save_item(calibration)
     if photo and picture:
         calibration.photo_original, calibration.photo = files.store(photo), files.store(picture)
     set_record(calibration, evaluated)
@@ -270,17 +289,30 @@ def change(
 ) -> Calibration:
     """Change a calibration in progress, and calculate it again.
 
-    Without values, this updates it from the records that it takes from.
+    Without values, this updates it from its order and the other records that it takes from. `order_id` puts it
+    into an order, or with None into none.
     """
     workflow = _workflow_to_change(user, pk, version)
-    changed = _set_values(workflow.workspace, workflow.calibration, values)
+    calibration = workflow.calibration
+    before = calibration.item.order_id if calibration.item else None
+    order = order_joining.order_named(workflow.workspace, values.pop("order_id", before))
+    changed = _set_values(workflow.workspace, calibration, values)
     if photo:
         changed.append("photo")
+    taken = order_joining.follow(calibration, order, changed)
+    if photo and calibration.item and photo.sha256 == calibration.item.photo_original_id:
+        calibration.own_values.remove("photo")
+    elif holder := order_values.photo_to_take(calibration):
+        photo, taken = Upload("photo", files.read(str(holder.photo_original_id))), [*taken, "photo"]
     summary = (
         f"changed {field_labels(workflow.calibration, changed)}."
         if changed
         else "updated it from the records."
     )
+    if (order and order.pk) != before:
+        summary += f" It is now part of {order or 'no order'}."
+    if taken:
+        summary += f" From its order it took {field_labels(calibration, taken)}."
     return _recompute(workflow, summary, photo)
 
 
@@ -314,7 +346,7 @@ def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None
 
     What changes has to be checked again. A deviation holds only for the very failure that it answered.
     """
-    calibration, before, picture = workflow.calibration, workflow.record, _picture(photo)
+    calibration, before, picture = workflow.calibration, workflow.record, picture_of(photo)
     reading = calibration_results.read_original(calibration, files.read(calibration.original_id))
     has_photo = bool(picture or calibration.photo_id)
     after, findings = calibration_results.evaluate(

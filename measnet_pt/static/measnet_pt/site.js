@@ -54,3 +54,13 @@ addEventListener("pageshow", () => {
 addEventListener("beforeprint", () => {
   for (const details of document.querySelectorAll("details")) details.open = true;
 });
+
+// Too many or too large files are refused before they are sent, and not after.
+for (const input of document.querySelectorAll("input[data-most-files]")) {
+  input.form.addEventListener("change", () => {
+    const files = [...input.form.querySelectorAll("input[type=file]")].flatMap((each) => [...each.files]);
+    const bytes = files.reduce((sum, file) => sum + file.size + 300, 0);
+    const fits = files.length <= Number(input.dataset.mostFiles) && bytes < Number(input.dataset.mostBytes);
+    input.setCustomValidity(fits ? "" : input.dataset.limit);
+  });
+}

@@ -11,8 +11,9 @@ from django.urls import reverse
 from measnet_pt.laboratory.documents.facility_reports import facility_report_pdf
 from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import agents, details, orders, tunnels
+from measnet_pt.laboratory.services import agents, details, order_items, order_uploads, orders, tunnels
 from measnet_pt.records.files import Upload
+from measnet_pt.records.table_imports import TableInput
 from tests import rig
 from tests.measnet_pt.scene import got_through, requests, written_tables
 from tests.support import zip_text
@@ -88,7 +89,12 @@ class Scene:
         )
         self.issued = shop.issue(shop.perform(run_csv(slope=0.046137), "secret-run.csv"))
         self.checked = shop.check(shop.perform(run_csv(speeds=(*rig.SPEEDS, 20)), "secret-run.csv"))
+        of_order = {"user": shop.head, "pk": self.objects["order"].pk}
+        listed = order_items.NewItems(TableInput(pasted="SECRET-SERIAL-2"), like=shop.anemometer)
+        order_items.add(**of_order, items=listed)
         self.ids = {
+            "item": self.objects["order"].items.last().pk,
+            "upload": order_uploads.upload(**of_order, files=[Upload("secret-run.csv", b"")]).pk,
             "key": shop.look(self.issued).certificate.key,
             "version": 2,
             "place": 1,

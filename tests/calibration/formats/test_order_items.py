@@ -1,0 +1,81 @@
+"""An order's items as people type, paste and save them."""
+
+import datetime
+import io
+
+import openpyxl
+import pytest
+
+from calibration.errors import InputError
+from calibration.formats.order_items import read_items
+
+
+def workbook(*rows, number_format=None):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+        if number_format:
+            book.active.cell(book.active.max_row, 1).number_format = number_format
+    book.save(out)
+    return out.getvalue()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "0123\r\n\r\n 0124 ; Dented, 2 cups \r\n",
+        "0123\t\n0124\tDented, 2 cups\n",
+        "Serial number\tCondition\n0123\t\n0124\tDented, 2 cups",
+        'Condition,S/N\n,0123\n"Dented, 2 cups",0124',
+        "Lieferschein\n\nSeriennummer;Zustand\n0123;\n0124;Dented, 2 cups".encode("utf-16"),
+        workbook(["0123"], ["0124", "Dented, 2 cups"]),
+        workbook(["Serial no.", "Condition"], [123], [124, "Dented, 2 cups"], number_format="0000"),
+    ],
+    ids=range(7),
+)
+def test_leading_zeros_and_conditions_are_kept(data):
+    reading = read_items(data)
+    found = [(each.serial_number, each.condition) for each in reading.items]
+    assert found == [("0123", ""), ("0124", "Dented, 2 cups")]
+    assert [each for each in reading.findings if each.severity == "warning"] == []
+
+
+@pytest.mark.parametrize("heading", ["", "Serial number\n"])
+def test_a_serial_number_may_have_a_space(heading):
+    assert [each.serial_number for each in read_items(f"{heading}AB 12\nAB 13").items] == ["AB 12", "AB 13"]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        *(
+            f"1001\n{cell}"
+            for cell in ("1.23457E+11", "1,23457E+11", "12-Mar", "03.12.2026", "1002.0", "1,002")
+        ),
+        *(f"1001\n{cell}" for cell in ("#REF!", "1002, 1003", "1002;1003", "1002 1003 1004", "1002;Cup;New")),
+        "Serial number;Type\n1001;1002;Cup",
+        "\nNummer\n1001",
+        *(workbook(["1001"], [cell]) for cell in (datetime.date(2026, 3, 12), 1234.1, 12345678901234567)),
+    ],
+    ids=lambda data: data[5:] if isinstance(data, str) else "xlsx",
+)
+def test_what_is_spoilt_or_ambiguous_is_refused_with_its_row(data):
+    with pytest.raises(InputError) as refused:
+        read_items(data)
+    assert [fault.row for fault in refused.value.faults] == [2]
+
+
+@pytest.mark.parametrize(
+    ("data", "named"),
+    [
+        (workbook(["1001"], [1002]), "“1002”"),
+        ("11210001\n1210002", "“1210002”"),
+        ("123456789012345000", "15 digits"),
+        ("1001\n1002 dented", "“1002 dented”"),
+        ("1001\nS/N: 1002", "row 2"),
+        ("1001\nSerial number\n1002", "1001"),
+    ],
+    ids=range(6),
+)
+def test_what_may_have_been_lost_gets_a_warning(data, named):
+    assert any(named in each.message for each in read_items(data).findings if each.severity == "warning")
