@@ -5,7 +5,10 @@ from measnet_pt.demo.network import Network
 from measnet_pt.demo.rounds import EXAMPLE_SERIAL_NUMBER
 from measnet_pt.demo.workshop import Workshop
 from measnet_pt.demo.world import TYPES
-from measnet_pt.laboratory.services import calibrations, certificates
+from measnet_pt.laboratory.services import calibrations, certificates, orders
+from measnet_pt.laboratory.services.order_items import NewItems
+from measnet_pt.records import clock
+from measnet_pt.records.table_imports import TableInput
 
 EXAMPLE_RUN_OF = "SYN-2002"
 
@@ -47,6 +50,18 @@ def play_laboratory(network: Network) -> Workshop:
     with shop.ago(1):
         shop.perform(
             coarse, TYPES[1], speeds=(4, 6, 8, 10, 12, 14, 16, 18, 20, 15, 13, 11, 9, 7, 5, 10), dropout_in=4
+        )
+        items = NewItems(
+            TableInput(pasted="SYN-2011\nSYN-2012\nSYN-2013; Scratched body"), like=regular, condition="New"
+        )
+        orders.create(
+            user=shop.technician,
+            customer=willow,
+            reference="WWF-4802",
+            received_on=clock.today(),
+            items=items,
+            tube_diameter_mm=TYPES[5].tube_diameter_mm,
+            misalignment_deg=0.2,
         )
     return shop
 
