@@ -14,7 +14,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from filelock import FileLock, Timeout
 
-from measnet_pt.laboratory.services import analyses, analysis_task, order_uploads
+from measnet_pt.laboratory.services import analyses, analysis_task, order_uploads, selections
 from measnet_pt.records import mail
 from measnet_pt.records.tasks import TaskName
 from measnet_pt.rounds import circulation_notices, notices, plan_notices
@@ -26,6 +26,7 @@ TASKS: dict[str, Callable[[int], None]] = {
     TaskName.MAIL: mail.deliver,
     TaskName.ANALYSIS: analysis_task.run_analysis,
     TaskName.ORDER_UPLOAD: order_uploads.work_off,
+    TaskName.SELECTION: selections.work_on,
 }
 """The function for each name that is stored in the queue. It takes the id of its record."""
 
@@ -78,6 +79,7 @@ def recover() -> None:
     mail.requeue_stranded()
     analyses.requeue_stranded()
     order_uploads.requeue_stranded()
+    selections.requeue_stranded()
 
 
 def do_chores() -> None:

@@ -16,11 +16,10 @@ from calibration.tunnel import Converter, Setup, calibrate
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard
 from calibration.tunnel.record_checks import with_record_checks
-from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory import order_values
 from measnet_pt.laboratory.models import Anemometer, Calibration, Instrument
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.registers import INSTRUMENTS, certificate_on, in_service
+from measnet_pt.laboratory.registers import certificate_on
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 
 
@@ -37,11 +36,12 @@ class CalibrationInputs:
         return cls(record.particulars, record.setup, record.standards)
 
 
-def inputs_of(workspace: Workspace, calibration: Calibration) -> CalibrationInputs:
+def inputs_of(tunnel: TunnelQualification, calibration: Calibration) -> CalibrationInputs:
     """Return what the calibration would take from the laboratory's records as they are now."""
+    workspace = tunnel.workspace
     anemometer, customer, day = calibration.anemometer, calibration.customer, calibration.date
-    used = [*instruments_in(workspace, calibration.tunnel, day), *filter(None, [calibration.converter])]
-    report = TunnelQualification(workspace, calibration.tunnel).report_for(day)
+    used = [*tunnel.instruments_on(day), *filter(None, [calibration.converter])]
+    report = tunnel.report_for(day)
     particulars = Particulars(
         laboratory=workspace.institution.name,
         laboratory_address=workspace.institution.address,
@@ -61,12 +61,6 @@ def inputs_of(workspace: Workspace, calibration: Calibration) -> CalibrationInpu
         **_of(calibration, "tube_diameter_mm", "misalignment_deg", "run_in_minutes"),
     )
     return CalibrationInputs(particulars, setup, tuple(standard_of(each, day) for each in used))
-
-
-def instruments_in(workspace: Workspace, tunnel: WindTunnel, day: datetime.date) -> list[Instrument]:
-    """Return the reference instruments that serve in a tunnel on that day."""
-    listed = workspace.entries(INSTRUMENTS).filter(tunnels=tunnel, is_converter=False)
-    return [each for each in listed if in_service(each, day)]
 
 
 def setup_of(anemometer: Anemometer) -> dict[str, Any]:
@@ -118,7 +112,8 @@ def evaluate(
     workspace: Workspace, calibration: Calibration, reading: RunReading, *, has_photo: bool
 ) -> tuple[CalibrationRecord, list[Finding]]:
     """Calculate the calibration. Return its record and the findings."""
-    inputs, facility = inputs_of(workspace, calibration), facility_of(calibration)
+    inputs = inputs_of(TunnelQualification(workspace, calibration.tunnel), calibration)
+    facility = facility_of(calibration)
     result = calibrate(reading.run, facility, inputs.setup, exclude=list(calibration.exclusions))
     record = CalibrationRecord(
         **vars(inputs),
@@ -167,9 +162,9 @@ def _findings_on_standards(record: CalibrationRecord, calibration: Calibration) 
             )
 
 
-def findings_on_settings(workspace: Workspace, calibration: Calibration) -> Iterator[Finding]:
+def findings_on_settings(tunnel: TunnelQualification, calibration: Calibration) -> Iterator[Finding]:
     """Yield a finding if the calibration uses other settings than those in force on its day."""
-    valid = workspace.settings_on(calibration.tunnel, calibration.date)
+    valid = tunnel.settings_on(calibration.date)
     if valid != calibration.settings:
         holds = f"version {valid.version} holds" if valid else "none was valid yet"
         message = (

@@ -1,5 +1,6 @@
 """One calibration as its laboratory's people see it: what stands in its way, and what they can do next."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,8 +13,10 @@ from calibration.certificate_checks import same_serial_number
 from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
 from calibration.tunnel.budget_gaps import hides_gaps
+from calibration.tunnel.checked_content import reworded
 from calibration.tunnel.record import CalibrationRecord, Signature
 from calibration.tunnel.record_checks import with_record_checks
+from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory import calibration_results, order_values, tunnel_checks
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
@@ -21,7 +24,7 @@ from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.refusals import Conflict, require
 from measnet_pt.rounds import models as rounds
 from measnet_pt.rounds.access import rounds_for
-from measnet_pt.rounds.queries.cases import cases_for
+from measnet_pt.rounds.queries.cases import CaseView, cases_for
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.queries.submissions import SeenSlot
 
@@ -66,28 +69,65 @@ def _passes(requirement: Callable[[], None]) -> bool:
     return True
 
 
+def key_of(finding: Finding) -> str:
+    """Return a short name for a finding and its very words, by which a form can say that it was shown."""
+    return hashlib.sha256(f"{finding.code} {finding.message}".encode()).hexdigest()[:12]
+
+
+class SharedRecords:
+    """The records that many calibrations take from. Each is read once, so a table needs no query for a row."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._tunnels: dict[int, TunnelQualification] = {}
+
+    def tunnel(self, tunnel: WindTunnel) -> TunnelQualification:
+        return self._tunnels.setdefault(tunnel.pk, TunnelQualification(self._workspace, tunnel))
+
+    @cached_property
+    def cases(self) -> list[CaseView]:
+        return cases_for(self._workspace.user, institution=self._workspace.institution)
+
+
 class CalibrationWorkflow:
     """The rules of a calibration's way to its certificate, for one user.
 
     A service calls a `require_…` method. A page offers an action by the `can_…` property that calls the same one.
     """
 
-    def __init__(self, workspace: Workspace, pk: int) -> None:
+    def __init__(
+        self, workspace: Workspace, pk: int | Calibration, shared: SharedRecords | None = None
+    ) -> None:
+        """`pk` may be a calibration that was read from this workspace, in place of its id."""
         self.workspace, self.user = workspace, workspace.user
-        self.calibration = workspace.calibration(pk)
+        self.calibration = pk if isinstance(pk, Calibration) else workspace.calibration(pk)
+        self._shared = shared or SharedRecords(workspace)
 
     @cached_property
     def _tunnel(self) -> TunnelQualification:
-        return TunnelQualification(self.workspace, self.calibration.tunnel)
+        return self._shared.tunnel(self.calibration.tunnel)
+
+    @cached_property
+    def _inputs(self) -> calibration_results.CalibrationInputs | None:
+        """What it would take from the records now, or None if they no longer give all that it needs."""
+        try:
+            return calibration_results.inputs_of(self._tunnel, self.calibration)
+        except ValidationError:
+            return None
 
     @cached_property
     def record(self) -> CalibrationRecord:
         """Return its record.
 
-        While it is in progress, that has the checks which its tunnel's records give at present.
+        While it is in progress, that has the present names and addresses, and the checks which its tunnel's records
+        give at present.
         """
-        stored = self.calibration.record
-        return self.with_tunnel_checks(with_record_checks(stored)) if self.calibration.in_progress else stored
+        record = self.calibration.record
+        if not self.calibration.in_progress:
+            return record
+        if now := self._inputs:
+            record = reworded(record, now.particulars, now.standards, self.calibration.tunnel.name)
+        return self.with_tunnel_checks(with_record_checks(record))
 
     def with_tunnel_checks(self, record: CalibrationRecord) -> CalibrationRecord:
         day = record.particulars.date or self.calibration.date
@@ -98,7 +138,7 @@ class CalibrationWorkflow:
         found = [Finding(**each) for each in self.calibration.findings]
         if self.calibration.in_progress:  # At the issue they are stored with the others.
             found[:0] = (
-                *calibration_results.findings_on_settings(self.workspace, self.calibration),
+                *calibration_results.findings_on_settings(self._tunnel, self.calibration),
                 *order_values.findings_on(self.calibration),
                 *self._findings_on_corrective_actions(),
                 *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
@@ -106,7 +146,7 @@ class CalibrationWorkflow:
         return sorted(found, key=lambda finding: finding.severity != "warning")
 
     def _findings_on_corrective_actions(self) -> Iterator[Finding]:
-        for each in cases_for(self.user, institution=self.workspace.institution):
+        for each in self._shared.cases:
             participation = each.case.participation
             if each.action_state.is_open and (
                 participation is None or participation.tunnel_id == self.calibration.tunnel_id
@@ -123,17 +163,12 @@ class CalibrationWorkflow:
 
     @cached_property
     def outdated(self) -> bool:
-        """Whether its order, customer, anemometer, instruments, tunnel or laboratory have changed since."""
-        try:
-            return self.calibration.in_progress and (
-                calibration_results.inputs_of(self.workspace, self.calibration)
-                != calibration_results.CalibrationInputs.kept_in(self.record)
-                or self.calibration.tunnel.name != self.record.facility.tunnel.name
-                or order_values.is_behind(self.calibration)
-                or hides_gaps(self.record.facility, self.record.result)
-            )
-        except ValidationError:
-            return True
+        """Whether its order, its anemometer, the instruments or the method have changed since it was computed."""
+        return self.calibration.in_progress and (
+            self._inputs != calibration_results.CalibrationInputs.kept_in(self.record)
+            or order_values.is_behind(self.calibration)
+            or hides_gaps(self.record.facility, self.record.result)
+        )
 
     @property
     def failures_without_deviation(self) -> list[Check]:
@@ -188,7 +223,7 @@ class CalibrationWorkflow:
 
     @cached_property
     def why_not_approve(self) -> str:
-        if self.calibration.authors.filter(pk=self.user.pk).exists():
+        if self.user in self.calibration.authors.all():
             return (
                 "Whoever performed a calibration, or changed its figures, set-up or photo, cannot approve it."
             )

@@ -150,16 +150,8 @@ class Workspace:
         return get_object_or_404(self.versions(tunnel), version=version)
 
     def settings_on(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
-        """Return the version that is in force on that day, or None before the first.
-
-        Where the first version covers earlier runs, so does a correction that is dated like it.
-        """
-        versions = list(self.versions(tunnel))
-        taken = settings_among(versions, day)
-        if taken is None or taken.valid_from <= day:
-            return taken
-        covered = any(each.covers_earlier_runs and each.valid_from == taken.valid_from for each in versions)
-        return taken if covered else None
+        """Return the version that is in force on that day, or None before the first."""
+        return settings_in_force(list(self.versions(tunnel)), day)
 
     def settings_for(self, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings | None:
         """Return the version that a run of that day takes: that in force, or else the first to come into force."""
@@ -261,6 +253,18 @@ def settings_among(versions: Sequence[TunnelSettings], day: datetime.date) -> Tu
     day = max(day, min((each.valid_from for each in versions), default=day))
     begun = (each for each in versions if each.valid_from <= day)
     return max(begun, key=lambda each: (each.valid_from, each.version), default=None)
+
+
+def settings_in_force(versions: Sequence[TunnelSettings], day: datetime.date) -> TunnelSettings | None:
+    """Return the version that is in force on that day, or None before the first.
+
+    Where the first version covers earlier runs, so does a correction that is dated like it.
+    """
+    taken = settings_among(versions, day)
+    if taken is None or taken.valid_from <= day:
+        return taken
+    covered = any(each.covers_earlier_runs and each.valid_from == taken.valid_from for each in versions)
+    return taken if covered else None
 
 
 def kind_named(name: str, *, recorded: bool = True) -> Kind[Any]:

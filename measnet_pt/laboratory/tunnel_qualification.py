@@ -17,10 +17,13 @@ from measnet_pt.laboratory.models import (
     ControlRecord,
     ControlSeries,
     FacilityReport,
+    Instrument,
     Modification,
     StudyRecord,
+    TunnelSettings,
 )
-from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.queries import Workspace, settings_in_force
+from measnet_pt.laboratory.registers import INSTRUMENTS, in_service
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,30 @@ class TunnelQualification:
 
     def report_for(self, day: datetime.date) -> FacilityReport | None:
         """Return the latest edition of the facility report by that day, or else the first."""
-        return self.reports.filter(date__lte=day).first() or self.reports.last()
+        latest_first = self._every_report
+        return next(
+            (each for each in latest_first if each.date <= day), latest_first[-1] if latest_first else None
+        )
+
+    @cached_property
+    def _every_report(self) -> list[FacilityReport]:
+        return list(self.reports)
+
+    def settings_on(self, day: datetime.date) -> TunnelSettings | None:
+        """Return the version of the settings that is in force on that day."""
+        return settings_in_force(self._versions, day)
+
+    @cached_property
+    def _versions(self) -> list[TunnelSettings]:
+        return list(self.workspace.versions(self.tunnel))
+
+    def instruments_on(self, day: datetime.date) -> list[Instrument]:
+        """Return the reference instruments that serve in the tunnel on that day."""
+        return [each for each in self._instruments if in_service(each, day)]
+
+    @cached_property
+    def _instruments(self) -> list[Instrument]:
+        return list(self.workspace.entries(INSTRUMENTS).filter(tunnels=self.tunnel, is_converter=False))
 
     @property
     def report_is_behind(self) -> bool:

@@ -18,6 +18,7 @@ class TaskName(StrEnum):
     MAIL = "measnet_pt.records.mail.deliver"
     ANALYSIS = "measnet_pt.laboratory.services.analysing.work_on"
     ORDER_UPLOAD = "order_upload"
+    SELECTION = "selection"
 
 
 def enqueue(

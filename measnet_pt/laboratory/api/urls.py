@@ -13,6 +13,7 @@ from measnet_pt.laboratory.api import (
     orders,
     registers,
     rotors,
+    selections,
     studies,
     tunnels,
 )
@@ -24,6 +25,7 @@ routes: list[URLPattern | URLResolver] = [
     *studies.routes,
     *control_runs.routes,
     *orders.routes,
+    *selections.routes,
     *calibrations.routes,
     *certificates.routes,
     *facility_reports.routes,

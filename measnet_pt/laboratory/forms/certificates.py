@@ -10,6 +10,16 @@ from measnet_pt.web.forms import Form, LongText
 
 class ApproveForm(VersionedForm):
     accept_findings = forms.BooleanField(label="I have read these findings")
+    shown_findings = forms.CharField(required=False, widget=forms.HiddenInput())
+
+    def clean_shown_findings(self) -> list[str] | None:
+        return str(self.cleaned_data["shown_findings"]).split() or None
+
+    def show_findings(self, keys: list[str]) -> None:
+        """Carry the keys of the findings on this page, and not those that an earlier page has sent."""
+        self.is_valid()
+        self.initial = {**self.initial, "shown_findings": " ".join(keys)}
+        self.data = {name: self.data.get(name) for name in self.fields} | {"shown_findings": " ".join(keys)}
 
 
 class SubmitForm(Form):

@@ -40,7 +40,7 @@ def tasks_before_approval(workflow: CalibrationWorkflow) -> Iterator[ApprovalTas
                 str(check), [*remedies_by_check.get(check.code, []), deviation], is_failure=True
             )
         elif obstacle.code == "outdated":
-            text = "The order, customer, anemometer, instruments, letterhead or method have changed."
+            text = "The order, anemometer, instruments, facility report or method have changed."
             yield ApprovalTask(text, [("Update", reverse("lab-update", args=[calibration.pk]))])
         elif obstacle.code != "unchecked":
             yield ApprovalTask(obstacle.message, remedies.get(obstacle.code, []))

@@ -23,6 +23,7 @@ from measnet_pt.laboratory.forms.calibrations import (
     StepForm,
     UploadForm,
 )
+from measnet_pt.laboratory.order_review import next_calibration
 from measnet_pt.laboratory.pages.approval_tasks import tasks_before_approval
 from measnet_pt.laboratory.pages.base import Page, View, workspace_page
 from measnet_pt.laboratory.pages.next_steps import first_steps, next_steps
@@ -96,8 +97,8 @@ def upload(page: Page) -> HttpResponse:
 
 
 _AUTHOR = (
-    "After a change it has to be checked again. If you change its figures, its set-up or its photo, "
-    "someone else must approve it."
+    "If you change its figures, its set-up or its photo, it has to be checked again, "
+    "and someone else must approve it."
 )
 
 
@@ -145,6 +146,7 @@ def show(page: CalibrationPage) -> HttpResponse:
     return page.show(
         "calibrations/show",
         result=result,
+        following=next_calibration(page.workspace, page.calibration),
         signed=[each.date for each in page.workflow.signed_so_far().signatures],
         tasks=list(tasks_before_approval(page.workflow)),
         limits_of_uncertainty=tables.limits_of_uncertainty(result),
@@ -175,7 +177,9 @@ def edit(page: CalibrationPage) -> HttpResponse:
 
 @calibration_page()
 def update(page: CalibrationPage) -> HttpResponse:
-    lead = "It takes over the order, customer, anemometer, instruments and laboratory as they are listed now."
+    lead = (
+        "It takes over the order, anemometer and instruments as they are listed now, and is calculated again."
+    )
     return page.act(
         page.form(Form), calibrations.change, "Updated.", title="Update", lead=lead, button="Update"
     )

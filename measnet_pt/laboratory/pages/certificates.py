@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
-from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
+from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow, key_of
 from measnet_pt.laboratory.forms.base import ReasonForm
 from measnet_pt.laboratory.forms.calibrations import VersionedForm
 from measnet_pt.laboratory.forms.certificates import ApproveForm, SubmitForm
@@ -59,11 +59,20 @@ def check(page: CalibrationPage) -> HttpResponse:
     )
 
 
+def other_address(request: HttpRequest) -> str:
+    """Return the address to which QR codes will lead, if it is not the one in use."""
+    elsewhere = request.get_host() != settings.SITE_URL.partition("://")[2].partition("/")[0]
+    return str(settings.SITE_URL) if elsewhere else ""
+
+
 @calibration_page(CalibrationWorkflow.require_approver)
 def approve(page: CalibrationPage) -> HttpResponse:
     form = page.form(ApproveForm)
-    form.keep_only(["version", "accept_findings"] if page.workflow.warnings else ["version"])
-    elsewhere = page.request.get_host() != settings.SITE_URL.partition("://")[2].partition("/")[0]
+    assert isinstance(form, ApproveForm)
+    if page.workflow.warnings:
+        form.show_findings([key_of(each) for each in page.workflow.warnings])
+    else:
+        form.keep_only(["version"])
     return page.act(
         form,
         certificates.approve,
@@ -71,7 +80,7 @@ def approve(page: CalibrationPage) -> HttpResponse:
         template="certificates/approve",
         title="Approve",
         button="Approve and issue",
-        other_address=settings.SITE_URL if elsewhere else "",
+        other_address=other_address(page.request),
     )
 
 

@@ -7,6 +7,7 @@ from measnet_pt.laboratory.forms.orders import OrderFilterForm
 from measnet_pt.laboratory.order_progress import orders_with_progress
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.order_intake import intake_context
+from measnet_pt.laboratory.pages.selections import review_context
 
 
 @require_safe
@@ -27,4 +28,5 @@ def show(page: Page, pk: int) -> HttpResponse:
         "orders/show",
         order=order,
         **intake_context(page, order),
+        **review_context(page, order),
     )

@@ -14,6 +14,7 @@ from calibration.certificate_checks import same_serial_number
 from calibration.errors import InputError
 from calibration.formats.runs.reader import RunReading, read_run
 from calibration.input_findings import Finding
+from calibration.tunnel.checked_content import checked_content
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.laboratory import calibration_results, order_values
@@ -344,7 +345,8 @@ def _workflow_to_change(user: User, pk: int, version: int | None = None) -> Cali
 def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None = None) -> Calibration:
     """Calculate the calibration again and save it.
 
-    What changes has to be checked again. A deviation holds only for the very failure that it answered.
+    A check holds while its `checked_content` and the photo stay. A deviation holds only for the very failure that
+    it answered.
     """
     calibration, before, picture = workflow.calibration, workflow.record, picture_of(photo)
     reading = calibration_results.read_original(calibration, files.read(calibration.original_id))
@@ -357,7 +359,7 @@ def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None
         workspace = lock(workflow.user)
         CalibrationWorkflow(workspace, calibration.pk).require_version(calibration.version)
         calibration.version += 1
-        if after != before or picture:
+        if checked_content(after) != checked_content(before) or picture:
             calibration.state, calibration.checked_by, calibration.checked_at = State.PERFORMED, None, None
         _save_result(calibration, after, findings, photo, picture)
         if _measured_facts(after) != _measured_facts(before) or picture:

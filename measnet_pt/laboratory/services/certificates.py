@@ -1,6 +1,7 @@
 """Checking, approving, revising and ending a calibration, and sending its certificate to a round."""
 
 import secrets
+from collections.abc import Collection
 from dataclasses import asdict, replace
 
 from django.conf import settings
@@ -12,7 +13,7 @@ from calibration.formats.stored.iea43_export import write_iea43
 from calibration.tunnel.record import CalibrationRecord, Issue, Signature
 from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory.calibration_workflow import LIVE_FINDINGS, CalibrationWorkflow
+from measnet_pt.laboratory.calibration_workflow import LIVE_FINDINGS, CalibrationWorkflow, key_of
 from measnet_pt.laboratory.documents.calibrations import file_name, pictures_of
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, Laboratory, State
 from measnet_pt.laboratory.queries import Workspace
@@ -45,10 +46,13 @@ def _change_state(workflow: CalibrationWorkflow, state: str, action: str, summar
 
 
 @transaction.atomic
-def record_deviation(*, user: User, pk: int, check: str, reason: str) -> Calibration:
+def record_deviation(
+    *, user: User, pk: int, check: str, reason: str, version: int | None = None
+) -> Calibration:
     """Record why the result can stand despite a failed check. The calibration must then be checked again."""
     workflow = CalibrationWorkflow(lock(user), pk)
     workflow.require_in_progress()
+    workflow.require_version(version)
     failed = workflow.failed_check(check)
     reason = require_reason(reason, "Say why the result can stand, and what the customer should know.")
     deviations = workflow.record.deviations | {check: f"{reason} (Recorded by {user}.)"}
@@ -67,15 +71,27 @@ def check(*, user: User, pk: int, version: int | None = None) -> Calibration:
     return _change_state(workflow, State.CHECKED, "checked", "checked it.")
 
 
-def approve(*, user: User, pk: int, accept_findings: bool = False, version: int | None = None) -> Calibration:
-    """Approve the calibration: number, sign, store and seal its certificate, and supersede any that it revises."""
+def approve(
+    *,
+    user: User,
+    pk: int,
+    accept_findings: bool = False,
+    version: int | None = None,
+    shown_findings: Collection[str] | None = None,
+) -> Calibration:
+    """Approve the calibration: number, sign, store and seal its certificate, and supersede any that it revises.
+
+    With `shown_findings`, only the warnings that have these keys are accepted. One can arise without a new version.
+    """
     from calibration.reports.tunnel import certificate  # Slow to import.
 
     # The plot takes longest, so it is drawn before the lock.
-    certificate.cached_plot(_approvable(Workspace(user), pk, accept_findings, version).record.result)
+    certificate.cached_plot(
+        _approvable(Workspace(user), pk, accept_findings, version, shown_findings).record.result
+    )
     with transaction.atomic():
         workspace = lock(user)
-        workflow = _approvable(workspace, pk, accept_findings, version)
+        workflow = _approvable(workspace, pk, accept_findings, version, shown_findings)
         calibration, key = workflow.calibration, secrets.token_urlsafe(16)
         final = _approved_record(workflow, key)
         assert final.issue
@@ -106,7 +122,7 @@ def approve(*, user: User, pk: int, accept_findings: bool = False, version: int 
 
 
 def _approvable(
-    workspace: Workspace, pk: int, accept_findings: bool, version: int | None
+    workspace: Workspace, pk: int, accept_findings: bool, version: int | None, shown: Collection[str] | None
 ) -> CalibrationWorkflow:
     workflow = CalibrationWorkflow(workspace, pk)
     workflow.require_approver()
@@ -119,6 +135,10 @@ def _approvable(
             *(each.message for each in workflow.warnings),
         ]
         raise ValidationError({"accept_findings": messages})
+    if unseen := [
+        each.message for each in workflow.warnings if shown is not None and key_of(each) not in shown
+    ]:
+        raise ValidationError({"accept_findings": ["There are findings that you were not shown.", *unseen]})
     return workflow
 
 

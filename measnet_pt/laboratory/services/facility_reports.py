@@ -86,7 +86,7 @@ def _facts(qualification: TunnelQualification, title: str, texts: dict[str, str]
     settings = workspace.settings_on(qualification.tunnel, today)
     if settings is None:
         raise Conflict("This tunnel has no settings in force. Add them first.")
-    instruments = calibration_results.instruments_in(workspace, qualification.tunnel, today)
+    instruments = qualification.instruments_on(today)
     of_channels = (
         workspace.studies()
         .filter(set_aside="")

@@ -39,6 +39,19 @@ async function followProgress() {
 }
 if (document.getElementById("progress")) setTimeout(followProgress, 2000);
 
+// The box in a table's heading ticks all its rows, or none.
+for (const all of document.querySelectorAll("input[data-ticks]")) {
+  const boxes = [...document.getElementsByName(all.dataset.ticks)];
+  const follow = () => {
+    all.checked = boxes.every((box) => box.checked);
+    all.indeterminate = !all.checked && boxes.some((box) => box.checked);
+  };
+  all.addEventListener("change", () => boxes.forEach((box) => (box.checked = all.checked)));
+  for (const box of boxes) box.addEventListener("change", follow);
+  follow();
+  all.hidden = false;
+}
+
 // A second click does not send a form again.
 document.addEventListener("submit", (event) => {
   const form = event.target;

@@ -9,7 +9,7 @@ from pytest import approx  # noqa: PT013
 from calibration.errors import InputError
 from calibration.formats.files.pictures import as_photo
 from measnet_pt.laboratory.models import Anemometer, Calibration
-from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
+from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, certificates, registers
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
@@ -138,12 +138,12 @@ def test_excluding_a_point_mends_the_line_and_undoes_the_check(shop):
 
 def test_changed_records_reach_a_calibration_only_by_an_update(shop):
     pk = shop.check()
-    registers.save_entry(user=shop.head, register=CUSTOMERS, pk=shop.customer.pk, address="3 New Road")
-    assert shop.look(pk).record.particulars.customer_address == "2 Willow Road"
+    registers.save_entry(user=shop.head, register=ANEMOMETERS, pk=shop.anemometer.pk, model="Cup 47")
+    assert shop.look(pk).record.particulars.model == "Cup 46"
     with pytest.raises(Conflict, match="Update it"):
         certificates.approve(user=shop.head, pk=pk)
-    calibrations.change(user=shop.head, pk=pk)
-    assert shop.look(shop.issue(pk)).record.particulars.customer_address == "3 New Road"
+    calibrations.change(user=shop.technician, pk=pk)
+    assert shop.look(shop.issue(pk)).record.particulars.model == "Cup 47"
 
 
 @pytest.mark.parametrize(
