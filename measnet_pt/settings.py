@@ -106,6 +106,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
+    "measnet_pt.web.refusal_pages.RefusalPageMiddleware",
 ]
 DATA_UPLOAD_MAX_NUMBER_FILES = 400  # A year of a logger's daily files.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000  # A budget of 100 terms has half as many.

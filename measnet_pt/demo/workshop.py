@@ -7,11 +7,19 @@ from typing import Any
 from measnet_pt.demo import tunnel
 from measnet_pt.demo.network import Network
 from measnet_pt.demo.rounds import ALDER
+from measnet_pt.demo.signing_key import synthetic_key
 from measnet_pt.demo.world import AnemometerType
 from measnet_pt.laboratory.models import Anemometer
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import calibrations, certificates, details, registers, tunnels
+from measnet_pt.laboratory.services import (
+    calibrations,
+    certificates,
+    details,
+    registers,
+    signing_keys,
+    tunnels,
+)
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 
@@ -38,6 +46,7 @@ class Workshop:
         with self.ago(400):
             logo = Upload("logo.png", tunnel.logo())
             details.change_laboratory(**head, accreditation="SYN-0001", number_prefix="AWL-YYYY-", logo=logo)
+            signing_keys.set_key(**head, file=synthetic_key(self.workspace.institution.name))
             tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.004))
         with self.ago(120):
             reason = "The calibration factor was measured again, with less scatter."

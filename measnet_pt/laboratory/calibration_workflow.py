@@ -21,6 +21,7 @@ from measnet_pt.laboratory import calibration_results, order_values, tunnel_chec
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
+from measnet_pt.laboratory.unprintable_texts import unprintable_texts
 from measnet_pt.refusals import Conflict, require
 from measnet_pt.rounds import models as rounds
 from measnet_pt.rounds.access import rounds_for
@@ -55,7 +56,16 @@ class RoundSlot:
 class Obstacle:
     """One reason why a calibration cannot be approved yet."""
 
-    code: Literal["unchecked", "outdated", "customer", "tube_diameter", "date", "failed_check"]
+    code: Literal[
+        "unchecked",
+        "outdated",
+        "customer",
+        "tube_diameter",
+        "date",
+        "failed_check",
+        "unprintable",
+        "signing_key",
+    ]
     message: str
     check: Check | None = None
     """The check that has failed, if that is the reason."""
@@ -200,7 +210,23 @@ class CalibrationWorkflow:
         for check in self.failures_without_deviation:
             message = f"A check has failed, and no deviation is recorded: {check.title}."
             found.append(Obstacle("failed_check", message, check))
+        found += [Obstacle("unprintable", message) for message in self.unprintable_texts]
+        if why := self.workspace.signing.obstacle:
+            found.append(Obstacle("signing_key", why))
         return found
+
+    @property
+    def unprintable_texts(self) -> list[str]:
+        """Return a message for each text of its certificate that has a character without a font."""
+        numbered = self.calibration.replaces_id is not None
+        further = {
+            "the reason for the revision": self.calibration.reason,
+            "the prefix of certificates' numbers": ""
+            if numbered
+            else self.workspace.laboratory.number_prefix,
+            "your own name": str(self.user) if self.workspace.user_may_sign else "",
+        }
+        return unprintable_texts(self.signed_so_far(), further)
 
     @property
     def obstacles(self) -> list[str]:

@@ -31,11 +31,13 @@ from measnet_pt.laboratory.models import (
     Laboratory,
     Order,
     OrderItem,
+    SigningKey,
     State,
     StudyRecord,
     TunnelSettings,
 )
 from measnet_pt.laboratory.registers import Register
+from measnet_pt.laboratory.signing import Signing
 from measnet_pt.records import audit, clock
 from measnet_pt.records.models import AuditEvent
 from measnet_pt.refusals import require
@@ -100,6 +102,10 @@ class Workspace:
     def user_may_sign(self) -> bool:
         """Whether the user is a signatory. While none is named, everyone is."""
         return not self.signatories or self.user in self.signatories
+
+    @cached_property
+    def signing(self) -> Signing:
+        return Signing(SigningKey.objects.filter(institution=self.institution).first(), self.time_zone)
 
     @property
     def people(self) -> QuerySet[User]:

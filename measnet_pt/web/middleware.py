@@ -6,9 +6,9 @@ from collections.abc import Callable
 from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.template.loader import render_to_string
 
 from measnet_pt.refusals import Conflict
+from measnet_pt.web.refusal_pages import is_navigation, refusal_page
 
 # Plots and the API browser carry inline styles. Nothing carries an inline script.
 _POLICY = "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; base-uri 'none'; "
@@ -21,12 +21,9 @@ logger = logging.getLogger(__name__)
 
 def refusal(request: HttpRequest, status: int, message: str) -> HttpResponse:
     """As a page or as JSON. It asks the database nothing, since that may be what has failed."""
-    if request.path.startswith("/api/"):
+    if request.path.startswith("/api/") and not is_navigation(request):
         return JsonResponse({"detail": message}, status=status)
-    heading = "The request was refused" if status == 400 else None
-    return HttpResponse(
-        render_to_string("409.html", {"exception": message, "heading": heading}), status=status
-    )
+    return HttpResponse(refusal_page(status, [message]), status=status)
 
 
 class SiteMiddleware:

@@ -11,6 +11,8 @@ from django.http import HttpRequest, HttpResponse
 from measnet_pt.web.middleware import refusal
 
 STRANGERS_SHARE = 5  # Without a sign-in, an address has a fifth of a person's requests.
+FILES_TO_VERIFY = 60  # Anyone may send them. An order of forty fits into a minute.
+_VERIFYING = ("/verify/", "/api/v1/verify/")
 
 
 class RateMiddleware:
@@ -29,13 +31,18 @@ class RateMiddleware:
         header = request.headers.get("Authorization", "")
         token = hashlib.sha256(header.encode(errors="replace")).digest()
         person = self._owners.get(token) or request.user.pk
-        self._counts[who := person or request.META.get("REMOTE_ADDR")] += 1
-        if self._counts[who] > (limit := settings.REQUESTS_PER_MINUTE // (1 if person else STRANGERS_SHARE)):
-            response = refusal(
-                request, 429, f"More than {limit} requests in a minute are too many. Wait, and try again."
-            )
-            response["Retry-After"] = 60 - second
-            return response
+        who = person or request.META.get("REMOTE_ADDR")
+        limits = {"requests": settings.REQUESTS_PER_MINUTE // (1 if person else STRANGERS_SHARE)}
+        if request.method == "POST" and request.path.startswith(_VERIFYING):
+            limits["files to verify"] = FILES_TO_VERIFY
+        for what, limit in limits.items():
+            self._counts[who, what] += 1
+            if self._counts[who, what] > limit:
+                response = refusal(
+                    request, 429, f"More than {limit} {what} in a minute are too many. Wait, and try again."
+                )
+                response["Retry-After"] = 60 - second
+                return response
         response = self.get_response(request)
         if header and not person and request.user.pk:
             self._owners[token] = request.user.pk

@@ -3,7 +3,7 @@
 #let (ink, muted, accent, rule, alert) = ("#1c2733", "#566372", "#17618f", "#c9d1d9", "#b3261e").map(rgb)
 
 #set document(title: doc.kind + ": " + doc.title)
-#set text(font: "DejaVu Sans", size: 9pt, fill: ink, lang: "en")
+#set text(font: doc.fonts, size: 9pt, fill: ink, lang: "en")
 #set par(leading: 0.62em, spacing: 1em)
 #set page(
   paper: "a4",

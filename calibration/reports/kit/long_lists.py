@@ -17,7 +17,7 @@ Content = str | float | datetime.date | None
 
 _ROWS_AT_ONCE = 200
 _DAY_ZERO = datetime.date(1899, 12, 30)
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _PROLOGUE = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _SCHEMAS = "http://schemas.openxmlformats.org"
@@ -131,7 +131,7 @@ def _cell(place: str, value: Content, style: int) -> str:
     if value is None or value == "":
         return ""
     if isinstance(value, str):
-        text = escape(_LIKE_AN_ESCAPE.sub("_x005F_", _NOT_IN_XML.sub("", value)))
+        text = escape(_LIKE_AN_ESCAPE.sub("_x005F_", NOT_IN_XML.sub("", value)))
         return f'<c r="{place}" s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
     if isinstance(value, datetime.date):
         return f'<c r="{place}" s="{_DATE}"><v>{value.toordinal() - _DAY_ZERO.toordinal()}</v></c>'

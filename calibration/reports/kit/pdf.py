@@ -5,16 +5,15 @@ Text reaches Typst as JSON data, never as markup, so no name can be mistaken for
 
 import datetime
 import json
-import os
 import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from calibration.errors import InputError
+from calibration.reports.kit import fonts
 
 Block = dict[str, Any]
 
@@ -127,14 +126,19 @@ def typeset(
     document: Block = {"kind": kind, "title": title, "footer": footer, "end": end, "blocks": list(blocks)}
     document |= {"letterhead": head, "attachments": list(attachments)}
     require_printable(document)
+    document = _plain(document)
+    families, folders = [fonts.MAIN_FAMILY], [fonts.main_file().parent, *fonts.added_folders()]
+    if east_asian := fonts.beyond_added("".join(_texts(document))):
+        families.append(fonts.east_asian_family(east_asian))
+        folders.append(fonts.east_asian_file().parent)
     template = (files("calibration.reports.kit") / "document.typ").read_bytes()
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {**(named_files or {}), "document.typ": template}.items():
             Path(folder, name).write_bytes(content)
         return typst.compile(
             str(Path(folder, "document.typ")),
-            sys_inputs={"document": json.dumps(_plain(document))},
-            font_paths=[str(path) for path in _font_folders()],
+            sys_inputs={"document": json.dumps(document | {"fonts": families})},
+            font_paths=list(map(str, folders)),
             ignore_system_fonts=True,
             pdf_standards=["a-3b"],
             timestamp=datetime.datetime(date.year, date.month, date.day, tzinfo=datetime.UTC),
@@ -143,14 +147,22 @@ def typeset(
 
 def require_printable(content: Any) -> None:
     """Refuse text with a character that none of the fonts has, rather than print a box for it."""
-    for text in _texts(_plain(content)):
-        if missing := next((c for c in text if not c.isascii() and ord(c) not in _known_characters()), None):
-            place = text.index(missing)
-            raise InputError(
-                f"No font has the character “{missing}” (U+{ord(missing):04X}) in "
-                f"“{text[max(0, place - 30) : place + 30]}”. "
-                "Write it another way, or set MEASNET_FONTS to a folder with a font that has it."
-            )
+    for text in _texts(content):
+        if message := why_unprintable(text):
+            raise InputError(message)
+
+
+def why_unprintable(text: str, field: str = "") -> str:
+    """Name the text's first character that no font has, or return an empty text. `field` says where it stands."""
+    if text.isascii() or not (missing := fonts.without_font(text := _plain(text))):
+        return ""
+    place = min(map(text.index, missing))
+    before, after = text[:place].rpartition("\n")[2][-30:], text[place:].partition("\n")[0][:30]
+    return (
+        f"No font has the character “{text[place]}” (U+{ord(text[place]):04X}) in "
+        f"{field and f'{field}: '}“{before}{after}”. "
+        "Write it another way, or have whoever runs the program set MEASNET_FONTS to a folder with a font that has it."
+    )
 
 
 def _plain(node: Any) -> Any:
@@ -168,26 +180,8 @@ def _plain(node: Any) -> Any:
 def _texts(node: Any) -> Iterator[str]:
     if isinstance(node, str):
         yield node
-    elif isinstance(node, dict | list):
+    elif isinstance(node, dict | list | tuple):
         for item in (
             [value for key, value in node.items() if key != "svg"] if isinstance(node, dict) else node
         ):
             yield from _texts(item)
-
-
-@cache
-def _font_folders() -> tuple[Path, ...]:
-    """The fonts that matplotlib ships, so that every machine prints alike, and any that are added."""
-    added = os.environ.get("MEASNET_FONTS")
-    return Path(str(files("matplotlib") / "mpl-data" / "fonts" / "ttf")), *([Path(added)] if added else [])
-
-
-@cache
-def _known_characters() -> frozenset[int]:
-    from fontTools.ttLib import TTFont
-
-    shipped, *added = _font_folders()
-    paths = [shipped / "DejaVuSans.ttf", *(path for folder in added for path in folder.rglob("*.[ot]t[fc]"))]
-    return frozenset(
-        code for path in paths for code in TTFont(path, lazy=True, fontNumber=0).getBestCmap() or ()
-    )

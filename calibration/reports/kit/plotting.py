@@ -8,10 +8,9 @@ import io
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec
 
-from calibration.reports.kit.plot_cache import kept_or_drawn
+from calibration.reports.kit import fonts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,18 +44,32 @@ def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
     def render(*args: P.args, **kwargs: P.kwargs) -> bytes:
         import matplotlib
 
-        with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        def drawn(style: Any) -> bytes:
+            with matplotlib.rc_context(style):
+                out = io.BytesIO()
+                draw(*args, **kwargs).savefig(out, format="svg", metadata={"Date": None, "Creator": None})
+                return out.getvalue()
+
+        with _drawing, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")  # The table beside the plot has the name.
-            out = io.BytesIO()
-            draw(*args, **kwargs).savefig(out, format="svg", metadata={"Date": None, "Creator": None})
-            return out.getvalue()
+            svg = drawn(_STYLE)
+            # The SVG has each of its texts in a comment. Few plots need the second font, and are drawn again.
+            if lacking := fonts.beyond_main(svg.decode()):
+                return drawn(_STYLE | {"font.family": [fonts.MAIN_FAMILY, _east_asian_family(lacking)]})
+            return svg
 
-    @wraps(draw)
-    def render_once(*args: P.args, **kwargs: P.kwargs) -> bytes:
-        source = draw.__module__, draw.__qualname__, args, kwargs
-        return kept_or_drawn(source, lambda: render(*args, **kwargs))
+    return render
 
-    return render_once
+
+def _east_asian_family(characters: set[str]) -> str:
+    """Make Noto Sans CJK known to matplotlib. Before version 3.11, that reads only its first face, the Japanese."""
+    from matplotlib.font_manager import fontManager
+
+    path = str(fonts.east_asian_file())
+    if not any(font.fname == path for font in fontManager.ttflist):
+        fontManager.addfont(path)
+    family = fonts.east_asian_family(characters)
+    return family if family in fontManager.get_font_names() else fonts.JAPANESE_FAMILY
 
 
 def draw_limits(span: Callable[..., object], line: Callable[..., object], limit: float) -> None:

@@ -5,11 +5,12 @@ import io
 from collections.abc import Iterable, Sequence
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
+
+from calibration.reports.kit.long_lists import NOT_IN_XML
 
 BOLD = Font(name="Calibri", size=11, bold=True)
 TITLE = Font(name="Calibri", size=14, bold=True)
@@ -60,7 +61,7 @@ def write(
     if isinstance(value, Formula):
         cell.value = f"={value}"
     elif isinstance(value, str):
-        cell.value = ILLEGAL_CHARACTERS_RE.sub("", value)
+        cell.value = NOT_IN_XML.sub("", value)
         cell.data_type = "s"  # A name that starts with = is no formula.
     else:
         cell.value = value

@@ -17,13 +17,12 @@ from measnet_pt.laboratory.api.calibrations import (
     file_route,
 )
 from measnet_pt.laboratory.documents.calibrations import draft_pdf, extended_pdf
-from measnet_pt.laboratory.queries import validity_of
 from measnet_pt.laboratory.services import certificates
 from measnet_pt.records import files
 from measnet_pt.rounds.api.serializers.submissions import SubmissionSerializer
 from measnet_pt.rounds.models import Stage
 from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.web.api import PDF, Endpoint
+from measnet_pt.web.api import PDF
 
 
 class DeviationSerializer(WhySerializer):
@@ -46,19 +45,6 @@ class ToRoundSerializer(PlainSerializer):
     )
 
 
-class ValiditySerializer(PlainSerializer):
-    laboratory = serializers.CharField()
-    number = serializers.CharField()
-    revision = serializers.IntegerField()
-    issued_at = serializers.DateTimeField()
-    issued_on = serializers.DateField(help_text="The date of issue that the certificate prints.")
-    status = serializers.CharField(help_text="valid, superseded or withdrawn.")
-    latest_revision = serializers.IntegerField()
-    pdf_sha256 = serializers.CharField()
-    json_sha256 = serializers.CharField()
-    extended_pdf_sha256 = serializers.CharField(allow_null=True)
-
-
 class Submit(CalibrationEndpoint):
     @extend_schema(
         request=ToRoundSerializer, responses={201: SubmissionSerializer, 200: SubmissionSerializer}
@@ -68,16 +54,6 @@ class Submit(CalibrationEndpoint):
         submission, new = certificates.submit_to_round(**self.service_arguments(pk, ToRoundSerializer))
         seen = view_of(self.user, submission.anemometer.round_id).submission(submission.pk)
         return Response(SubmissionSerializer(seen).data, 201 if new else 200)
-
-
-class Verify(Endpoint):
-    authentication_classes = ()
-    permission_classes = ()
-
-    @extend_schema(responses=ValiditySerializer)
-    def get(self, request: Request, key: str) -> Response:
-        """Tell whether a certificate is valid, by the key in its QR code."""
-        return Response(ValiditySerializer(validity_of(key)).data)
 
 
 routes = [
@@ -126,5 +102,4 @@ routes = [
         "extended.pdf", extended_pdf, "-extended.pdf", PDF, "Download the document on an extended range."
     ),
     path("calibrations/<int:pk>/submit/", Submit.as_view(), name="lab-submit"),
-    path("verify/<slug:key>/", Verify.as_view(), name="verify"),
 ]

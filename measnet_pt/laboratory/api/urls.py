@@ -14,12 +14,15 @@ from measnet_pt.laboratory.api import (
     registers,
     rotors,
     selections,
+    signing_keys,
     studies,
     tunnels,
+    verification,
 )
 
 routes: list[URLPattern | URLResolver] = [
     *details.routes,
+    *signing_keys.routes,
     *registers.routes,
     *tunnels.routes,
     *studies.routes,
@@ -28,6 +31,7 @@ routes: list[URLPattern | URLResolver] = [
     *selections.routes,
     *calibrations.routes,
     *certificates.routes,
+    *verification.routes,
     *facility_reports.routes,
     *agents.routes,
     *field.routes,

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.http import Http404
 from django.utils.text import slugify
 
+from calibration.errors import InputError
 from calibration.tunnel.measurement import measure
 from measnet_pt.laboratory import calibration_results
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
@@ -15,6 +16,7 @@ from measnet_pt.laboratory.documents.lists import list_workbook
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.queries import DATE_OF_ISSUE, Workspace
 from measnet_pt.laboratory.tunnel_checks import FailureCounts
+from measnet_pt.laboratory.unprintable_texts import unprintable_texts
 from measnet_pt.records import files
 
 if TYPE_CHECKING:
@@ -56,10 +58,17 @@ def pictures_of(workflow: CalibrationWorkflow) -> "Pictures":
     return Pictures(*(files.read(each) if each else None for each in checksums))
 
 
+def _require_printable(workflow: CalibrationWorkflow) -> None:
+    """Name the fields at fault, which the typesetter cannot."""
+    if messages := unprintable_texts(workflow.signed_so_far(), {}):
+        raise InputError(" ".join(messages))
+
+
 def draft_pdf(workflow: CalibrationWorkflow) -> bytes:
     from calibration.reports.tunnel.certificate import certificate_pdf
 
     workflow.require_in_progress()
+    _require_printable(workflow)
     return certificate_pdf(workflow.signed_so_far(), pictures_of(workflow), workflow.workspace.today)
 
 
@@ -70,6 +79,7 @@ def extended_pdf(workflow: CalibrationWorkflow) -> bytes:
         raise Http404("No step lies outside 4 to 16 m/s.")
     if (issued := workflow.calibration.issued) and issued.extended_pdf_id:
         return files.read(issued.extended_pdf_id)
+    _require_printable(workflow)
     return extended_range_pdf(workflow.signed_so_far(), pictures_of(workflow), workflow.workspace.today)
 
 

@@ -22,6 +22,7 @@ def tasks_before_approval(workflow: CalibrationWorkflow) -> Iterator[ApprovalTas
     edit = reverse("lab-edit", args=[calibration.pk])
     remedies = {
         "customer": [("Name one", edit)],
+        "signing_key": [("See the key", reverse("lab-signing-key"))],
         "tube_diameter": [("State it", edit)],
         "date": [("Correct the date", edit), ("Time zone", reverse("lab-details"))],
     }

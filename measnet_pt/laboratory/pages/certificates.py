@@ -3,11 +3,8 @@
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import HttpResponse
 from django.urls import reverse
-from django.views.decorators.http import require_safe
 
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow, key_of
 from measnet_pt.laboratory.forms.base import ReasonForm
@@ -18,7 +15,6 @@ from measnet_pt.laboratory.pages.calibrations import (
     CalibrationPage,
     calibration_page,
 )
-from measnet_pt.laboratory.queries import validity_of
 from measnet_pt.laboratory.services import certificates
 
 
@@ -136,11 +132,3 @@ def submit(page: CalibrationPage) -> HttpResponse:
 
     form = page.form(SubmitForm)
     return page.act(form, send, "This page is your receipt.", title="Submit to the round", button="Submit")
-
-
-@login_not_required
-@require_safe
-def verify(request: HttpRequest, key: str) -> HttpResponse:
-    response = render(request, "laboratory/certificates/verify.html", {"validity": validity_of(key)})
-    response["X-Robots-Tag"] = "noindex"
-    return response

@@ -27,6 +27,10 @@ def next_steps(workspace: Workspace) -> list[Step]:
             url = reverse("lab-calibration", args=[only.pk]) if only else f"{reverse('lab')}?state={state}"
             steps.append(Step(f"{verb} {counted(count, 'calibration')}.", verb, url))
     steps += _steps_of_orders(workspace)
+    if warning := workspace.signing.warning:
+        steps.append(
+            Step(warning, "See the key", reverse("lab-signing-key"), bool(workspace.signing.obstacle))
+        )
     for instrument in workspace.entries(INSTRUMENTS):
         texts = {"Overdue": "needs a new calibration", "Due soon": "is due within 30 days"}
         if (status := status_of(instrument, workspace.today)) in texts:

@@ -15,9 +15,11 @@ from measnet_pt.laboratory.pages import (
     registers,
     rotors,
     selections,
+    signing_keys,
     studies,
     tunnel_settings,
     tunnels,
+    verification,
 )
 from measnet_pt.laboratory.pages.base import workspace_page
 from measnet_pt.laboratory.registers import CUSTOMERS, REGISTERS, Register
@@ -111,11 +113,14 @@ _workspace = [
     path("rotors/<int:pk>/", rotors.show, name="lab-rotor"),
     path("rotors/<int:pk>/again/", rotors.add, name="lab-rotor-again"),
     path("details/", details.show, name="lab-details"),
+    path("signing-key/", signing_keys.show, name="lab-signing-key"),
+    path("signing-key/remove/", signing_keys.remove, name="lab-remove-signing-key"),
     path("audit/", details.events, name="lab-events"),
 ]
 
 routes: list[URLPattern | URLResolver] = [
     path("laboratory/", include(_workspace)),
     path("facility-reports/", facility_reports.shared, name="lab-shared"),
-    path("verify/<slug:key>/", certificates.verify, name="verify"),
+    path("verify/", verification.verify, name="verify-file"),
+    path("verify/<slug:key>/", verification.verify, name="verify"),
 ]

@@ -99,6 +99,7 @@ def approve(
         made = {"pdf": certificate.certificate_pdf(final, pictures, today), "json": write_iea43(final)}
         if final.result.extended_fit:
             made["extended_pdf"] = certificate.extended_range_pdf(final, pictures, today)
+        made |= {name: workspace.signing.sign(content) for name, content in made.items() if name != "json"}
         IssuedCertificate.objects.create(
             calibration=calibration,
             institution=workspace.institution,
@@ -118,7 +119,9 @@ def approve(
                 "superseded",
                 f"replaced by {final.issue}.",
             )
-        return _change_state(workflow, State.ISSUED, "issued", f"approved it, as certificate {final.issue}.")
+        signed = f" Signed with the key {workspace.signing.key}." if workspace.signing.key else ""
+        summary = f"approved it, as certificate {final.issue}.{signed}"
+        return _change_state(workflow, State.ISSUED, "issued", summary)
 
 
 def _approvable(

@@ -52,6 +52,15 @@ for (const all of document.querySelectorAll("input[data-ticks]")) {
   all.hidden = false;
 }
 
+// A file that is too large is refused before it is sent.
+for (const input of document.querySelectorAll("input[data-largest]")) {
+  input.addEventListener("change", () => {
+    const tooLarge = input.files[0]?.size > input.dataset.largest;
+    input.setCustomValidity(tooLarge ? `The file is larger than the limit of ${input.dataset.largest / 2 ** 20} MB.` : "");
+    if (tooLarge) input.reportValidity();
+  });
+}
+
 // A second click does not send a form again.
 document.addEventListener("submit", (event) => {
   const form = event.target;

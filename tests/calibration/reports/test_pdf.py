@@ -36,8 +36,8 @@ def test_the_same_input_gives_the_same_bytes():
 
 
 def test_a_glyph_without_a_font_gets_a_clear_message():
-    with pytest.raises(InputError, match=r"No font has the character “風” \(U\+98A8\) in “Lab 風洞”"):
-        typeset("Lab 風洞")
+    with pytest.raises(InputError, match=r"No font has the character “ล” \(U\+0E25\) in “Lab 風 ลม”"):
+        typeset("Lab 風 ลม")
 
 
 def test_the_command_line_writes_report_workbook_and_bundle(tmp_path):

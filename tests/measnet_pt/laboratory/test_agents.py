@@ -34,7 +34,8 @@ def test_the_token_opens_no_other_route(agent):
             through.add(name)
     agents_own = {f"api:lab-agent-{name}" for name in ("whose", "calibrations", "control-runs")}
     need_no_token = {
-        f"api:{name}" for name in ("verify", "join", "summary-pdf", "link", "link-accept", "link-batch")
+        f"api:{name}"
+        for name in ("verify", "verify-file", "join", "summary-pdf", "link", "link-accept", "link-batch")
     }
     assert through == agents_own | need_no_token
     assert agent.get("/laboratory/").status_code == 302

@@ -11,7 +11,6 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from pytest import approx  # noqa: PT013
 
 from calibration.certificate_checks import check_certificate
-from calibration.errors import InputError
 from calibration.formats import read_certificate
 from measnet_pt.laboratory.models import IssuedCertificate
 from measnet_pt.laboratory.registers import CUSTOMERS
@@ -220,8 +219,8 @@ def test_an_extended_range_gets_a_separate_document(shop):
 
 def test_a_refused_approval_takes_no_number_and_a_used_one_is_skipped(shop):
     details.change_laboratory(user=shop.head, number_prefix="L/", next_number=7)
-    with pytest.raises(InputError, match="No font"):
-        shop.issue(shop.perform(remarks="風"))
+    with pytest.raises(Conflict, match="No font"):
+        shop.issue(shop.perform(remarks="ลม"))
     first = shop.issue()
     details.change_laboratory(user=shop.head, next_number=7)
     assert [shop.look(pk).certificate.number for pk in (first, shop.issue())] == ["L/0007", "L/0008"]

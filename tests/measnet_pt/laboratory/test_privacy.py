@@ -8,10 +8,19 @@ from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from measnet_pt.demo.signing_key import synthetic_key
 from measnet_pt.laboratory.documents.facility_reports import facility_report_pdf
 from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
-from measnet_pt.laboratory.services import agents, details, order_items, order_uploads, orders, tunnels
+from measnet_pt.laboratory.services import (
+    agents,
+    details,
+    order_items,
+    order_uploads,
+    orders,
+    signing_keys,
+    tunnels,
+)
 from measnet_pt.records.files import Upload
 from measnet_pt.records.table_imports import TableInput
 from tests import rig
@@ -35,6 +44,7 @@ SECRETS = (
     "secret change",
     "secret boom",
     "secret rotor",
+    "Secret Signer",
     "SECRET-ORDER",
 )
 
@@ -42,6 +52,17 @@ SECRETS = (
 EXCEPTIONS = {
     "verify": ANYONE,
     "api:verify": ANYONE,
+    "verify-file": ANYONE,
+    "api:verify-file": ANYONE,
+    **dict.fromkeys(
+        [
+            "POST lab-signing-key",
+            "lab-remove-signing-key",
+            "POST api:lab-signing-key",
+            "DELETE api:lab-signing-key",
+        ],
+        MEMBERS - {"lab-technician"},
+    ),
     "lab-approve": {"lab"},
     "api:lab-approve": {"lab"},
     "POST lab-details": MEMBERS - {"lab-technician"},
@@ -77,6 +98,7 @@ class Scene:
         self.shop = shop = Workshop(world, customer="Secret Customer", serial_number="SECRET-SERIAL")
         details.change_laboratory(user=shop.head, logo=Upload("logo.png", picture()))
         shop.add(INSTRUMENTS, name="Secret Gauge", identity="1", tunnels=[shop.tunnel], is_converter=True)
+        signing_keys.set_key(user=shop.head, file=synthetic_key("Secret Signer"))
         shop.add_settings("report = 'secret report'")
         tunnels.map_columns(user=shop.head, pk=shop.tunnel.pk, columns={"phase": "Secret Heading"}, units={})
         self.objects = {"studie": shop.study("uniformity", note="secret note"), "report": shop.report()}

@@ -43,7 +43,7 @@ def test_details_are_for_managers_reports_for_signatories_and_a_token_for_its_ow
     assert (revoke(token=heads), revoke(token=own), revoke(token=own, user=head)) == (FORBIDDEN, OK, OK)
 
     assert outcome(shop.report, sketch=None) == "sketch"
-    assert outcome(shop.report, description="試験") == INVALID
+    assert outcome(shop.report, description="ทดสอบ") == INVALID
     report, checked = shop.report(), shop.check()
     assert shop.report(sketch=None).sketch_id == report.sketch_id
     assert [each.pk for each in Workspace(head).to_approve()] == [checked]

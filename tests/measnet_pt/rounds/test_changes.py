@@ -197,4 +197,4 @@ def test_a_name_is_found_across_a_line_break(closed):
 
 def test_a_plan_that_cannot_be_printed_is_refused_while_it_can_be_changed(world):
     with pytest.raises(ValidationError, match="No font"):
-        world.plan(personnel="王伟").open()
+        world.plan(personnel="สมชาย").open()

@@ -90,7 +90,7 @@ def test_customs_details_are_printable_and_in_whole_cents(draft):
             "details": {draft.anemometers[0].pk: {"customs_currency": "eur"} | values}
         }
 
-    for name, value in (("customs_value", 1.234), ("country_of_origin", "試験")):
+    for name, value in (("customs_value", 1.234), ("country_of_origin", "ทดสอบ")):
         assert outcome(customs.save_customs_details, **saving(**{name: value})) == name
     with writes("customs.changed"):
         customs.save_customs_details(**saving(customs_value=1.23))

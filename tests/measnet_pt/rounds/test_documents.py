@@ -82,11 +82,11 @@ def test_the_public_summary_goes_only_as_far_as_the_plan_allows(world, client, a
 
 
 def test_a_report_that_could_not_be_printed_is_not_issued(draft):
-    plans.change_plan(**draft.by_coordinator, purpose="風洞")
+    plans.change_plan(**draft.by_coordinator, purpose="ลม")
     assert "No font has the character" in draft.api("lab").get(draft.api_url("plan.pdf")).json()["detail"]
     plans.change_plan(**draft.by_coordinator, purpose="Printable.")
     with pytest.raises(ValidationError, match="No font has the character"):
-        draft.open().submit_all().judge().close().publish(comments="風洞")
+        draft.open().submit_all().judge().close().publish(comments="ลม")
 
 
 def test_report_facts_of_format_1_open_whole():

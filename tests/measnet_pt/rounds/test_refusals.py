@@ -96,7 +96,7 @@ def test_an_amendment_needs_a_reason_keeps_the_provider_and_must_be_printable(ru
     by, pk = running.by_coordinator, running.anemometers[0].pk
     provider = running.participations["provider"].pk
     assert outcome(plans.remove_participant, **by, pk=provider, reason="So.") == "providing_laboratory"
-    assert outcome(plans.change_plan, **by, purpose="試験", reason="So.") == INVALID
+    assert outcome(plans.change_plan, **by, purpose="ทดสอบ", reason="So.") == INVALID
     assert outcome(plans.add_manual, **by, pk=pk, file=MANUAL) == "reason"
     naming = partial(outcome, plans.change_plan, **by, personnel="One from Rival Institute.")
     assert (naming(reason="So."), naming(reason="Rival Institute is late.")) == (OK, "reason")
