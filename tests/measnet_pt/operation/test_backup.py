@@ -11,9 +11,11 @@ from django.db.migrations.recorder import MigrationRecorder
 from measnet_pt.accounts.models import User
 from measnet_pt.backups.saving import back_up
 from measnet_pt.installation import require_stopped
+from measnet_pt.laboratory.services import signing_keys
 from measnet_pt.records.inspection import inspect
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.services import rounds
+from tests.keys import Key
 from tests.support import DATA, run
 
 STORED = DATA / "format-1" / "backup.zip"
@@ -40,6 +42,7 @@ def succeeds(*arguments, env):
 
 def test_a_backup_amid_writes_comes_back_whole(site, shop, elsewhere, tmp_path):
     world, stop = shop.world.plan().open().submit_all(), threading.Event()
+    signing_keys.set_key(user=shop.head, **Key().values())
     shop.issue()
 
     def write():
@@ -56,7 +59,9 @@ def test_a_backup_amid_writes_comes_back_whole(site, shop, elsewhere, tmp_path):
         stop.set()
         writer.join()
     assert stat.S_IMODE(first.stat().st_mode) == 0o600
-    assert "No damage" in succeeds("restore", first, env=elsewhere)
+    restored = succeeds("restore", first, env=elsewhere)
+    assert "No damage" in restored
+    assert f"The signing key of {shop.head.institution} cannot be decrypted here" in restored
     succeeds("backup", second := tmp_path / "second.zip", env=elsewhere)
     saved = contents(first)
     assert contents(second) == saved
