@@ -17,6 +17,7 @@ from calibration.reports.kit.rows import Rows, check_rows
 from calibration.reports.tunnel import tables
 from calibration.settings_model import Settings
 from calibration.tunnel import Setup, TunnelCalibration, calibrate
+from calibration.tunnel.other_sensors import why_no_anemometer
 from calibration.tunnel.record import CalibrationRecord, Particulars
 
 
@@ -44,6 +45,8 @@ def evaluate(
         if setup_file
         else SetupFile()
     )
+    if reason := why_no_anemometer(stated.certificate.kind, stated.certificate.model):
+        raise InputError(reason).in_file(str(setup_file))
     reading = read_run(input_output.read(run), facility, str(run), columns=columns)
     try:
         result = calibrate(reading.run, facility, stated.setup, exclude=exclude, trials=trials, seed=seed)

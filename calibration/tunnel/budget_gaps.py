@@ -24,13 +24,14 @@ _OF_A_LASER: dict[Quantity, str] = {"k_c": "the calibration factor", "speed": "t
 def budget_gaps(measurement: Measurement) -> tuple[str, ...]:
     """Return the sources of error that version 1, section 8, asks for and that have no term, in words."""
     return (
-        *_missing_type_b(measurement.facility),
+        *missing_type_b(measurement.facility),
         *_missing_for_this_run(measurement),
         *_missing_type_a(measurement),
     )
 
 
-def _missing_type_b(facility: Facility) -> Iterator[str]:
+def missing_type_b(facility: Facility) -> Iterator[str]:
+    """Yield the sources of error for which a tunnel's budget has no term, whatever the run."""
     tunnel, covered = facility.tunnel, {term.applies_to for term in facility.uncertainty}
     needed = _OF_A_LASER
     if tunnel.reference == "pitot":
@@ -75,4 +76,4 @@ def hides_gaps(facility: Facility, result: TunnelCalibration) -> bool:
     must_assume = tunnel.blockage_correction == "none" and tunnel.section and result.blockage_ratio is None
     if must_assume and not assumes_blockage(result):
         return True
-    return not set(_missing_type_b(facility)) <= set(result.budget_gaps)
+    return not set(missing_type_b(facility)) <= set(result.budget_gaps)

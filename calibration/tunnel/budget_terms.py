@@ -69,6 +69,8 @@ class Term(Settings):
     """The number of the Pitot tube that it belongs to. Without one, the error is common to all tubes."""
     output_unit: Literal["Hz", "V", "mA", "m/s"] | None = None
     """For a term of the output: it counts only where the output is read in this unit."""
+    unreviewed: bool = False
+    """Whether it comes from an example, and the laboratory has not yet confirmed it for its own tunnel."""
 
     BOUNDS = {
         **dict.fromkeys(STATEMENTS, (0, 1e6)),

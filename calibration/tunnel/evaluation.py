@@ -17,6 +17,7 @@ from calibration.tunnel.facility import Facility
 from calibration.tunnel.measurement import Measurement, measure
 from calibration.tunnel.model import Model
 from calibration.tunnel.monte_carlo import DEFAULT_TRIALS, simulate
+from calibration.tunnel.other_sensors import WIND_VANE, cannot_calibrate
 from calibration.tunnel.result import Point, TunnelCalibration
 from calibration.tunnel.run import Run
 from calibration.tunnel.run_checks import SET_POINT_ALLOWANCE, check_run
@@ -143,6 +144,11 @@ def _line(outputs: Sequence[float], speeds: Sequence[float], all_speeds: Sequenc
         raise InputError(
             f"The regression needs at least 3 steps from 4 to 16 m/s, and there are {len(speeds)}."
             + (elsewhere if len(all_speeds) >= 3 else " Is the file cut off?")
+        )
+    if max(all_speeds) < 1.05 * min(all_speeds):
+        raise InputError(
+            f"The wind speed is about {speeds[0]:.1f} m/s in every step, as when a sensor is turned in a steady wind. "
+            + cannot_calibrate(WIND_VANE)
         )
     fit = fit_line(outputs, speeds)
     if fit.slope <= 0 or fit.r < 0.9:

@@ -50,6 +50,9 @@ class Tunnel(Settings):
     highest_speed: float = 16.0
     """The range that the flow tests and the budget cover."""
     hysteresis_limit: float | None = None
+    stability_limit_percent: float | None = None
+    influence_limit_percent: float | None = None
+    """The laboratory's own limits for the tests of F.2 c and e, for which the procedure sets none."""
 
     BOUNDS = {
         "k_f": (0.5, 1.5),
@@ -63,6 +66,8 @@ class Tunnel(Settings):
         "lowest_speed": (0, 4),
         "highest_speed": (16, 150),
         "hysteresis_limit": (0.0001, 1),
+        "stability_limit_percent": (0.001, 50),
+        "influence_limit_percent": (0.001, 50),
     }
 
     def contradictions(self) -> Iterator[tuple[str, str]]:

@@ -15,6 +15,7 @@ from calibration.tunnel.flow import blockage
 from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import COVERAGE_FACTOR, Point, TunnelCalibration
 from calibration.tunnel.sample_checks import RESOLUTION
+from calibration.tunnel.starting_budget import review_checks
 
 MAX_UNCERTAINTY = 0.1  # m/s at 10 m/s
 END_ALLOWANCE = 0.5  # m/s by which a measured speed may miss an end of the range
@@ -27,7 +28,7 @@ def check_run(measurement: Measurement, result: TunnelCalibration) -> tuple[Chec
     checks = [check(measurement, result) for check in _CHECKS]
     if scope := measurement.facility.capability:
         checks.append(capability.check_range(scope, [point.speed for point in result.points]))
-    return tuple(checks)
+    return (*checks, *review_checks(measurement.facility))
 
 
 def _blockage(measurement: Measurement, result: TunnelCalibration) -> Check:

@@ -14,6 +14,7 @@ from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
 from calibration.tunnel import Converter, Setup, calibrate
 from calibration.tunnel.facility import Facility
+from calibration.tunnel.other_sensors import why_no_anemometer
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard
 from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.laboratory import order_values
@@ -108,10 +109,17 @@ def read_original(calibration: Calibration, content: bytes) -> RunReading:
     return read_run(content, facility_of(calibration), calibration.original_name)
 
 
+def require_anemometer(anemometer: Anemometer) -> None:
+    """Refuse an entry of the list that describes another sensor, such as a wind vane."""
+    if reason := why_no_anemometer(anemometer.kind, anemometer.model):
+        raise ValidationError({"anemometer": reason})
+
+
 def evaluate(
     workspace: Workspace, calibration: Calibration, reading: RunReading, *, has_photo: bool
 ) -> tuple[CalibrationRecord, list[Finding]]:
     """Calculate the calibration. Return its record and the findings."""
+    require_anemometer(calibration.anemometer)
     inputs = inputs_of(TunnelQualification(workspace, calibration.tunnel), calibration)
     facility = facility_of(calibration)
     result = calibrate(reading.run, facility, inputs.setup, exclude=list(calibration.exclusions))

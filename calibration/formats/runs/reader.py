@@ -9,6 +9,7 @@ from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary as v
 from calibration.formats.runs import column_maps
 from calibration.formats.runs.columns import LABELS, check_mapping, layouts_for
+from calibration.formats.runs.other_sensors import refuse_other_sensors
 from calibration.formats.runs.signals import Signals
 from calibration.formats.runs.spans import Division
 from calibration.formats.runs.steps import StepReader
@@ -82,6 +83,7 @@ def _read_by(
     facility = column_maps.with_map(facility, chosen)
     if picked:
         check_mapping(facility)
+    refuse_other_sensors(recording[0], facility)
     series = Series(data, layouts_for(facility), LABELS, recording=recording, keep_marked=True)
     if absent := [heading for name, heading in (picked or {}).items() if name not in series]:
         raise InputError(series.missing(absent[0], "There is no such column."))

@@ -25,6 +25,8 @@ _LABELS = {
     "lowest_speed": "Lowest speed that tests and budget cover, m/s",
     "highest_speed": "Highest speed that tests and budget cover, m/s",
     "hysteresis_limit": "Limit for hysteresis, m/s",
+    "stability_limit_percent": "Limit for the flow's stability, %",
+    "influence_limit_percent": "Limit for the anemometer's influence, %",
 }
 _CHOICES = {
     "pitot": "Pitot tubes",
@@ -98,6 +100,7 @@ def _term(term: Term) -> str:
     }
     details = [quantity, _STATED_AS[term.statement], term.distribution]
     details += [f"{name} {_value(value)}" for name, value in further.items() if value]
+    details += ["not reviewed"] if term.unreviewed else []
     return f"{' + '.join(sizes) or '0'} ({', '.join(details)})"
 
 

@@ -51,6 +51,8 @@ def tunnel_facts(tunnel: Tunnel) -> list[tuple[str, str]]:
         "Blockage correction": corrections[tunnel.blockage_correction],
         "Tests and budget cover": f"{tunnel.lowest_speed:g} to {tunnel.highest_speed:g} m/s",
         "Limit for hysteresis": _figures(tunnel.hysteresis_limit, " m/s"),
+        "Limit for the flow's stability": _figures(tunnel.stability_limit_percent, " %"),
+        "Limit for the anemometer's influence": _figures(tunnel.influence_limit_percent, " %"),
         "Report on the facility": tunnel.report or "Not stated",
         "Description": tunnel.description,
     }
@@ -81,7 +83,7 @@ def _row(term: Term) -> list[str]:
     ]
     u, fraction = term.sizes
     return [
-        term.name,
+        f"{term.name} (an example's figure, not reviewed)" if term.unreviewed else term.name,
         name + (f", tube {term.tube}" if term.tube else ""),
         f"{stated}, {how}",
         term.distribution,

@@ -38,7 +38,16 @@ class SettingsSerializer(ModelFields):
 
     class Meta:
         model = TunnelSettings
-        fields = ["id", "version", "valid_from", "reason", "made_by", "made_at", "facility"]
+        fields = [
+            "id",
+            "version",
+            "valid_from",
+            "covers_earlier_runs",
+            "reason",
+            "made_by",
+            "made_at",
+            "facility",
+        ]
 
 
 class ListedSettingsSerializer(SettingsSerializer):
@@ -82,7 +91,9 @@ class NewSettingsSerializer(PlainSerializer):
 
     file = UploadField(required=False, help_text="A facility file.")
     facility = serializers.DictField(required=False, help_text="The same, as a JSON object.")
-    valid_from = Day(required=False)
+    valid_from = Day(
+        required=False, help_text="By default today. A first version then covers earlier runs too."
+    )
     reason = serializers.CharField(
         required=False, max_length=1000, help_text="Needed from the second version on."
     )

@@ -48,6 +48,10 @@ class StudyForm(Form):
         self.fields = {name: self.fields[name] for name in names}
         if kind.tunnel_test:
             self.fields["tunnel"].required, self.fields["tunnel"].empty_label = True, None  # type: ignore[attr-defined]
+        if kind.name in studies.OWN_LIMITS:
+            self.fields[
+                "limit"
+            ].help_text = "If empty, that of the tunnel's settings. Without any, the test cannot pass."
         if kind.name in studies.FROM_CONTROL_RUNS:
             self.fields["file"].help_text = "Leave it empty to use this tunnel's control runs."
 

@@ -9,7 +9,8 @@ from calibration.errors import InputError
 from calibration.formats.runs.columns import MAPPABLE
 from calibration.formats.stored.settings_files import settings_from
 from calibration.tunnel.budget_terms import QUANTITIES, STATEMENTS, Distribution, Term
-from calibration.tunnel.facility import MAX_TERMS, Facility, Tunnel
+from calibration.tunnel.facility import MAX_TERMS, UNSOURCED_THETA, Facility, Tunnel
+from calibration.tunnel.starting_budget import STARTING_TERMS
 from calibration.tunnel.transducers import Channel
 from measnet_pt.laboratory.models import SignalUnit
 from measnet_pt.records.forms import UploadField
@@ -17,6 +18,9 @@ from measnet_pt.web.forms import DateField, Form, LongText, NumberField
 
 SPARE_ROWS = 3
 EMPTY = Facility(tunnel=Tunnel())
+STARTING = Facility(tunnel=Tunnel(), uncertainty=STARTING_TERMS)
+BAROMETER = {"name": "Barometer", "applies_to": "pressure"}
+"""The row for which the starting budget has no figure."""
 STATED_AS = {
     "standard": "Standard uncertainty",
     "half_width": "Half-width",
@@ -52,6 +56,13 @@ class VersionForm(Form):
     reason = LongText(2, required=False, label="What changed, and why", max_length=1000)
     based_on = forms.IntegerField(required=False, widget=forms.HiddenInput())
 
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        if str(self["based_on"].value()) == "0":  # It makes a tunnel's first version.
+            day = self.fields["valid_from"]
+            day.required = False
+            day.help_text = "Leave it empty, and these first settings cover all earlier runs too."
+
 
 class FileForm(VersionForm):
     field_order = ["file"]
@@ -79,6 +90,9 @@ class TunnelForm(VersionForm):
             *("section", "section_area_m2", "blockage_correction", "maskell_factor", "maskell_source"),
             *("lowest_speed", "highest_speed", "hysteresis_limit", "turbulence_percent"),
         ),
+        "Your limits for the flow tests, where the procedure sets none": (
+            *("stability_limit_percent", "influence_limit_percent"),
+        ),
         "For the certificate": ("report", "description"),
     }
 
@@ -100,18 +114,43 @@ class TunnelForm(VersionForm):
     blockage_correction = _choice(
         "Blockage correction", {"none": "None", "maskell": "Maskell's", "in_k_f": "Part of k_f"}
     )
-    maskell_factor = _number("Maskell's factor θ", "For Maskell's correction alone")
+    maskell_factor = _number("Maskell's factor θ", "Your own, for Maskell's correction alone")
     maskell_source = forms.CharField(
-        label="Source of θ", required=False, max_length=200, help_text="The default of 2.5 has none"
+        label="Source of θ", required=False, max_length=200, help_text="Such as your own test"
     )
     lowest_speed = _number("Lowest speed, m/s", "That tests and budget cover")
     highest_speed = _number("Highest speed, m/s", "That tests and budget cover")
     hysteresis_limit = _number("Hysteresis limit, m/s", "Your own, if any")
+    stability_limit_percent = _number(
+        "Limit for stability, %", "Spread of the 30 s means at a steady setting"
+    )
+    influence_limit_percent = _number(
+        "Limit for influence, %", "Change that the anemometer makes in the reference speed"
+    )
     turbulence_percent = _number("Turbulence intensity, %")
     report = forms.CharField(
-        label="Report on the facility", required=False, max_length=200, help_text="Its title or number"
+        label="Report on the facility",
+        required=False,
+        max_length=200,
+        help_text="Its title or number, unless you issue it on this site",
     )
     description = LongText(2, label="Description of the tunnel", required=False, max_length=600)
+
+    @staticmethod
+    def initial_of(tunnel: Tunnel) -> dict[str, Any]:
+        """The stored default of θ has no source, so the form never suggests it."""
+        is_default = tunnel.maskell_factor == UNSOURCED_THETA and not tunnel.maskell_source.strip()
+        return vars(tunnel) | ({"maskell_factor": None} if is_default else {})
+
+    def clean(self) -> None:
+        super().clean()
+        values = self.cleaned_data
+        if values.get("blockage_correction") != "maskell" or "maskell_factor" in self.errors:
+            return
+        if values["maskell_factor"] is None:
+            self.add_error("maskell_factor", "Maskell's correction needs your own θ.")
+        elif values["maskell_factor"] == UNSOURCED_THETA and values.get("maskell_source") == "":
+            self.add_error("maskell_source", "We know no source for 2.5 with anemometers. Name yours.")
 
 
 class TermForm(Form):
@@ -132,13 +171,20 @@ class TermForm(Form):
         "Only for outputs in", {"": "Any unit"} | {unit: unit for unit in SignalUnit.values}
     )
 
+    unreviewed = forms.BooleanField(required=False, widget=forms.HiddenInput())
+    reviewed = forms.BooleanField(required=False, label="Reviewed: this holds for our tunnel")
+
     MAIN = ("name", "applies_to", "stated_as", "size", "percent", "distribution", "k")
 
     def main(self) -> list[forms.BoundField]:
         return [self[name] for name in self.MAIN]
 
     def further(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.fields if name not in self.MAIN]
+        return [self[name] for name in self.fields if name not in (*self.MAIN, "unreviewed", "reviewed")]
+
+    @property
+    def awaits_review(self) -> bool:
+        return bool(self.fields["unreviewed"].to_python(self["unreviewed"].value()))
 
     @property
     def unfolded(self) -> bool:
@@ -154,9 +200,15 @@ class TermForm(Form):
             "percent": percent,
         }
 
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if values.get("name") and not self.errors and values["size"] is None and values["percent"] is None:
+            self.add_error("size", "Give its size, or empty its name to leave it out.")
+
     def term(self) -> dict[str, Any] | None:
         """None for a row that was left or made empty."""
         values = _given(self.cleaned_data)
+        values["unreviewed"] &= not values.pop("reviewed")
         statement, size, percent = (
             values.pop("stated_as", "standard"),
             values.pop("size", None),
@@ -214,8 +266,9 @@ def _given(values: dict[str, Any]) -> dict[str, Any]:
 
 class FacilityForms:
     def __init__(self, data: Any, facility: Facility, initial: dict[str, Any], more: int = 0) -> None:
-        self.tunnel = TunnelForm(data, initial=vars(facility.tunnel) | initial)
+        self.tunnel = TunnelForm(data, initial=TunnelForm.initial_of(facility.tunnel) | initial)
         terms = [TermForm.initial_of(term) for term in facility.uncertainty]
+        terms += initial.get("terms_to_complete", [])
         pairs = [vars(each) | {"between": "\n".join(each.between)} for each in facility.correlation]
         self.terms = _rows(TermForm, "term", data, terms, SPARE_ROWS, more)
         self.correlations = _rows(CorrelationForm, "correlation", data, pairs, 1, min(more, 1))
@@ -225,6 +278,10 @@ class FacilityForms:
         self.capabilities = _rows(
             CapabilityForm, "capability", data, list(map(vars, facility.capability)), 2, min(more, 1)
         )
+
+    @property
+    def awaits_review(self) -> bool:
+        return any(term.awaits_review for term in self.terms)
 
     def is_valid(self) -> bool:
         return not [

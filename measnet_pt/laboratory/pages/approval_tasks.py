@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.urls import reverse
 
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
+from measnet_pt.laboratory.pages.checklist import settings_to_correct
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ def tasks_before_approval(workflow: CalibrationWorkflow) -> Iterator[ApprovalTas
         "photo": [("Add the photo", reverse("lab-photo", args=[calibration.pk]))],
         "orientation": [("State it", edit)],
         "configuration": [("State it", edit)],
+        "report": [("See the reports", reverse("lab-reports", args=[calibration.tunnel_id]))],
+        "budget_review": [
+            ("Review the budget", settings_to_correct(calibration.settings)),
+            ("Choose the new version", edit),
+        ],
         "traceability": [("See the instruments", reverse("lab-instruments"))],
         "control_run": [("See the chart", reverse("lab-control", args=[calibration.tunnel_id]))],
         "flow_tests": [("See the tests", reverse("lab-tests", args=[calibration.tunnel_id]))],

@@ -21,19 +21,21 @@ from measnet_pt.laboratory.forms.calibrations import (
     FilterForm,
     PhotoForm,
     StepForm,
-    UploadForm,
 )
+from measnet_pt.laboratory.forms.first_entries import UploadWithEntriesForm
 from measnet_pt.laboratory.order_review import next_calibration
 from measnet_pt.laboratory.pages.approval_tasks import tasks_before_approval
 from measnet_pt.laboratory.pages.base import Page, View, workspace_page
-from measnet_pt.laboratory.pages.next_steps import first_steps, next_steps
-from measnet_pt.laboratory.registers import INSTRUMENTS
-from measnet_pt.laboratory.services import calibrations
+from measnet_pt.laboratory.pages.checklist import checklist
+from measnet_pt.laboratory.pages.next_steps import next_steps
+from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS
+from measnet_pt.laboratory.services import calibrations, first_entries
 from measnet_pt.records import drafts
 from measnet_pt.records.draft_uploads import requested_draft
 from measnet_pt.records.files import Upload
 from measnet_pt.records.models import Draft
 from measnet_pt.web.forms import Form
+from measnet_pt.web.pages import bind
 
 
 @require_safe
@@ -43,13 +45,14 @@ def overview(page: Page) -> HttpResponse:
     valid = form.is_valid()
     found = page.workspace.calibrations(**form.cleaned_data)
     begun = page.workspace.calibrations().exists()
-    steps = next_steps(page.workspace) if begun else first_steps(page.workspace)
+    steps = next_steps(page.workspace) if begun else []
     return page.show(
         "calibrations/overview",
         form=form,
         found=page.paged(found if valid else found.none()),
         begun=begun,
         steps=steps,
+        checklist=checklist(page.workspace),
     )
 
 
@@ -65,18 +68,22 @@ def requested_draft_run(page: Page) -> Draft | None:
 @workspace_page("lab")
 def upload(page: Page) -> HttpResponse:
     held, request = requested_draft_run(page), page.request
-    form = page.form(UploadForm, initial=held.values if held else request.GET.dict())
+    empty = tuple(each for each in (CUSTOMERS, ANEMOMETERS) if not page.workspace.entries(each).exists())
+    form = bind(
+        request, UploadWithEntriesForm, initial=held.values if held else request.GET.dict(), unfolded=empty
+    )
+    page.offer_own(form)
     form.offer("converter", page.workspace.entries(INSTRUMENTS).filter(is_converter=True))
     context: dict[str, Any] = {"form": form, "button": "Calculate", "back": reverse("lab"), "held": held}
     if not form.is_bound:
         return page.show("calibrations/upload", **context)
 
-    valid, values = form.is_valid(), dict(form.cleaned_data)
+    valid, values = form.is_valid(), form.service_values()
     runs = values.pop("runs", None) or list(filter(None, [held and drafts.file_of(held)]))
     if not runs:
         form.add_error("runs", "Choose the file of a run.")
     elif valid:
-        outcomes = calibrations.upload_batch(user=page.user, runs=runs, **values)
+        outcomes = first_entries.upload_with_entries(user=page.user, runs=runs, **values)
         if len(outcomes) > 1:
             return page.show("calibrations/batch", outcomes=outcomes)
         (outcome,) = outcomes

@@ -8,7 +8,7 @@ from calibration.display import counted
 from measnet_pt.laboratory.models import State
 from measnet_pt.laboratory.order_progress import OrderState, orders_with_progress
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, status_of
+from measnet_pt.laboratory.registers import INSTRUMENTS, status_of
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import clock
 from measnet_pt.web.next_steps import Step
@@ -63,42 +63,3 @@ def _steps_of_tunnel(qualification: TunnelQualification) -> Iterator[Step]:
     if due := sum(each.status == "due_again" for each in qualification.tests(clock.latest_today())):
         text = f"After a modification, {name} needs {counted(due, 'test')} again."
         yield Step(text, "See the tests", reverse("lab-tests", args=[pk]))
-
-
-def first_steps(workspace: Workspace) -> list[Step]:
-    """What is still to do before the first certificate."""
-    tunnel = workspace.tunnels.first()
-    if tunnel is None:
-        url = reverse("institution", args=[workspace.institution.pk])
-        return [Step("Your institution has no wind tunnel yet.", "Add one", url)]
-    wanted = (
-        (
-            workspace.versions(tunnel),
-            "Enter the tunnel's factors and its budget.",
-            "Settings",
-            ("lab-tunnel", tunnel.pk),
-        ),
-        (
-            workspace.entries(INSTRUMENTS),
-            "List the reference instruments.",
-            "Add an instrument",
-            ("lab-add-instrument",),
-        ),
-        (workspace.entries(CUSTOMERS), "Name the customer.", "Add a customer", ("lab-add-customer",)),
-        (
-            workspace.entries(ANEMOMETERS),
-            "Describe the anemometer.",
-            "Add an anemometer",
-            ("lab-add-anemometer",),
-        ),
-    )
-    steps = [
-        Step(text, button, reverse(to[0], args=to[1:]))
-        for found, text, button, to in wanted
-        if not found.exists()
-    ]
-    if not workspace.laboratory.time_zone:
-        steps.append(
-            Step("Choose your time zone, which dates your certificates.", "Choose it", reverse("lab-details"))
-        )
-    return steps

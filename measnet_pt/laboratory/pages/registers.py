@@ -7,12 +7,13 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
+from measnet_pt.laboratory.forms.first_entries import USUAL_INSTRUMENTS, InstrumentRowsForm
 from measnet_pt.laboratory.forms.registers import ConverterCertificateForm, InstrumentCertificateForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, Register, status_of
-from measnet_pt.laboratory.services import registers
+from measnet_pt.laboratory.services import first_entries, registers
 from measnet_pt.web.forms import Form
-from measnet_pt.web.pages import done
+from measnet_pt.web.pages import bind, done
 
 
 def entries(page: Page, register: Register) -> HttpResponse:
@@ -51,6 +52,24 @@ def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
         title=f"Edit {entry}" if entry else f"Add {'a' if register is CUSTOMERS else 'an'} {register.name}",
         remove=entry and reverse(f"lab-remove-{register.name}", args=[pk]),
         remove_label="Remove",
+    )
+
+
+@workspace_page("lab-instruments")
+def add_instruments(page: Page) -> HttpResponse:
+    tunnels = list(page.workspace.tunnels)
+    initial: dict[str, Any] = {"tunnels": [] if tunnels[1:] else tunnels}
+    if not page.workspace.entries(INSTRUMENTS).exists():
+        initial |= {f"row{n}-name": name for n, name in enumerate(USUAL_INSTRUMENTS)}
+    form = bind(page.request, InstrumentRowsForm, initial=initial)
+    return page.ask(
+        page.offer_own(form),
+        lambda values: first_entries.add_instruments(
+            user=page.user, tunnels=values["tunnels"], rows=form.filled_rows()
+        ),
+        "The instruments are added.",
+        "registers/instrument_rows",
+        title="Add reference instruments",
     )
 
 

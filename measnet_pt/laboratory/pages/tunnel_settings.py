@@ -30,7 +30,8 @@ def is_to_be_shown(page: Page, change: SettingsChange) -> bool:
 
 def version_values(change: SettingsChange, reason: str = "") -> dict[str, Any]:
     """Return the initial values of a `VersionForm` that stands beside these changes."""
-    return {"valid_from": change.valid_from, "reason": reason, "based_on": change.highest_version}
+    day = change.valid_from if change.versions else None
+    return {"valid_from": day, "reason": reason, "based_on": change.highest_version}
 
 
 def preview_context(page: Page, change: SettingsChange) -> dict[str, Any]:
@@ -60,9 +61,9 @@ def asked_day(page: Page) -> datetime.date:
     return day
 
 
-def _filled(change: SettingsChange, reason: str = "") -> tunnel_settings.FacilityForms:
+def _filled(change: SettingsChange, reason: str = "", **more: Any) -> tunnel_settings.FacilityForms:
     starts_from = change.base.version if change.base else 0
-    initial = version_values(change, reason) | {"starts_from": starts_from}
+    initial = version_values(change, reason) | {"starts_from": starts_from} | more
     return tunnel_settings.FacilityForms(None, change.facility, initial)
 
 
@@ -79,8 +80,10 @@ def edit(page: Page, pk: int) -> HttpResponse:
     if page.request.method != "POST":
         day = asked_day(page)
         base = workspace.settings_for(tunnel, day)
-        facility = base.facility if base else tunnel_settings.EMPTY
-        return show(_filled(SettingsChange.proposed(workspace, tunnel, facility, day)), base=base)
+        facility, more = base.facility if base else tunnel_settings.EMPTY, {}
+        if base is None and page.request.GET.get("budget") == "example":
+            facility, more = tunnel_settings.STARTING, {"terms_to_complete": [tunnel_settings.BAROMETER]}
+        return show(_filled(SettingsChange.proposed(workspace, tunnel, facility, day), "", **more), base=base)
     if "more" in page.request.POST:
         return show(
             tunnel_settings.FacilityForms(
@@ -92,13 +95,14 @@ def edit(page: Page, pk: int) -> HttpResponse:
         return show(parts, 400)
     values = dict(parts.tunnel.cleaned_data)  # A refusal takes its field out of the original.
     try:
-        facility = _for_its_day(page, tunnel, typed, values["starts_from"], values["valid_from"])
+        day = values["valid_from"] or workspace.today
+        facility = _for_its_day(page, tunnel, typed, values["starts_from"], day)
     except ValidationError as error:
         parts.tunnel.refuse(error)
         return show(parts, 400, other_day=values["valid_from"])
     change = SettingsChange.proposed(workspace, tunnel, facility, values["valid_from"])
     if facility != typed or is_to_be_shown(page, change):
-        filled = _filled(change, values["reason"])
+        filled = _filled(change, values["reason"], valid_from=values["valid_from"])
         return show(filled, base=change.base, refilled=facility != typed, **preview_context(page, change))
     outcome = save_version(page, parts.tunnel, tunnels.add_settings, pk=pk, facility=facility)
     return show(parts, outcome, change=change) if isinstance(outcome, int) else outcome
@@ -143,7 +147,8 @@ def upload(page: Page, pk: int) -> HttpResponse:
         change = SettingsChange.proposed(workspace, tunnel, facility, values["valid_from"])
         if is_to_be_shown(page, change):
             initial = version_values(change, values["reason"]) | {
-                "read_before": settings_toml(facility).decode()
+                "read_before": settings_toml(facility).decode(),
+                "valid_from": values["valid_from"],
             }
             return show(tunnel_settings.FileForm(initial=initial), **preview_context(page, change))
         outcome = save_version(page, form, tunnels.add_settings, pk=pk, facility=facility)

@@ -68,6 +68,7 @@ _workspace = [
     path("calibrations/<int:pk>/deviation/<slug:check>/", certificates.deviation, name="lab-deviation"),
     *(route for register in REGISTERS for route in _routes_of(register)),
     path("anemometers/<int:pk>/", registers.anemometer, name="lab-anemometer"),
+    path("instruments/add-several/", registers.add_instruments, name="lab-add-instruments"),
     path("instruments/<int:pk>/", registers.instrument, name="lab-instrument"),
     path("instruments/<int:pk>/certificates/add/", registers.add_certificate, name="lab-add-certificate"),
     path(

@@ -46,6 +46,7 @@ def start_series(*, user: User, pk: int, **values: Any) -> ControlSeries:
     series = ControlSeries(tunnel=tunnel, made_by=user)
     require_own(workspace, values)
     set_checked(series, values, SERIES_FIELDS)
+    calibration_results.require_anemometer(series.anemometer)
     if TunnelQualification(workspace, tunnel).series.exists():
         require_reason(series.reason, "Say why a new baseline is needed.")
     series.save()

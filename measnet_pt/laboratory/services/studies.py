@@ -26,6 +26,8 @@ from measnet_pt.refusals import Conflict, require_reason, set_checked
 
 FIELDS = ("tunnel", "instrument", "before", "date", "note")
 FROM_CONTROL_RUNS = ("reproducibility", "operators")
+OWN_LIMITS = {"stability": "stability_limit_percent", "influence": "influence_limit_percent"}
+"""The kinds whose limit the laboratory sets, each with its key in the tunnel's settings."""
 
 
 def add_study(
@@ -53,7 +55,7 @@ def add_study(
     if study.before and not (kind.compares_with_earlier and study.before.kind == kind.name):
         raise ValidationError({"before": "Choose an earlier calibration of a channel."})
     with faults_of_field():
-        options = kind.checked_options(options or {})
+        options = kind.checked_options(_with_own_limit(workspace, study, options or {}))
     qualification = (
         TunnelQualification(workspace, study.tunnel)
         if study.tunnel and kind.name in FROM_CONTROL_RUNS
@@ -74,6 +76,19 @@ def add_study(
         chain.seal([study], but=["set_aside"])
         record_event(workspace, "study.added", f"Study {study.pk}: added {study}, from {file.name}.")
     return study
+
+
+def _with_own_limit(
+    workspace: Workspace, study: StudyRecord, options: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    """Where the user gives no limit, take that of the tunnel's settings on the day of the test."""
+    if study.kind not in OWN_LIMITS or study.tunnel is None or options.get("limit") not in (None, ""):
+        return options
+    settings = workspace.settings_for(study.tunnel, study.date)
+    return {
+        **options,
+        "limit": getattr(settings.facility.tunnel, OWN_LIMITS[study.kind]) if settings else None,
+    }
 
 
 def _control_runs(qualification: TunnelQualification | None, since: datetime.date) -> Upload:
