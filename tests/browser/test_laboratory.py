@@ -45,7 +45,8 @@ def set_up_a_workspace(visitor, folder):
     visitor.click("Laboratory").sees("Before your first certificate").never_sees("Willow").looks_at(
         "empty-workspace"
     )
-    visitor.click("Settings", "Enter the settings").fill({"Calibration factor k_c": "1,004"})
+    visitor.click("Enter the settings", "Begin with an empty budget instead")
+    visitor.fill({"Calibration factor k_c": "1,004"})
     term = visitor.page.get_by_role("group", name="Term 1")
     term.get_by_label("Source").fill("Transducer")
     term.get_by_label("Applies to").select_option("dp")

@@ -1,0 +1,42 @@
+"""The starting budget against its source: version 1, Table 11.2."""
+
+from dataclasses import replace
+
+import pytest
+
+from calibration.tunnel.nominal_budget import nominal_calibration
+from calibration.tunnel.starting_budget import STARTING_TERMS
+from tests import rig
+
+FACTORS = "k_f = 1.005\nk_c = 1.02\nk_c_basis = 'pressure'\nhead_coefficient = 0.997"
+STARTING = replace(rig.facility(FACTORS), uncertainty=STARTING_TERMS)
+
+
+def test_each_term_contributes_what_the_table_prints_at_10_m_s():
+    result = nominal_calibration(STARTING)
+    found = [abs(line.contribution[result.nearest(10)]) for line in result.budget if line.type == "B"]
+    printed = [
+        0.025,
+        0.049,
+        0.005,
+        0.033,
+        0.010,
+        0.004,
+        0.001,
+        0.002,
+        0.004 / 10,
+        0.001,
+    ]  # With its slip mended.
+    assert found == pytest.approx(printed, abs=0.0012)
+    assert found[8] == pytest.approx(2049 * 2.3e-7, rel=0.01)
+
+
+def test_a_calibration_fails_a_check_until_every_term_is_reviewed():
+    reviewed = tuple(replace(term, unreviewed=False) for term in STARTING_TERMS)
+    rows = rig.samples(seconds=2)
+    one_left = rig.calibrated(rows, replace(STARTING, uncertainty=(*reviewed[1:], STARTING_TERMS[0])))
+    check = rig.check(one_left, "budget_review")
+    assert (check.status, check.found) == ("fail", "1 term not reviewed")
+    assert check.remark.endswith("this tunnel: Flow correction.")
+    checks = rig.calibrated(rows, replace(STARTING, uncertainty=reviewed)).checks
+    assert "budget_review" not in {each.code for each in checks}
