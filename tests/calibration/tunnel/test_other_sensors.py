@@ -1,4 +1,4 @@
-"""Runs of sensors that are no anemometers are refused for that reason. Those of anemometers are not. All are synthetic."""
+"""Synthetic runs of sensors that are no anemometers are refused for that reason. Those of anemometers are not."""
 
 import math
 import random
