@@ -15,19 +15,21 @@ STARTING = replace(rig.facility(FACTORS), uncertainty=STARTING_TERMS)
 def test_each_term_contributes_what_the_table_prints_at_10_m_s():
     result = nominal_calibration(STARTING)
     found = [abs(line.contribution[result.nearest(10)]) for line in result.budget if line.type == "B"]
+    # The table's 0.033 is for 0.40 Pa of 60 Pa. With its factors, 10 m/s is 58.0 Pa in air of 1.199 kg/m³.
+    transducer = 0.5 * 10 / 6**0.5 / 58.0
     printed = [
         0.025,
         0.049,
         0.005,
-        0.033,
+        transducer,
         0.010,
         0.004,
         0.001,
         0.002,
-        0.004 / 10,
+        0.0004,
         0.001,
-    ]  # With its slip mended.
-    assert found == pytest.approx(printed, abs=0.0012)
+    ]  # Not its slip, 0.004.
+    assert found == pytest.approx(printed, abs=0.0006)
     assert found[8] == pytest.approx(2049 * 2.3e-7, rel=0.01)
 
 
