@@ -25,7 +25,8 @@ def _optional_fields(model: Any, names: tuple[str, ...]) -> dict[str, forms.Fiel
 
 
 def _names_in_upload(register: Register) -> dict[str, str]:
-    return {f"new_{register.name}_{name}": name for name in register.fields if name != "customer"}
+    names = ("name", "address", "email") if register is CUSTOMERS else register.fields
+    return {f"new_{register.name}_{name}": name for name in names if name != "customer"}
 
 
 _NEW = {"A new customer": CUSTOMERS, "A new anemometer": ANEMOMETERS}

@@ -9,7 +9,6 @@ from calibration.display import counted
 from calibration.tunnel.budget_gaps import missing_type_b
 from calibration.tunnel.starting_budget import unreviewed_terms
 from measnet_pt.accounts.models import WindTunnel
-from measnet_pt.laboratory.calibration_results import instruments_in
 from measnet_pt.laboratory.models import TunnelSettings
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import status_of
@@ -79,7 +78,7 @@ def _of_the_tunnel(workspace: Workspace, tunnel: WindTunnel) -> Iterator[Checkli
     qualification = TunnelQualification(workspace, tunnel)
     settings = workspace.settings_for(tunnel, workspace.today)
     yield _budget(tunnel, settings)
-    yield _instruments(workspace, tunnel)
+    yield _instruments(workspace, qualification)
     yield ChecklistItem(
         "Refer to a facility report: name your own in the settings, or issue one here from the tunnel's records.",
         bool(settings and settings.facility.tunnel.report) or qualification.reports.exists(),
@@ -107,9 +106,9 @@ def _budget(tunnel: WindTunnel, settings: TunnelSettings | None) -> ChecklistIte
     return ChecklistItem(text, not (names or gaps), "Complete the budget", settings_to_correct(settings))
 
 
-def _instruments(workspace: Workspace, tunnel: WindTunnel) -> ChecklistItem:
+def _instruments(workspace: Workspace, qualification: TunnelQualification) -> ChecklistItem:
     text = "List the reference instruments with their certificates."
-    listed = instruments_in(workspace, tunnel, workspace.today)
+    listed = qualification.instruments_on(workspace.today)
     for each in listed:
         if status_of(each, workspace.today) in ("No certificate", "Overdue"):
             url = reverse("lab-add-certificate", args=[each.pk])

@@ -125,9 +125,7 @@ def test_stability_and_influence_take_their_limits_from_the_settings(shop):
 
 def test_instruments_are_added_with_their_certificates_all_or_none(world):
     browser, url = world.browser("lab"), "/laboratory/instruments/add-several/"
-    typed = dict.fromkeys(browser.get(url).context["form"].fields, "") | {
-        "tunnels": world.tunnels["lab"].pk
-    }
+    typed = dict.fromkeys(browser.get(url).context["form"].fields, "") | {"tunnels": world.tunnels["lab"].pk}
     assert "at least one" in browser.post(url, typed | {"row0-name": "Pitot tube"}).text
     for n, name in enumerate(("Pitot tube", "Barometer")):
         row = {

@@ -114,7 +114,7 @@ def test_edits_follow_the_form_to_the_version_of_another_day(edit):
 
 def test_edits_that_do_not_fit_the_other_days_version_are_refused_and_kept(shop, edit):
     shop.add_settings("section = 'closed'\nsection_area_m2 = 1")
-    page = edit(edit(), valid_from=day(-5), blockage_correction="maskell", preview="")
+    page = edit(edit(), valid_from=day(-5), blockage_correction="maskell", maskell_factor=1, preview="")
     assert (page.status_code, as_shown(page)["blockage_correction"]) == (400, "maskell")
     assert "on this day version 2 holds" in page.context["form"].errors["valid_from"][0]
 
