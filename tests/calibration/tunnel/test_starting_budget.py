@@ -30,7 +30,9 @@ def test_each_term_contributes_what_the_table_prints_at_10_m_s():
         0.001,
     ]  # Not its slip, 0.004.
     assert found == pytest.approx(printed, abs=0.0006)
-    assert found[8] == pytest.approx(2049 * 2.3e-7, rel=0.01)
+    # The table leaves out that the vapour pressure rises with the temperature too (equations 7 and 8).
+    with_vapour = 1 + 293.15 * 0.378 * 0.5 * 2270 / 101_300 * 0.0632
+    assert found[8] == pytest.approx(2049 * 2.3e-7 * with_vapour, rel=0.01)
 
 
 def test_a_calibration_fails_a_check_until_every_term_is_reviewed():
