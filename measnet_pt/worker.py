@@ -14,7 +14,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from filelock import FileLock, Timeout
 
-from measnet_pt.laboratory.services import analyses, analysis_task, order_uploads, selections
+from measnet_pt.laboratory.services import analyses, analysis_task, failures, order_uploads, selections
 from measnet_pt.records import mail
 from measnet_pt.records.tasks import TaskName
 from measnet_pt.rounds import circulation_notices, notices, plan_notices
@@ -27,6 +27,7 @@ TASKS: dict[str, Callable[[int], None]] = {
     TaskName.ANALYSIS: analysis_task.run_analysis,
     TaskName.ORDER_UPLOAD: order_uploads.work_off,
     TaskName.SELECTION: selections.work_on,
+    TaskName.REPORT_ISSUED: failures.take_up_report,
 }
 """The function for each name that is stored in the queue. It takes the id of its record."""
 
@@ -89,6 +90,7 @@ def do_chores() -> None:
     circulation_notices.chase()
     plan_notices.chase()
     batch_drafts.delete_expired()
+    failures.take_up_standing()
     call_command("prune_db_task_results", verbosity=0)
     call_command("clearsessions")
 

@@ -41,6 +41,8 @@ def play_laboratory(network: Network) -> Workshop:
         )
         calibrations.change(user=shop.technician, pk=revision.pk, order="WWF-4711")
         shop.issue(revision.pk)
+    with shop.ago(8):
+        quality.find_the_barometer_high(shop)
     with shop.ago(6):
         certificates.discard(
             user=shop.technician, pk=shop.perform(second, TYPES[5]), reason="The wrong tube was used."

@@ -10,7 +10,8 @@ from measnet_pt.demo import tunnel
 from measnet_pt.demo.workshop import Workshop
 from measnet_pt.demo.world import TYPES
 from measnet_pt.laboratory.registers import INSTRUMENTS
-from measnet_pt.laboratory.services import control_runs, facility_reports, studies, tunnels
+from measnet_pt.laboratory.services import control_runs, facility_reports, registers, studies, tunnels
+from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
 
 DAYS = 183
@@ -58,6 +59,22 @@ def qualify(shop: Workshop) -> None:
             deviations="The flow tests from 16 to 20 m/s are kept in the laboratory's own quality records.",
         )
     _import_runs(shop, range(69, -1, -1))
+
+
+def find_the_barometer_high(shop: Workshop) -> None:
+    """Open a nonconformity, whose certificates wait for the signatory."""
+    registers.add_instrument_certificate(
+        user=shop.technician,
+        pk=shop.workspace.entries(INSTRUMENTS, "barometer").get().pk,
+        number=f"PSO-{clock.today().year}-3008",
+        issued_by="Pine Standards Office",
+        calibrated_on=clock.today(),
+        due_on=clock.today() + datetime.timedelta(days=365),
+        out_of_tolerance={
+            "description": "The barometer read 2.4 hPa high before its adjustment. Its tolerance is 1 hPa.",
+            "error": {"quantity": "pressure", "offset": 2.4},
+        },
+    )
 
 
 def _import_runs(shop: Workshop, ages: range) -> None:

@@ -17,7 +17,7 @@ from calibration.tunnel.checked_content import reworded
 from calibration.tunnel.record import CalibrationRecord, Signature
 from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import WindTunnel
-from measnet_pt.laboratory import calibration_results, order_values, tunnel_checks
+from measnet_pt.laboratory import calibration_results, closed_spans, order_values, tunnel_checks
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
@@ -29,7 +29,7 @@ from measnet_pt.rounds.queries.cases import CaseView, cases_for
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.queries.submissions import SeenSlot
 
-LIVE_FINDINGS = ("settings", "order", "proficiency_test", *tunnel_checks.CODES)
+LIVE_FINDINGS = ("settings", "order", "proficiency_test", closed_spans.CODE, *tunnel_checks.CODES)
 """These follow the laboratory's records until the certificate is issued."""
 
 
@@ -151,6 +151,7 @@ class CalibrationWorkflow:
                 *calibration_results.findings_on_settings(self._tunnel, self.calibration),
                 *order_values.findings_on(self.calibration),
                 *self._findings_on_corrective_actions(),
+                *closed_spans.findings_on(self.workspace, self.calibration),
                 *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
             )
         return sorted(found, key=lambda finding: finding.severity != "warning")

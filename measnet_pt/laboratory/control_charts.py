@@ -3,11 +3,20 @@
 import datetime
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from calibration.input_findings import Finding
-from calibration.tunnel.control import ChartPoint, ControlChart, ControlRun, control_chart, range_end_warnings
+from calibration.tunnel.control import (
+    END_SPEEDS,
+    SPEED,
+    ChartPoint,
+    ControlChart,
+    ControlRun,
+    control_chart,
+    deviations,
+    range_end_warnings,
+)
 from measnet_pt.laboratory.models import ControlRecord, ControlSeries
 
 Outcome = Literal["pass", "fail", "not_enough_data", "unsound"]
@@ -41,6 +50,37 @@ class SeriesChart:
     def rows(self) -> list[tuple[ControlRecord, ChartPoint | None]]:
         """Latest first. A run that is set aside has no point."""
         return [(each, self._points.get(each.pk)) for each in reversed(self.records)]
+
+    def has_passed(self, record: ControlRecord) -> bool:
+        return record.pk in self._points and self._points[record.pk].status == "pass"
+
+    @cached_property
+    def failures(self) -> dict[int, dict[float, float]]:
+        """The deviations in % at 4, 10 and 16 m/s of each failed run, by its id.
+
+        They are from the baseline, or before there is one from the earlier runs that did not fail. An unsound
+        run is among them if its line is beyond the limits.
+        """
+        size = self.result.baseline.runs if self.result.baseline else None
+        found: dict[int, dict[float, float]] = {}
+        earlier: list[ControlRun] = []
+        sound: list[ControlRun] = []
+        for record in self._telling:
+            run = _as_run(record)
+            point = (
+                self._points.get(record.pk) or control_chart([*earlier, run], self.series.limits).points[-1]
+            )
+            if point.status == "fail":
+                reference = earlier[:size] if size and len(earlier) >= size else sound
+                found[record.pk] = {
+                    speed: float(deviations([*reference, run], len(reference), speed)[1][-1])
+                    for speed in sorted((SPEED, *END_SPEEDS))
+                    if reference
+                }
+            if not record.is_unsound:
+                earlier.append(run)
+                sound += [run] if point.status != "fail" else []
+        return found
 
     def last_day(self, day: datetime.date) -> ControlDay | None:
         """Return the last day with a run, up to `day`.

@@ -8,7 +8,7 @@ from functools import cached_property, reduce
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import Q, QuerySet
+from django.db.models import F, Q, QuerySet
 from django.db.models.fields.json import KT
 from django.http import Http404
 from django.shortcuts import get_object_or_404
@@ -29,6 +29,8 @@ from measnet_pt.laboratory.models import (
     InstrumentCertificate,
     IssuedCertificate,
     Laboratory,
+    Nonconformity,
+    NonconformityClosure,
     Order,
     OrderItem,
     SigningKey,
@@ -238,6 +240,20 @@ class Workspace:
 
     def study(self, pk: int) -> StudyRecord:
         return get_object_or_404(self.studies().defer(None), pk=pk)
+
+    def nonconformities(self) -> QuerySet[Nonconformity]:
+        """Return the open ones first, then the latest."""
+        found: QuerySet[Nonconformity] = Nonconformity.objects.filter(**self._own)
+        found = found.select_related("tunnel", "instrument", "closure__made_by").defer("closure__errors")
+        return found.order_by(F("closure__sequence").desc(nulls_first=True), "-sequence")
+
+    def nonconformity(self, pk: int) -> Nonconformity:
+        return get_object_or_404(self.nonconformities(), pk=pk)
+
+    @cached_property
+    def closures(self) -> list[NonconformityClosure]:
+        own = NonconformityClosure.objects.filter(nonconformity__institution=self.institution)
+        return list(own.select_related("nonconformity__instrument").defer("errors"))
 
     def to_approve(self) -> QuerySet[Calibration]:
         checked = self.calibrations(state=State.CHECKED).exclude(authors=self.user)

@@ -101,6 +101,11 @@ class TunnelQualification:
     def chart(self) -> SeriesChart | None:
         return self._chart_of(self._every_series[0]) if self._every_series else None
 
+    @property
+    def charts(self) -> list[SeriesChart]:
+        """That of each series, the latest first."""
+        return [self._chart_of(series) for series in self._every_series]
+
     def _chart_of(self, series: ControlSeries) -> SeriesChart:
         if series.pk not in self._charts:
             aside = Count("pk", filter=~Q(set_aside=""))

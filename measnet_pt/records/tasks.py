@@ -19,6 +19,7 @@ class TaskName(StrEnum):
     ANALYSIS = "measnet_pt.laboratory.services.analysing.work_on"
     ORDER_UPLOAD = "order_upload"
     SELECTION = "selection"
+    REPORT_ISSUED = "report_issued"
 
 
 def enqueue(

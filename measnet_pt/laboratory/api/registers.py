@@ -18,6 +18,7 @@ from measnet_pt.laboratory.api.base import (
 from measnet_pt.laboratory.api.calibrations import (
     CalibrationSerializer,
 )
+from measnet_pt.laboratory.api.nonconformities import OutOfToleranceSerializer
 from measnet_pt.laboratory.documents.registers import drift_plot, register_workbook
 from measnet_pt.laboratory.models import (
     InstrumentCertificate,
@@ -40,11 +41,21 @@ class InstrumentCertificateSerializer(ModelFields):
         required=False,
         help_text="For a converter: gain, offset, reading_unit, output_unit, standard, relative.",
     )
+    out_of_tolerance = OutOfToleranceSerializer(
+        write_only=True, required=False, help_text="If this calibration found it out of tolerance."
+    )
 
     class Meta:
         model = InstrumentCertificate
         read_only_fields = ["file_name", "withdrawn"]
-        fields = ["id", *registers.CERTIFICATE_FIELDS, "file", "conversion", *read_only_fields]
+        fields = [
+            "id",
+            *registers.CERTIFICATE_FIELDS,
+            "file",
+            "conversion",
+            "out_of_tolerance",
+            *read_only_fields,
+        ]
 
     def validate_conversion(self, value: Any) -> Any:
         if not isinstance(value, dict):

@@ -10,6 +10,7 @@ from measnet_pt.laboratory.api import (
     details,
     facility_reports,
     field,
+    nonconformities,
     orders,
     registers,
     rotors,
@@ -36,4 +37,5 @@ routes: list[URLPattern | URLResolver] = [
     *agents.routes,
     *field.routes,
     *rotors.routes,
+    *nonconformities.routes,
 ]

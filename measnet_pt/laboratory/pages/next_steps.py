@@ -17,7 +17,15 @@ _ORDERS_SHOWN = 5
 
 
 def next_steps(workspace: Workspace) -> list[Step]:
-    steps = []
+    steps = [
+        Step(
+            f"{each} is open: {each.title}.",
+            "See it",
+            reverse("lab-nonconformity", args=[each.pk]),
+            urgent=True,
+        )
+        for each in workspace.nonconformities().filter(closure=None)
+    ]
     for state, waiting, verb in (
         (State.PERFORMED, workspace.calibrations(state=State.PERFORMED), "Check"),
         (State.CHECKED, workspace.to_approve(), "Approve"),

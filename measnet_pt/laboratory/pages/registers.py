@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from measnet_pt.laboratory.forms.first_entries import USUAL_INSTRUMENTS, InstrumentRowsForm
+from measnet_pt.laboratory.forms.nonconformities import OutOfToleranceForm
 from measnet_pt.laboratory.forms.registers import ConverterCertificateForm, InstrumentCertificateForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, Register, status_of
@@ -102,7 +103,10 @@ def anemometer(page: Page, pk: int) -> HttpResponse:
 def instrument(page: Page, pk: int) -> HttpResponse:
     shown = page.workspace.entry(INSTRUMENTS, pk)
     return page.show(
-        "registers/instrument", instrument=shown, standing=status_of(shown, page.workspace.today)
+        "registers/instrument",
+        instrument=shown,
+        nonconformities=page.workspace.nonconformities().filter(instrument=shown),
+        standing=status_of(shown, page.workspace.today),
     )
 
 
@@ -110,7 +114,8 @@ def instrument(page: Page, pk: int) -> HttpResponse:
 def add_certificate(page: Page, pk: int) -> HttpResponse:
     shown = page.workspace.entry(INSTRUMENTS, pk)
 
-    def act(values: dict[str, Any]) -> None:
+    def act(values: dict[str, Any]) -> str | None:
+        found = OutOfToleranceForm.take_statement(values)
         conversion = {
             name: values.pop(name)
             for name in list(values)
@@ -118,9 +123,14 @@ def add_certificate(page: Page, pk: int) -> HttpResponse:
         }
         if conversion:
             conversion["relative"] = conversion.pop("percent") / 100
-        registers.add_instrument_certificate(user=page.user, pk=pk, conversion=conversion, **values)
+        registers.add_instrument_certificate(
+            user=page.user, pk=pk, conversion=conversion, out_of_tolerance=found, **values
+        )
+        opened = page.workspace.nonconformities().filter(instrument=pk).first() if found else None
+        return reverse("lab-nonconformity", args=[opened.pk]) if opened else None
 
     form = page.form(ConverterCertificateForm if shown.is_converter else InstrumentCertificateForm)
+    OutOfToleranceForm.add_to(form)
     back = reverse("lab-instrument", args=[pk])
     return page.ask(
         form, act, "The certificate is added.", title=f"Add a certificate of {shown}", button="Add", back=back

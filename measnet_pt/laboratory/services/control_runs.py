@@ -18,6 +18,7 @@ from measnet_pt.laboratory.models.control_runs import FAILS_ITS_CHECKS
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services.base import lock, record_event, require_own, require_past
 from measnet_pt.laboratory.services.calibrations import read_with_settings_of_its_day
+from measnet_pt.laboratory.services.failures import watching_control_runs
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import chain, files
 from measnet_pt.records.files import Upload
@@ -90,20 +91,23 @@ def add_run(
             series__tunnel=pk, original=file.sha256, set_aside=set_aside
         ).first():
             return known, False
-        run = series.runs.create(
-            date=date,
-            slope=result.fit.slope,
-            offset=result.fit.offset,
-            operator=str(user)[:150],
-            original=files.store(file),
-            original_name=file.name,
-            settings=settings,
-            set_aside=set_aside,
-            remarks=" ".join(map(str, result.failed)),
-            made_by=user,
-        )
-        chain.seal([run], but=[] if set_aside else ["set_aside"])
-        record_event(workspace, "control.added", f"Added {run} in {series.tunnel.name}, from {file.name}.")
+        with watching_control_runs(workspace, series.tunnel):
+            run = series.runs.create(
+                date=date,
+                slope=result.fit.slope,
+                offset=result.fit.offset,
+                operator=str(user)[:150],
+                original=files.store(file),
+                original_name=file.name,
+                settings=settings,
+                set_aside=set_aside,
+                remarks=" ".join(map(str, result.failed)),
+                made_by=user,
+            )
+            chain.seal([run], but=[] if set_aside else ["set_aside"])
+            record_event(
+                workspace, "control.added", f"Added {run} in {series.tunnel.name}, from {file.name}."
+            )
         return run, True
 
 
@@ -126,23 +130,24 @@ def import_runs(*, user: User, pk: int, file: Upload | None, columns: Picked | N
         if len(known) + len(new) > MAX_RUNS:
             raise Conflict(f"A series holds up to {MAX_RUNS} runs. Begin a new one.")
         source = {"original": files.store(file), "original_name": file.name, "made_by": user}
-        made = ControlRecord.objects.bulk_create(
-            ControlRecord(
-                series=series,
-                date=run.date,
-                slope=run.slope,
-                offset=run.offset,
-                operator=run.operator,
-                **source,
+        with watching_control_runs(workspace, series.tunnel):
+            made = ControlRecord.objects.bulk_create(
+                ControlRecord(
+                    series=series,
+                    date=run.date,
+                    slope=run.slope,
+                    offset=run.offset,
+                    operator=run.operator,
+                    **source,
+                )
+                for run in new
             )
-            for run in new
-        )
-        chain.seal(made, but=["set_aside"])
-        record_event(
-            workspace,
-            "control.imported",
-            f"Imported {len(new)} control runs of {series.tunnel.name} from {file.name}.",
-        )
+            chain.seal(made, but=["set_aside"])
+            record_event(
+                workspace,
+                "control.imported",
+                f"Imported {len(new)} control runs of {series.tunnel.name} from {file.name}.",
+            )
     return len(new)
 
 
@@ -154,7 +159,10 @@ def set_run_aside(*, user: User, pk: int, run: int, reason: str) -> ControlRecor
     if found.set_aside:
         raise Conflict("This run is set aside already.")
     found.set_aside = require_reason(reason, "Say why.")
-    found.save(update_fields=["set_aside"])
-    chain.seal([found], ["set_aside"])
-    record_event(workspace, "control.set_aside", f"Set aside {found} in {found.series.tunnel.name}: {reason}")
+    with watching_control_runs(workspace, found.series.tunnel):
+        found.save(update_fields=["set_aside"])
+        chain.seal([found], ["set_aside"])
+        record_event(
+            workspace, "control.set_aside", f"Set aside {found} in {found.series.tunnel.name}: {reason}"
+        )
     return found

@@ -12,6 +12,7 @@ from calibration.tunnel import Converter
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory.models import Instrument, InstrumentCertificate
 from measnet_pt.laboratory.registers import INSTRUMENTS, Register
+from measnet_pt.laboratory.services import failures
 from measnet_pt.laboratory.services.base import (
     faults_of_field,
     field_labels,
@@ -75,9 +76,13 @@ def add_instrument_certificate(
     pk: int,
     file: Upload | None = None,
     conversion: Mapping[str, Any] | None = None,
+    out_of_tolerance: Mapping[str, Any] | None = None,
     **values: Any,
 ) -> InstrumentCertificate:
-    """Add a calibration certificate to an instrument. For a converter, `conversion` has the fields of `Converter`."""
+    """Add a calibration certificate to an instrument. For a converter, `conversion` has the fields of `Converter`.
+
+    `out_of_tolerance` says what this calibration found, as `record_out_of_tolerance` takes it.
+    """
     workspace = lock(user)
     instrument = workspace.entry(INSTRUMENTS, pk)
     if instrument.is_converter != bool(conversion):
@@ -100,6 +105,9 @@ def add_instrument_certificate(
         "instrument.calibrated",
         f"Added certificate {certificate} of {instrument}, due {certificate.due_on}.",
     )
+    if out_of_tolerance:
+        found = {"description": "", **out_of_tolerance, "date": certificate.calibrated_on}
+        failures.record_out_of_tolerance(user=user, pk=pk, certificate=certificate, **found)
     return certificate
 
 

@@ -16,7 +16,7 @@ from measnet_pt.accounts.models import User, WindTunnel
 from measnet_pt.laboratory.documents.control_runs import control_runs_workbook
 from measnet_pt.laboratory.models import StudyRecord, TunnelSettings
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services import tunnels
+from measnet_pt.laboratory.services import failures, tunnels
 from measnet_pt.laboratory.services.base import faults_of_field, lock, record_event, require_own, require_past
 from measnet_pt.laboratory.settings_changes import SettingsChange
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
@@ -75,6 +75,7 @@ def add_study(
         study.save()
         chain.seal([study], but=["set_aside"])
         record_event(workspace, "study.added", f"Study {study.pk}: added {study}, from {file.name}.")
+        failures.take_up_study(workspace, study)
     return study
 
 

@@ -237,6 +237,13 @@ def cases_for(user: User, **filters: Any) -> list[CaseView]:
     return _views(user, list(_visible(user).filter(**filters).order_by(*_OLDEST_FIRST)))
 
 
+def own_cases(user: User) -> list[CaseView]:
+    """Return the published cases of the user's own institution, oldest round first. The user needs no account."""
+    return _views(
+        user, list(_published().filter(institution=user.institution_id or 0).order_by(*_OLDEST_FIRST))
+    )
+
+
 @dataclass(frozen=True)
 class InheritedDecision:
     """What a successor may know of a predecessor's case: no figure, no code and no reason."""

@@ -16,6 +16,7 @@ from calibration.reports.rounds.wording import changes_in_words
 from measnet_pt.accounts.models import User
 from measnet_pt.records import audit, clock
 from measnet_pt.records.fingerprints import take_fingerprint
+from measnet_pt.records.tasks import TaskName, enqueue
 from measnet_pt.refusals import Conflict, require_reason
 from measnet_pt.rounds import documents, notices, plan
 from measnet_pt.rounds.access import access_to, lock
@@ -115,6 +116,8 @@ def _issue(user: User, round_state: RoundState, comments: str | None, why: str) 
         made_by=user,
     )
     report.decisions.set([each.decision for each in review_state.cases_under_review if each.decision])
+    # Whatever the verdicts: the worker, not this request, opens a nonconformity in a laboratory that has failed.
+    enqueue(TaskName.REPORT_ISSUED, round_state.round.pk)
     return report
 
 

@@ -15,6 +15,7 @@ from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import (
     agents,
     details,
+    failures,
     order_items,
     order_uploads,
     orders,
@@ -45,6 +46,7 @@ SECRETS = (
     "secret boom",
     "secret rotor",
     "Secret Signer",
+    "secret leak",
     "SECRET-ORDER",
 )
 
@@ -75,6 +77,7 @@ EXCEPTIONS = {
             "api:lab-template",
             "api:lab-example",
             "GET api:lab-orders",
+            "GET api:lab-nonconformities",
             "GET api:lab-studies",
             "GET api:lab-fields",
             "GET api:lab-rotors",
@@ -108,6 +111,9 @@ class Scene:
         self.objects["rotor"] = shop.rotor("secret rotor")
         self.objects["order"] = orders.create(
             user=shop.head, customer=shop.customer, reference="SECRET-ORDER"
+        )
+        self.objects["nonconformitie"] = failures.open_by_hand(
+            user=shop.head, title="secret leak", description="So."
         )
         self.issued = shop.issue(shop.perform(run_csv(slope=0.046137), "secret-run.csv"))
         self.checked = shop.check(shop.perform(run_csv(speeds=(*rig.SPEEDS, 20)), "secret-run.csv"))
