@@ -296,7 +296,7 @@ def test_unaffected_lapses_when_the_error_comes_to_exceed_U(shop):
 
 
 def test_one_submission_decides_for_all_but_not_for_one_that_the_signatory_has_not_seen(shop):
-    issue_on(shop, -1, -1)
+    issue_on(shop, -8, -8)
     found, browser = by_hand(shop, title="=1+1 <b>", percent=0.01), shop.world.browser("lab")
     address, form = (
         f"/laboratory/nonconformities/{found.pk}/",
@@ -333,7 +333,7 @@ def test_a_bad_statement_is_refused_with_its_field(world, values, field):
 
 def test_more_certificates_and_failures_need_no_more_queries(shop):
     with_baseline(shop)
-    shop.control([0], [2])
+    shop.control([-5], [2])
     found, browser = Nonconformity.objects.get(), shop.world.browser("lab")
 
     def counts():
@@ -348,7 +348,7 @@ def test_more_certificates_and_failures_need_no_more_queries(shop):
             with CaptureQueriesContext(connection) as queries:
                 step()
             numbers.append(len(queries))
-        shop.control([0], [2 + Failure.objects.count() / 100])
+        shop.control([-4], [2 + Failure.objects.count() / 100])
         return numbers
 
     assert counts() == counts()
