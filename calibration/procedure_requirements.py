@@ -1,5 +1,6 @@
 """A requirement of the procedure, with what was found and how that stands against its limit."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -8,6 +9,8 @@ from calibration import display
 from calibration.limit_comparison import exceeds, reaches
 
 Status = Literal["pass", "fail", "not_checked", "not_applicable"]
+
+_YEARS = {"1": 1997, "3": 2020}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,8 +83,13 @@ class Check:
         """The status in words, such as "Not checked"."""
         return self.status.replace("_", " ").capitalize()
 
+    @property
+    def citation(self) -> str:
+        """The clause in words that need no key, such as "MEASNET 1997, section 6" for "v1, 6"."""
+        return re.sub(r"^v([13]), ", lambda found: f"MEASNET {_YEARS[found[1]]}, section ", self.clause)
+
     def __str__(self) -> str:
-        clause = f" ({self.clause})" if self.clause else ""
+        clause = f" ({self.citation})" if self.clause else ""
         return f"{self.title}: {self.found}. Limit: {self.limit}{clause}. {self.remark}".strip()
 
 

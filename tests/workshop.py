@@ -45,6 +45,12 @@ def run_csv(above="", slope=rig.SLOPE, speeds=rig.SPEEDS, rows=None):
     return rig.as_csv(rows, above).encode()
 
 
+def labels_csv(labels, code="fr", name="Français", version=1):
+    head = {"measnet-pt labels, version": version, "Language code": code, "Language name": name}
+    rows = [*head.items(), ("English", "Translation"), *labels.items()]
+    return "".join(f"{english};{translation}\n" for english, translation in rows).encode()
+
+
 def posted(content, name="run.csv"):
     return SimpleUploadedFile(name, content)
 

@@ -138,6 +138,13 @@ def tunnel(
             metavar="FILE", help="Write a draft certificate (.pdf) or a workbook (.xlsx). May be repeated."
         ),
     ] = None,
+    language: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CODE|FILE",
+            help="The certificate's second language: de or es, which are machine translations, or a table of labels.",
+        ),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Calibrate an anemometer from a run in the wind tunnel."""
@@ -145,9 +152,10 @@ def tunnel(
     from calibration.formats.stored.tunnel_documents import calibration_document
 
     record, findings = command.evaluate(run, facility, setup, exclude or [], trials, seed)
+    second, on_labels = command.second_language(language, record, report or [])
     for path in report or ():
-        command.write_report(path, record, [run])
-    warn(findings)
+        command.write_report(path, record, [run], second)
+    warn([*findings, *on_labels])
     if as_json:
         print_json(calibration_document(record.result, findings))
     else:

@@ -15,10 +15,17 @@ from calibration.formats.stored.settings_files import read_facility, read_settin
 from calibration.input_findings import Finding
 from calibration.reports.kit.rows import Rows, check_rows
 from calibration.reports.tunnel import tables
+from calibration.reports.tunnel.languages.labels import (
+    ENGLISH,
+    SHIPPED,
+    Language,
+    findings_on_labels,
+    language_of,
+)
 from calibration.settings_model import Settings
 from calibration.tunnel import Setup, TunnelCalibration, calibrate
 from calibration.tunnel.other_sensors import why_no_anemometer
-from calibration.tunnel.record import CalibrationRecord, Particulars
+from calibration.tunnel.record import CalibrationRecord, LaboratoryTexts, Particulars
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +34,7 @@ class SetupFile(Settings):
 
     setup: Setup = field(default_factory=Setup)
     certificate: Particulars = field(default_factory=Particulars)
+    texts: LaboratoryTexts = field(default_factory=LaboratoryTexts)
 
 
 def evaluate(
@@ -63,6 +71,7 @@ def evaluate(
         setup=stated.setup,
         result=result,
         software_version=__version__,
+        texts=stated.texts,
     )
     failures = [Finding(check.code, f"Failed. {check}") for check in result.failed]
     return record, [
@@ -73,7 +82,28 @@ def evaluate(
     ]
 
 
-def write_report(path: Path, record: CalibrationRecord, sources: list[Path]) -> None:
+def second_language(
+    given: str | None, record: CalibrationRecord, reports: list[Path]
+) -> tuple[Language | None, list[Finding]]:
+    """Return the language that `--language` names by its code or its file, and the findings on its labels."""
+    if given is None or given.lower() == ENGLISH:
+        return None, []
+    if all(path.suffix.lower() != ".pdf" for path in reports):
+        raise InputError("--language is for a certificate. Add --report with a name that ends in .pdf.")
+    own = list(filter(str.strip, record.texts.standing.splitlines()))
+    if given.lower() in SHIPPED:
+        language = language_of(given.lower())
+        return language, list(findings_on_labels(language, own))
+    if not Path(given).suffix:
+        raise InputError(f"There is no language “{given}”. Give {', '.join(SHIPPED)} or a table of labels.")
+    from calibration.reports.tunnel.languages.label_tables import read_labels
+
+    return read_labels(input_output.read(Path(given)), given, own)
+
+
+def write_report(
+    path: Path, record: CalibrationRecord, sources: list[Path], language: Language | None = None
+) -> None:
     """Write the draft certificate or the workbook that the extension of `path` names."""
     if path.suffix.lower() == ".xlsx":
         from calibration.reports.tunnel.workbook import calibration_workbook
@@ -83,10 +113,12 @@ def write_report(path: Path, record: CalibrationRecord, sources: list[Path]) -> 
         from calibration.reports.tunnel.certificate import Pictures, certificate_pdf, extended_range_pdf
 
         today = datetime.datetime.now().astimezone().date()
-        input_output.write(path, partial(certificate_pdf, record, Pictures(), today), sources)
+        input_output.write(path, partial(certificate_pdf, record, Pictures(), today, language), sources)
         if record.result.extended_fit:
             apart = path.with_stem(f"{path.stem}-extended")
-            input_output.write(apart, partial(extended_range_pdf, record, Pictures(), today), sources)
+            input_output.write(
+                apart, partial(extended_range_pdf, record, Pictures(), today, language), sources
+            )
     else:
         raise InputError("A report's name must end in .pdf or .xlsx.").in_file(str(path))
 

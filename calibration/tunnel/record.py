@@ -59,6 +59,29 @@ class Signature:
     role: str
     name: str
     date: datetime.date
+    function: str = ""
+    """The person's function in the laboratory."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LaboratoryTexts(Settings):
+    """What the laboratory states on its certificates in its own words."""
+
+    place: str = ""
+    """The tunnel's address, where that is not the laboratory's."""
+    traceability: str = ""
+    """Where the reference instruments lead to. It is printed only if all of them had valid certificates."""
+    standing: str = ""
+    """Its standing texts, a paragraph to a line."""
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """A part of the certificate that a revision has changed. Both texts are empty where it is not quoted."""
+
+    part: str
+    before: str = ""
+    after: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +119,9 @@ class CalibrationRecord:
     signatures: tuple[Signature, ...] = ()
     issue: Issue | None = None
     """None for a draft."""
+    texts: LaboratoryTexts = field(default_factory=LaboratoryTexts)
+    amendments: tuple[Amendment, ...] = ()
+    """What differs from the revision before."""
 
     @property
     def checks(self) -> tuple[Check, ...]:

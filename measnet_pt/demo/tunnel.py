@@ -143,6 +143,14 @@ def logo() -> bytes:
     return _png(image)
 
 
+def mark() -> bytes:
+    image = Image.new("RGB", (240, 240), "white")
+    draw = ImageDraw.Draw(image)
+    draw.ellipse((4, 4, 236, 236), outline="#17618f", width=9)
+    draw.text((120, 120), "Synthetic\nmark", "#17618f", ImageFont.load_default(42), "mm", align="center")
+    return _png(image)
+
+
 def _png(image: Image.Image) -> bytes:
     out = io.BytesIO()
     image.save(out, "PNG")

@@ -16,6 +16,7 @@ from measnet_pt.laboratory.services import (
     calibrations,
     certificates,
     details,
+    marks,
     registers,
     signing_keys,
     tunnels,
@@ -47,6 +48,13 @@ class Workshop:
             logo = Upload("logo.png", tunnel.logo())
             details.change_laboratory(**head, accreditation="SYN-0001", number_prefix="AWL-YYYY-", logo=logo)
             signing_keys.set_key(**head, file=synthetic_key(self.workspace.institution.name))
+            details.change_laboratory(
+                **head,
+                functions={self.head.pk: "Head of the laboratory", self.technician.pk: "Technician"},
+                traceability="Their certificates lead to the national standards of the Pine Standards Office.",
+                standing_texts="This certificate is synthetic. It shows what measnet-pt prints.",
+            )
+            marks.add_mark(**head, name="Synthetic mark", file=Upload("mark.png", tunnel.mark()))
             tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.004))
         with self.ago(120):
             reason = "The calibration factor was measured again, with less scatter."

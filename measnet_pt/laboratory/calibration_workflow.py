@@ -12,12 +12,21 @@ from django.http import Http404
 from calibration.certificate_checks import same_serial_number
 from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
+from calibration.reports.tunnel.languages.labels import Language, findings_on_labels
+from calibration.tunnel.amendments import amendments
 from calibration.tunnel.budget_gaps import hides_gaps
 from calibration.tunnel.checked_content import reworded
-from calibration.tunnel.record import CalibrationRecord, Signature
+from calibration.tunnel.record import Amendment, CalibrationRecord
 from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import WindTunnel
-from measnet_pt.laboratory import calibration_results, closed_spans, order_values, tunnel_checks
+from measnet_pt.laboratory import (
+    calibration_results,
+    certificate_texts,
+    closed_spans,
+    languages,
+    order_values,
+    tunnel_checks,
+)
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
@@ -29,7 +38,14 @@ from measnet_pt.rounds.queries.cases import CaseView, cases_for
 from measnet_pt.rounds.queries.rounds import view_of
 from measnet_pt.rounds.queries.submissions import SeenSlot
 
-LIVE_FINDINGS = ("settings", "order", "proficiency_test", closed_spans.CODE, *tunnel_checks.CODES)
+LIVE_FINDINGS = (
+    "settings",
+    "order",
+    "proficiency_test",
+    "missing_labels",
+    closed_spans.CODE,
+    *tunnel_checks.CODES,
+)
 """These follow the laboratory's records until the certificate is issued."""
 
 
@@ -153,8 +169,18 @@ class CalibrationWorkflow:
                 *self._findings_on_corrective_actions(),
                 *closed_spans.findings_on(self.workspace, self.calibration),
                 *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
+                *self._findings_on_language(),
             )
         return sorted(found, key=lambda finding: finding.severity != "warning")
+
+    @property
+    def language(self) -> Language | None:
+        """The language that its certificate would have beside English, if it were issued now."""
+        return languages.language_for(self.workspace, self.calibration.customer)
+
+    def _findings_on_language(self) -> Iterator[Finding]:
+        if language := self.language:
+            yield from findings_on_labels(language, certificate_texts.to_translate(self.workspace.laboratory))
 
     def _findings_on_corrective_actions(self) -> Iterator[Finding]:
         for each in self._shared.cases:
@@ -322,15 +348,28 @@ class CalibrationWorkflow:
         return self.calibration.revisions.exclude(state=State.DISCARDED).defer("document").first()
 
     def signed_so_far(self) -> CalibrationRecord:
-        calibration, day_of = self.calibration, self.workspace.day_of
-        signatures = [
-            Signature("Performed by", str(calibration.performed_by), day_of(calibration.performed_at))
-        ]
-        if calibration.checked_by and calibration.checked_at:
-            signatures.append(
-                Signature("Checked by", str(calibration.checked_by), day_of(calibration.checked_at))
-            )
-        return self.record if self.record.issue else replace(self.record, signatures=tuple(signatures))
+        """Return the record as it would be printed now, with the laboratory's texts of today.
+
+        Like the logo, those are taken at the approval, so that a change to them holds up no calibration.
+        """
+        if self.record.issue:
+            return self.record
+        calibration, workspace = self.calibration, self.workspace
+        steps = (
+            ("Performed by", calibration.performed_by, calibration.performed_at),
+            ("Checked by", calibration.checked_by, calibration.checked_at),
+        )
+        signatures = tuple(
+            certificate_texts.signature(workspace.laboratory, role, person, workspace.day_of(moment))
+            for role, person, moment in steps
+            if person and moment
+        )
+        texts = certificate_texts.texts_for(workspace.laboratory, calibration.tunnel_id)
+        record = replace(self.record, signatures=signatures, texts=texts)
+        if (earlier := calibration.replaces) is None:
+            return record
+        photo = [Amendment("Photo")] if earlier.photo_id != calibration.photo_id else []
+        return replace(record, amendments=(*amendments(earlier.record, record), *photo))
 
     @cached_property
     def round_slots(self) -> list[RoundSlot]:

@@ -29,10 +29,12 @@ from measnet_pt.laboratory.models import (
     InstrumentCertificate,
     IssuedCertificate,
     Laboratory,
+    Mark,
     Nonconformity,
     NonconformityClosure,
     Order,
     OrderItem,
+    OwnLanguage,
     SigningKey,
     State,
     StudyRecord,
@@ -112,6 +114,20 @@ class Workspace:
     @property
     def people(self) -> QuerySet[User]:
         return User.objects.filter(institution=self.institution, is_active=True)
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        return list(Mark.objects.filter(**self._own))
+
+    def mark(self, pk: int) -> Mark:
+        return get_object_or_404(Mark, **self._own, pk=pk)
+
+    @cached_property
+    def own_languages(self) -> list[OwnLanguage]:
+        return list(OwnLanguage.objects.filter(**self._own))
+
+    def own_language(self, pk: int) -> OwnLanguage:
+        return get_object_or_404(OwnLanguage, **self._own, pk=pk)
 
     @property
     def events(self) -> QuerySet[AuditEvent]:

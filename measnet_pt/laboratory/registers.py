@@ -62,7 +62,7 @@ def status_of(instrument: Instrument, today: datetime.date) -> str:
 CUSTOMERS = Register(
     "customer",
     Customer,
-    fields=("name", "address", "email"),
+    fields=("name", "address", "email", "language"),
     unique=("name",),
     searched=("name", "address"),
     columns={"Name": lambda each: each.name, "Address": lambda each: ", ".join(each.address.splitlines())},

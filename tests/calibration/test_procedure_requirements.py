@@ -22,8 +22,8 @@ def test_a_value_that_misses_its_limit_only_by_floating_point_is_at_the_limit(ru
 
 def test_a_check_tells_the_place_only_of_a_failure():
     passed, failed = (CHECK.at_most(value, 1, 1, "°", "It is worst in step 3.") for value in (0.5, -2))
-    assert str(passed) == "Tilt: 0.5°. Limit: within 1° (v1, 5)."
-    assert str(failed) == "Tilt: −2.0°. Limit: within 1° (v1, 5). It is worst in step 3."
+    assert str(passed) == "Tilt: 0.5°. Limit: within 1° (MEASNET 1997, section 5)."
+    assert str(failed) == "Tilt: −2.0°. Limit: within 1° (MEASNET 1997, section 5). It is worst in step 3."
     assert (passed.value, failed.value) == (0.5, -2)
 
 

@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from calibration.errors import InputError
+from calibration.tunnel import statements
 from calibration.tunnel.budget_gaps import assumes_blockage
 from calibration.tunnel.model import ASSUMED_BLOCKAGE
 from calibration.tunnel.record import PROCEDURE, CalibrationRecord
@@ -19,10 +20,11 @@ def write_iea43(record: CalibrationRecord) -> bytes:
     if issue is None or about.date is None or record.setup.tube_diameter_mm is None:
         raise InputError("The format needs a number, a date of calibration and a mounting tube.")
     fit, unit, points = result.fit, result.output_unit, result.points_in_range
+    U = statements.ambient_uncertainties(record)
     ambient = {
-        "air_temperature": _spread([point.temperature_c for point in points], "deg_C"),
-        "humidity": _spread([point.humidity_percent for point in points], "%"),
-        "air_pressure": _spread([point.pressure_hpa for point in points], "hPa"),
+        "air_temperature": _spread([point.temperature_c for point in points], "deg_C", U["temperature"]),
+        "humidity": _spread([point.humidity_percent for point in points], "%", U["humidity"]),
+        "air_pressure": _spread([point.pressure_hpa for point in points], "hPa", U["pressure"]),
     }
     table = [
         {
@@ -78,8 +80,11 @@ def _quantity(
     return {"value": value, "unit": unit, **stated}
 
 
-def _spread(values: list[float], unit: str) -> dict[str, Any]:
-    return {name: _quantity(of(values), unit) for name, of in (("min", min), ("avg", fmean), ("max", max))}
+def _spread(values: list[float], unit: str, uncertainty: float | None) -> dict[str, Any]:
+    return {
+        name: _quantity(of(values), unit, uncertainty)
+        for name, of in (("min", min), ("avg", fmean), ("max", max))
+    }
 
 
 def _company(name: str, address: str = "", **more: str) -> dict[str, str]:
@@ -89,7 +94,15 @@ def _company(name: str, address: str = "", **more: str) -> dict[str, str]:
 def _notes(record: CalibrationRecord) -> str:
     """What the schema has no place for."""
     about, curve = record.particulars, record.result.curve
+    not_checked = [check.title for check in record.checks if check.status == "not_checked"]
     notes = [
+        (
+            "Traceability",
+            f"{statements.traceability_in_words(record)} {statements.source_of_traceability(record)}".strip(),
+        ),
+        ("Place of calibration", statements.place_of_calibration(record)),
+        ("Date of receipt", str(about.received_on or "")),
+        ("Condition on receipt", about.condition),
         ("Mounting", about.mounting),
         ("Orientation", about.orientation),
         ("Configuration", about.configuration),
@@ -108,5 +121,16 @@ def _notes(record: CalibrationRecord) -> str:
         ),
         *((f"Step {step} is excluded", reason) for step, reason in record.exclusions.items()),
         *(("Deviation", f"{check} {record.deviations.get(check.code, '')}") for check in record.failed),
+        ("Not checked", "; ".join(not_checked)),
+        ("Reason for this revision", record.issue.reason if record.issue else ""),
+        *(
+            ("Changed", f"{each.part}, from {each.before} to {each.after}" if each.after else each.part)
+            for each in record.amendments
+        ),
+        *(
+            (each.role, ", ".join(filter(None, [each.name, each.function, str(each.date)])))
+            for each in record.signatures
+        ),
+        ("The laboratory states", " ".join(record.texts.standing.split())),
     ]
     return "\n".join(f"{label}: {text}" for label, text in notes if text)

@@ -26,9 +26,25 @@ class Alert(str):
     """A table cell that is beyond its limit."""
 
 
-def heading(text: str, level: int = 1, *, new_page: bool = False) -> Block:
-    """Return a heading. Level 1 is the highest."""
-    return {"kind": "heading", "text": text, "level": level, "new_page": new_page}
+class Paired(str):
+    """A text with its translation, which is set below it or `inline` after it. As a string it is the text alone."""
+
+    first: str
+    second: str
+    inline: bool
+
+    def __new__(cls, first: str, second: str, *, inline: bool = False) -> "Paired":
+        paired = super().__new__(cls, first)
+        paired.first, paired.second, paired.inline = first, second, inline
+        return paired
+
+
+def heading(text: str, level: int = 1, *, new_page: bool = False, earliest_page: int = 1) -> Block:
+    """Return a heading. Level 1 is the highest.
+
+    It opens a new page if the heading before it stands before its `earliest_page`.
+    """
+    return {"kind": "heading", "text": text, "level": level, "new_page": new_page, "earliest": earliest_page}
 
 
 def contents() -> Block:
@@ -65,16 +81,25 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[str]], *, small: bool 
         "kind": "table",
         "small": small,
         "columns": [
-            {"name": c.lstrip(">*"), "right": c.startswith(">"), "wide": c.startswith("*")} for c in columns
+            {"name": _without_prefix(c), "right": c.startswith(">"), "wide": c.startswith("*")}
+            for c in columns
         ],
         "rows": [
-            [
-                [type(cell).__name__, cell.replace("-", "−") if c.startswith(">") else cell]
-                for c, cell in zip(columns, row, strict=True)
-            ]
+            [_cell(cell, right=c.startswith(">")) for c, cell in zip(columns, row, strict=True)]
             for row in rows
         ],
     }
+
+
+def _without_prefix(column: str) -> str:
+    name = column.lstrip(">*")
+    return Paired(name, column.second) if isinstance(column, Paired) else name
+
+
+def _cell(text: str, *, right: bool) -> list[str]:
+    if isinstance(text, Paired):
+        return [type(text.first).__name__, text]
+    return [type(text).__name__, text.replace("-", "−") if right else text]
 
 
 def plot(svg: bytes, description: str) -> Block:
@@ -116,15 +141,20 @@ def typeset(
     head: Block | None = None,
     attachments: Sequence[Block] = (),
     named_files: Mapping[str, bytes] | None = None,
+    marks: Sequence[Block] = (),
+    page_words: str = "Page {page} of {pages}",
+    second_language: str = "",
 ) -> bytes:
     """Typeset blocks as a PDF/A document.
 
     The same input gives the same bytes. The names of `named_files` must be ours, never a user's.
+    `marks` are pictures beside the title. `second_language` is the code of the `Paired` texts' translations.
     """
     import typst  # Slow to import.
 
     document: Block = {"kind": kind, "title": title, "footer": footer, "end": end, "blocks": list(blocks)}
-    document |= {"letterhead": head, "attachments": list(attachments)}
+    document |= {"letterhead": head, "attachments": list(attachments), "marks": list(marks)}
+    document |= {"page_words": page_words, "second_language": second_language.partition("-")[0] or "en"}
     require_printable(document)
     document = _plain(document)
     families, folders = [fonts.MAIN_FAMILY], [fonts.main_file().parent, *fonts.added_folders()]
@@ -167,6 +197,8 @@ def why_unprintable(text: str, field: str = "") -> str:
 
 def _plain(node: Any) -> Any:
     """Without control and formatting characters, which have no glyph and need none."""
+    if isinstance(node, Paired):
+        return {"first": _plain(node.first), "second": _plain(node.second), "inline": node.inline}
     if isinstance(node, dict):
         return {key: value if key == "svg" else _plain(value) for key, value in node.items()}
     if isinstance(node, list | tuple):

@@ -42,7 +42,7 @@ def check_rows(checks: Iterable[Check], unchecked: str = "Not checked") -> Rows:
                 c.title,
                 c.found or display.MISSING,
                 c.limit,
-                c.clause,
+                c.citation,
                 unchecked if c.status == "not_checked" else c.outcome,
             ]
             for c in checks

@@ -2,10 +2,12 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from unicodedata import bidirectional
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
 
 from calibration.regression import LineFit
 from calibration.reports.kit.plotting import (
@@ -23,12 +25,27 @@ from calibration.tunnel.measurement import Measurement
 from calibration.tunnel.result import Point, TunnelCalibration
 
 _DIRECTIONS = {"rising": ("^", BLUE), "falling": ("v", "white")}
+_SPEED, _RESIDUAL = "Reference wind speed, m/s", "Reference minus line, m/s"
 _SAMPLES_DRAWN = 150  # of each step
 
 
+def plot_labels(unit: str) -> list[str]:
+    """Return the words on a calibration's plot. `unit` is that of the output."""
+    return [f"Anemometer output, {unit}", _SPEED, _RESIDUAL, "Rising", "Falling", "Curve"]
+
+
 @as_svg
-def calibration_plot(result: TunnelCalibration, *, extended: bool = False, numbered: bool = False) -> Figure:
-    """Draw the line with its points, and their residuals within the uncertainty."""
+def calibration_plot(
+    result: TunnelCalibration,
+    *,
+    extended: bool = False,
+    numbered: bool = False,
+    translations: Mapping[str, str] | None = None,
+) -> Figure:
+    """Draw the line with its points, and their residuals within the uncertainty.
+
+    `translations` of the `plot_labels` are added to them, if they are short and the plot's font has their letters.
+    """
     fit, points = result.fit, result.points_in_range
     if extended and result.extended_fit:
         fit, points = result.extended_fit, list(result.points)
@@ -38,13 +55,23 @@ def calibration_plot(result: TunnelCalibration, *, extended: bool = False, numbe
     outputs = np.linspace(min(p.output for p in points), max(p.output for p in points), 40)
     left.plot(outputs, fit.slope * outputs + fit.offset, color=GREY, linewidth=0.9)
     left.plot([p.output for p in points], [p.speed for p in points], "o", color=BLUE, markersize=4)
-    left.set(xlabel=f"Anemometer output, {result.output_unit}", ylabel="Reference wind speed, m/s")
+    left.set(xlabel=f"Anemometer output, {result.output_unit}", ylabel=_SPEED)
     _residuals(right, fit, points, numbered=numbered)
     if result.curve and not extended:
         speeds = np.array([result.curve.at(output) for output in outputs])
         right.plot(speeds, speeds - fit.slope * outputs - fit.offset, color=RED, linewidth=1, label="Curve")
-    figure.legend(loc="outside upper right", ncols=4)
+    legend = figure.legend(loc="outside upper right", ncols=4)
+    labels = [axis.label for axes in (left, right) for axis in (axes.xaxis, axes.yaxis)]
+    for label in (*labels, *legend.get_texts()):
+        if (second := (translations or {}).get(label.get_text())) and _can_draw(second):
+            label.set_text(f"{label.get_text()}\n{second}")
     return figure
+
+
+def _can_draw(text: str) -> bool:
+    """Matplotlib sets letters from left to right, in its own font alone."""
+    known = get_font(findfont("DejaVu Sans")).get_charmap()
+    return len(text) <= 36 and all(ord(c) in known and bidirectional(c) not in ("R", "AL") for c in text)
 
 
 def _residuals(axes: Axes, fit: LineFit, points: Sequence[Point], *, numbered: bool) -> None:
@@ -62,7 +89,7 @@ def _residuals(axes: Axes, fit: LineFit, points: Sequence[Point], *, numbered: b
             axes.annotate(
                 shortened(step), place, (0, 7), textcoords="offset points", ha="center", size=8, color=GREY
             )
-    axes.set(xlabel="Reference wind speed, m/s", ylabel="Reference minus line, m/s")
+    axes.set(xlabel=_SPEED, ylabel=_RESIDUAL)
 
 
 @as_svg

@@ -133,7 +133,13 @@ def capability_rows(facility: Facility) -> Rows:
 
 
 def standards_block(standards: Iterable[ReferenceStandard], day: datetime.date) -> pdf.Block:
-    """Return the table of reference standards for a PDF. One that is overdue on `day` is marked."""
+    """Return the table of reference standards for a PDF."""
+    listed = standard_rows(standards, day)
+    return pdf.table(listed.columns, listed.rows)
+
+
+def standard_rows(standards: Iterable[ReferenceStandard], day: datetime.date) -> Rows:
+    """Return a row for each reference standard. One that is overdue on `day` is marked."""
 
     def due(due_on: datetime.date | None) -> str:
         if due_on is None:
@@ -144,4 +150,4 @@ def standards_block(standards: Iterable[ReferenceStandard], day: datetime.date) 
         [each.name, each.identity, each.certificate or pdf.Alert("None"), due(each.due_on)]
         for each in standards
     )
-    return pdf.table(["*Instrument", "*Identity", "*Certificate", "Due"], rows)
+    return Rows(["*Instrument", "*Identity", "*Certificate", "Due"], list(rows))

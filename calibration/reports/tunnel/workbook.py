@@ -67,7 +67,8 @@ def calibration_workbook(record: CalibrationRecord) -> bytes:
     ]
     sheets.add_list(workbook, "Budget", [*headings, "Contribution [m/s]", "Share [%]"], budget)
     checks = (
-        [c.title, c.found, c.limit, c.clause, c.outcome, c.remark] for c in with_record_checks(record).checks
+        [c.title, c.found, c.limit, c.citation, c.outcome, c.remark]
+        for c in with_record_checks(record).checks
     )
     sheets.add_list(workbook, "Checks", ["Check", "Found", "Limit", "Clause", "Outcome", "Remark"], checks)
     return sheets.to_bytes(workbook)

@@ -20,9 +20,18 @@ from measnet_pt.records.api import AuditEventSerializer
 from measnet_pt.web.api import ModelFields, binary, download
 
 
+def _texts_by_id(about: str) -> serializers.DictField:
+    advice = "Entries that you leave out stay, and an empty text removes one."
+    return serializers.DictField(
+        child=serializers.CharField(allow_blank=True), required=False, help_text=f"{about} {advice}"
+    )
+
+
 class LaboratorySerializer(ModelFields):
     logo = UploadField(write_only=True, required=False)
     remove_logo = serializers.BooleanField(write_only=True, required=False)
+    functions = _texts_by_id("Each person's function, by their id.")
+    places = _texts_by_id("The address of each tunnel that stands elsewhere than the laboratory, by its id.")
 
     class Meta:
         model = Laboratory
@@ -33,7 +42,7 @@ class Details(WorkspaceEndpoint):
     serializer_class = LaboratorySerializer
 
     def get(self, request: Request) -> Response:
-        """Return your laboratory's letterhead, numbering, time zone and signatories."""
+        """Return your laboratory's letterhead, texts, numbering, time zone and signatories."""
         return Response(LaboratorySerializer(self.workspace.laboratory).data)
 
     def patch(self, request: Request) -> Response:

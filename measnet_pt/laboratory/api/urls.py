@@ -10,6 +10,8 @@ from measnet_pt.laboratory.api import (
     details,
     facility_reports,
     field,
+    languages,
+    marks,
     nonconformities,
     orders,
     registers,
@@ -24,6 +26,8 @@ from measnet_pt.laboratory.api import (
 routes: list[URLPattern | URLResolver] = [
     *details.routes,
     *signing_keys.routes,
+    *marks.routes,
+    *languages.routes,
     *registers.routes,
     *tunnels.routes,
     *studies.routes,

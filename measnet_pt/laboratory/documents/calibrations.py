@@ -55,7 +55,10 @@ def pictures_of(workflow: CalibrationWorkflow) -> "Pictures":
     from calibration.reports.tunnel.certificate import Pictures
 
     checksums = workflow.workspace.laboratory.logo_id, workflow.calibration.photo_id
-    return Pictures(*(files.read(each) if each else None for each in checksums))
+    logo, photo = (files.read(each) if each else None for each in checksums)
+    return Pictures(
+        logo, photo, tuple((mark.name, files.read(mark.picture_id)) for mark in workflow.workspace.marks)
+    )
 
 
 def _require_printable(workflow: CalibrationWorkflow) -> None:
@@ -69,7 +72,9 @@ def draft_pdf(workflow: CalibrationWorkflow) -> bytes:
 
     workflow.require_in_progress()
     _require_printable(workflow)
-    return certificate_pdf(workflow.signed_so_far(), pictures_of(workflow), workflow.workspace.today)
+    return certificate_pdf(
+        workflow.signed_so_far(), pictures_of(workflow), workflow.workspace.today, workflow.language
+    )
 
 
 def extended_pdf(workflow: CalibrationWorkflow) -> bytes:
@@ -80,7 +85,9 @@ def extended_pdf(workflow: CalibrationWorkflow) -> bytes:
     if (issued := workflow.calibration.issued) and issued.extended_pdf_id:
         return files.read(issued.extended_pdf_id)
     _require_printable(workflow)
-    return extended_range_pdf(workflow.signed_so_far(), pictures_of(workflow), workflow.workspace.today)
+    return extended_range_pdf(
+        workflow.signed_so_far(), pictures_of(workflow), workflow.workspace.today, workflow.language
+    )
 
 
 def photo_jpeg(workflow: CalibrationWorkflow) -> bytes:

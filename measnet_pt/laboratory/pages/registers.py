@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from measnet_pt.laboratory.forms.first_entries import USUAL_INSTRUMENTS, InstrumentRowsForm
+from measnet_pt.laboratory.forms.languages import customer_language_field
 from measnet_pt.laboratory.forms.nonconformities import OutOfToleranceForm
 from measnet_pt.laboratory.forms.registers import ConverterCertificateForm, InstrumentCertificateForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
@@ -46,8 +47,11 @@ def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
             reverse(page.tab) if register is CUSTOMERS else reverse(f"lab-{register.name}", args=[saved.pk])
         )
 
+    form = page.form(form_class, instance=entry)
+    if register is CUSTOMERS:
+        form.fields["language"] = customer_language_field(page.workspace)
     return page.ask(
-        page.form(form_class, instance=entry),
+        form,
         act,
         "Saved.",
         title=f"Edit {entry}" if entry else f"Add {'a' if register is CUSTOMERS else 'an'} {register.name}",

@@ -10,6 +10,8 @@ from measnet_pt.laboratory.pages import (
     details,
     facility_reports,
     field,
+    languages,
+    marks,
     nonconformities,
     order_intake,
     orders,
@@ -126,6 +128,10 @@ _workspace = [
     path("details/", details.show, name="lab-details"),
     path("signing-key/", signing_keys.show, name="lab-signing-key"),
     path("signing-key/remove/", signing_keys.remove, name="lab-remove-signing-key"),
+    path("details/marks/add/", marks.add, name="lab-add-mark"),
+    path("details/marks/<int:pk>/remove/", marks.remove, name="lab-remove-mark"),
+    path("details/languages/", languages.overview, name="lab-languages"),
+    path("details/languages/<int:pk>/remove/", languages.remove, name="lab-remove-language"),
     path("audit/", details.events, name="lab-events"),
 ]
 

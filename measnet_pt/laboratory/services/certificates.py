@@ -10,9 +10,10 @@ from django.db import transaction
 from django.urls import reverse
 
 from calibration.formats.stored.iea43_export import write_iea43
-from calibration.tunnel.record import CalibrationRecord, Issue, Signature
+from calibration.tunnel.record import CalibrationRecord, Issue, LaboratoryTexts
 from calibration.tunnel.record_checks import with_record_checks
 from measnet_pt.accounts.models import User
+from measnet_pt.laboratory import certificate_texts
 from measnet_pt.laboratory.calibration_workflow import LIVE_FINDINGS, CalibrationWorkflow, key_of
 from measnet_pt.laboratory.documents.calibrations import file_name, pictures_of
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, Laboratory, State
@@ -86,9 +87,8 @@ def approve(
     from calibration.reports.tunnel import certificate  # Slow to import.
 
     # The plot takes longest, so it is drawn before the lock.
-    certificate.cached_plot(
-        _approvable(Workspace(user), pk, accept_findings, version, shown_findings).record.result
-    )
+    ahead = _approvable(Workspace(user), pk, accept_findings, version, shown_findings)
+    certificate.cached_plot(ahead.record.result, ahead.language)
     with transaction.atomic():
         workspace = lock(user)
         workflow = _approvable(workspace, pk, accept_findings, version, shown_findings)
@@ -96,9 +96,12 @@ def approve(
         final = _approved_record(workflow, key)
         assert final.issue
         pictures, today = pictures_of(workflow), final.issue.date
-        made = {"pdf": certificate.certificate_pdf(final, pictures, today), "json": write_iea43(final)}
+        made = {
+            "pdf": certificate.certificate_pdf(final, pictures, today, workflow.language),
+            "json": write_iea43(final),
+        }
         if final.result.extended_fit:
-            made["extended_pdf"] = certificate.extended_range_pdf(final, pictures, today)
+            made["extended_pdf"] = certificate.extended_range_pdf(final, pictures, today, workflow.language)
         made |= {name: workspace.signing.sign(content) for name, content in made.items() if name != "json"}
         IssuedCertificate.objects.create(
             calibration=calibration,
@@ -156,7 +159,9 @@ def _approved_record(workflow: CalibrationWorkflow, key: str) -> CalibrationReco
         reason=workflow.calibration.reason,
     )
     so_far = workflow.signed_so_far()
-    approval = Signature("Approved by", str(workflow.user), issue.date)
+    approval = certificate_texts.signature(
+        workflow.workspace.laboratory, "Approved by", workflow.user, issue.date
+    )
     return replace(so_far, issue=issue, signatures=(*so_far.signatures, approval))
 
 
@@ -188,7 +193,8 @@ def revise(*, user: User, pk: int, reason: str) -> Calibration:
         None,
         None,
     )
-    set_record(revision, with_record_checks(replace(workflow.record, issue=None, signatures=())))
+    unsigned = replace(workflow.record, issue=None, signatures=(), texts=LaboratoryTexts(), amendments=())
+    set_record(revision, with_record_checks(unsigned))
     revision.findings = [each for each in issued.findings if each["code"] not in LIVE_FINDINGS]
     revision.save()
     revision.authors.set(issued.authors.all())

@@ -10,6 +10,7 @@ from django.db.models import ProtectedError
 from calibration.formats.stored.settings_files import settings_document, settings_from
 from calibration.tunnel import Converter
 from measnet_pt.accounts.models import User
+from measnet_pt.laboratory import languages
 from measnet_pt.laboratory.models import Instrument, InstrumentCertificate
 from measnet_pt.laboratory.registers import INSTRUMENTS, Register
 from measnet_pt.laboratory.services import failures
@@ -38,6 +39,8 @@ def save_entry(*, user: User, register: Register, pk: int | None = None, **value
         raise ValidationError({register.unique[0]: f"This {register.name} is on the list already."})
     if isinstance(entry, Instrument):
         _check_instrument(entry, values)
+    if values.get("language"):
+        values["language"] = languages.known_code(workspace, values["language"], "language")
     changed = save_own(workspace, entry, values, register.fields)
     what = f"Changed the {register.name} {entry} ({field_labels(entry, changed) or 'nothing'})."
     record_event(

@@ -83,7 +83,7 @@ def test_a_failed_check_blocks_approval_until_its_deviation_is_recorded_and_prin
         pypdf.PdfReader(io.BytesIO(fetch(shop, shop.issue(pk)))).pages[0].extract_text().split()
     )
     assert (
-        "alignment: 5.0°. Limit: within 1° (v1, 5). Tilted at the customer's wish. (Recorded by Lab.)"
+        "alignment: 5.0°. Limit: within 1° (MEASNET 1997, section 5). Tilted at the customer's wish. (Recorded by Lab.)"
         in first_page
     )
     assert "customer's wish" in json.loads(fetch(shop, pk, "certificate.json"))["setup"]["notes"]

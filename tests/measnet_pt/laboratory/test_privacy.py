@@ -16,6 +16,8 @@ from measnet_pt.laboratory.services import (
     agents,
     details,
     failures,
+    languages,
+    marks,
     order_items,
     order_uploads,
     orders,
@@ -27,7 +29,7 @@ from measnet_pt.records.table_imports import TableInput
 from tests import rig
 from tests.measnet_pt.scene import got_through, requests, written_tables
 from tests.support import zip_text
-from tests.workshop import Workshop, picture, run_csv
+from tests.workshop import Workshop, labels_csv, picture, run_csv
 
 OWN = {"lab", "lab-technician"}
 MEMBERS = OWN | {"rival", "expert", "coordinator"}
@@ -47,6 +49,8 @@ SECRETS = (
     "secret rotor",
     "Secret Signer",
     "secret leak",
+    "secret mark",
+    "secret tongue",
     "SECRET-ORDER",
 )
 
@@ -69,6 +73,14 @@ EXCEPTIONS = {
     "api:lab-approve": {"lab"},
     "POST lab-details": MEMBERS - {"lab-technician"},
     "PATCH api:lab": MEMBERS - {"lab-technician"},
+    **dict.fromkeys(
+        ["lab-add-mark", "POST lab-languages", "POST api:lab-marks", "POST api:lab-languages"],
+        MEMBERS - {"lab-technician"},
+    ),
+    **{
+        name: {"lab"}
+        for name in ("lab-remove-mark", "lab-remove-language", "api:lab-mark", "api:lab-language")
+    },
     "lab-shared": {"expert"},
     **{f"api:lab-agent-{name}": {"an agent's token"} for name in ("whose", "calibrations", "control-runs")},
     "lab-add-study": MEMBERS,
@@ -107,6 +119,11 @@ class Scene:
         self.objects = {"studie": shop.study("uniformity", note="secret note"), "report": shop.report()}
         facility_report_pdf(self.objects["report"])  # It is stored at its first download.
         tunnels.add_modification(**shop.acting, description="secret change", tests=[])
+        self.objects["mark"] = marks.add_mark(
+            user=shop.head, name="secret mark", file=Upload("m.png", picture())
+        )
+        labels = labels_csv({"Item": "Objet"}, name="secret tongue")
+        self.objects["language"], _ = languages.upload_labels(user=shop.head, file=Upload("fr.csv", labels))
         self.objects["campaign"] = shop.campaign("secret boom")
         self.objects["rotor"] = shop.rotor("secret rotor")
         self.objects["order"] = orders.create(

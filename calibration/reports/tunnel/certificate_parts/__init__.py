@@ -1,0 +1,1 @@
+"""The parts of a certificate, each as blocks of a PDF."""
