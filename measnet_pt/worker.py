@@ -14,7 +14,14 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from filelock import FileLock, Timeout
 
-from measnet_pt.laboratory.services import analyses, analysis_task, failures, order_uploads, selections
+from measnet_pt.laboratory.services import (
+    analyses,
+    analysis_task,
+    customer_notices,
+    failures,
+    order_uploads,
+    selections,
+)
 from measnet_pt.records import mail
 from measnet_pt.records.tasks import TaskName
 from measnet_pt.rounds import circulation_notices, notices, plan_notices
@@ -24,6 +31,7 @@ POLL_SECONDS = 2
 CHORES_SECONDS = 300
 TASKS: dict[str, Callable[[int], None]] = {
     TaskName.MAIL: mail.deliver,
+    TaskName.CUSTOMER_NOTICES: customer_notices.mail_notices,
     TaskName.ANALYSIS: analysis_task.run_analysis,
     TaskName.ORDER_UPLOAD: order_uploads.work_off,
     TaskName.SELECTION: selections.work_on,
@@ -78,6 +86,7 @@ def recover() -> None:
         except Timeout:
             continue
     mail.requeue_stranded()
+    customer_notices.requeue_stranded()
     analyses.requeue_stranded()
     order_uploads.requeue_stranded()
     selections.requeue_stranded()

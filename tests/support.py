@@ -149,4 +149,6 @@ def pdf_text(content):
 
 def zip_text(content):
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return " ".join(f"{name} {archive.read(name).decode()}" for name in archive.namelist())
+        return " ".join(
+            f"{name} {archive.read(name).decode(errors='replace')}" for name in archive.namelist()
+        )

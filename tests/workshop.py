@@ -151,6 +151,10 @@ class Workshop:
         file = Upload(name, content or run_csv())
         return calibrations.upload(user=self.technician, file=file, **usual | values)[0].pk
 
+    def perform_in(self, order, serial_number, **values):
+        """Perform a calibration of a new anemometer, as an item of the order."""
+        return self.perform(anemometer=self.add_anemometer(serial_number), order_id=order.pk, **values)
+
     def check(self, pk=None):
         return certificates.check(user=self.technician, pk=pk or self.perform()).pk
 

@@ -5,7 +5,8 @@ from measnet_pt.demo.network import Network
 from measnet_pt.demo.rounds import EXAMPLE_SERIAL_NUMBER
 from measnet_pt.demo.workshop import Workshop
 from measnet_pt.demo.world import TYPES
-from measnet_pt.laboratory.services import calibrations, certificates, orders
+from measnet_pt.laboratory.delivery_state import open_notices
+from measnet_pt.laboratory.services import calibrations, certificates, customer_notices, orders
 from measnet_pt.laboratory.services.order_items import NewItems
 from measnet_pt.records import clock
 from measnet_pt.records.table_imports import TableInput
@@ -41,6 +42,8 @@ def play_laboratory(network: Network) -> Workshop:
         )
         calibrations.change(user=shop.technician, pk=revision.pk, order="WWF-4711")
         shop.issue(revision.pk)
+        told = [each.pk for each in open_notices(shop.workspace).filter(customer=willow)]
+        customer_notices.settle(user=shop.head, notices=told, note="Sent them the revision by post.")
     with shop.ago(8):
         quality.find_the_barometer_high(shop)
     with shop.ago(6):

@@ -17,6 +17,13 @@ LONGEST_WAIT = datetime.timedelta(hours=2)
 logger = logging.getLogger(__name__)
 
 
+def has_server() -> bool:
+    """Tell whether mail leaves the site. Without a server it only goes into a folder."""
+    return not settings.EMAIL_BACKEND.endswith(
+        ("filebased.EmailBackend", "console.EmailBackend", "dummy.EmailBackend")
+    )
+
+
 def send(addresses: Iterable[str], subject: str, text: str, path: str | None, *, occasion: str = "") -> None:
     """One mail each, so that nobody learns who else got it. Call it in the transaction of its cause."""
     if occasion and Mail.objects.filter(occasion=occasion).exists():

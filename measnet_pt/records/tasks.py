@@ -16,6 +16,7 @@ class TaskName(StrEnum):
     """
 
     MAIL = "measnet_pt.records.mail.deliver"
+    CUSTOMER_NOTICES = "customer_notices"
     ANALYSIS = "measnet_pt.laboratory.services.analysing.work_on"
     ORDER_UPLOAD = "order_upload"
     SELECTION = "selection"

@@ -53,7 +53,7 @@ def routes(patterns=None, namespace="", parameters=()):
 def requests(*, of_laboratory=False):
     """(route, parameters, method, row of the table). A page's row holds for GET and POST alike."""
     for name, parameters, view in routes():
-        if bool(re.match(r"(api:)?(lab$|lab-|verify$|verify-)", name)) != of_laboratory:
+        if bool(re.match(r"(api:)?(lab$|lab-|delivery|verify$|verify-)", name)) != of_laboratory:
             continue
         if name.startswith("api:"):
             for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from django.urls import reverse
 
 from calibration.display import counted
+from measnet_pt.laboratory.delivery_state import open_notices, orders_with_undelivered_revisions
 from measnet_pt.laboratory.models import State
 from measnet_pt.laboratory.order_progress import OrderState, orders_with_progress
 from measnet_pt.laboratory.queries import Workspace
@@ -39,6 +40,7 @@ def next_steps(workspace: Workspace) -> list[Step]:
         steps.append(
             Step(warning, "See the key", reverse("lab-signing-key"), bool(workspace.signing.obstacle))
         )
+    steps += _steps_for_customers(workspace)
     for instrument in workspace.entries(INSTRUMENTS):
         texts = {"Overdue": "needs a new calibration", "Due soon": "is due within 30 days"}
         if (status := status_of(instrument, workspace.today)) in texts:
@@ -59,6 +61,15 @@ def _steps_of_orders(workspace: Workspace) -> Iterator[Step]:
         )
     if found[_ORDERS_SHOWN:]:
         yield Step("More orders are open.", "See them", f"{reverse('lab-orders')}?state=open")
+
+
+def _steps_for_customers(workspace: Workspace) -> Iterator[Step]:
+    if count := open_notices(workspace).count():
+        text = f"Tell your customers about {counted(count, 'superseded or withdrawn certificate')}."
+        yield Step(text, "See who", reverse("lab-notices"))
+    for pk, reference in orders_with_undelivered_revisions(workspace):
+        url = f"{reverse('lab-order', args=[pk])}#delivery"
+        yield Step(f"Deliver what was revised in the order {reference}.", "See the order", url)
 
 
 def _steps_of_tunnel(qualification: TunnelQualification) -> Iterator[Step]:

@@ -5,6 +5,7 @@ from django.views.decorators.http import require_safe
 
 from measnet_pt.laboratory.forms.orders import OrderFilterForm
 from measnet_pt.laboratory.order_progress import orders_with_progress
+from measnet_pt.laboratory.pages import deliveries
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.pages.order_intake import intake_context
 from measnet_pt.laboratory.pages.selections import review_context
@@ -29,4 +30,5 @@ def show(page: Page, pk: int) -> HttpResponse:
         order=order,
         **intake_context(page, order),
         **review_context(page, order),
+        **deliveries.section(page, pk),
     )

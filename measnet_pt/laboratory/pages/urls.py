@@ -7,6 +7,9 @@ from measnet_pt.laboratory.pages import (
     certificates,
     column_maps,
     control_runs,
+    customer_notices,
+    deliveries,
+    delivery_links,
     details,
     facility_reports,
     field,
@@ -125,6 +128,11 @@ _workspace = [
     path("rotors/add/", rotors.add, name="lab-add-rotor"),
     path("rotors/<int:pk>/", rotors.show, name="lab-rotor"),
     path("rotors/<int:pk>/again/", rotors.add, name="lab-rotor-again"),
+    path("orders/<int:pk>/deliver/", deliveries.by_link, name="lab-deliver"),
+    path("orders/<int:pk>/deliveries/sent/", deliveries.record, name="lab-record-delivery"),
+    path("orders/<int:pk>/deliveries/<int:delivery>/revoke/", deliveries.revoke, name="lab-revoke-delivery"),
+    path("notices/", customer_notices.overview, name="lab-notices"),
+    path("customers/<int:pk>/notices/", customer_notices.settle, name="lab-settle-notices"),
     path("details/", details.show, name="lab-details"),
     path("signing-key/", signing_keys.show, name="lab-signing-key"),
     path("signing-key/remove/", signing_keys.remove, name="lab-remove-signing-key"),
@@ -137,6 +145,10 @@ _workspace = [
 
 routes: list[URLPattern | URLResolver] = [
     path("laboratory/", include(_workspace)),
+    path("delivery/<slug:delivery_key>/", delivery_links.show, name="delivery"),
+    path(
+        "delivery/<slug:delivery_key>/certificates.zip", delivery_links.certificates_zip, name="delivery-zip"
+    ),
     path("facility-reports/", facility_reports.shared, name="lab-shared"),
     path("verify/", verification.verify, name="verify-file"),
     path("verify/<slug:key>/", verification.verify, name="verify"),

@@ -18,6 +18,7 @@ from measnet_pt.laboratory.calibration_workflow import LIVE_FINDINGS, Calibratio
 from measnet_pt.laboratory.documents.calibrations import file_name, pictures_of
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, Laboratory, State
 from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.services import customer_notices
 from measnet_pt.laboratory.services.base import lock, record_event, set_record
 from measnet_pt.records import chain, clock, files
 from measnet_pt.records.files import Upload
@@ -43,6 +44,8 @@ def _change_state(workflow: CalibrationWorkflow, state: str, action: str, summar
     elif not calibration.in_progress:
         chain.seal([calibration], _ENDING_FIELDS)
     record_event(workflow.workspace, f"calibration.{action}", f"{calibration}: {summary}")
+    if state in (State.SUPERSEDED, State.WITHDRAWN):
+        customer_notices.certificate_ended(workflow.workspace, calibration)
     return calibration
 
 

@@ -14,6 +14,7 @@ from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.registers import CUSTOMERS, INSTRUMENTS
 from measnet_pt.laboratory.services import (
     agents,
+    deliveries,
     details,
     failures,
     languages,
@@ -69,6 +70,8 @@ EXCEPTIONS = {
         ],
         MEMBERS - {"lab-technician"},
     ),
+    "delivery": ANYONE,
+    "delivery-zip": ANYONE,
     "lab-approve": {"lab"},
     "api:lab-approve": {"lab"},
     "POST lab-details": MEMBERS - {"lab-technician"},
@@ -151,6 +154,13 @@ class Scene:
             "check": "extended_range",
             "certificate": shop.instrument.certificates.get().pk,
         }
+        # Anyone may open this link, and so it must show nothing of the other customer.
+        delivered = orders.create(
+            user=shop.head, customer=shop.add(CUSTOMERS, name="Yew", address="Here"), reference="1"
+        )
+        shop.issue(shop.perform_in(delivered, "Y-1"))
+        self.delivery, link = deliveries.deliver_by_link(user=shop.head, pk=delivered.pk)
+        self.ids |= {"delivery": self.delivery.pk, "delivery_key": link.split("/")[-2]}
 
     def url(self, name, parameters):
         ids = self.ids | {"pk": 7}
@@ -162,6 +172,8 @@ class Scene:
                 if kind == "calibration"
                 else (self.objects.get(kind) or getattr(self.shop, kind)).pk
             )
+            if re.search("deliver|order-zip", name):
+                ids["pk"] = self.delivery.order_id
             if "input" in parameters:
                 ids["input"] = self.objects[kind].inputs.get().pk
         return reverse(name, kwargs={each: ids[each] for each in parameters})
@@ -206,7 +218,7 @@ def test_a_workspace_is_its_own_peoples_alone(world):
             if (
                 written
                 and response.status_code < 400
-                and (method == "GET" or "records_auditevent" not in written)
+                and ((method == "GET" and name != "delivery-zip") or "records_auditevent" not in written)
             ):
                 wrong.append(f"{role}: {method} {name} wrote to {written} unrecorded")
     assert wrong == []
