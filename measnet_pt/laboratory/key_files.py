@@ -19,6 +19,7 @@ _RSA_BITS = range(2048, 8193)
 _UNREADABLE = (
     ValueError,
     TypeError,
+    KeyError,  # A name of an unknown type.
     UnsupportedAlgorithm,
     x509.InvalidVersion,
     x509.DuplicateExtension,

@@ -43,7 +43,8 @@ class _LoadedKey(Signer):
 
 def sign_pdf(pdf: bytes, credentials: Credentials, moment: datetime.datetime) -> bytes:
     """Return the PDF with an invisible signature appended, which states `moment` as its time. PDF/A stays PDF/A."""
-    signer, writer = _LoadedKey(credentials), IncrementalPdfFileWriter(io.BytesIO(pdf))
+    # PDF/A wants each object at the start of a line (ISO 19005-3, 6.1.9), and Typst ends its file without a line end.
+    signer, writer = _LoadedKey(credentials), IncrementalPdfFileWriter(io.BytesIO(pdf + b"\n"))
     writer.register_extension(constants.ESIC_EXTENSION_1)
     placeholder = SignatureObject(
         timestamp=moment.astimezone(datetime.UTC),

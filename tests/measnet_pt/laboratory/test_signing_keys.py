@@ -55,6 +55,9 @@ def test_both_documents_are_signed_offline_and_stay_readable(shop, monkeypatch, 
     for content in map(files.read, (issued.extended_pdf_id, issued.pdf_id)):
         signature, status = signature_of(content, key)
         assert (status.bottom_line, status.trusted, status.coverage.name) == (True, True, "ENTIRE_FILE")
+        # ISO 19005-3, 6.1.9 and 6.3.2: objects begin a line, and an annotation is printed and not hidden.
+        assert content.count(b"%%EOF") == content.count(b"%%EOF\n") == 2
+        assert signature.sig_field["/F"] & 0b100100111 == 0b100
         assert signature.sig_object["/SubFilter"] == "/ETSI.CAdES.detached"
         assert pypdf.PdfReader(io.BytesIO(content)).xmp_metadata.pdfaid_part == "3"
     assert pypdf.PdfReader(io.BytesIO(content)).attachments["certificate.json"] == [
