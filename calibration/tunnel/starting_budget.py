@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calibration.display import counted
 from calibration.procedure_requirements import Check
 from calibration.tunnel.budget_terms import Term
 from calibration.tunnel.facility import Facility
@@ -45,4 +44,4 @@ def review_checks(facility: Facility) -> Iterator[Check]:
             code="budget_review", title="Uncertainty budget", limit="the laboratory's own", clause="v1, 8"
         )
         remark = f"Taken from an example, and not confirmed for this tunnel: {'; '.join(names)}."
-        yield check.judged(False, f"{counted(len(names), 'term')} not reviewed", len(names), remark)
+        yield check.judged(False, f"{len(names)} not reviewed", len(names), remark)

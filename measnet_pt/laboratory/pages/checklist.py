@@ -161,5 +161,17 @@ def _of_the_letterhead(workspace: Workspace) -> Iterator[ChecklistItem]:
             "Edit the letterhead",
             details,
         ),
+        (
+            "Add the marks that you may use, such as your accreditation body's.",
+            workspace.marks,
+            "Add a mark",
+            reverse("lab-add-mark"),
+        ),
+        (
+            "Store a signing key. Without one, certificates have no digital signature.",
+            workspace.signing.key,
+            "Store a key",
+            reverse("lab-signing-key"),
+        ),
     ):
         yield _for_a_manager(workspace, text, done, button, url, optional=True)

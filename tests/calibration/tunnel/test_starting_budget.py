@@ -40,7 +40,7 @@ def test_a_calibration_fails_a_check_until_every_term_is_reviewed():
     rows = rig.samples(seconds=2)
     one_left = rig.calibrated(rows, replace(STARTING, uncertainty=(*reviewed[1:], STARTING_TERMS[0])))
     check = rig.check(one_left, "budget_review")
-    assert (check.status, check.found) == ("fail", "1 term not reviewed")
+    assert (check.status, check.found) == ("fail", "1 not reviewed")
     assert check.remark.endswith("this tunnel: Flow correction.")
     checks = rig.calibrated(rows, replace(STARTING, uncertainty=reviewed)).checks
     assert "budget_review" not in {each.code for each in checks}
