@@ -98,8 +98,11 @@ def read_items(data: bytes | str) -> ItemsReading:
 
 def _header_of(grid: Grid) -> Header | None:
     """Return the grid's header. “S/N: 1002” is an item, though it starts like a heading."""
-    header = find_header(grid, _LAYOUT)
-    texts = [each.text for each in header.headings.values()] if header else []
+    if (header := find_header(grid, _LAYOUT)) is None:
+        return None
+    texts = [each.text for each in header.headings.values()]
+    if grid.separator == " " or len(header.line.filled) == 2:
+        texts = list(map(as_text, header.line.filled))
     return None if re.search(r"\d", "".join(texts)) else header
 
 
