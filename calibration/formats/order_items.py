@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary
 from calibration.formats.files.source import decode
-from calibration.formats.tables.cells import as_text, is_figure
+from calibration.formats.tables.cells import as_text, damage_of, is_figure
 from calibration.formats.tables.columns import Column
 from calibration.formats.tables.grids import Cell, Grid, Line, collect
 from calibration.formats.tables.header import Header, Layout, find_header
@@ -125,7 +125,7 @@ def _with_headings(data: bytes | str, grids: Sequence[Grid]) -> Grid:
         if is_list or line.cells[2:] or re.fullmatch(r"[^\s\d]*\d\S*", second):
             raise InputError([Fault(_ONE_TO_A_LINE, row=line.number)])
     numbered = [bool(re.search(r"\d", as_text(line.at(0)))) for line in lines]
-    if any(numbered) and not numbered[0]:
+    if any(numbered) and not numbered[0] and lines[0].at(0) != "":
         cause = f"“{as_text(lines[0].at(0))[:40]}” is no heading that is known. Write “Serial number”."
         raise InputError([Fault(cause, row=lines[0].number)])
     return Grid((Line(0, ("Serial number", "Condition")), *lines), separator="\t")
@@ -140,6 +140,12 @@ def _damage(cell: Cell) -> str:
         return f"“{text}” is a number that may have lost digits in a spreadsheet. {_AS_TEXT}"
     if isinstance(cell, bool) or _FORMATTED.fullmatch(text):
         return f"“{text}” is written as a spreadsheet shows a value. {_AS_TEXT}"
+    if text.startswith(("'", "=")) or (text and not re.search(r"[^\W_]", text)):
+        return (
+            ""
+            if damage_of(cell)
+            else f"“{text[:40]}” is no serial number. Write it as the anemometer shows it."
+        )
     return ""
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 
 from calibration import display
 from calibration.certificate_checks import MINIMUM_R
@@ -185,9 +185,10 @@ class OrderReview:
             "item__order__customer", "item__order__converter", "converter", "settings"
         )
         shared = SharedRecords(self.workspace)
+        of_the_item = Prefetch("item__calibrations", Calibration.objects.only("item", "state"))
         return [
             CalibrationWorkflow(self.workspace, each, shared)
-            for each in found.prefetch_related("authors", "converter__certificates")
+            for each in found.prefetch_related("authors", "converter__certificates", of_the_item)
         ]
 
     @cached_property

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from calibration.input_findings import Finding
-from measnet_pt.laboratory.models import Calibration, Order, OrderItem
+from measnet_pt.laboratory.models import Calibration, Order, OrderItem, State
 
 SET_UP = (
     *("tube_diameter_mm", "misalignment_deg", "run_in_minutes", "converter"),
@@ -53,7 +53,13 @@ def is_behind(calibration: Calibration) -> bool:
 
 
 def findings_on(calibration: Calibration) -> Iterator[Finding]:
-    """Yield a warning for each value of its own that contradicts its order."""
+    """Yield a warning if its item has another calibration, and for each value that contradicts its order."""
+    if calibration.item and any(
+        each.pk not in (calibration.pk, calibration.replaces_id)
+        and (each.in_progress or each.state == State.ISSUED)
+        for each in calibration.item.calibrations.all()
+    ):
+        yield Finding("order", "Its item has another calibration. Discard one, unless both are to be issued.")
     for name, value in differences(calibration).items():
         if name in _COMPARED and name in calibration.own_values and value is not None:
             own = getattr(calibration, name)

@@ -3,6 +3,7 @@
 import datetime
 import io
 import logging
+import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -35,6 +36,7 @@ AT_ONCE = 20
 """More files than these are left to a task."""
 _MOST_FILES = 3 * MOST_ITEMS
 _ATTEMPTS = 3
+_TURN_SECONDS = 10
 _PHOTO_ENDINGS = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp", ".gif", ".heic")
 _SYSTEM_FILES = (".ds_store", "thumbs.db", "desktop.ini")
 Kind, Outcome = OrderFile.Kind, OrderFile.Outcome
@@ -169,9 +171,16 @@ def _with_items(order: Order, arrivals: list[_Arrival]) -> list[_Arrival]:
 
 
 def work_off(pk: int) -> None:
-    """Give each waiting file of an upload its outcome. After an interruption, this goes on where it was."""
+    """Give each waiting file of an upload its outcome. After an interruption, this goes on where it was.
+
+    After a while it queues the rest, so that it keeps neither a request nor other tasks waiting.
+    """
+    until = time.monotonic() + _TURN_SECONDS
     waiting = OrderFile.objects.filter(upload=pk, outcome=Outcome.WAITING)
     for file in waiting.select_related("upload__made_by", "upload__tunnel"):
+        if time.monotonic() > until:
+            tasks.enqueue(tasks.TaskName.ORDER_UPLOAD, pk)
+            return
         row = waiting.filter(pk=file.pk)
         if row.update(attempts=F("attempts") + 1):
             row.update(**_outcome_of(file))

@@ -54,6 +54,7 @@ def test_a_serial_number_may_have_a_space(heading):
         ),
         *(f"1001\n{cell}" for cell in ("#REF!", "1002, 1003", "1002;1003", "1002 1003 1004", "1002;Cup;New")),
         "Serial number;Type\n1001;1002;Cup",
+        *(f"1001\n{cell}" for cell in ("'01002", '="01002"', "```")),
         "\nNummer\n1001",
         *(workbook(["1001"], [cell]) for cell in (datetime.date(2026, 3, 12), 1234.1, 12345678901234567)),
     ],

@@ -136,8 +136,13 @@ def test_a_large_upload_is_a_task_with_progress(shop, monkeypatch):
     address = reverse("lab-order-upload", args=[order.pk, answer.json()["id"]])
     assert "0 of 2 are done" in shop.world.browser("lab").get(address).text
     OrderFile.objects.filter(name="0101.csv").update(attempts=3)  # It has killed the worker each time.
-    task = DBTaskResult.objects.get(task_path=TaskName.ORDER_UPLOAD)
-    worker.TASKS[task.task_path](*task.args_kwargs["args"])
+    queued = DBTaskResult.objects.filter(task_path=TaskName.ORDER_UPLOAD)
+    for seconds, queued_again in ((-1, 1), (600, 0)):  # The first turn is over before it begins.
+        monkeypatch.setattr(order_uploads, "_TURN_SECONDS", seconds)
+        task = queued.get()
+        worker.TASKS[task.task_path](*task.args_kwargs["args"])
+        task.delete()
+        assert queued.count() == queued_again
     results = api.get(f"{API}{order.pk}/uploads/{answer.json()['id']}/").json()["results"]
     assert [each["outcome"] for each in results] == ["refused", "calculated"]
 
@@ -155,6 +160,10 @@ def test_a_run_from_elsewhere_joins_the_one_order_that_waits_for_it(shop):
     findings = shop.findings(joined.pk)
     assert findings["order"] == "As the mounting tube it states “25.0”, but its order “33.7”."
     assert "If zeros were lost" in findings["serial_number"]
+    again = sent("0101")
+    assert "has another calibration" in shop.findings(again.pk)["order"]
+    certificates.discard(user=shop.head, pk=joined.pk, reason="Repeated.")
+    assert "order" not in shop.findings(again.pk)
     assert sent("0102").item is None
     other = shop.add(CUSTOMERS, name="Other")
     assert shop.look(shop.perform(anemometer=joined.anemometer, customer=other)).calibration.item is None
@@ -173,6 +182,7 @@ def test_a_correction_reaches_calibrations_in_progress_and_never_an_issued_one(s
     assert [(e.particulars.order, e.setup.tube_diameter_mm) for e in records] == [("PO-9", 35), ("PO-9", 30)]
     assert (shop.look(following).outdated, shop.look(issued).calibration.document) == (False, before)
     revision = certificates.revise(user=shop.head, pk=issued, reason="The reference.")
+    assert shop.findings(revision.pk) == {}
     assert (revision.item.order, shop.look(revision.pk).outdated) == (order, True)
     assert outcome(calibrations.change, user=shop.head, pk=revision.pk, order_id=None) == "order_id"
     other = shop.add(CUSTOMERS, name="Other")
