@@ -109,7 +109,7 @@ def upload(
         )
         record_event(workspace, "order.uploaded", f"{order}: uploaded {counted(len(arrivals), 'file')}.")
         if work > AT_ONCE:
-            tasks.enqueue(tasks.TaskName.ORDER_UPLOAD, made.pk)
+            _enqueue(made.pk)
     if work <= AT_ONCE:
         work_off(made.pk)
     return made
@@ -179,7 +179,7 @@ def work_off(pk: int) -> None:
     waiting = OrderFile.objects.filter(upload=pk, outcome=Outcome.WAITING)
     for file in waiting.select_related("upload__made_by", "upload__tunnel"):
         if time.monotonic() > until:
-            tasks.enqueue(tasks.TaskName.ORDER_UPLOAD, pk)
+            _enqueue(pk)
             return
         row = waiting.filter(pk=file.pk)
         if row.update(attempts=F("attempts") + 1):
@@ -271,4 +271,8 @@ def requeue_stranded() -> None:
     left = OrderFile.objects.filter(outcome=Outcome.WAITING).values("upload")
     waiting = OrderUpload.objects.filter(pk__in=left, made_at__lt=clock.now() - datetime.timedelta(minutes=2))
     for pk in tasks.stranded(waiting, tasks.TaskName.ORDER_UPLOAD):
-        tasks.enqueue(tasks.TaskName.ORDER_UPLOAD, pk)
+        _enqueue(pk)
+
+
+def _enqueue(pk: int) -> None:
+    tasks.enqueue(tasks.TaskName.ORDER_UPLOAD, pk, priority=-10)  # Mail goes first.
