@@ -6,6 +6,7 @@ from unittest import mock
 
 from django.core.exceptions import NON_FIELD_ERRORS, PermissionDenied, ValidationError
 from django.db import connection, transaction
+from django.db.models import QuerySet
 from django.db.models.sql.compiler import SQLCompiler
 from django.http import Http404
 
@@ -44,6 +45,22 @@ def row_locks():
     def watched(compiler, *arguments, **keywords):
         if compiler.query.select_for_update:
             locked.append(compiler.query.model.__name__)
+        return execute(compiler, *arguments, **keywords)
+
+    with mock.patch.object(SQLCompiler, "execute_sql", watched):
+        yield locked
+
+
+@contextmanager
+def locked_rows():
+    """Yields the ids of the rows that are asked for with a lock."""
+    locked, execute = [], SQLCompiler.execute_sql
+
+    def watched(compiler, *arguments, **keywords):
+        if compiler.query.select_for_update:
+            same = QuerySet(compiler.query.model, compiler.query.chain())
+            same.query.select_for_update = False
+            locked.extend(same.values_list("pk", flat=True))
         return execute(compiler, *arguments, **keywords)
 
     with mock.patch.object(SQLCompiler, "execute_sql", watched):

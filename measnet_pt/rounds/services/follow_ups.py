@@ -99,7 +99,7 @@ def _blind_points(case: Case, blind: BlindAnemometer) -> list[FixedPoint]:
                 Between(*bounds)(getattr(blind, name))
         except ValidationError as error:
             errors[name] = error.messages
-    if any(same_serial_number(blind.serial_number, seen) for seen in _serial_numbers_seen(case) if seen):
+    if any(same_serial_number(blind.serial_number, seen) for seen in _serial_numbers_seen(case)):
         errors["serial_number"] = (
             "The laboratory may have seen this anemometer's values, so the test would not be blind."
         )

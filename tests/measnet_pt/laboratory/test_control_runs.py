@@ -120,3 +120,13 @@ def test_a_control_run_that_fails_its_own_checks_does_not_count(shop):
     assert api.post(at(shop, "control/import/"), {"file": posted(export, "runs.xlsx")}).json() == {
         "imported": 5
     }
+
+
+def test_a_fault_of_the_set_up_is_remarked_on_and_a_run_that_was_set_aside_can_be_added_again(shop):
+    shop.add_settings("pitot_misalignment_deg = 2")
+    file = Upload("run.csv", run_csv())
+    run, _ = control_runs.add_run(**shop.acting, file=file)
+    assert (run.set_aside, "Pitot tube's alignment" in run.remarks) == ("", True)
+    control_runs.set_run_aside(**shop.acting, run=run.pk, reason="Wrong day.")
+    again, is_new = control_runs.add_run(**shop.acting, file=file)
+    assert (is_new, again.set_aside) == (True, "")

@@ -5,7 +5,9 @@ from django.core.exceptions import ValidationError
 
 from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document, to_document
+from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import facility_reports, tunnels
+from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records.models import Mail
 from tests.support import DATA, assert_meets, pdf_text
 
@@ -88,3 +90,18 @@ def test_an_applicant_is_told_to_share(shop):
 def test_a_facility_reports_facts_of_format_1_open_whole():
     stored = json.loads((DATA / "format-1" / "facility-facts.json").read_text(encoding="utf-8"))
     assert_meets(to_document(from_document(FacilityFacts, stored)), stored)
+
+
+def test_a_deviation_is_needed_for_required_tests_that_have_not_passed_and_for_untested_speeds(shop):
+    def unmet():
+        return facility_reports.unmet_tests(TunnelQualification(Workspace(shop.head), shop.tunnel))
+
+    shop.study("stability")  # At 4 to 16 m/s.
+    before = unmet()
+    assert [title in before for title in ("blockage ratio", "flow stability", "bias between operators")] == [
+        True,
+        False,
+        False,
+    ]
+    shop.add_settings("highest_speed = 20")
+    assert unmet() == [*before, "the tests from 4 to 20 m/s"]

@@ -1,4 +1,6 @@
 import json
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import ValidationError
@@ -70,6 +72,7 @@ def test_the_form_keeps_its_choices_and_running_again_leaves_the_first_result(sh
     analysis_task.run_analysis(second.pk)
     assert "Before and after" in browser.get(f"/laboratory/campaigns/{second.pk}/").text
     assert len(field.result_of(Analysis.objects.get(pk=first.pk)).results) == 2
+    assert first.summary == "Accepted provisionally: 2"
 
 
 def test_a_refusal_is_shown_and_a_binary_file_is_refused_at_once(shop):
@@ -174,3 +177,25 @@ def test_the_form_takes_a_certificates_file_shows_its_findings_and_keeps_it_for_
         assert field.result_of(analysis).results[0].slope == approx(0.63, rel=0.005)
     assert "ref.csv" not in run_again(keep_file="", slope="0.62", offset="0.2")
     assert Analysis.objects.count() == 4
+
+
+def test_a_draft_knows_what_its_columns_hold_and_an_empty_file_is_named(shop):
+    draft = field.add_files(user=shop.head, title="Boom", logs=[Upload("boom.csv", FILES[0])])
+    assert [each["kind"] for each in draft.columns[:3]] == ["speed"] * 3
+    logs = [Upload("units.csv", FILES[0].replace(b",Dir,T", b",Dir [deg],T [degC]"))]
+    draft = field.add_files(user=shop.head, title="Boom", logs=logs)
+    assert [each["kind"] for each in draft.columns[3:]] == ["direction", "temperature"]
+    with pytest.raises(ValidationError, match=r"b\.csv: The file is empty"):
+        field.add_files(user=shop.head, title="Boom", logs=[*logs, Upload("b.csv", b"\n")])
+
+
+def test_a_calculation_that_was_given_up_meanwhile_takes_no_late_progress_or_result(shop, monkeypatch):
+    def given_up(analysis, progress):
+        Analysis.objects.update(stage="failed")
+        progress(0.5)
+        return {}, "Late"
+
+    monkeypatch.setitem(analysis_task.CALCULATIONS, field.KIND, given_up)
+    monkeypatch.setattr(analysis_task, "time", SimpleNamespace(monotonic=count().__next__))
+    late = shop.campaign()
+    assert (late.stage, late.progress, late.summary) == ("failed", 0, "")

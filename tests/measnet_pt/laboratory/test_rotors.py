@@ -3,6 +3,7 @@ import json
 import zipfile
 
 import pytest
+from django.core.exceptions import ValidationError
 from pytest import approx  # noqa: PT013
 
 from calibration.classification.conditions import Conditions
@@ -10,7 +11,8 @@ from calibration.classification.index import classify
 from calibration.formats.rotors.reader import read_rotor
 from measnet_pt import worker
 from measnet_pt.laboratory.models import Analysis
-from measnet_pt.laboratory.services import analysis_task
+from measnet_pt.laboratory.services import analysis_task, rotors
+from measnet_pt.records.files import Upload
 from tests.support import DATA, pdf_text
 from tests.workshop import posted
 
@@ -57,3 +59,20 @@ def test_the_form_takes_ranges_of_ones_own_and_offers_them_again(shop):
     assert Analysis.objects.get().document["classification"]["class_index"] == expected.class_index
     assert "Class S: " in browser.get(f"/laboratory/rotors/{pk}/").text
     assert browser.get(f"/laboratory/rotors/{pk}/again/").context["form"]["speed_1"].value() == "5.5"
+
+
+def test_what_cannot_be_calculated_is_refused_with_its_cause(shop, monkeypatch):
+    def add(*uploads, class_name=""):
+        options = rotors.Options(class_name=class_name)
+        return rotors.add(user=shop.head, title="Rotor", uploads=uploads, options=options)
+
+    planted = DATA / "planted" / "bent-torque"
+    tests = [Upload(name, (planted / name).read_bytes()) for name in ("tests.toml", "tilt.csv")]
+    with pytest.raises(ValidationError, match=r"balance\.csv: The file is empty"):
+        add(*tests, Upload("balance.csv", b""))
+    rotor = Upload("cosine.toml", (DATA / "cosine.toml").read_bytes())
+    analysis_task.run_analysis(add(rotor).pk)
+    assert "has no tests to evaluate. Choose a class." in Analysis.objects.get().error
+    monkeypatch.setattr("calibration.classification.simulation.find_spec", lambda name: None)
+    with pytest.raises(ValidationError, match="needs an extra"):
+        add(rotor, class_name="A")

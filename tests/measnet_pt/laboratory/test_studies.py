@@ -7,6 +7,7 @@ from pytest import approx  # noqa: PT013
 from calibration.studies.catalogue import KINDS
 from calibration.studies.templates import example_csv
 from measnet_pt.laboratory.models import ControlRecord, StudyRecord
+from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import control_runs, studies, tunnels
 from measnet_pt.refusals import Conflict
 from tests import rig
@@ -80,3 +81,15 @@ def test_runs_from_before_a_modification_do_not_show_reproducibility(shop):
     assert (len(found.study.result.dates), statuses(shop)["reproducibility"]) == (9, "due_again")
     with pytest.raises(ValidationError, match="Only runs after the modification"):
         shop.study("reproducibility", f"date,slope,offset\n{day(-10)},0.046,0.24\n")
+
+
+def test_adopting_a_term_warns_of_the_others_on_the_same_quantity(shop):
+    def warnings(study):
+        workspace = Workspace(shop.head)
+        return studies.adoption_warnings(workspace, study, studies.propose_adoption(workspace, study))
+
+    gradient = shop.study("gradient")
+    assert warnings(gradient) == []
+    studies.adopt_study(user=shop.head, pk=gradient.pk)
+    (warning,) = warnings(shop.study("uniformity"))
+    assert warning.startswith("These terms on the same quantity stay: Horizontal gradient. Remove")

@@ -92,14 +92,16 @@ def test_a_serial_number_with_published_reference_values_is_warned_of(running):
     ]
     preview = import_anemometers(**planning, table=TableInput(pasted=table("S-1")))
     assert [each.code for each in preview.findings] == ["reused_anemometer"]
+    assert preview_anemometers(**planning, table=TableInput(pasted=table("S-1"))).findings == []
 
 
 def test_a_table_has_at_most_a_hundred_and_a_known_one_differs_only_where_it_does(draft):
     def preview(text):
         return preview_anemometers(**draft.by_coordinator, table=TableInput(pasted=text))
 
-    with pytest.raises(InputError, match="at most 100 anemometers"):
+    with pytest.raises(InputError, match="at most 100 anemometers") as refusal:
         preview(table(*(f"N-{number}" for number in range(101))))
+    assert [each.row for each in refusal.value.faults] == [None]  # It is said once, and not of each row.
     import_anemometers(**draft.by_coordinator, table=TableInput(pasted=table("N-1")))
     assert [preview(table("n-1", slope=each)).anemometers[0].remark for each in (0.046, 0.05)] == [
         "",

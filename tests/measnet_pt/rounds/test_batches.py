@@ -303,3 +303,13 @@ def test_a_template_from_another_round_gets_a_warning(running):
     _, old = post(api, running, {"round.xlsx": saved(book)}).json()["results"]
     assert stored() == [("A1", "first", 0.0461, "round.xlsx")]
     assert "other_round" in [each["code"] for each in old["findings"]]
+
+
+def test_a_rival_for_the_same_calibration_unsettles_neither_a_sound_file_nor_a_submitted_one(running):
+    def send(contents):
+        matches = json.dumps(dict.fromkeys(contents, running.anemometers[0].pk))
+        return [outcome for *_, outcome in outcomes(post(api, running, contents, matches=matches))]
+
+    api, sound = running.api("lab"), {"a.csv": certificate("S-1", 0.0461)}
+    assert send({"notes.txt": b"Dear coordinator", **sound}) == ["refused", "submitted"]
+    assert send({**sound, "b.csv": certificate("S-1", 0.0462)}) == ["unchanged", "unsettled"]

@@ -3,6 +3,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from measnet_pt.records.models import Mail
 from measnet_pt.refusals import Conflict
+from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.services import changes, reports
 from tests.measnet_pt.rounds.shortcuts import review_by
 
@@ -166,6 +168,9 @@ def test_an_exclusion_can_be_undone(closed, whose):
     closed.approve(exclude(closed, "coordinator", whose))
     closed.approve(changes.propose_exclusion(**closed.by_coordinator, **undo, reason="Sound after all."))
     assert [each.result == original for each in closed.round.evaluations.all()] == [True, False, True]
+    # The first and the last have one checksum.
+    assert review_by(closed, "expert").variants() != []
+    assert case_view(closed.people["lab"], closed.publish().case("lab").pk).score["verdict"] == "fail"
 
 
 def test_a_withdrawn_proposal_keeps_nothing_waiting(closed):
@@ -198,3 +203,11 @@ def test_a_name_is_found_across_a_line_break(closed):
 def test_a_plan_that_cannot_be_printed_is_refused_while_it_can_be_changed(world):
     with pytest.raises(ValidationError, match="No font"):
         world.plan(personnel="สมชาย").open()
+
+
+def test_an_expert_cannot_decide_a_change_that_would_leave_their_institution_without_results(running):
+    running.submit_all(but=["rival"]).submit("rival", entry=Entry(typed={"slope": 0.046, "offset": 0.24}))
+    running.judge().close().appoint("rival")
+    assert running.score("rival").verdict == "incomplete"
+    with pytest.raises(PermissionDenied, match="your own institution's verdict"):
+        running.approve(exclude(running, "coordinator"), by="rival")

@@ -2,6 +2,9 @@
 
 from functools import partial
 
+import pytest
+
+from measnet_pt.refusals import RowError
 from measnet_pt.rounds.queries.circulation import CirculationView
 from measnet_pt.rounds.services import circulation, customs, damage_reports, integrity
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
@@ -44,7 +47,9 @@ def test_the_sender_cancels_and_the_recipient_corrects_with_a_reason_that_names_
 
 def test_a_report_of_damage_is_its_laboratorys_and_stays_behind_when_the_anemometer_travels(running):
     provider, (first, second) = running.by("provider"), running.anemometers
-    assert outcome(damage_reports.report_damage, **provider, anemometer=first, remarks=" ") == "remarks"
+    with pytest.raises(RowError, match="Say what is wrong with A2") as refusal:
+        damage_reports.report_damage(**provider, anemometer=second, remarks=" ")
+    assert refusal.value.row == second.pk
     with writes("damage.reported", mails="coordinator provider"):
         report = damage_reports.report_damage(**provider, anemometer=first, remarks="Bent.")
     views = [circulation_for(running, name) for name in ("coordinator", "expert", "lab")]

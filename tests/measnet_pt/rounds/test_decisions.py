@@ -5,7 +5,7 @@ from django.core.exceptions import PermissionDenied, ValidationError
 
 from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.services import reports
-from tests.measnet_pt.rounds.shortcuts import review_by
+from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
 
 
 def test_a_decision_stands_beside_the_verdict_and_needs_a_reason_to_differ(closed):
@@ -49,6 +49,8 @@ def test_every_member_that_stayed_away_needs_an_outcome_and_can_read_it(world):
         "Expert Institute",
         "Coordinator Institute",
     }
+    codes = {each.code for each in world.participations.values()}
+    assert set(seen_by(world, "coordinator").missed_by_code) == codes
     with pytest.raises(ValidationError, match="reason"):
         world.rule("outsider", "absent")
     world.rule("outsider", "absent", "No answer.")

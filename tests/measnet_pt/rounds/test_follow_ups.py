@@ -87,3 +87,30 @@ def test_a_follow_up_is_held_to_what_was_stated_for_that_very_anemometer(running
     outcome = follow_up(running, RAW, slope=0.0467, U7=0.14, U10=0.16, U13=0.2)
     assert (outcome["uncertainty_capped"], outcome["score"]["verdict"]) == (True, "fail")
     assert outcome["score"]["compliance_factor"] < 1  # So it is E that fails.
+
+
+def test_an_anemometer_without_reference_values_serves_no_follow_up(running):
+    running.submit("provider")
+    running.submit("provider", stage="last")
+    running.submit("rival")
+    running.submit("lab", slope=0.047)
+    running.submit("provider", 1)
+    running.submit("provider", 1, "last")
+    running.judge().close().publish()
+    corrective_actions.respond(**running.on_case("lab"), **RESPONSE)
+    with pytest.raises(ValidationError, match="no reference values"):
+        ask(running, anemometer=running.anemometers[1])
+
+
+def test_a_blind_follow_up_can_be_asked_of_a_laboratory_that_has_answered_an_earlier_failure(answered):
+    answered.plan("Next", anemometers=1).open().submit_all().submit("lab", slope=0.047)
+    corrective_actions.respond(**answered.judge().close().publish().on_case("lab"), **RESPONSE)
+    ask(answered, blind=follow_ups.BlindAnemometer(**BLIND))
+    assert follow_up(answered, slope=0.05, offset=0.2)["score"]["verdict"] == "pass"
+
+
+def test_a_follow_up_is_held_to_the_stated_uncertainties_where_one_result_had_none(running):
+    running.submit_all().submit("lab", entry=Entry(typed={"slope": 0.047, "offset": 0.24}))
+    corrective_actions.respond(**running.judge().close().publish().on_case("lab"), **RESPONSE)
+    ask(running, anemometer=running.anemometers[0])
+    assert follow_up(running, RAW, U7=0.12, U10=0.14, U13=0.18)["uncertainty_capped"]

@@ -5,6 +5,7 @@ from django.core.exceptions import ValidationError
 
 from measnet_pt.accounts.services import institutions
 from measnet_pt.records.files import Upload
+from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.name_matching import Names
 from measnet_pt.rounds.services import appeals, changes, corrective_actions, follow_ups, plans, reports
 from tests.world import day
@@ -122,3 +123,12 @@ def test_an_earlier_name_and_a_member_that_stayed_away_are_known_too(world):
     for comments in ("Rival was late.", "Zephyr was late.", "Outsider stayed away."):
         with pytest.raises(ValidationError, match="by its code"):
             reports.publish_round(**world.by_coordinator, comments=comments)
+
+
+def test_the_reports_preview_warns_once_of_a_title_that_points_to_a_laboratory(running):
+    running.submit_all().judge().close().decide_all()
+    Round.objects.update(title="Cups from Zephyr")
+    rival = running.people["rival"].institution
+    institutions.change_institution(user=running.administrator, institution=rival, name="Zephyr Ltd")
+    (warning,) = reports.preview_report(**running.by_coordinator).warnings
+    assert warning.startswith("The title has “Zephyr”, which points to Zephyr Ltd.")

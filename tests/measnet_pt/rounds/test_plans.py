@@ -1,11 +1,13 @@
 import pytest
 from django.core.exceptions import ValidationError
 
+from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.accounts.services import tunnels
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.queries.rounds import view_of
+from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.services import plans, rounds
 from tests.world import ANEMOMETER, day, days_later
 
@@ -227,3 +229,15 @@ def test_the_output_unit_stays_once_there_are_results(running):
         plans.save_anemometer(
             **running.by_coordinator, pk=running.anemometers[0].pk, output_unit="V", reason="So."
         )
+
+
+def test_a_gap_that_arose_outside_the_plan_holds_up_no_amendment(running):
+    lab, rival = running.tunnels["lab"], running.tunnels["rival"]
+    WindTunnel.objects.filter(pk=rival.pk).update(same_tunnel_as=lab)
+    assert "are the same wind tunnel" in RoundState(running.round).plan_gaps[0]
+    assert plans.change_plan(**running.by_coordinator, purpose="Another.", reason="So.").purpose == "Another."
+
+
+def test_the_providers_tunnel_needs_no_printable_name_since_the_report_has_only_its_code(world):
+    world.tunnels["provider"] = world.add_tunnel("provider", "Tunnel \ue123")
+    assert world.plan(anemometers=1).open().round.state == "open"

@@ -1,5 +1,6 @@
 """With several rounds and cases on the site, each query takes those that it should."""
 
+from measnet_pt.rounds.access import lock
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.queries.cases import case_view, rounds_reopened
 from measnet_pt.rounds.queries.plan_news import PlanNews
@@ -17,7 +18,8 @@ from measnet_pt.rounds.services import (
     plans,
     rounds,
 )
-from tests.measnet_pt.outcomes import MISSING, OK, leaves, outcome
+from measnet_pt.rounds.services.cases import lock_case
+from tests.measnet_pt.outcomes import MISSING, OK, leaves, locked_rows, outcome
 from tests.measnet_pt.rounds.shortcuts import RESPONSE
 from tests.world import ANEMOMETER, TYPED, day, days_later
 
@@ -154,3 +156,12 @@ def test_news_of_a_plan_and_a_cancellation_are_each_rounds_own(world):
         by = {"user": world.people["expert"], "round_id": round.pk}
         cancellations.cancel_round(**by, reason=f"{round} is lost.")
         assert view_of(**by).cancellation.reason == f"{round} is lost."
+
+
+def test_a_write_locks_its_own_round_and_holds_up_no_other(failed):
+    own, case = failed.round.pk, failed.on_case("lab")
+    failed.plan("Other", anemometers=1)
+    with locked_rows() as rows:
+        lock(case["user"], own, "see_review")
+        lock_case(**case)
+    assert rows == [own, own]

@@ -1,5 +1,6 @@
-"""The days that a standing shows."""
+"""Who has a standing, and the days that it shows."""
 
+from measnet_pt.rounds.queries.standings import standings_for
 from measnet_pt.web import filters
 from tests.world import day, days_later
 
@@ -21,3 +22,8 @@ def test_a_standing_has_the_days_on_which_the_rounds_closed_in_their_order(world
         False,
         False,
     ]
+
+
+def test_only_institutions_with_a_wind_tunnel_have_a_standing(world):
+    with_tunnels = {each.institution for each in world.tunnels.values()}
+    assert {each.institution for each in standings_for(world.add_expert("judge"))} == with_tunnels
