@@ -8,8 +8,10 @@ import numpy as np
 from scipy import integrate, optimize
 
 from calibration.classification.characterisation.pulses import PulseRun, angles
+from calibration.classification.conditions import CLASSES
 from calibration.classification.fitting import Fit, interpolate_torque
-from calibration.classification.rotor import Body, Rotor
+from calibration.classification.rotor import Body, Rotor, friction_at
+from calibration.classification.wind import RATE, gusts
 from calibration.errors import InputError
 
 STEP = 0.05  # of the rotor's time constant in the strongest wind of a run
@@ -94,6 +96,26 @@ class LevelRotor:
             omega = max(omega + dt * self._acceleration(middle, speed), 0)
             total += middle
         return total / steps
+
+
+def overspeeding_in_class_a(rotor: Rotor, fit: Fit) -> float | None:
+    """Return a fitted rotor's overspeeding in class A's strongest gusts and thinnest air, in percent.
+
+    Returns:
+        None if the rotor is too quick to simulate.
+    """
+    conditions, line = CLASSES["A"], rotor.calibration
+    speed, density = conditions.speed[0], conditions.density_kg_m3[0]
+    sigma = conditions.turbulence[1] * speed + conditions.turbulence_offset
+    along, across, _ = sigma * gusts(conditions, speed, seed=1)
+    wind = np.hypot(speed + along, across)
+    # Friction keeps the share of the torque that it had in the calibration, so that only the gusts move the reading.
+    friction = friction_at(rotor.friction, line.temperature_C) * density / line.density_kg_m3
+    at_first = (float(wind[0]) - line.offset) / rotor.per_radian
+    omega = LevelRotor(rotor, fit, friction, density).mean_omega(np.arange(len(wind)) / RATE, wind, at_first)
+    return (
+        None if omega is None else 100 * ((rotor.per_radian * omega + line.offset) / float(wind.mean()) - 1)
+    )
 
 
 def overspeeding(

@@ -19,7 +19,9 @@ from calibration.input_findings import Finding
 
 SENSITIVITY_AT = (4.0, 10.0, 16.0)
 OVERSPEEDING_WITHIN = (0.3, 0.1)  # percentage points, or this share of the measured one if that is more
-LARGEST_U_OVERSPEEDING = 0.05  # %; twice that is 0.06 in the class index at 4 m/s
+INDEX_PER_PERCENT = 4 / 7  # of the speed, at 4 m/s (section 2.2)
+INDEX_WITHIN = (0.01, 0.1)  # its last printed digit, or this share of it if that is more
+USUAL_OVERSPEEDING = 1.0  # %; it stands in for that of a rotor that cannot be simulated
 LEVEL = 1.0  # degrees, as the tilt response's level bin
 
 
@@ -150,7 +152,9 @@ def characterise(series: Series, data: RawData) -> Characterisation:
     found = _with_rotor(_with_torque(found, series, motions, fit), series)
     found = replace(found, overspeeding=tuple(_overspeeding(found, series, data)))
     return replace(
-        found, temperature_sensitivity=tuple(_sensitivity(found)), findings=tuple(_findings(found, data))
+        found,
+        temperature_sensitivity=tuple(_sensitivity(found)),
+        findings=tuple(_findings(found, series, data)),
     )
 
 
@@ -265,7 +269,26 @@ def _sensitivity(found: Characterisation) -> Iterator[TemperatureEffect]:
             yield TemperatureEffect(each.temperature_C, tuple((100 * (reading / usual - 1)).tolist()))
 
 
-def _shape_findings(found: Characterisation) -> Iterator[Finding]:
+def _uncertain_shape(found: Characterisation, series: Series, test: TorqueTest) -> Iterator[Finding]:
+    """Warn if the torque's scatter leaves the overspeeding, and so the class index, uncertain by over a tenth."""
+    expanded, (least, share) = 2 * (test.u_overspeeding_percent or 0), INDEX_WITHIN
+    if expanded * INDEX_PER_PERCENT <= least:
+        return
+    rotor, fit = _level_rotor(found, series)
+    percent = dynamics.overspeeding_in_class_a(rotor, fit) if rotor and fit else None
+    if expanded > share * abs(USUAL_OVERSPEEDING if percent is None else percent):
+        value = "" if percent is None else f" of {percent:.2f} %"
+        message = (
+            f"The torque from the {test.method} scatters too much to show the curve's shape at the equilibrium. "
+            f"In class A's strongest gusts, the overspeeding{value} is uncertain by ±{expanded:.2f} percentage points "
+            f"(k = 2). That is about ±{expanded * INDEX_PER_PERCENT:.2f} in the class index. Measure more points "
+            f"at speed ratios from {0.9 * test.curve.equilibrium:.2f} to {1.1 * test.curve.equilibrium:.2f}, "
+            "or average each point for longer."
+        )
+        yield Finding("uncertain_shape", message)
+
+
+def _shape_findings(found: Characterisation, series: Series) -> Iterator[Finding]:
     """Tell what casts doubt on the torque curve at the equilibrium, and so on the class index."""
     for test in (each for each in found.torque if each.curve.angle_deg == 0):
         if test.stretch != 1:
@@ -275,14 +298,8 @@ def _shape_findings(found: Characterisation) -> Iterator[Finding]:
                 "from the calibration's speed ratio. Its speed ratios are scaled to agree."
             )
             yield Finding("stretched", message, "note")
-        u = test.u_overspeeding_percent or 0
-        if u > LARGEST_U_OVERSPEEDING and (found.rotor is None or test.curve == found.rotor.torque):
-            message = (
-                f"The torque from the {test.method} leaves the curve's shape at the equilibrium uncertain: by "
-                f"±{2 * u:.2f} % of the speed in strong gusts, or about ±{2 * u * 4 / 7:.2f} in the index of class A. "
-                "Measure more points near the equilibrium, or average each for longer."
-            )
-            yield Finding("uncertain_shape", message)
+        if found.rotor is None or test.curve == found.rotor.torque:
+            yield from _uncertain_shape(found, series, test)
     least, share = OVERSPEEDING_WITHIN
     apart = [
         (each.run, each.percent, each.simulated_percent)
@@ -300,7 +317,7 @@ def _shape_findings(found: Characterisation) -> Iterator[Finding]:
         yield Finding("overspeeding_disagrees", message)
 
 
-def _findings(found: Characterisation, data: RawData) -> Iterator[Finding]:
+def _findings(found: Characterisation, series: Series, data: RawData) -> Iterator[Finding]:
     yield from found.findings
     if sparse := [run.name for run in data.gusts if np.diff(run.time).mean() > 2 * torque.HALF_WINDOW]:
         message = f"Run {sparse[0]} has under 20 pulses a second. That smooths the torque in fast gusts."
@@ -311,7 +328,7 @@ def _findings(found: Characterisation, data: RawData) -> Iterator[Finding]:
             f"{found.fit.distance_constant_m:.3g} m. Check both."
         )
         yield Finding("distance_constants_disagree", message)
-    yield from _shape_findings(found)
+    yield from _shape_findings(found, series)
     level = [each.curve for each in found.torque if each.curve.angle_deg == 0]
     if level[1:]:
         slopes = [

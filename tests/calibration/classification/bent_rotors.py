@@ -1,6 +1,6 @@
 """Synthetic rotors whose torque curves are no parabolas, and their tests as a laboratory would hand them in.
 
-Only `kink` and `rounded` are among the shapes that the smoothing is built from.
+The smoothing is built from a parabola and one kink or rounded bend. Most of these curves are something else.
 """
 
 import math
@@ -37,6 +37,17 @@ SHAPES = {
     "drawn": DRAWN,
 }
 """The torque coefficient by the distance from the equilibrium's speed ratio, which is 0.3."""
+CURVES = SHAPES | {
+    "tanh": lambda x: -4.2 * x + 0.7 * x * np.tanh(x / 0.035),
+    "exponential": lambda x: 0.9 * (np.exp(-x / 0.22) - 1),
+    "cubic": lambda x: -4 * x + 2 * x * x - 9 * x**3,
+    "slight kink": lambda x: np.where(x < 0, -4.4, -4.0) * x + 1.5 * x * x,
+    "two cups": lambda x: 2.3 * ((0.7 - x) ** 2 - (0.7 / 1.3 * (1.3 + x)) ** 2),
+    "stall": lambda x: np.where(x < 0, 0.8 * np.tanh(-x / 0.16), -3.7 * x),
+    "step": lambda x: -3.9 * x - 0.03 * (np.tanh((x + 0.03) / 0.02) - np.tanh(1.5)),
+    "cusp": lambda x: -4.2 * x + 0.7 * abs(x) ** 1.15,
+}
+"""With those that were drawn up after the smoothing, and had no part in its design."""
 GOVERNING = Conditions(speed=(4, 4), temperature_C=(20, 20), inclination_deg=(0, 0))
 """The corner of class A that decides the index of these rotors."""
 
@@ -47,12 +58,12 @@ def index_of(rotor):
 
 def true_rotor(shape):
     ratios = np.linspace(0.1, 0.6, 501)
-    curve = Torque(speed_ratio=tuple(ratios), coefficient=tuple(SHAPES[shape](ratios - 0.3) + 1e-9))
+    curve = Torque(speed_ratio=tuple(ratios), coefficient=tuple(CURVES[shape](ratios - 0.3) + 1e-9))
     return replace(BODY, torque=curve)
 
 
 def torque(shape, omega, wind):
-    return 0.6 * 0.00385 * 0.058 * wind**2 * SHAPES[shape](omega * 0.058 / (wind - 0.2) - 0.3)
+    return 0.6 * 0.00385 * 0.058 * wind**2 * CURVES[shape](omega * 0.058 / (wind - 0.2) - 0.3)
 
 
 def on_the_balance(shape, noise=0.0, seed=1, ratios=None, speed_scale=1.0):
@@ -103,24 +114,48 @@ def characterised(balance=(), gusts=((), {}), pulses=2, tilt=True):
     )
 
 
+def balance_ratios(seed, near=0):
+    """51 even steps that meet the equilibrium only by chance, and `near` more within a tenth of it."""
+    ratios = np.concatenate([np.linspace(0.1, 0.6, 51), np.linspace(0.27, 0.33, near)])
+    return ratios + np.random.default_rng([seed, 1]).uniform(-0.005, 0.005)
+
+
 def main():
-    """Print the figures of docs/classification.md."""
-    for shape in SHAPES:
-        true = index_of(true_rotor(shape))
-        tests = {
-            "exact": [characterised(on_the_balance(shape))],
-            "0.01 mN m": [characterised(on_the_balance(shape, 0.01, seed)) for seed in range(12)],
-            "0.03 mN m": [characterised(on_the_balance(shape, 0.03, seed)) for seed in range(12)],
-            "gusts": [characterised(gusts=in_gusts(shape), pulses=24)],
-        }
-        for name, found in tests.items():
-            errors = np.array([index_of(each.rotor) / true - 1 for each in found])
-            warned = np.array([bool(each.findings) for each in found])
-            beyond = abs(errors) > 0.1
-            print(
-                f"{shape}, {name}: rms {np.sqrt(np.mean(errors**2)):.1%}; {beyond.sum()} of {len(found)} beyond 10 %, "
-                f"{(beyond & ~warned).sum()} of them without a warning"
-            )
+    """Print the figures of docs/classification.md. It takes some minutes."""
+
+    def balance(noise, near=0):
+        return lambda shape, seed: characterised(
+            on_the_balance(shape, noise, seed, balance_ratios(seed, near))
+        )
+
+    trials = {
+        "exact": (1, balance(0)),
+        "0.01 mN m": (16, balance(0.01)),
+        "0.01 mN m, 49 more points": (4, balance(0.01, near=49)),
+        "0.03 mN m": (4, balance(0.03)),
+        "gusts": (1, lambda shape, seed: characterised(gusts=in_gusts(shape, seed=seed), pulses=24)),
+    }
+    true = np.array([[index_of(true_rotor(shape))] for shape in CURVES])
+    for name, (count, measure) in trials.items():
+        found = [[measure(shape, 1000 + 100 * n + k) for k in range(count)] for n, shape in enumerate(CURVES)]
+        errors = np.array([[index_of(each.rotor) for each in row] for row in found]) / true - 1
+        warned = np.array(
+            [["uncertain_shape" in [f.code for f in each.findings] for each in row] for row in found]
+        )
+        u = (
+            np.array([[each.torque[0].u_overspeeding_percent * 4 / 7 for each in row] for row in found])
+            / true
+        )
+        beyond = abs(errors) > 0.1
+        print(
+            f"{name}: {errors.size} trials, mean {errors.mean():+.1%}, rms {np.sqrt(np.mean(errors**2)):.1%}, "
+            f"{beyond.sum()} beyond 10 %, {(beyond & ~warned).sum()} of them without a warning, {warned.sum()} warned, "
+            f"{np.mean(abs(errors) < 2 * u):.0%} within 2 u, worst without a warning {abs(errors[~warned]).max():.1%}"
+        )
+        print(
+            "  Means:",
+            ", ".join(f"{shape} {row.mean():+.1%}" for shape, row in zip(CURVES, errors, strict=True)),
+        )
 
 
 if __name__ == "__main__":

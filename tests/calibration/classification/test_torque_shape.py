@@ -1,5 +1,6 @@
 """Characterisation keeps the torque curve's shape at the equilibrium, and so the class index."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -70,6 +71,20 @@ def test_a_balance_too_noisy_to_show_the_shape_is_warned_of_with_an_uncertainty_
         error_in_speed = (index_of(found.rotor) - true_index(shape)) * 7 / 4  # in percent, at 4 m/s
         assert codes(found) == ["uncertain_shape"]
         assert abs(error_in_speed) < 2 * found.torque[0].u_overspeeding_percent
+
+
+def test_the_warning_weighs_the_uncertainty_against_the_rotors_own_index_and_its_advice_helps():
+    def measured(shape, near=0):
+        return characterised(on_the_balance(shape, 0.01, 3, rotors.balance_ratios(3, near)))
+
+    high, low = measured("kink"), measured("reverse kink")  # Their indices are 0.71 and 0.27.
+    assert low.torque[0].u_overspeeding_percent < high.torque[0].u_overspeeding_percent
+    assert (codes(high), codes(low)) == ([], ["uncertain_shape"])
+    message = low.findings[0].message
+    percent = float(re.search(r"overspeeding of (\S+) %", message)[1])
+    assert percent * 4 / 7 == approx(-true_index("reverse kink"), rel=0.1)
+    assert "more points at speed ratios from 0.27 to 0.33" in message
+    assert codes(measured("reverse kink", near=49)) == []
 
 
 def test_a_stray_row_is_refused_on_a_bent_curve_too():
