@@ -6,7 +6,7 @@ from measnet_pt.demo.rounds import EXAMPLE_SERIAL_NUMBER
 from measnet_pt.demo.workshop import Workshop
 from measnet_pt.demo.world import TYPES
 from measnet_pt.laboratory.delivery_state import open_notices
-from measnet_pt.laboratory.services import calibrations, certificates, customer_notices, orders
+from measnet_pt.laboratory.services import calibrations, certificates, customer_notices, deliveries, orders
 from measnet_pt.laboratory.services.order_items import NewItems
 from measnet_pt.records import clock
 from measnet_pt.records.table_imports import TableInput
@@ -40,10 +40,13 @@ def play_laboratory(network: Network) -> Workshop:
         revision = certificates.revise(
             user=shop.technician, pk=first, reason="The customer's order number was missing."
         )
-        calibrations.change(user=shop.technician, pk=revision.pk, order="WWF-4711")
+        delivered = orders.create(user=shop.technician, customer=willow, reference="WWF-4711")
+        calibrations.change(user=shop.technician, pk=revision.pk, order_id=delivered.pk)
         shop.issue(revision.pk)
         told = [each.pk for each in open_notices(shop.workspace).filter(customer=willow)]
-        customer_notices.settle(user=shop.head, notices=told, note="Sent them the revision by post.")
+        customer_notices.settle(user=shop.head, notices=told, note="Told them by telephone.")
+        link = deliveries.deliver_by_link(user=shop.head, pk=delivered.pk)[1]
+        deliveries.fetch(key=link.split("/")[-2])
     with shop.ago(8):
         quality.find_the_barometer_high(shop)
     with shop.ago(6):

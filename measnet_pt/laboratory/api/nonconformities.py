@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -18,7 +18,7 @@ from measnet_pt.laboratory.models import Disposition, Nonconformity
 from measnet_pt.laboratory.nonconformity_state import STATUSES, NonconformityState
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import failures, nonconformities
-from measnet_pt.web.api import PDF, XLSX, Day, ModelFields, Number, binary, download
+from measnet_pt.web.api import PDF, XLSX, Day, ModelFields, Number, binary, download, streamed_download
 
 
 class NonconformitySerializer(ModelFields):
@@ -220,10 +220,10 @@ class RecordAsPdf(_OfNonconformity):
 
 class RecordAsWorkbook(_OfNonconformity):
     @extend_schema(responses=binary(XLSX))
-    def get(self, request: Request, pk: int) -> HttpResponse:
+    def get(self, request: Request, pk: int) -> HttpResponseBase:
         """Download its record as a workbook, with the likely errors at every speed."""
         state = self.state(pk)
-        return download(
+        return streamed_download(
             nonconformity_workbook(state), f"nonconformity-{state.nonconformity.number}.xlsx", XLSX
         )
 

@@ -1,9 +1,11 @@
 """The record of a nonconformity for an assessor, as a PDF and as a workbook."""
 
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
 from calibration.display import counted
+from calibration.reports.kit.long_lists import ListSheet, workbook_pieces
 from calibration.reports.kit.wording import day_in_words
 from measnet_pt.laboratory.affected_certificates import FailureSpan, in_words, stored_errors, worst
 from measnet_pt.laboratory.nonconformity_state import NonconformityState
@@ -103,42 +105,39 @@ def nonconformity_pdf(state: NonconformityState) -> bytes:
     )
 
 
-def nonconformity_workbook(state: NonconformityState) -> bytes:
-    from calibration.reports.kit import sheets
-
-    book, found = sheets.new_workbook(), state.nonconformity
+def nonconformity_workbook(state: NonconformityState) -> Iterator[bytes]:
+    found = state.nonconformity
     speeds = sorted({error.speed for each in state.certificates for error in each.errors})
     headings = [f"{name} at {at:g} m/s [{unit}]" for at in speeds for name, unit in _OF_AN_ERROR]
-    rows: list[list[Any]] = []
-    for each in state.certificates:
-        by_speed = {error.speed: (error.percent, error.error, error.U) for error in each.errors}
-        largest = worst(each.errors)
-        rows.append(
-            [
+
+    def rows() -> Iterator[list[Any]]:
+        for each in state.certificates:
+            by_speed = {error.speed: (error.percent, error.error, error.U) for error in each.errors}
+            largest = worst(each.errors)
+            yield [
                 *(str(each), each.date, each.serial_number, each.customer, each.status),
                 largest.times_U if largest else "not known",
                 *(figure for at in speeds for figure in by_speed.get(at, (None,) * 3)),
             ]
-        )
+
     first = ["Certificate", "Calibrated", "Serial number", "Customer", "Status", "Largest error / U"]
-    sheets.add_list(book, "Certificates", [*first, *headings], rows)
-    sheets.add_list(
-        book,
-        "Decisions",
-        ["Certificate", "Decision", "Reason", "By", "On", "Likely error then [%]"],
-        (
-            [
-                *(str(each.certificate), str(each), each.reason, str(each.made_by)),
-                *(state.workspace.day_of(each.made_at), in_words(stored_errors(each.error))[0]),
-            ]
-            for each in state.decisions
+    decisions: Iterator[list[Any]] = (
+        [
+            *(str(each.certificate), str(each), each.reason, str(each.made_by)),
+            *(state.workspace.day_of(each.made_at), in_words(stored_errors(each.error))[0]),
+        ]
+        for each in state.decisions
+    )
+    return workbook_pieces(
+        ListSheet("Certificates", [*first, *headings], rows()),
+        ListSheet(
+            "Decisions", ["Certificate", "Decision", "Reason", "By", "On", "Likely error then [%]"], decisions
         ),
+        ListSheet(
+            "Failures", ["Day", "Found", "Size", "Last good state", "Good again"], _failure_rows(state)
+        ),
+        ListSheet("About", [str(found), found.title], [*facts_of(state), ("Errors", SIGN)]),
     )
-    sheets.add_list(
-        book, "Failures", ["Day", "Found", "Size", "Last good state", "Good again"], _failure_rows(state)
-    )
-    sheets.add_list(book, "About", [str(found), found.title], [*facts_of(state), ("Errors", SIGN)])
-    return sheets.to_bytes(book)
 
 
 _OF_AN_ERROR = (("Error", "%"), ("Error", "m/s"), ("U", "m/s"))

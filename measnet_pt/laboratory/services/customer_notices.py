@@ -1,12 +1,16 @@
 """Telling a customer that a certificate of theirs is superseded or withdrawn (ISO/IEC 17025, 7.8.8 and 7.10)."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Prefetch
 from django.urls import reverse
+from django.utils import timezone
 
 from calibration.display import counted
 from measnet_pt.accounts.models import User
@@ -26,8 +30,22 @@ from measnet_pt.records import clock, mail
 from measnet_pt.records.tasks import TaskName, enqueue, stranded
 from measnet_pt.refusals import Conflict
 
-_AFTER_OTHER_TASKS = -10
+_AFTER_OTHER_TASKS = -20
 """So that a task which ends forty certificates is over before the one mail about them is written."""
+_LONGEST_HOLD = datetime.timedelta(minutes=10)
+_held: ContextVar[set[int] | None] = ContextVar("customers whose mail is held", default=None)
+
+
+@contextmanager
+def in_one_mail() -> Iterator[None]:
+    """Hold back the mail about certificates that the block ends, each in its own transaction, until it is over."""
+    token = _held.set(customers := set())
+    try:
+        yield
+    finally:
+        _held.reset(token)
+        for pk in customers:
+            enqueue(TaskName.CUSTOMER_NOTICES, pk, priority=_AFTER_OTHER_TASKS)
 
 
 def certificate_ended(workspace: Workspace, calibration: Calibration) -> None:
@@ -74,8 +92,12 @@ def _revision_for_same_customer(calibration: Calibration) -> IssuedCertificate |
 
 def _queue_mail(customer: Customer) -> None:
     """Call it before a notice is marked as awaiting mail. One task takes all that wait."""
+    if (held := _held.get()) is not None:
+        held.add(customer.pk)
     if not CustomerNotice.objects.filter(customer=customer, awaits_mail=True).exists():
-        enqueue(TaskName.CUSTOMER_NOTICES, customer.pk, priority=_AFTER_OTHER_TASKS)
+        # A held mail has a late task too, in case the process is killed before it lets go.
+        later = None if held is None else timezone.now() + _LONGEST_HOLD
+        enqueue(TaskName.CUSTOMER_NOTICES, customer.pk, priority=_AFTER_OTHER_TASKS, run_after=later)
 
 
 @transaction.atomic

@@ -12,7 +12,7 @@ from measnet_pt.laboratory.affected_certificates import AffectedCertificate
 from measnet_pt.laboratory.models import Disposition, NonconformityClosure, NonconformityDecision, State
 from measnet_pt.laboratory.nonconformity_state import NonconformityState
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services import certificates
+from measnet_pt.laboratory.services import certificates, customer_notices
 from measnet_pt.laboratory.services.base import lock, record_event
 from measnet_pt.refusals import Conflict, require_reason
 
@@ -77,12 +77,13 @@ def decide(
             return _hold_unaffected(state, wanted, reason)
     # Each has its own transaction, so that a thousand keep no colleague waiting.
     outcome = DecisionOutcome()
-    for each in wanted:
-        try:
-            _revise_or_withdraw(state, each, disposition, reason)
-            outcome.decided.append(each)
-        except (Conflict, PermissionDenied) as refusal:
-            outcome.refused.append((each, str(refusal)))
+    with customer_notices.in_one_mail():
+        for each in wanted:
+            try:
+                _revise_or_withdraw(state, each, disposition, reason)
+                outcome.decided.append(each)
+            except (Conflict, PermissionDenied) as refusal:
+                outcome.refused.append((each, str(refusal)))
     return outcome
 
 

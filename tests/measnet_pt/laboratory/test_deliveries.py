@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 from django.core import mail
 from django.test import Client
+from django.utils import timezone
 from django_tasks_db.models import DBTaskResult
 
 from measnet_pt import worker
@@ -56,7 +57,7 @@ def fetched(path):
 def mails_after_work():
     """Work off the tasks, without the worker's own handling of connections, and return what was mailed by address."""
     mail.outbox.clear()
-    while task := DBTaskResult.objects.first():
+    while task := DBTaskResult.objects.ready().first():
         worker.TASKS[task.task_path](*task.args_kwargs["args"])
         task.delete()
     found = [
@@ -263,6 +264,18 @@ def test_the_laboratory_is_shown_whom_the_site_could_not_tell(shop, order, setti
     )
     assert "By phone." in browser.get(f"/laboratory/orders/{order.pk}/").text
     assert "Tell your customers" not in browser.get("/").text
+
+
+def test_a_withdrawal_of_many_is_one_mail_even_if_the_worker_looks_in_between(shop, order):
+    issued = [shop.issue(shop.perform_in(order, each)) for each in "AB"]
+    deliveries.record_delivery(user=shop.head, pk=order.pk, note="By post.")
+    with customer_notices.in_one_mail():
+        for pk in issued:
+            certificates.withdraw(user=shop.head, pk=pk, reason="Void.")
+            assert mails_after_work() == {}
+    assert "2 calibration certificates" in mails_after_work()["office@willow.example"]
+    DBTaskResult.objects.update(run_after=timezone.now())
+    assert mails_after_work() == {}
 
 
 def test_addresses_can_be_pasted_from_a_mail_program():
