@@ -1,5 +1,7 @@
 """The customers who have to be told of a superseded or withdrawn certificate, and those who were."""
 
+from typing import Any
+
 from django import forms
 from django.http import HttpResponse
 from django.urls import reverse
@@ -12,6 +14,10 @@ from measnet_pt.laboratory.registers import CUSTOMERS
 from measnet_pt.laboratory.services import customer_notices
 from measnet_pt.records import mail
 from measnet_pt.refusals import Conflict
+
+
+def _label(certificate: Any) -> str:
+    return f"{certificate}, for {certificate.serial_number}: {certificate.calibration.state}"
 
 
 @require_safe
@@ -30,13 +36,7 @@ def settle(page: Page, pk: int) -> HttpResponse:
     form = page.form(NoticesForm, initial={"notices": [each.pk for each in notices]})
     field = form.fields["notices"]
     assert isinstance(field, forms.ChoiceField)
-    field.choices = [
-        (
-            each.pk,
-            f"{each.certificate}, for {each.certificate.serial_number}: {each.certificate.calibration.state}",
-        )  # type: ignore[attr-defined]
-        for each in notices
-    ]
+    field.choices = [(each.pk, _label(each.certificate)) for each in notices]
     if not mail.has_server():
         form.keep_only(["notices", "note"])
         form.fields["note"].label, form.fields["note"].required = "How you told them", True

@@ -39,7 +39,8 @@ _held: ContextVar[set[int] | None] = ContextVar("customers whose mail is held", 
 @contextmanager
 def in_one_mail() -> Iterator[None]:
     """Hold back the mail about certificates that the block ends, each in its own transaction, until it is over."""
-    token = _held.set(customers := set())
+    customers: set[int] = set()
+    token = _held.set(customers)
     try:
         yield
     finally:
