@@ -183,6 +183,7 @@ SPECTACULAR_SETTINGS = {
         "AnalysisStageEnum": "measnet_pt.laboratory.models.Analysis.Stage",
         "OrderStateEnum": "measnet_pt.laboratory.order_progress.OrderState",
         "ItemStateEnum": "measnet_pt.laboratory.order_progress.ItemState",
+        "OutcomeEnum": "measnet_pt.rounds.models.decisions.Outcome",
         "FileOutcomeEnum": "measnet_pt.laboratory.models.OrderFile.Outcome",
         "SignalUnitEnum": "measnet_pt.laboratory.models.SignalUnit",
     },

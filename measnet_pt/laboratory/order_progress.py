@@ -42,7 +42,8 @@ def _items() -> QuerySet[Any]:
 def items_of(order: Order) -> QuerySet[Any]:
     """Return the order's items, each with its `state`, and `certified` if it has ever had a certificate."""
     certified = _has(State.ISSUED, State.SUPERSEDED, State.WITHDRAWN)
-    return _items().filter(order=order).annotate(certified=certified).select_related("anemometer")
+    found: QuerySet[Any] = _items().filter(order=order).annotate(certified=certified)
+    return found.select_related("anemometer")
 
 
 def item_of(order: Order, pk: int) -> Any:
@@ -95,7 +96,7 @@ def order_with_progress(workspace: Workspace, pk: int) -> Any:
 def uploads_of(order: Order) -> QuerySet[Any]:
     """Return the order's uploads, latest first, each with its counts `total`, `waiting` and `refused`."""
     counts = {name: Count("files", filter=Q(files__outcome=name)) for name in ("waiting", "refused")}
-    found = order.uploads.select_related("made_by").annotate(total=Count("files"), **counts)
+    found: QuerySet[Any] = order.uploads.select_related("made_by").annotate(total=Count("files"), **counts)
     return found.order_by("-sequence")
 
 

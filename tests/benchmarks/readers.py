@@ -14,6 +14,7 @@ from calibration.formats import read_certificate, read_facility, read_round, rea
 from calibration.formats.comparisons.measurements import read_measurements
 from calibration.formats.files import pictures
 from calibration.formats.loggers.records import read_records
+from calibration.formats.order_items import read_items
 from calibration.formats.planning.network import read_network
 from calibration.formats.stored.bundle import verify_bundle, write_bundle
 from calibration.formats.stored.documents import RoundInputs
@@ -100,6 +101,7 @@ READERS = {
             [["lab", "tunnel", "email"], *([f"L{n}", "T", f"{n}@example.org"] for n in range(14 * times))]
         ),
     ),
+    "order, 40 items": (read_items, lambda times: "".join(f"{n:07};New\n" for n in range(40 * times))),
     "run, 780 samples, CSV": (run, lambda times: rig.as_csv(rig.samples(rate=2 * times))),
     "run, 780 samples, TDMS": (run, tdms_run),
     "study, 288 dated rows": (KINDS["drift"].read_table, study),

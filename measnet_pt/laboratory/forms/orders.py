@@ -1,7 +1,7 @@
 """The forms that find, add and correct orders and their items, and upload their files."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 from django import forms
 from django.conf import settings
@@ -50,7 +50,7 @@ class ItemsForm(TableForm):
     model = Anemometer
     model_fields = order_items.OF_A_TYPE
     sections = _ITEMS
-    folded = (_MORE_OF_A_TYPE,)
+    folded: ClassVar[Sequence[str]] = (_MORE_OF_A_TYPE,)
 
     pasted = LongText(
         rows=6,

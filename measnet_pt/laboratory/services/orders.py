@@ -38,7 +38,7 @@ def create(*, user: User, **values: Any) -> Order:
 def take_in(
     *,
     user: User,
-    new_customer: Mapping[str, str] | None = None,
+    new_customer: Mapping[str, Any] | None = None,
     items: order_items.NewItems | None = None,
     photo: Upload | None = None,
     **values: Any,
