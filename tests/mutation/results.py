@@ -5,7 +5,7 @@ import tomllib
 from collections import Counter, defaultdict
 from pathlib import Path
 
-EQUIVALENT = Path(__file__).with_name("equivalent.toml")
+EQUIVALENT = Path(__file__).with_name("equivalent")
 OUTCOMES = ("killed", "equivalent", "survived", "undecided", "not run")
 
 
@@ -18,8 +18,8 @@ class Results:
         self.killers, self.passed = {}, defaultdict(set)
         for trial in self._read("trials"):
             self._take(trial)
-        reasons = tomllib.loads(EQUIVALENT.read_text(encoding="utf-8"))
-        self.equivalent = {name for each in reasons.values() for name in each["mutants"]}
+        lists = [tomllib.loads(path.read_text(encoding="utf-8")) for path in EQUIVALENT.glob("*.toml")]
+        self.equivalent = {name for reasons in lists for each in reasons.values() for name in each["mutants"]}
 
     def _read(self, name):
         path = self.folder / f"{name}.jsonl"
@@ -85,9 +85,9 @@ class Results:
                 print(f"{outcome:9} line {mutant['line']:3} {mutant['name']}")
         for name in sorted(self.equivalent):
             if name.split()[0] in paths and name not in outcomes:
-                print(f"equivalent.toml lists a mutant that does not exist: {name}")
+                print(f"equivalent/ lists a mutant that does not exist: {name}")
             elif name in self.killers:
-                print(f"equivalent.toml lists a mutant that a test kills: {name}")
+                print(f"equivalent/ lists a mutant that a test kills: {name}")
         print(f"\n{'':60}", *(f"{each:>10}" for each in OUTCOMES))
         for path, count in (counts | {"All": sum(counts.values(), Counter())}).items():
             print(f"{path:60}", *(f"{count[each]:10}" for each in OUTCOMES))
