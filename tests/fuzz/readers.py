@@ -33,6 +33,8 @@ from calibration.formats.stored.documents import fit_document, to_document
 from calibration.formats.stored.settings_files import read_settings
 from calibration.proficiency import evaluate
 from calibration.proficiency.consensus import consensus
+from calibration.reports.tunnel.languages.label_tables import labels_workbook, read_labels
+from calibration.reports.tunnel.languages.labels import Language
 from calibration.studies.catalogue import KINDS
 from calibration.studies.study import run_study
 from calibration.studies.templates import example_csv
@@ -247,6 +249,14 @@ def rigs():
     yield read, (ROOT / "instruments" / "rig_template.toml").read_bytes()
 
 
+def labels():
+    def read(data):
+        return dict(read_labels(data, "labels")[0].labels)
+
+    yield read, (DATA / "format-1" / "labels.csv").read_bytes()
+    yield read, labels_workbook(Language("fr", "Français", {"Item": "Objet"}))
+
+
 def photos():
     for kind in ("JPEG", "PNG", "WEBP", "TIFF", "BMP", "GIF"):
         image, out = Image.radial_gradient("L").resize((24, 16)).convert("RGB"), io.BytesIO()
@@ -273,5 +283,6 @@ READERS = {
     "settings": settings,
     "rig": rigs,
     "bundle": lambda: [(verify_bundle, (DATA / "format-1" / "bundle.zip").read_bytes())],
+    "labels": labels,
     "picture": photos,
 }

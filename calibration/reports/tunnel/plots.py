@@ -7,9 +7,9 @@ from unicodedata import bidirectional
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.font_manager import findfont, get_font
 
 from calibration.regression import LineFit
+from calibration.reports.kit import fonts
 from calibration.reports.kit.plotting import (
     BAND,
     BLUE,
@@ -44,7 +44,7 @@ def calibration_plot(
 ) -> Figure:
     """Draw the line with its points, and their residuals within the uncertainty.
 
-    `translations` of the `plot_labels` are added to them, if they are short and the plot's font has their letters.
+    `translations` of the `plot_labels` are added to them, where they are short and can be drawn.
     """
     fit, points = result.fit, result.points_in_range
     if extended and result.extended_fit:
@@ -69,9 +69,11 @@ def calibration_plot(
 
 
 def _can_draw(text: str) -> bool:
-    """Matplotlib sets letters from left to right, in its own font alone."""
-    known = get_font(findfont("DejaVu Sans")).get_charmap()
-    return len(text) <= 36 and all(ord(c) in known and bidirectional(c) not in ("R", "AL") for c in text)
+    """Matplotlib sets letters from left to right, and knows none of the fonts that a site has added."""
+    drawable = all(bidirectional(c) not in ("R", "AL") for c in text) and fonts.beyond_main(
+        text
+    ) == fonts.beyond_added(text)
+    return drawable and len(text) <= 36
 
 
 def _residuals(axes: Axes, fit: LineFit, points: Sequence[Point], *, numbered: bool) -> None:

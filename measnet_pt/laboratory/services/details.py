@@ -91,7 +91,7 @@ def _certificate_texts(workspace: Workspace, values: Mapping[str, Any]) -> dict[
             stored[name] = _merged(name, getattr(laboratory, name), values[name], ids, longest)
     for name in ("traceability", "standing_texts", "functions", "places"):
         with faults_of_field(name):
-            require_printable(values.get(name, ""))
+            require_printable(stored.get(name, values.get(name, "")))
     return stored
 
 

@@ -12,6 +12,8 @@ from measnet_pt.laboratory.services import (
     details,
     facility_reports,
     field,
+    languages,
+    marks,
     registers,
     rotors,
     studies,
@@ -21,7 +23,7 @@ from measnet_pt.records.files import Upload
 from tests import boom
 from tests.measnet_pt.outcomes import leaves, row_locks
 from tests.support import DATA
-from tests.workshop import run_csv
+from tests.workshop import labels_csv, picture, run_csv
 
 writes = partial(leaves, locks="Laboratory")
 
@@ -30,6 +32,14 @@ def test_changes_to_lists_settings_and_tokens_are_recorded(shop):
     head = shop.head
     with writes("laboratory.changed"):
         details.change_laboratory(user=head, accreditation="No. 1")
+    with writes("mark.added"):
+        mark = marks.add_mark(user=head, name="Mark", file=Upload("mark.png", picture()))
+    with writes("mark.removed"):
+        marks.remove_mark(user=head, pk=mark.pk)
+    with writes("language.uploaded"):
+        french, _ = languages.upload_labels(user=head, file=Upload("fr.csv", labels_csv({"Item": "Objet"})))
+    with writes("language.removed"):
+        languages.remove_labels(user=head, pk=french.pk)
     with writes("customer.saved"):
         customer = shop.add(CUSTOMERS, name="Another", address="There")
     with writes("customer.removed"):
