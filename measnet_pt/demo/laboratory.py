@@ -17,9 +17,8 @@ EXAMPLE_RUN_OF = "SYN-2002"
 def play_laboratory(network: Network) -> Workshop:
     shop = Workshop(network)
     shop.equip()
-    willow, yew, rowan = map(
-        shop.customer, ("Willow Wind Farms", "Yew Mast Services", "Rowan PT Secretariat")
-    )
+    willow, yew = shop.customer("Willow Wind Farms"), shop.customer("Yew Mast Services", language="de")
+    rowan = shop.customer("Rowan PT Secretariat")
     regular = shop.anemometer("SYN-2001", TYPES[5], willow)
     second = shop.anemometer(EXAMPLE_RUN_OF, TYPES[5], willow)
     coarse = shop.anemometer("SYN-3001", TYPES[1], yew)

@@ -89,10 +89,10 @@ class Workshop:
         )
         return added
 
-    def customer(self, name: str) -> Any:
+    def customer(self, name: str, language: str = "") -> Any:
         address = f"2 {name.split()[0]} Road\nExampleton"
         return registers.save_entry(
-            user=self.head, register=CUSTOMERS, name=f"{name} (synthetic)", address=address
+            user=self.head, register=CUSTOMERS, name=f"{name} (synthetic)", address=address, language=language
         )
 
     def perform(
