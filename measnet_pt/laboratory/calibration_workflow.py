@@ -245,15 +245,16 @@ class CalibrationWorkflow:
     @property
     def unprintable_texts(self) -> list[str]:
         """Return a message for each text of its certificate that has a character without a font."""
-        numbered = self.calibration.replaces_id is not None
+        calibration, workspace = self.calibration, self.workspace
         further = {
-            "the reason for the revision": self.calibration.reason,
-            "the prefix of certificates' numbers": ""
-            if numbered
-            else self.workspace.laboratory.number_prefix,
-            "your own name": str(self.user) if self.workspace.user_may_sign else "",
+            "the name of who performed or checked it": f"{calibration.performed_by}\n{calibration.checked_by or ''}",
+            "your own name": str(self.user) if workspace.user_may_sign else "",
+            "the reason for the revision": calibration.reason,
+            "the prefix of the numbers": ""
+            if calibration.replaces_id
+            else workspace.laboratory.number_prefix,
         }
-        return unprintable_texts(self.signed_so_far(), further)
+        return unprintable_texts(self.record, further)
 
     @property
     def obstacles(self) -> list[str]:

@@ -27,9 +27,9 @@ class _LoadedKey(Signer):
             x509.Certificate.load(each.public_bytes(serialization.Encoding.DER))
             for each in (credentials.certificate, *credentials.chain)
         ]
-        super().__init__(
-            signing_cert=certificates[0], cert_registry=SimpleCertificateStore.from_certs(certificates)
-        )
+        registry = SimpleCertificateStore()  # type: ignore[no-untyped-call]
+        registry.register_multiple(certificates)
+        super().__init__(signing_cert=certificates[0], cert_registry=registry)
         self._key = credentials.key
         self.room = (
             _ROOM + 2 * len(certificates[0].issuer.dump()) + sum(len(each.dump()) for each in certificates)

@@ -14,6 +14,8 @@ _LABELS = {
     "kind": "the kind of anemometer",
     "model": "the anemometer's type",
     "standards": "a reference instrument's entry",
+    "order": "the order's reference",
+    "texts": "the laboratory's standing texts",
     "exclusions": "the reason for an excluded step",
     "deviations": "a deviation",
     "signatures": "a signatory's name or function",
