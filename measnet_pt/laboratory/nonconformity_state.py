@@ -186,7 +186,8 @@ class NonconformityState:
 
 
 def _stored_span(document: dict[str, Any]) -> Span:
-    days = {
+    days: dict[str, Any] = {
         name: document[name] and datetime.date.fromisoformat(document[name]) for name in ("since", "until")
     }
-    return Span(**document | days | {"percent_at": dict(document["percent_at"])})
+    stored: dict[str, Any] = document | days | {"percent_at": dict(document["percent_at"])}
+    return Span(**stored)

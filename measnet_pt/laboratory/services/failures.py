@@ -184,7 +184,7 @@ def _of_rounds(workspace: Workspace, new: int | None = None) -> Iterator[_Found]
         if tunnel and tunnel.institution_id == workspace.institution.pk:
             failure = Failure(
                 decision=view.decision,
-                date=round.ended_on,
+                date=round.ended_on or workspace.day_of(view.report.made_at),
                 description=f"Report {view.report} of the round “{round}” has the decision “Fail”.",
             )
             kind = _Kind(Cause.ROUND, f"Failed round of {tunnel.name}", tunnel)

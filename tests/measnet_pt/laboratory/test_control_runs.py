@@ -6,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from pytest import approx  # noqa: PT013
 
+from measnet_pt.laboratory.control_charts import cached_chart
 from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.services import control_runs
 from measnet_pt.records.files import Upload
@@ -43,6 +44,7 @@ def test_a_zero_error_fails_on_the_page_and_in_the_api(shop):
 def test_a_run_from_before_the_upgrade_keeps_its_outcome(shop):
     at = import_zero_error(shop)
     ControlRecord.objects.update(only_at_10=True)
+    cached_chart.cache_clear()  # An upgrade begins new processes.
     assert shop.world.api("lab").get(at).json()["verdict"] == "pass"
     page = shop.world.browser("lab").get(f"/laboratory/tunnels/{shop.tunnel.pk}/control/").text
     assert ("Judged at 10 m/s alone" in page, ">+1.68<" in page) == (True, True)

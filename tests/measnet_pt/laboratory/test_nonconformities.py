@@ -29,12 +29,13 @@ from measnet_pt.laboratory.services import (
 from measnet_pt.records.files import Upload
 from measnet_pt.records.models import EvidenceError, Mail
 from measnet_pt.records.tasks import TaskName
-from measnet_pt.rounds.services import reports
+from measnet_pt.rounds.services import corrective_actions, reports
 from tests import rig
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
+from tests.measnet_pt.rounds.shortcuts import RESPONSE, reevaluate
 from tests.support import pdf_text
 from tests.workshop import Workshop, run_csv
-from tests.world import day
+from tests.world import day, days_later
 
 LIST = "/api/v1/laboratory/nonconformities/"
 
@@ -182,7 +183,7 @@ def test_a_failed_drift_study_and_a_finding_on_one_instrument_share_a_nonconform
     assert state_of(shop).certificates[0].errors[1].percent == pytest.approx(0.995, abs=0.001)
 
 
-def test_an_instrument_is_followed_into_each_tunnel_that_it_served(shop):
+def test_an_instrument_is_found_in_the_certificates_of_a_tunnel_that_it_has_left(shop):
     gauge = shop.add(
         INSTRUMENTS, name="Barometer", identity="B 1", tunnels=[shop.tunnel], in_service_from=day(-30)
     )
@@ -247,6 +248,31 @@ def test_a_failed_round_opens_one_only_once_published_and_tells_nobody_else(runn
     state = state_of(shop)
     assert "changed the decision to “Pass”" in state.failures[0].span.lifted
     assert (state.closure, state.certificates[0].errors) == (None, ())
+
+
+def test_a_failed_rounds_span_runs_from_the_round_passed_before_to_the_closed_corrective_action(world):
+    Workshop(world)
+    with days_later(-60):
+        world.plan(anemometers=1, title="Before").open()
+    with days_later(-50):
+        world.submit_all().judge().close().publish()
+    with days_later(-20):
+        world.plan(anemometers=1).open().submit_all().submit("lab", slope=0.045)
+        world.judge().close().publish()
+    failures.take_up_standing()  # As if the task had been lost.
+    state = NonconformityState(Workspace(world.people["lab"]), Nonconformity.objects.get().pk)
+    span = state.failures[0].span
+    assert (span.since, span.until, max(span.percent_at.values()) < -1) == (day(-60), None, True)
+    corrective_actions.respond(**world.on_case("lab"), **RESPONSE)
+    reevaluate(world)
+    assert NonconformityState(state.workspace, state.nonconformity.pk).failures[0].span.until == day(0)
+
+
+def test_a_control_run_that_fails_its_own_checks_counts_if_its_line_is_beyond_the_limits(shop):
+    for slope, opened in ((rig.SLOPE, 0), (1.02 * rig.SLOPE, 1)):
+        file = Upload("short.csv", run_csv(slope=slope, speeds=(4, 8, 12, 16)))
+        assert control_runs.add_run(**shop.acting, file=file)[0].is_unsound
+        assert Nonconformity.objects.count() == opened
 
 
 def test_it_closes_once_every_certificate_is_decided_and_every_revision_approved(shop):
@@ -333,6 +359,7 @@ def test_a_bad_statement_is_refused_with_its_field(world, values, field):
 
 def test_more_certificates_and_failures_need_no_more_queries(shop):
     with_baseline(shop)
+    issue_on(shop, -8)
     shop.control([-5], [2])
     found, browser = Nonconformity.objects.get(), shop.world.browser("lab")
 
