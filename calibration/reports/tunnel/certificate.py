@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import segno
 
@@ -16,6 +16,7 @@ from calibration.reports.tunnel.languages.translator import Translator
 from calibration.tunnel.record import CalibrationRecord
 from calibration.tunnel.record_checks import with_record_checks
 from calibration.tunnel.result import TunnelCalibration
+from calibration.tunnel.statements import why_not_traceable
 
 _JSON, _LOGO = "certificate.json", "logo.png"
 _DRAFT = "Draft: not approved"
@@ -84,10 +85,12 @@ def extended_range_pdf(
             "The line over the extended range, and each point's deviation from it",
         ),
         pdf.paragraph(say.joined(". ", [say(covered.outcome), front.check_in_words(say, covered)])),
+        *(front.traceability(say, record) if why_not_traceable(record) else ()),
         *front.deviations(say, record),
         *front.signatures(say, record),
     ]
-    return _typeset(say, record, "Extended range", blocks, pictures, today)
+    # The marks vouch for a certificate, and these speeds may lie beyond what they cover.
+    return _typeset(say, record, "Extended range", blocks, replace(pictures, marks=()), today)
 
 
 def _typeset(

@@ -63,14 +63,16 @@ def read_labels(data: bytes, name: str, own_texts: Iterable[str] = ()) -> tuple[
     """
     try:
         grids, findings = grids_of(data)
-        tables = [grid.lines for grid in grids if any(_texts(line) == _HEADINGS[:2] for line in grid.lines)]
+        tables = [grid.lines for grid in grids if any(map(_is_heading, grid.lines))]
         if not tables:
             raise InputError("This is no table of labels: it lacks the headings English and Translation.")
         if tables[1:] and grids[0].sheet:
             raise InputError("It has labels on several sheets. Give one language at a time.")
-        start = next(place for place, line in enumerate(tables[0]) if _texts(line) == _HEADINGS[:2])
+        start = next(place for place, line in enumerate(tables[0]) if _is_heading(line))
         code, title = _language_named(tables[0][:start])
-        labels = _labels(tables[0][start + 1 :])
+        # In a text file, a cell beyond the headings is the rest of a translation that was split.
+        width = len(tables[0][start].cells) if grids[0].separator else None
+        labels = _labels(tables[0][start + 1 :], width)
     except InputError as error:
         raise error.in_file(name) from None
     language, own = language_of(code, title, labels), list(map(tidy, own_texts))
@@ -85,6 +87,10 @@ def read_labels(data: bytes, name: str, own_texts: Iterable[str] = ()) -> tuple[
 def _texts(line: Line) -> tuple[str, str]:
     first, second = (f"{c:g}" if isinstance(c, float) else str(c) for c in (line.at(0), line.at(1)))
     return first, second
+
+
+def _is_heading(line: Line) -> bool:
+    return tuple(text.capitalize() for text in _texts(line)) == _HEADINGS[:2]
 
 
 def _language_named(lines: Sequence[Line]) -> tuple[str, str]:
@@ -104,7 +110,7 @@ def _language_named(lines: Sequence[Line]) -> tuple[str, str]:
     return code, name
 
 
-def _labels(lines: Sequence[Line]) -> dict[str, str]:
+def _labels(lines: Sequence[Line], width: int | None) -> dict[str, str]:
     if len(lines) > MAX_LABELS:
         raise InputError(f"A language can have up to {MAX_LABELS} labels.")
     labels: dict[str, str] = {}
@@ -114,7 +120,7 @@ def _labels(lines: Sequence[Line]) -> dict[str, str]:
         if not translation:
             continue
         cause = _fault_in(english, translation)
-        if line.at(3) or (line.at(2) and line.at(2) not in ("Your own texts", *english_labels().values())):
+        if width and len(line.cells) > width:
             cause = "There is other text beside it. In a CSV file, put a text with a separator into quotes."
         if labels.setdefault(english, translation) != translation:
             cause = "An earlier row translates the same text otherwise."
@@ -138,7 +144,9 @@ def _fault_in(english: str, translation: str) -> str:
         wanted, bare = set(PLACEHOLDER.findall(english)), PLACEHOLDER.sub(" ", translation)
         if set(PLACEHOLDER.findall(translation)) != wanted or re.search("[{}]", bare):
             listed = ", ".join(f"{{{name}}}" for name in sorted(wanted))
-            return f"It must have the placeholders of the English text, and no other: {listed or 'none'}."
+            if not wanted:
+                return "The English text has no placeholders, so this can have none in { }."
+            return f"It must have the placeholders of the English text, and no other: {listed}."
         if lost := sorted(_figures(PLACEHOLDER.sub(" ", english)) - _figures(bare)):
             return f"It must have the figures of the English text, written alike: {', '.join(lost)}."
     try:
