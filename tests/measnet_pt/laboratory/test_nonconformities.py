@@ -364,7 +364,7 @@ def test_more_certificates_and_failures_need_no_more_queries(shop):
     found, browser = Nonconformity.objects.get(), shop.world.browser("lab")
 
     def counts():
-        issue_on(shop, -1, -1)
+        issue_on(shop, -8, -8)
         numbers = []
         for step in (
             lambda: decide(shop, found, "unaffected"),
