@@ -8,9 +8,11 @@ import io
 import threading
 import warnings
 from collections.abc import Callable, Sequence
+from functools import wraps
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 from calibration.reports.kit import fonts
+from calibration.reports.kit.plot_cache import kept_or_drawn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,7 +60,12 @@ def as_svg(draw: Callable[P, "Figure"]) -> Callable[P, bytes]:
                 return drawn(_STYLE | {"font.family": [fonts.MAIN_FAMILY, _east_asian_family(lacking)]})
             return svg
 
-    return render
+    @wraps(draw)
+    def render_once(*args: P.args, **kwargs: P.kwargs) -> bytes:
+        source = draw.__module__, draw.__qualname__, args, kwargs
+        return kept_or_drawn(source, lambda: render(*args, **kwargs))
+
+    return render_once
 
 
 def _east_asian_family(characters: set[str]) -> str:

@@ -2,6 +2,8 @@ import numpy as np
 
 from calibration.reports.kit import plot_cache
 from calibration.reports.kit.plot_cache import kept_or_drawn
+from calibration.reports.tunnel.plots import calibration_plot
+from tests.calibration.tunnel.support import result_of, steps
 
 
 def test_a_plot_is_drawn_again_whenever_any_of_its_data_differ():
@@ -29,3 +31,9 @@ def test_the_plot_that_was_unused_longest_makes_room(monkeypatch):
     for name in "abac":
         kept_or_drawn(name, lambda: b"old")
     assert [kept_or_drawn(name, lambda: b"new") for name in "cab"] == [b"old", b"old", b"new"]
+
+
+def test_an_equal_result_gets_the_very_plot_that_was_drawn_before():
+    first = calibration_plot(result_of(steps()))
+    assert calibration_plot(result_of(steps())) is first
+    assert calibration_plot(result_of(steps()), numbered=True) != first
