@@ -8,6 +8,7 @@ from statistics import fmean, median
 import numpy as np
 
 from calibration.errors import InputError
+from calibration.robust import scaled_median_deviation
 
 CONSISTENCY_LEVEL = 0.05
 MAX_FOR_SUBSET = 100
@@ -148,12 +149,6 @@ def consensus(measurements: Sequence[Measurement]) -> Consensus:
         largest_consistent_subset=largest_consistent_subset(measurements) if weighted else None,
         dersimonian_laird=dersimonian_laird(measurements) if weighted else None,
     )
-
-
-def scaled_median_deviation(values: Sequence[float]) -> float:
-    """Return MADe, the median absolute deviation times 1.483, which estimates a standard deviation."""
-    centre = median(values)
-    return 1.483 * median(abs(value - centre) for value in values)
 
 
 def algorithm_a(values: Sequence[float]) -> AlgorithmA:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from calibration.limit_comparison import exceeds
-from calibration.proficiency.consensus import scaled_median_deviation
+from calibration.robust import scaled_median_deviation
 
 SPEEDS = (4, 10, 16)  # m/s
 FEWEST = 5

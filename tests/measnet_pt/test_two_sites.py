@@ -1,9 +1,11 @@
 """The promise as a whole: what a participant or the public gets does not depend on who is behind the other codes."""
 
+import functools
 import itertools
 
 import pytest
 
+from measnet_pt.laboratory import pdf_signature
 from tests import workshop
 from tests.measnet_pt.laboratory import test_privacy
 from tests.measnet_pt.scene import Scene
@@ -68,6 +70,10 @@ def test_after_publication_a_participant_and_the_public_see_the_same(db):
 
 
 def test_a_workspace_does_not_show_how_busy_another_is(db, monkeypatch):
+    # No two keys are equal, and no two signatures. So both sites get one key, and what they sign is compared.
+    monkeypatch.setattr(test_privacy, "synthetic_key", functools.cache(test_privacy.synthetic_key))
+    monkeypatch.setattr(pdf_signature, "sign_pdf", lambda pdf, *_: pdf)
+
     def seen(rivals_calibrations):
         with a_site():
             world = World()

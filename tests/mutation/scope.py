@@ -34,7 +34,7 @@ SCIENCE = Area(
     "science",
     patterns="""
         calibration/proficiency/*.py calibration/tunnel/**/*.py calibration/channels/*.py calibration/field/*.py
-        calibration/classification/**/*.py calibration/regression.py calibration/air.py
+        calibration/classification/**/*.py calibration/regression.py calibration/robust.py calibration/air.py
         calibration/certificate.py calibration/certificate_checks.py calibration/limit_comparison.py
         calibration/procedure_requirements.py calibration/studies/adoption.py calibration/studies/kinds/*.py
     """,
