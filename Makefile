@@ -50,7 +50,7 @@ mutation: install
 
 # A missed target does not stop the benchmarks after it.
 bench: install .venv/brightwind/installed
-	@for each in evaluation command_line tunnel agent "field .venv/brightwind" rotor readers pdf exports site; do \
+	@for each in evaluation command_line tunnel agent "field .venv/brightwind" rotor readers pdf exports orders site; do \
 	  $(BIN)/python -m tests.benchmarks.$$each || missed=1; \
 	done; exit $${missed:-0}
 
