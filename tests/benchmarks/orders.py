@@ -32,14 +32,20 @@ def measure(shop, size):
         photo=Upload("all.png", picture()),
         items=order_items.NewItems(TableInput(pasted="\n".join(names)), like=shop.anemometer),
     )
-    address, technician, head = f"/laboratory/orders/{order.pk}/", shop.world.api("lab-technician"), shop.world.api("lab")
+    address, technician, head = (
+        f"/laboratory/orders/{order.pk}/",
+        shop.world.api("lab-technician"),
+        shop.world.api("lab"),
+    )
 
     def as_task(api, action, **body):
         answer = api.post(f"/api/v1{address}{action}/", {"background": True, **body}, format="json")
         assert (answer.status_code, answer.json()["progress"]) == (202, 0), answer.content
         worker.run_tasks()
         after = api.get(f"/api/v1{address}progress/").json()
-        assert (after["progress"], [each["outcome"] for each in after["results"]]) == (1, ["done"] * size), after
+        assert (after["progress"], [each["outcome"] for each in after["results"]]) == (1, ["done"] * size), (
+            after
+        )
 
     def upload():
         order_uploads.upload(user=shop.technician, pk=order.pk, files=runs)

@@ -8,6 +8,7 @@ import json
 import tempfile
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -168,11 +169,19 @@ def typeset(
         return typst.compile(
             str(Path(folder, "document.typ")),
             sys_inputs={"document": json.dumps(document | {"fonts": families})},
-            font_paths=list(map(str, folders)),
+            font_paths=_font_book(*folders),
             ignore_system_fonts=True,
             pdf_standards=["a-3b"],
             timestamp=datetime.datetime(date.year, date.month, date.day, tzinfo=datetime.UTC),
         )
+
+
+@cache
+def _font_book(*folders: Path) -> Any:
+    """Search the folders for fonts once, and not for each document."""
+    import typst
+
+    return typst.Fonts(include_system_fonts=False, font_paths=list(map(str, folders)))
 
 
 def require_printable(content: Any) -> None:

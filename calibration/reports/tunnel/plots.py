@@ -50,8 +50,10 @@ def calibration_plot(
     if extended and result.extended_fit:
         fit, points = result.extended_fit, list(result.points)
     points.sort(key=lambda point: point.speed)
-    figure = Figure(figsize=(WIDTH, 3.5))
-    left, right = figure.subplots(1, 2, width_ratios=(2, 3))
+    # Margins that fit labels of two lines. Having them measured would double the time for each certificate's plot.
+    figure = Figure(figsize=(WIDTH, 3.5), layout="none")
+    margins = {"left": 0.08, "right": 0.99, "bottom": 0.19, "top": 0.87, "wspace": 0.28}
+    left, right = figure.subplots(1, 2, width_ratios=(2, 3), gridspec_kw=margins)
     outputs = np.linspace(min(p.output for p in points), max(p.output for p in points), 40)
     left.plot(outputs, fit.slope * outputs + fit.offset, color=GREY, linewidth=0.9)
     left.plot([p.output for p in points], [p.speed for p in points], "o", color=BLUE, markersize=4)
