@@ -114,7 +114,8 @@ class _UsualLines:
         if self.limits is None:
             return Departure(name, differences)
         ratios = (abs(each) / limit for each, limit in zip(differences, self.limits, strict=True))
-        largest, speed = max(zip(ratios, SPEEDS, strict=True))
+        # An error in the slope alone is equally far out at each speed. Rounding lets the highest be named.
+        largest, speed = max(zip(ratios, SPEEDS, strict=True), key=lambda pair: (round(pair[0], 3), pair[1]))
         return Departure(name, differences, speed if exceeds(largest, 1) else None)
 
 

@@ -58,10 +58,9 @@ def play_laboratory(network: Network) -> Workshop:
         shop.perform(
             coarse, TYPES[1], speeds=(4, 6, 8, 10, 12, 14, 16, 18, 20, 15, 13, 11, 9, 7, 5, 10), dropout_in=4
         )
-        items = NewItems(
-            TableInput(pasted="SYN-2011\nSYN-2012\nSYN-2013; Scratched body"), like=regular, condition="New"
-        )
-        orders.create(
+        listed = "SYN-2011\nSYN-2012\nSYN-2013; Scratched body\nSYN-2014\nSYN-2015"
+        items = NewItems(TableInput(pasted=listed), like=regular, condition="New")
+        order = orders.create(
             user=shop.technician,
             customer=willow,
             reference="WWF-4802",
@@ -70,6 +69,10 @@ def play_laboratory(network: Network) -> Workshop:
             tube_diameter_mm=TYPES[5].tube_diameter_mm,
             misalignment_deg=0.2,
         )
+        for item, percent in zip(
+            order.items.all(), (0.3, -0.2, 4, 0), strict=False
+        ):  # The last has no run yet.
+            shop.perform(item.anemometer, TYPES[5], drift_percent=percent)
     return shop
 
 

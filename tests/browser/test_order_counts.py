@@ -63,7 +63,7 @@ def test_forty_certificates_take_at_most_six_submissions(chromium, tmp_path, mig
         technician.fill({"Select all": True}).click("Sign as checked").sees("40 checked", "cannot approve it")
 
         head.page.goto(technician.page.url)
-        head.looks_at("order-review").fill({"I have read these findings": True}).click("Approve and issue")
+        head.looks_at("order-review").click("Approve and issue")
         head.sees("of 40").page.get_by_text("40 done").wait_for(timeout=TASK_MS)
         head.sees("40 issued")
         last = head.page.locator("table.review tr", has_text=SERIAL_NUMBERS[-1]).get_by_role("link").last

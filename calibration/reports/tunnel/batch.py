@@ -82,7 +82,7 @@ def _panel(axes: "Axes", name: str, comparison: TypeComparison) -> None:
     _name_lines(axes, odd if limits else ordinary, RED if limits else BLUE)
     title = name if len(name) <= 40 else f"{name[:39]}…"
     axes.set_title(title if limits else f"{title}: too few to judge", loc="left")
-    axes.set(xlabel="Wind speed, m/s", ylabel="Line minus the type's median, m/s", xticks=range(4, 17, 2))
+    axes.set(xlabel="Wind speed, m/s", ylabel="Line minus median, m/s", xticks=range(4, 17, 2))
 
 
 def _name_lines(axes: "Axes", lines: list[Departure], colour: str) -> None:
