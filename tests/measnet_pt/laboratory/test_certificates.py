@@ -64,7 +64,7 @@ def test_one_approves_the_version_that_one_saw_and_has_read_its_findings(shop):
         certificates.approve(user=shop.head, pk=pk)
     calibrations.change(user=shop.technician, pk=pk, order="8")
     with pytest.raises(Conflict, match="changed meanwhile"):
-        certificates.approve(user=shop.head, pk=shop.check(pk), accept_findings=True, version=seen)
+        certificates.approve(user=shop.head, pk=pk, accept_findings=True, version=seen)
 
 
 def test_a_failed_check_blocks_approval_until_its_deviation_is_recorded_and_printed(shop):
