@@ -126,11 +126,7 @@ class _Transfer:
                 if np.ptp(x) == 0
                 else "The reference never moves."
             )
-        return (
-            ""
-            if np.corrcoef(x, self._y)[0, 1] > 0
-            else "It does not rise with the reference. Is it the right column?"
-        )
+        return "" if _rises(x, self._y) else "It does not rise with the reference. Is it the right column?"
 
     def _deviations(self, line: tuple[float, float]) -> Array:
         """Return the reference speed minus the fitted speed, in m/s."""
@@ -144,7 +140,8 @@ class _Transfer:
         used = np.ones(len(self._x), bool)
         for _ in range(50 if self._campaign.drop_outliers else 0):
             within = self._within(orthogonal.line(self._x[used], self._y[used]))
-            if (within == used).all() or within.sum() < FEWEST_RECORDS or np.ptp(self._y[within]) == 0:
+            x, y = self._x[within], self._y[within]
+            if (within == used).all() or len(x) < FEWEST_RECORDS or not _rises(x, y):
                 break
             used = within
         return used
@@ -243,6 +240,11 @@ class _Transfer:
         if self._fit is None:
             return self._test.values
         return self._factor * (self._fit.gain * self._test.values + self._fit.intercept) + self._shift
+
+
+def _rises(x: Array, y: Array) -> bool:
+    """Return whether both readings move, and rise together. Otherwise their line is no calibration."""
+    return bool(np.ptp(x) and np.ptp(y) and np.corrcoef(x, y)[0, 1] > 0)
 
 
 def _reference_U(standard: Standard, speed: float) -> float | None:

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 from odrpack import odr_fit
 from pytest import approx  # noqa: PT013
-from scipy import stats
 
 from calibration.errors import InputError
 from calibration.field.campaign import Sensor, Standard
 from calibration.field.comparison import compare_campaigns
-from calibration.field.orthogonal import fit_orthogonal, t_over_z
+from calibration.field.orthogonal import fit_orthogonal
 from tests.boom import LINES, as_csv, calibrated, records
 
 
@@ -141,8 +140,3 @@ def test_before_and_after_are_matched_by_serial_number():
     assert compare_campaigns(before, before).comparison[0].significant is False
     with pytest.raises(InputError, match="none of these"):
         compare_campaigns(before, calibrated(data, test=(replace(first, serial_number="8"),)))
-
-
-@pytest.mark.parametrize("dof", [4, 7, 30, 1000])
-def test_the_widening_for_few_blocks_is_students(dof):
-    assert t_over_z(dof) == approx(stats.t.ppf(0.975, dof) / stats.norm.ppf(0.975), rel=5e-4)

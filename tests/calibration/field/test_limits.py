@@ -239,3 +239,31 @@ def test_only_the_same_anemometer_with_two_lines_in_one_unit_and_a_common_speed_
     for after in (calibration(serial_number="S-2"), calibration(test="B")):
         with pytest.raises(InputError, match="none of these anemometers"):
             compare_campaigns(numbered, after)
+
+
+def test_a_pair_without_a_common_speed_is_told_so():
+    assert "no stated speed in common" in change(calibration(), calibration(speeds=(5, 9))).remark
+
+
+def test_two_numbered_anemometers_are_matched_whatever_their_columns():
+    before, after = calibration(serial_number="0815"), calibration(1, serial_number="815", test="B")
+    assert change(before, after).percent["10"] == approx(1)
+
+
+def test_lines_through_zero_and_results_that_state_only_the_scatter_are_compared_too():
+    bare = {"offset": 0.0, "uncertainties": (UncertaintyAtSpeed(10, 0.01, None, 0.01),)}
+    found = change(calibration(**bare), calibration(1, reference="R-2", **bare))
+    assert (found.percent["10"], found.limit_percent["10"]) == approx((1, 1.2 * math.hypot(0.1, 0.1)))
+
+
+def test_a_fall_that_a_short_campaign_hides_cannot_be_told_either():
+    assert change(calibration(days=13), calibration(-0.3)).significant is None
+
+
+def test_the_usual_speeds_are_stated_within_any_range():
+    assert speed_range.stated_speeds((3, 20)) == [3, 4, 7, 10, 13, 16, 20]
+
+
+def test_the_range_covered_is_the_widest_with_enough_records_wherever_it_lies():
+    counts = ((10, 0, 10, 10, 0, 10), (10, 10, 10, 0, 10, 10), (10, 10, 0, 10, 10, 10))
+    assert [speed_range.covered_range(each, (4, 16)) for each in counts] == [(8, 12), (4, 10), (10, 16)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
 
-from calibration.certificate import Certificate
+from calibration.certificate import CalibrationPoint, Certificate
 from calibration.errors import InputError
 from calibration.field import screening
 from calibration.field.campaign import Sensor, Standard
@@ -108,3 +108,42 @@ def test_a_value_is_unchanged_after_an_hour_and_six_records_with_wind(interval, 
         return screening.find_unchanged(values, interval, np.full(count + 2, windy)).sum()
 
     assert [unchanged(fewest - 1), unchanged(fewest), unchanged(fewest, windy=False)] == [0, fewest, 0]
+
+
+def test_a_certificates_points_give_the_references_uncertainties_before_those_that_it_states():
+    certificate = Certificate(slope=0.62, offset=0.2, U10=0.08)
+    assert Standard.from_certificate(certificate).U == ((10, 0.08),)
+    points = (CalibrationPoint(5, 7.7, U_deviation=0.05), CalibrationPoint(9, 14.2, U_deviation=0.06))
+    assert Standard.from_certificate(replace(certificate, points=points)).U == ((5, 0.05), (9, 0.06))
+
+
+def test_a_name_that_ends_in_a_letter_is_the_start_of_numbered_headings():
+    assert Period(0, 1, "Ch").applies_to("Ch13")
+
+
+def test_what_the_campaign_states_of_a_sensor_comes_before_the_file():
+    trace = Trace(heading="A", values=np.zeros(1), serial_number="F-1", line=(0.7, 0.3))
+    sensor = Sensor(column="A", serial_number="S-1", logger_slope=0.6, logger_offset=0)
+    found = Signal.from_trace(sensor, trace, boom.campaign())
+    assert (found.serial_number, found.line) == ("S-1", (0.6, 0))
+
+
+def test_a_line_in_the_file_is_not_taken_off_a_raw_output():
+    assert speed_conversion(reference("Hz", (0.6, 0.35)), boom.campaign()) == (0.62, 0.2)
+
+
+def test_a_reference_without_a_calibration_must_be_a_speed_and_one_with_it_must_have_a_unit():
+    uncalibrated = boom.campaign(standard=Standard())
+    assert [speed_conversion(reference(unit), uncalibrated) for unit in ("m/s", "")] == [(1, 0)] * 2
+    assert speed_conversion(reference("raw"), boom.campaign()) == (0.62, 0.2)
+    with pytest.raises(InputError, match="holds its raw output"):
+        speed_conversion(reference("Hz"), uncalibrated)
+    with pytest.raises(InputError, match="states no unit"):
+        speed_conversion(reference(), boom.campaign())
+
+
+@pytest.mark.parametrize("factor", [0.81, 1.24])
+def test_a_loggers_slope_within_a_factor_of_1_25_is_replaced_without_a_finding(factor):
+    logged = reference(line=(0.62 / factor, 0))
+    assert speed_conversion(logged, boom.campaign()) == approx((factor, 0.2))
+    assert list(reference_findings(logged, boom.campaign())) == []

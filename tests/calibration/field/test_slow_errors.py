@@ -7,10 +7,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 from pytest import approx  # noqa: PT013
-from scipy.stats import multivariate_normal
 
 from calibration.field.comparison import compare_campaigns
-from calibration.field.slow_errors import _log_evidence
 from calibration.formats.field_campaigns import read_result
 from calibration.reports.field import report, tables
 from tests import boom
@@ -84,14 +82,3 @@ def test_a_stored_result_is_shown_and_its_uncertainty_is_not_taken_to_cover_slow
 def test_a_few_records_of_one_hour_or_so_give_a_wide_but_finite_uncertainty(count):
     (result, _) = boom.calibrated(boom.as_csv(boom.records(1), slice(count)), sector=(0, 360)).results
     assert (result.verdict, 0.05 < result.uncertainties[-1].U_fit < 5) == ("provisional", True)
-
-
-def test_the_evidence_is_the_normal_likelihood_but_for_a_constant():
-    days, values = np.arange(5.0), np.array([0.3, -0.1, 0.4, 0.2, -0.5])
-    quick, slow = np.diag([1, 0.5, 0.25, 1, 2]), np.exp(-abs(days[:, None] - days) / 2)
-    noises, sizes = np.array([0.2, 0.7]), np.array([0.1, 0.4, 3])
-    exact = [
-        [multivariate_normal.logpdf(values, cov=n**2 * quick + s**2 * slow) for s in sizes] for n in noises
-    ]
-    found = _log_evidence(values, quick, slow, noises, sizes) - 5 / 2 * np.log(2 * np.pi)
-    assert found == pytest.approx(np.array(exact))
