@@ -110,8 +110,27 @@ def test_a_covariance_that_would_put_the_intercepts_uncertainty_below_the_formul
         return of_intercept(blocks, x) / of_intercept(by_formula(x, y, 1), x) - share
 
     x, y, time, blocks = turned_about(optimize.brentq(beyond, 0.3, 7, xtol=1e-3))
-    expected = of_intercept(blocks if share > 1 else np.diag(np.diag(blocks)), x)
-    assert fit_orthogonal(x, y, time).u_intercept ** 2 == approx(expected, rel=1e-3)
+    fit, expected = fit_orthogonal(x, y, time), blocks if share > 1 else np.diag(np.diag(blocks))
+    assert (fit.u_intercept**2, fit.u_at(x.mean()) ** 2) == approx(
+        (of_intercept(expected, x), expected[1, 1]), rel=1e-3
+    )
+
+
+def test_the_gain_and_the_line_at_the_mean_each_take_their_own_largest_uncertainty():
+    """The gain changes from day to day, and the level drifts through the campaign."""
+    wind = np.tile(np.linspace(4, 16, 10), 10)
+    x, y, day, time = campaign(10, lambda day, wind: 0.02 * (wind - 10) * (-1) ** day + 0.02 * day, wind=wind)
+    fit = fit_orthogonal(x, y, time)
+    assert (fit.u_gain**2, fit.u_at(x.mean()) ** 2) == approx(
+        (by_jackknife(x, y, 1, day)[0, 0], by_jackknife(x, y, 1, day // 2)[1, 1]), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize(("days", "length"), [(5, 1), (22, 3)])
+def test_a_last_block_of_one_record_is_a_block_too(days, length):
+    x, y, day, time = (each[:-9] for each in campaign(days, alternating(length)))
+    expected = by_jackknife(x, y, 1, day // length)[0, 0]
+    assert fit_orthogonal(x, y, time).u_gain ** 2 == approx(expected, rel=1e-3)
 
 
 def test_records_on_an_exact_line_have_no_uncertainty_to_inflate():

@@ -91,9 +91,9 @@ def test_a_campaign_may_begin_with_ice():
 
 def test_a_deep_lag_in_mild_air_is_not_ice():
     assert iced(SOUND, (3, 0.5, 8, True), END, celsius=9) == []
-    ratio, peer = np.array([*[1] * 12, 0.5, 1, 1]), np.full(15, 8.0)
-    thaw = np.array([*[9.0] * 14, 0])
-    assert not screening.find_iced(ratio * peer, peer, 600.0 * np.arange(15), peer > 0, thaw).any()
+    ratio, peer = np.array([*[1] * 12, 0.5, 0.92, 1]), np.full(15, 8.0)
+    frost_later = np.array([*[9.0] * 13, 0, 0])
+    assert not screening.find_iced(ratio * peer, peer, 600.0 * np.arange(15), peer > 0, frost_later).any()
 
 
 @pytest.mark.filterwarnings("error")

@@ -139,7 +139,7 @@ def test_the_reference_is_held_against_the_second_highest_of_the_others_that_tur
     ],
 )
 def test_records_that_are_dropped_anyway_are_not_iced_and_do_not_set_the_usual_lag(lagging, options, reason):
-    found, counts = selected(but(lagging, (80, 84, 0.7 * WIND[80:84])), WIND, WIND, **options)
+    found, counts = selected(but(lagging, (70, 74, 0.7 * WIND[70:74])), WIND, WIND, **options)
     assert counts == {reason: 60, "iced": 4}
     assert [each.records for each in found.faults if each.kind == "iced"] == [4]
 
@@ -164,7 +164,8 @@ def refusal(*arguments, **options):
     ("directions", "middle"),
     [
         ([345, 346, 15, 15.5], 0),
-        ([335, 336, 5, 4], 350),
+        ([335, 5], 350),
+        ([355, 25], 10),
         ([115, 145], 130),
         ([195, 225, 84.5, 115], 210),
         ([195, 225, 85, 115.5], 210),

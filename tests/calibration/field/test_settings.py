@@ -44,3 +44,7 @@ def test_a_boom_has_from_1_to_30_anemometers_to_calibrate(count, faults):
 def test_a_column_is_not_given_twice():
     with pytest.raises(InputError, match="“A” is given twice"):
         boom.campaign(temperature="A")
+
+
+def test_a_serial_number_has_up_to_100_characters():
+    assert [refused(Sensor, column="A", serial_number="7" * n) for n in (100, 101)] == [[], ["serial_number"]]

@@ -147,3 +147,14 @@ def test_a_loggers_slope_within_a_factor_of_1_25_is_replaced_without_a_finding(f
     logged = reference(line=(0.62 / factor, 0))
     assert speed_conversion(logged, boom.campaign()) == approx((factor, 0.2))
     assert list(reference_findings(logged, boom.campaign())) == []
+
+
+@pytest.mark.parametrize("slope", [0.8, 1.25])
+def test_a_loggers_slope_that_differs_by_just_a_factor_of_1_25_is_refused(slope):
+    with pytest.raises(InputError, match="Is that the right one"):
+        speed_conversion(reference(line=(1, 0)), boom.campaign(standard=Standard(slope=slope, offset=0)))
+
+
+def test_a_reference_that_is_logged_as_a_speed_by_an_unknown_line_is_taken_as_calibrated_with_a_finding():
+    assert speed_conversion(reference("m/s"), boom.campaign()) == (1, 0)
+    assert [each.code for each in reference_findings(reference("m/s"), boom.campaign())] == ["reference_line"]

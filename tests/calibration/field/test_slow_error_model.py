@@ -80,6 +80,22 @@ def test_U_holds_95_percent_of_the_errors_that_the_deviations_allow(starts, hour
     assert found.relative_U_of_slope() == approx(U(0, 1), rel=0.002)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_month_without_any_deviation_leaves_a_U_near_the_smallest_size():
+    """Its likelihoods are beyond the range of a float."""
+    time = np.arange(0.0, 30 * DAY, DAY / 6)
+    speed = np.resize([5.0, 10, 15], len(time)) + np.sin(time)
+    assert 0.0003 < SlowErrors(time, speed, np.zeros(len(time))).U_at(10) < 0.001
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_month_of_a_slow_wave_without_noise_leaves_a_U_of_about_its_size():
+    """Its likelihoods differ by more than the range of a float."""
+    time = np.arange(0.0, 30 * DAY, 600)
+    speed = np.resize([5.0, 10, 15], len(time)) + np.sin(time)
+    assert 0.01 < SlowErrors(time, speed, 0.02 * np.sin(time / DAY / 5)).U_at(10) < 0.08
+
+
 def test_days_are_counted_from_midnight_to_midnight():
     assert [days_with_records(np.array([DAY - 1.0, last])) for last in (DAY - 0.5, DAY, 9 * DAY)] == [1, 2, 2]
 

@@ -107,6 +107,10 @@ def test_a_fault_is_the_cause_of_no_result_if_it_took_more_records_than_are_left
     assert result(np.array(values, float), WIND[:8]).remarks == (remark,)
 
 
+def test_an_anemometer_that_is_stuck_in_the_only_record_that_counts_is_told_so():
+    assert result(np.full(8, 6.0), WIND[:8] + 10 * (np.arange(8) > 0)).remarks == ("It is stuck.",)
+
+
 def test_a_column_that_is_unrelated_to_the_reference_gives_no_line():
     found = result(np.resize([5.0, 5, 7, 7], 40), np.resize([5.16, 7.64], 40))
     assert found.remarks[0].startswith("It does not rise")
@@ -133,6 +137,7 @@ def test_records_outside_the_band_are_dropped_only_on_request_and_if_ten_are_lef
     assert [(each.n, each.dropped) for each in found] == [(12, {}), (10, {"outside_band": 2}), (11, {})]
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("own", "of_reference"), [(0.01, 0), (0, 0.01), (0.01, -0.01)])
 def test_records_outside_the_band_stay_if_the_rest_do_not_rise_with_the_reference(own, of_reference):
     steps = np.linspace(-1, 1, 10)
