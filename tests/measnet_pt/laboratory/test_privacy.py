@@ -54,6 +54,8 @@ SECRETS = (
     "secret tongue",
     "SECRET-ORDER",
 )
+ON_EVERY_CERTIFICATE = {"secret mark"}
+"""A customer's own certificates show this."""
 
 # A route with an id is for OWN. One without serves each member their own workspace. These differ:
 EXCEPTIONS = {
@@ -211,8 +213,9 @@ def test_a_workspace_is_its_own_peoples_alone(world):
             if role in OWN and "verify" not in name:
                 shown += text_of(response)
             else:
+                hidden = set(SECRETS) - (ON_EVERY_CERTIFICATE if name == "delivery-zip" else set())
                 wrong += [
-                    f"{role}: {method} {name} shows {each}" for each in SECRETS if each in text_of(response)
+                    f"{role}: {method} {name} shows {each}" for each in hidden if each in text_of(response)
                 ]
             written = written_tables(queries) - {"django_session", "rounds_draft"}
             if (
