@@ -173,18 +173,17 @@ def step_tests(runs: Sequence[PulseRun], body: Body, signature: Sequence[float])
     Raises:
         InputError: If a run does not go from near rest to the rotor's full speed, or a pulse is missing.
     """
-    steps = tuple(
-        Step(run.name, run.setting, run.setting * _time_constant(run, body, signature)) for run in runs
-    )
+    steps = tuple(Step(run.name, run.setting, _distance_constant(run, body, signature)) for run in runs)
     distances = np.array([each.distance_m for each in steps])
     return StepTests(steps, float(distances.mean()), float(distances.std(ddof=1)) if steps[1:] else None)
 
 
-def _time_constant(run: PulseRun, body: Body, signature: Sequence[float]) -> float:
-    """Fit the time constant of a step, in s.
+def _distance_constant(run: PulseRun, body: Body, signature: Sequence[float]) -> float:
+    """Fit the distance constant of a step, in m: its time constant times the speed that it settles at.
 
-    The moment of release is fitted too. The mean of the exponential over each gap counts, as gaps may be
-    long.
+    The moment of release is fitted too, and so is that speed: held at the stated one, each percent between
+    the two would move the result by about six. The mean of the exponential over each gap counts, as gaps may
+    be long.
     """
     if len(run.time) < 5:
         raise InputError(f"Run {run.name} has too few pulses.")
@@ -197,11 +196,15 @@ def _time_constant(run: PulseRun, body: Body, signature: Sequence[float]) -> flo
         )
 
     def misfit(values: np.ndarray) -> np.ndarray:
-        tau, lag = values
-        return np.asarray(1 + lag * tau * np.diff(np.exp(-time / tau)) / np.diff(time) - shares)
+        tau, lag, final = values
+        return np.asarray(final + lag * tau * np.diff(np.exp(-time / tau)) / np.diff(time) - shares)
 
-    found = optimize.least_squares(misfit, [2 / run.setting, 0.8], bounds=([1e-3, 0], [100, 3]))
+    found = optimize.least_squares(
+        misfit, [2 / run.setting, 0.8, 1], bounds=([1e-3, 0, 0.85], [100, 3, 1.15])
+    )
     if abs(found.fun).max() > 0.2:
         at = run.time[int(abs(found.fun).argmax())]
         raise InputError(f"In run {run.name}, a pulse is missing or doubled at {at:g} s.")
-    return float(found.x[0])
+    tau, _, final = found.x.tolist()
+    offset = body.calibration.offset
+    return float(tau * (final * (run.setting - offset) + offset))
