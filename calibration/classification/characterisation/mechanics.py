@@ -92,7 +92,8 @@ def _coefficients(run: PulseRun, body: Body, flywheel_inertia: float, radius: fl
         raise InputError(
             f"Run {run.name} must slow from the rotor's speed in 16 m/s to that in 4, over 20 revolutions."
         )
-    require_every_pulse(PulseRun(name=run.name, time=run.time[count * used[0] : count * used[-1]]), count)
+    pulses = run.time[count * used[0] : count * (used[-1] + 1) + 1]
+    require_every_pulse(PulseRun(name=run.name, time=pulses), count)
     time, omega = time[used], omega[used]
     integrals = [integrate.cumulative_trapezoid(omega**power, time, initial=0) for power in (0, 1, 2, 1.5)]
     design = np.column_stack([*integrals[:3], np.ones(len(time))])

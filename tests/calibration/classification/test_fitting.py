@@ -109,3 +109,17 @@ def test_a_curve_that_the_correction_turns_into_a_brake_below_the_equilibrium_is
     )
     with pytest.raises(InputError, match="does not fall where"):
         fit_to_line(rotor(torque=humped))
+
+
+@pytest.mark.parametrize("ratios", [(0, 0.1, 0.6), (0, 4, 8)])
+def test_a_table_of_three_points_is_fitted_however_far_it_reaches(ratios):
+    fit = fit_to_line(rotor(torque=Torque(speed_ratio=ratios, coefficient=tuple(map(straight, ratios)))))
+    assert (fit.threshold_speed, fit.torque_correction, fit.speed_ratio) == approx((0.2, 0, 0.3), abs=1e-3)
+
+
+def test_the_threshold_stays_below_the_lowest_wind_of_any_class():
+    assert fit_to_line(rotor(calibration=body(offset=1.96).calibration)).threshold_speed == approx(
+        1.95, abs=1e-4
+    )
+    with pytest.raises(InputError, match="misses the line"):
+        fit_to_line(rotor(calibration=body(offset=2).calibration))

@@ -99,3 +99,19 @@ def test_a_missing_pulse_before_or_after_that_part_does_no_harm():
 def test_a_flywheel_that_slows_less_than_the_air_makes_it_is_refused():
     with pytest.raises(InputError, match="slows less than the air alone"):
         evaluated(slowing(times=-0.01))
+
+
+def test_the_first_and_the_last_revolution_that_count_are_checked_too():
+    """A doubled pulse lifts a revolution from below the range into it, and a missing one brings it down from above."""
+    run = of_revolutions(*np.linspace(1.1 * HIGH, 0.8 * LOW, 100))
+    doubled = np.insert(run.time, -2, run.time[-3:-1].mean())
+    for time in (doubled, np.delete(run.time, 3)):
+        with pytest.raises(InputError, match="a pulse is missing or doubled"):
+            evaluated(replace(run, time=time))
+
+
+def test_a_missing_last_pulse_is_refused():
+    run = of_revolutions(*np.linspace(0.99 * HIGH, 1.6 * LOW, 100), 1.6 * LOW)
+    run.time[-1] += run.time[-1] - run.time[-2]
+    with pytest.raises(InputError, match="a pulse is missing"):
+        evaluated(run)

@@ -33,7 +33,7 @@ def planted(monkeypatch):
 
     def torque_curve(method, motions, body, *, angle, stretch=1, **given):
         truth.asked[method, angle] = SimpleNamespace(motions=motions, stretch=stretch, **given)
-        found = curve(truth.shapes.get(method, straight), points=41, angle=angle)
+        found = curve(truth.shapes.get(angle or method, straight), points=41, angle=angle)
         return torque.TorqueTest(method, found, (), (), truth.u.get(method), truth.stretch.get(method, 1))
 
     def overspeeding(run, wind, body, signature, model):
@@ -231,8 +231,8 @@ def test_steps_without_a_fit_are_compared_with_nothing():
 
 @pytest.mark.parametrize(("share", "warned"), [(0.79, True), (0.81, False), (1.24, False), (1.26, True)])
 def test_the_balance_must_give_0_8_to_1_25_of_the_slope_in_gusts(planted, share, warned):
-    planted.shapes = {"balance": lambda r: share * straight(r) + 3 * (r - 0.3) ** 2}
-    assert codes(evaluated([0, 5])) == ["torques_disagree"] * warned
+    planted.shapes = {"balance": lambda r: share * straight(r) + 3 * (r - 0.3) ** 2, -5: lambda r: 0.3 - r}
+    assert codes(evaluated([0, -5])) == ["torques_disagree"] * warned
 
 
 def test_simulated_overspeeding_may_miss_by_0_3_points_or_a_tenth_and_the_worst_run_is_named(planted):
@@ -248,9 +248,26 @@ def test_simulated_overspeeding_may_miss_by_0_3_points_or_a_tenth_and_the_worst_
 def test_an_uncertain_shape_is_warned_of_for_the_rotors_curve_or_without_a_rotor_for_all(
     planted, monkeypatch, tilt, methods
 ):
-    monkeypatch.setattr(dynamics, "overspeeding_in_class_a", lambda rotor, fit: 1, raising=False)
+    monkeypatch.setattr(dynamics, "overspeeding_in_class_a", lambda rotor, fit: 1)
     planted.u, planted.shapes = {"balance": 0.5, "gusts": 0.5}, {"gusts": lambda r: 1.1 * straight(r)}
     found = evaluated([0], tilt=tilt)
     assert [(each.code, each.message.split()[4]) for each in found.findings] == [
         ("uncertain_shape", each) for each in methods
     ]
+
+
+@pytest.mark.parametrize(
+    ("overspeeding", "settings", "largest"),
+    [(-2, {}, 0.1), (0.1, {}, 0.00875), (None, {}, 0.05), (2, {"inertia_kg_m2": None}, 0.05)],
+)
+def test_twice_the_uncertainty_may_be_a_tenth_of_the_overspeeding_or_0_01_in_the_index(
+    planted, monkeypatch, overspeeding, settings, largest
+):
+    """At 4 m/s, 0.01 in the index is 0.0175 % of the speed. Without a simulation, the overspeeding is 1 %."""
+    monkeypatch.setattr(dynamics, "overspeeding_in_class_a", lambda rotor, fit: overspeeding)
+    planted.u = {"balance": 0.99 * largest}
+    assert codes(evaluated(**settings)) == []
+    planted.u = {"balance": 1.01 * largest}
+    (finding,) = evaluated(**settings).findings
+    assert f"by ±{2.02 * largest:.2f} percentage points" in finding.message
+    assert ("overspeeding is uncertain" in finding.message) == (largest == 0.05)

@@ -66,9 +66,10 @@ def test_the_distance_constant_must_be_from_0_2_to_50_metres(taken, refused):
         Simulator(rotor(refused), "trtc", TUNNEL)
 
 
-def test_a_step_is_just_under_0_4_of_the_shortest_time_constant_over_the_refinement():
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_step_is_just_under_0_4_of_the_shortest_time_constant_over_the_refinement(sign):
     """The densest air brakes a change by 1.5 / 1.2 / 0.25 m = 5 per metre, and the cold oil by 48 / 4 m/s = 12."""
-    oily = rotor(0.25, friction=(friction(0, 0, 48 * 0.25 * linear.INERTIA_PER_M), friction(20, 0)))
+    oily = rotor(0.25, friction=(friction(0, 0.02, sign * 48 * 0.25 * linear.INERTIA_PER_M), friction(20, 0)))
     simulator = Simulator(oily, "trtc", [(20, 1.5), (0, 0.9)], refinement=3)
     for speed in (4, 15.2, 15.4):
         in_a_sample = math.ceil(0.02 * (5 + 12) * speed / 0.4)

@@ -144,3 +144,24 @@ def test_no_node_lies_within_half_a_step_of_an_end():
     for reach, inner in ((2.49, [-1, 0, 1]), (2.51, [-2, -1, 0, 1, 2])):
         nodes = nodes_around(0.3, 0.3 - reach * step, 0.3 + reach * step)
         assert (nodes - 0.3) / step == approx([-reach, *inner, reach], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("own", "calibration", "elsewhere", "clear"),
+    [(0.81, 0.19, 0, True), (0.79, 0.21, 0, False), (0.51, 0, 0.49, True), (0.49, 0, 0.51, False)],
+)
+def test_a_clear_bend_is_likelier_than_not_and_four_times_as_likely_as_the_calibrations(
+    monkeypatch, own, calibration, elsewhere, clear
+):
+    """All three places are one here, so the measurements leave their odds. It is one of two places elsewhere."""
+    odds = {"none": 0, "own_zero": own, "calibration": calibration, "elsewhere": 2 * elsewhere}
+    monkeypatch.setattr(smoothing, "PLACE_ODDS", {kind: each + 1e-9 for kind, each in odds.items()})
+    assert smooth(measured(kinked(0.3), scatter=1e-5), 0.3, 0.3).bends_at_own_zero == clear
+
+
+def test_many_exact_points_keep_a_kink_sharp_across_a_gap_in_them():
+    nodes = nodes_around(0.3, 0.25, 0.35)
+    ratios = np.append(np.linspace(0.25, 0.29, 70), np.linspace(0.31, 0.35, 70))
+    shares = np.array([np.interp(ratios, nodes, each) for each in np.eye(len(nodes))]).T
+    data = Measurements(nodes=nodes, shares=shares, coefficients=kinked(0.3)(ratios), noise=np.ones(140))
+    assert smooth(data, 0.3, None).coefficients == approx(kinked(0.3)(nodes), abs=1e-4)

@@ -86,12 +86,22 @@ def test_a_balances_rows_become_coefficients_with_the_friction_added(smoother):
     assert found.curve.coefficient == approx(straight(np.array(found.curve.speed_ratio)), abs=1e-6)
     first, last = smoother.asked
     assert (first.own_zero, last.own_zero) == approx((0.305, 0.3))
+    between = [np.interp(RATIOS, last.nodes, each) for each in np.eye(len(last.nodes))]
+    assert np.allclose(last.shares.T, between)
     assert last.noise == approx(wind**-2 / np.median(wind**-2))
 
 
 def test_rows_in_a_wind_under_a_metre_a_second_above_the_threshold_are_left_out():
     found = curve_of(steady(RATIOS), steady([0.5, 0.55], wind=np.array([1.26, 1.24])))
     assert found.speed_ratios == approx([*RATIOS, 0.5])
+
+
+def test_a_torque_in_gusts_is_left_out_if_the_wind_is_that_low_at_any_of_its_moments():
+    ratios, wind = np.append(RATIOS, 0.5)[:, None], np.array([[8, 8]] * 8 + [[1.24, 8]])
+    motion = Motion(
+        omega=ratios * (wind - 0.25) / 0.06, wind=wind, torque=SCALE * 64 * straight(ratios[:, 0])
+    )
+    assert curve_of(motion).speed_ratios == approx(RATIOS)
 
 
 def test_a_torque_in_gusts_sees_the_curve_at_its_moments_by_a_triangle_and_the_winds_pressure(smoother):
@@ -209,10 +219,10 @@ def test_a_stray_row_at_the_end_is_named_and_not_its_neighbour():
 
 
 def test_in_scatter_a_stray_row_is_ten_times_as_far_off_as_any_other():
-    """The line through the others passes within a seventh of the scatter of the planted one."""
-    assert with_a_stray(140, 0.002 * 9, scatter=0.002).method == "balance"
+    """The row has its own scatter too, so it is off by one more. The fit adds a few percent to the others'."""
+    assert with_a_stray(140, 0.002 * 8.9, scatter=0.002).method == "balance"
     with pytest.raises(InputError, match="strays"):
-        with_a_stray(140, 0.002 * 11, scatter=0.002)
+        with_a_stray(140, 0.002 * 9.9, scatter=0.002)
 
 
 def test_six_rows_are_too_few_to_tell_a_stray_and_gusts_have_no_rows_to_check():
