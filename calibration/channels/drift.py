@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from calibration.channels.user_limits import check_user_limit
+from calibration.limit_comparison import exceeds, reaches
 from calibration.procedure_requirements import Check
 
 EPOCH = datetime.datetime(1970, 1, 1)  # noqa: DTZ001 (a logger's clock has no zone)
@@ -122,11 +123,11 @@ def drift(
         where = f"It is at the load {loads[worst]:g} on {load_checks[worst].time:%Y-%m-%d %H:%M}."
         check = check_user_limit("drift", title, float(judged[worst]), limit, unit, where)
     scatter = float(abs((reading - known)[is_check] - errors[index.ravel()]).max())
-    if check.status != "fail" and last - first < APART:
+    if check.status != "fail" and not reaches(last - first, APART):
         check = check.lacks("It needs checks at one load on two occasions or more.")
     elif not limit:
         check = check.lacks("It needs your limit.")
-    elif check.status != "fail" and scatter > limit:
+    elif check.status != "fail" and exceeds(scatter, limit):
         check = check.lacks(
             "Readings of one time and load differ by more than the limit. Give each its own time."
         )

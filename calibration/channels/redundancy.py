@@ -6,7 +6,7 @@ import numpy as np
 
 from calibration.channels.drift import Array
 from calibration.errors import InputError
-from calibration.limit_comparison import exceeds
+from calibration.limit_comparison import exceeds, reaches
 from calibration.procedure_requirements import Check
 
 STRETCHES, FEWEST_SAMPLES = 20, 20
@@ -77,7 +77,8 @@ def _stretch(rows: np.ndarray, first: Array, second: Array, size: float) -> Stre
     noise = float(((difference - systematic) ** 2).sum()) / (len(rows) - 2)
     # Two fitted parameters take up this much of the noise.
     disagreement = max(0.0, float((systematic**2).mean()) - 2 * noise / len(rows)) ** 0.5
-    told = variance > 0 and (noise / variance) ** 0.5 < 0.01 and abs(slope) < 2
+    # A sensor that stands still gives ±2, but for rounding. Then the two slopes have no ratio.
+    told = variance > 0 and (noise / variance) ** 0.5 < 0.01 and not reaches(abs(slope), 2)
     gain = 100 * ((2 + slope) / (2 - slope) - 1) if told else None
     # A slope that is surely off counts in full, however small the signal is in this stretch.
     surely = 0 if gain is None else abs(gain) - 300 * (noise / variance) ** 0.5

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibration.channels.drift import APART, Array, Drift, datetime_from_days, drift
+from calibration.limit_comparison import TOLERANCE
 from calibration.procedure_requirements import Check
 
 BINS = 36
@@ -49,7 +50,7 @@ def slow_rotation(
     The readings are averaged in bins of 10°. Each bin counts once, however long the rotor lingered in it.
 
     Args:
-        time: The time of each reading, in days. A pause of over an hour begins another occasion.
+        time: The time of each reading, in days. A pause of an hour or more begins another occasion.
         azimuth: The rotor's azimuth, in degrees.
         reading: The channel's reading, in `unit`.
         gravity_load: The known amplitude of the gravity load, in `unit`. Without it, only the zero is judged.
@@ -58,7 +59,7 @@ def slow_rotation(
     """
     order = np.argsort(time, kind="stable")
     rotations, times, short = [], [], []
-    for rows in np.split(order, np.flatnonzero(np.diff(time[order]) > APART) + 1):
+    for rows in np.split(order, np.flatnonzero(np.diff(time[order]) > APART - TOLERANCE) + 1):
         angles, when = azimuth[rows] % 360, float(time[rows].mean())
         index = np.minimum((angles * BINS // 360).astype(int), BINS - 1)
         counts = np.bincount(index, minlength=BINS)

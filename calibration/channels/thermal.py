@@ -6,6 +6,7 @@ import numpy as np
 
 from calibration.channels.drift import Array
 from calibration.channels.user_limits import check_user_limit
+from calibration.limit_comparison import reaches
 from calibration.polynomial import PolynomialFit, fit_polynomial
 from calibration.procedure_requirements import Check
 
@@ -59,7 +60,7 @@ def thermal_drift(
     shown = unit, tuple(temperature[::every].tolist()), tuple(reading[::every].tolist())
     if (
         len(reading) < FEWEST_POINTS
-        or np.ptp(temperature) < NARROWEST_SPAN
+        or not reaches(float(np.ptp(temperature)), NARROWEST_SPAN)
         or len(set(temperature.tolist())) <= degree + 1
     ):
         check = Check(
