@@ -2,8 +2,10 @@
 
 import datetime
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any
 
+from calibration.tunnel.capability import Capability
 from measnet_pt.demo import tunnel
 from measnet_pt.demo.network import Network
 from measnet_pt.demo.rounds import ALDER
@@ -50,7 +52,7 @@ class Workshop:
             signing_keys.set_key(**head, file=synthetic_key(self.workspace.institution.name))
             details.change_laboratory(
                 **head,
-                functions={self.head.pk: "Head of the laboratory", self.technician.pk: "Technician"},
+                functions={self.head.pk: "Authorised signatory"},
                 traceability="Their certificates lead to the national standards of the Pine Standards Office.",
                 standing_texts="This certificate is synthetic. It shows what measnet-pt prints.",
             )
@@ -58,7 +60,9 @@ class Workshop:
             tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.004))
         with self.ago(120):
             reason = "The calibration factor was measured again, with less scatter."
-            tunnels.add_settings(**head, pk=self.tunnel.pk, facility=tunnel.facility(0.003), reason=reason)
+            scope = (Capability(lowest=2, highest=20, U=0.04, U_percent=0.5, combination="larger"),)
+            facility = replace(tunnel.facility(0.003), capability=scope)
+            tunnels.add_settings(**head, pk=self.tunnel.pk, facility=facility, reason=reason)
         for place, (name, identity, age) in enumerate(_INSTRUMENTS, 1):
             added = registers.save_entry(
                 **head, register=INSTRUMENTS, name=name, identity=identity, tunnels=[self.tunnel]

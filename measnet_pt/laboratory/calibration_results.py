@@ -13,6 +13,7 @@ from calibration.formats.stored.settings_files import settings_from
 from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
 from calibration.tunnel import Converter, Setup, calibrate
+from calibration.tunnel.capability import Capability
 from calibration.tunnel.facility import Facility
 from calibration.tunnel.other_sensors import why_no_anemometer
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard
@@ -104,6 +105,16 @@ def facility_of(calibration: Calibration) -> Facility:
     )
 
 
+def capability_for(tunnel: TunnelQualification, calibration: Calibration) -> tuple[Capability, ...]:
+    """Return the accredited capability that binds a calibration, whichever version of the settings it uses.
+
+    It is that of its day. If none was stated then, it is today's, since its certificate is issued under that.
+    """
+    versions = tunnel.settings_on(calibration.date), tunnel.settings_on(tunnel.workspace.today)
+    stated = (each.facility.capability for each in (*versions, calibration.settings) if each)
+    return next(filter(None, stated), ())
+
+
 def read_original(calibration: Calibration, content: bytes) -> RunReading:
     """Read the calibration's own file again, as it was read at its upload."""
     return read_run(content, facility_of(calibration), calibration.original_name)
@@ -120,8 +131,9 @@ def evaluate(
 ) -> tuple[CalibrationRecord, list[Finding]]:
     """Calculate the calibration. Return its record and the findings."""
     require_anemometer(calibration.anemometer)
-    inputs = inputs_of(TunnelQualification(workspace, calibration.tunnel), calibration)
-    facility = facility_of(calibration)
+    tunnel = TunnelQualification(workspace, calibration.tunnel)
+    inputs = inputs_of(tunnel, calibration)
+    facility = replace(facility_of(calibration), capability=capability_for(tunnel, calibration))
     result = calibrate(reading.run, facility, inputs.setup, exclude=list(calibration.exclusions))
     record = CalibrationRecord(
         **vars(inputs),

@@ -200,10 +200,12 @@ class CalibrationWorkflow:
 
     @cached_property
     def outdated(self) -> bool:
-        """Whether its order, its anemometer, the instruments or the method have changed since it was computed."""
+        """Whether its order, its anemometer, the instruments, the CMC or the method have changed meanwhile."""
         return self.calibration.in_progress and (
             self._inputs != calibration_results.CalibrationInputs.kept_in(self.record)
             or order_values.is_behind(self.calibration)
+            or self.record.facility.capability
+            != calibration_results.capability_for(self._tunnel, self.calibration)
             or hides_gaps(self.record.facility, self.record.result)
         )
 

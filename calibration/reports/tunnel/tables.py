@@ -116,7 +116,7 @@ def ambient_facts(points: Sequence[Point]) -> list[tuple[str, str]]:
 
 
 def limits_of_uncertainty(result: TunnelCalibration) -> list[str]:
-    """Return what a reader of U has to know: what it assumes, what it lacks, and where it is raised."""
+    """Return what a reader of U has to know: what it assumes and lacks, and how it stands to the CMC."""
     sentences = []
     if assumes_blockage(result):
         sentences.append(f"The blockage ratio is not known. U assumes the largest allowed, {MAX_BLOCKAGE}.")
@@ -124,7 +124,7 @@ def limits_of_uncertainty(result: TunnelCalibration) -> list[str]:
         sentences.append(f"U has no separate term for: {', '.join(result.budget_gaps)}.")
     if any(point.is_at_capability for point in result.points):
         sentences.append("U is raised to the laboratory's accredited capability (CMC) at the steps marked *.")
-    return sentences
+    return sentences + [check.remark for check in result.failed if check.code == "capability"]
 
 
 def budget_rows(result: TunnelCalibration, place: int) -> Rows:

@@ -10,6 +10,7 @@ from calibration.formats.certificates.reader import read_certificate
 from calibration.formats.stored.iea43_export import write_iea43
 from calibration.formats.stored.settings_files import read_facility, settings_toml
 from calibration.reports.tunnel.certificate import Pictures, certificate_pdf
+from calibration.reports.tunnel.tables import limits_of_uncertainty
 from calibration.tunnel import Setup
 from calibration.tunnel.budget_terms import Term
 from calibration.tunnel.capability import Capability, floor_at
@@ -78,7 +79,9 @@ def test_a_capability_above_the_procedures_limit_fails_that_limit():
 )
 def test_steps_beyond_the_scope_fail_a_check(speeds, status, remark):
     halves = Capability(lowest=10, highest=16, U=0.06), Capability(lowest=4, highest=10, U=0.05)
-    check = result_with(*halves, speeds=speeds).checks[-1]
+    result = result_with(*halves, speeds=speeds)
+    check = result.checks[-1]
+    assert (check.remark in limits_of_uncertainty(result)) == (status == "fail")
     assert (check.code, check.status, check.limit) == ("capability", status, "4 to 16 m/s")
     assert remark in check.remark
 

@@ -1,11 +1,13 @@
 import html
 import re
+from dataclasses import replace
 
 import pytest
 
+from calibration.tunnel.capability import Capability
 from measnet_pt.demo.tunnel import facility as demo_facility
 from measnet_pt.laboratory.models import Calibration, TunnelSettings
-from measnet_pt.laboratory.services import studies, tunnels
+from measnet_pt.laboratory.services import calibrations, studies, tunnels
 from tests import rig
 from tests.measnet_pt.laboratory.tunnel_routes import statuses
 from tests.workshop import posted, run_csv
@@ -124,3 +126,25 @@ def test_a_capability_typed_into_the_settings_raises_u_on_later_certificates(sho
     page = shop.world.browser("lab").get(f"/laboratory/calibrations/{calibration.pk}/").text
     assert "0.15*" in page
     assert "accredited capability (CMC) at the steps marked *" in page
+
+
+def test_no_version_of_the_settings_gets_a_calibration_past_the_capability(shop):
+    def state(U, since):
+        facility = replace(shop.settings.facility, capability=(Capability(lowest=4, highest=16, U=U),))
+        tunnels.add_settings(**shop.acting, facility=facility, valid_from=day(since), reason="Accredited.")
+
+    def updated():
+        assert shop.look(pk).outdated
+        changed = calibrations.change(user=shop.technician, pk=pk)
+        assert (changed.settings, changed.state, shop.look(pk).outdated) == (
+            shop.settings,
+            "performed",
+            False,
+        )
+        return min(point.U for point in changed.record.result.points)
+
+    pk = shop.check(shop.perform(date=day(-5)))
+    state(0.16, since=-1)
+    assert updated() == 0.16
+    state(0.15, since=-9)
+    assert updated() == 0.15
