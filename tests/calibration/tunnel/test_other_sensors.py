@@ -144,3 +144,11 @@ def test_the_command_refuses_the_kind_in_its_setup_file(tmp_path):
     (tmp_path / "setup.toml").write_text("[certificate]\nkind = 'Wind vane'\n")
     with pytest.raises(InputError, match=r"setup\.toml.*cannot calibrate a wind vane"):
         evaluate(DATA / "run.csv", DATA / "facility.toml", tmp_path / "setup.toml", [], 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "model"), [("Sonic", "Wind vane 200"), ("", "Windmaster 2"), ("", "Vane 200")]
+)
+def test_a_type_refuses_a_sensor_only_if_it_names_a_wind_vane_and_the_kind_says_nothing(kind, model):
+    assert why_no_anemometer(kind, model) == ""
+    assert "wind vane" in why_no_anemometer("", "Wind vane 200")

@@ -44,3 +44,14 @@ def test_a_calibration_fails_a_check_until_every_term_is_reviewed():
     assert check.remark.endswith("this tunnel: Flow correction.")
     checks = rig.calibrated(rows, replace(STARTING, uncertainty=reviewed)).checks
     assert "budget_review" not in {each.code for each in checks}
+
+
+def test_the_terms_too_small_to_show_in_that_column_have_the_sizes_that_the_table_derives():
+    sizes = {term.name: sum(term.sizes) for term in STARTING_TERMS}
+    derived = {
+        "Pitot tube's head coefficient": 0.001 * 0.997,
+        "Pressure signal conversion": 0.000002 / 0.00244,
+        "Temperature signal conditioning": 0.2 / 500,  # The resistor's ohms.
+        "Hygrometer": 0.05 / 2,
+    }
+    assert {name: sizes[name] for name in derived} == pytest.approx(derived)
