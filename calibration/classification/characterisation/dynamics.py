@@ -199,9 +199,7 @@ def _distance_constant(run: PulseRun, body: Body, signature: Sequence[float]) ->
         tau, lag, final = values
         return np.asarray(final + lag * tau * np.diff(np.exp(-time / tau)) / np.diff(time) - shares)
 
-    found = optimize.least_squares(
-        misfit, [2 / run.setting, 0.8, 1], bounds=([1e-3, 0, 0.85], [100, 3, 1.15])
-    )
+    found = optimize.least_squares(misfit, [2 / run.setting, 0.8, 1], bounds=([1e-3, 0, 0.5], [100, 3, 2]))
     if abs(found.fun).max() > 0.2:
         at = run.time[int(abs(found.fun).argmax())]
         raise InputError(f"In run {run.name}, a pulse is missing or doubled at {at:g} s.")

@@ -63,6 +63,17 @@ def test_the_level_rotor_follows_its_equation_of_motion_in_gusts_in_a_lull_and_f
     assert found == approx(turned, rel=3e-4)
 
 
+@pytest.mark.parametrize("omega", [0, 25, 60])
+def test_the_level_rotor_sets_off_with_the_torque_of_a_bent_curve(omega):
+    def bent(ratio):
+        return 0.45 - 5 * ratio**2
+
+    model = LevelRotor(rotor(torque=linear.curve(bent, points=121)), FIT, np.zeros(3), 1.1)
+    torque = 0.55 * 0.004 * 0.06 * 8**2 * (bent(omega * 0.06 / 7.7) + 0.02)
+    gained = model.mean_omega(np.array([0, 1e-6]), np.array([8, 8]), omega) - omega
+    assert gained == approx(torque / (2 * linear.INERTIA_PER_M) * 1e-6 / 2, rel=1e-4)
+
+
 def test_friction_holds_a_rotor_at_rest_and_does_not_turn_it_back():
     assert level(2e-5, 0, 0).mean_omega(np.array([0, 1]), np.array([0.5, 0.5]), 0) == approx(0, abs=0.1)
 
@@ -91,14 +102,14 @@ def test_class_as_overspeeding_is_that_at_4_metres_a_second_in_thin_air_and_a_si
 
     def change(time, state):
         coefficient = straight(state[0] * 0.06 / (wind(time) - 0.3)) + 0.02
-        in_the_tunnel = 0.5 * 1.2 * 0.004 * 0.06 * wind(time) ** 2 * coefficient - 2e-5
+        in_the_tunnel = 0.5 * 1.2 * 0.004 * 0.06 * wind(time) ** 2 * coefficient - 6e-5
         return 0.9 / 1.2 * in_the_tunnel / (2 * linear.INERTIA_PER_M), state[0]
 
-    times, sticky = np.arange(101) / 50, rotor(friction=(linear.friction(20, 2e-5),))
+    times, sticky = np.arange(101) / 50, rotor(friction=(linear.friction(20, 6e-5),))
     monkeypatch.setattr(dynamics, "gusts", gusts)
     turned = integrate.solve_ivp(change, (0, 2), (on_line(wind(0)), 0), rtol=1e-6).y[1, -1]
     expected = 100 * (0.2 * turned / 2 + 0.2) / wind(times).mean() - 100
-    assert dynamics.overspeeding_in_class_a(sticky, FIT) == approx(expected, abs=0.02)
+    assert dynamics.overspeeding_in_class_a(sticky, FIT) == approx(expected, abs=0.01)
     assert dynamics.overspeeding_in_class_a(sticky, replace(FIT, distance_constant_m=1e-4)) is None
 
 
@@ -148,6 +159,10 @@ def test_the_distance_constant_has_the_speed_that_the_rotor_settles_at_and_not_t
     assert distance_of(step(final=final)) == approx(0.25 * (final * 7.8 + 0.2), rel=1e-3)
 
 
+def test_a_release_that_is_cut_short_has_the_speed_that_it_would_settle_at():
+    assert distance_of(step(final=1.3, seconds=0.4)) == approx(0.25 * (1.3 * 7.8 + 0.2), rel=1e-3)
+
+
 @pytest.mark.parametrize("distance", [0.3, 40])
 def test_steps_of_the_lightest_and_the_heaviest_rotors_are_fitted(distance):
     assert distance_of(step(distance, 4, distance, count=8), 8) == approx(distance, rel=0.01)
@@ -174,13 +189,14 @@ def test_a_step_begins_under_three_quarters_of_the_full_speed_and_ends_within_15
         distance_of(step(**refused))
 
 
-def test_a_gap_whose_speed_is_a_fifth_short_of_the_step_is_a_missing_pulse():
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_a_gap_whose_speed_is_a_fifth_off_the_step_is_a_missing_or_doubled_pulse(sign):
     def with_a_gap_at(share):
         run = step()
         run.time[101:] += (run.time[101] - run.time[100]) * (1 / share - 1)
         return run
 
-    assert distance_of(with_a_gap_at(0.8)) == approx(2, rel=0.02)
-    run = with_a_gap_at(0.775)
+    assert distance_of(with_a_gap_at(1 + sign * 0.195)) == approx(2, rel=0.02)
+    run = with_a_gap_at(1 + sign * 0.225)
     with pytest.raises(InputError, match=f"missing or doubled at {run.time[100]:g} s"):
         distance_of(run)

@@ -115,3 +115,8 @@ def test_a_missing_last_pulse_is_refused():
     run.time[-1] += run.time[-1] - run.time[-2]
     with pytest.raises(InputError, match="a pulse is missing"):
         evaluated(run)
+
+
+def test_the_flywheel_may_be_stopped_as_soon_as_it_is_below_the_range():
+    free = np.linspace(0.99 * HIGH, 1.01 * LOW, 50)
+    assert evaluated(of_revolutions(*free, 0.3 * LOW)) == evaluated(of_revolutions(*free))

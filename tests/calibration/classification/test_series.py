@@ -271,3 +271,8 @@ def test_twice_the_uncertainty_may_be_a_tenth_of_the_overspeeding_or_0_01_in_the
     (finding,) = evaluated(**settings).findings
     assert f"by ±{2.02 * largest:.2f} percentage points" in finding.message
     assert ("overspeeding is uncertain" in finding.message) == (largest == 0.05)
+
+
+def test_a_curve_that_does_not_fit_the_line_is_still_told_to_be_uncertain(planted):
+    planted.u, planted.shapes = {"balance": 0.06}, {"balance": lambda r: 0.5 - r}
+    assert codes(evaluated()) == ["no_fit", "uncertain_shape"]
