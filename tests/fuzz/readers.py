@@ -253,7 +253,7 @@ def labels():
     def read(data):
         return dict(read_labels(data, "labels")[0].labels)
 
-    yield read, (DATA / "format-1" / "labels.csv").read_bytes()
+    yield read, (DATA / "release-3" / "labels.csv").read_bytes()
     yield read, labels_workbook(Language("fr", "Français", {"Item": "Objet"}))
 
 

@@ -215,7 +215,7 @@ def test_our_own_table_is_read_back_unchanged_and_without_a_finding(code):
 
 
 def test_a_table_of_version_1_is_read_and_what_it_lacks_stays_in_english():
-    french, findings = read_labels((DATA / "format-1" / "labels.csv").read_bytes(), "labels.csv")
+    french, findings = read_labels((DATA / "release-3" / "labels.csv").read_bytes(), "labels.csv")
     say = Translator(french)
     assert (say("Page 1 of 3").second, say("Customer"), say.missing) == (
         "Page 1 sur 3",
@@ -269,6 +269,6 @@ def test_the_command_takes_a_language_by_its_code_or_its_table(tmp_path):
         return CliRunner().invoke(app, [*command, "--report", str(draft), "--language", language])
 
     assert "no language “fr”" in str(run("fr").exception)
-    assert "Français has no translation" in run(str(stored / "labels.csv")).output
+    assert "Français has no translation" in run(str(DATA / "release-3" / "labels.csv")).output
     assert "Page 1 sur" in pdf_text(draft.read_bytes())
     assert second_language("ES", STORED, [draft]) == (language_of("es"), [])
