@@ -18,6 +18,13 @@ def figure(kind: type[Settings], name: str, label: str, help_text: str = "") -> 
     )
 
 
+def changers() -> "models.JSONField[Any, Any]":
+    """A field that keeps who last changed each value that calibrations take from this record."""
+    return models.JSONField(
+        default=dict, blank=True, editable=False, help_text="A user's id, by the value's name."
+    )
+
+
 class AuthoredRecord(PrivateRecord):
     made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     made_at = models.DateTimeField(default=clock.now)

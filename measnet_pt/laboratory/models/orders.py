@@ -4,7 +4,7 @@ from django.db import models
 
 from calibration.tunnel import Setup
 from measnet_pt.accounts.models import Institution, WindTunnel
-from measnet_pt.laboratory.models.base import AuthoredRecord, figure
+from measnet_pt.laboratory.models.base import AuthoredRecord, changers, figure
 from measnet_pt.laboratory.models.registers import Anemometer, Customer, Instrument
 from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import StoredFile
@@ -39,6 +39,7 @@ class Order(AuthoredRecord):
     remarks = models.TextField(max_length=1000, blank=True, help_text="For each certificate.")
     photo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     photo_original = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    changed_by = changers()
 
     class Meta:
         ordering = ["-sequence"]
@@ -59,6 +60,8 @@ class OrderItem(PrivateRecord):
     )
     photo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     photo_original = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    changed_by = changers()
+    new_to_the_list = models.BooleanField(default=False, help_text="Whether this order added its anemometer.")
 
     class Meta:
         ordering = ["sequence"]

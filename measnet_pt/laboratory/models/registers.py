@@ -4,7 +4,7 @@ from django.db import models
 
 from calibration import tunnel
 from measnet_pt.accounts.models import Institution, WindTunnel
-from measnet_pt.laboratory.models.base import figure
+from measnet_pt.laboratory.models.base import changers, figure
 from measnet_pt.records.ids import PrivateRecord
 from measnet_pt.records.models import StoredFile
 
@@ -66,6 +66,7 @@ class Anemometer(RegisterEntry):
     drag_coefficient = figure(
         tunnel.Setup, "drag_coefficient", "drag coefficient", "For Maskell's correction."
     )
+    changed_by = changers()
 
     class Meta:
         ordering = ["serial_number", "sequence"]
@@ -89,6 +90,7 @@ class Instrument(RegisterEntry):
     tunnels = models.ManyToManyField(WindTunnel, blank=True, related_name="+", verbose_name="used in")
     in_service_from = models.DateField(null=True, blank=True)
     in_service_until = models.DateField(null=True, blank=True)
+    changed_by = changers()
 
     class Meta:
         ordering = ["name", "sequence"]
