@@ -1,6 +1,7 @@
 """The checks of what a certificate states beside its run: the anemometer's set-up, the instruments, the tunnel."""
 
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 from calibration.procedure_requirements import Check
@@ -12,6 +13,7 @@ _DIRECTIONAL = re.compile(
     r"s[oó]ni[ckq]|ultra-?(s|l[yj])|ultradźw|υπερηχ|acoustic|propell|vane|hot.?(wire|film)"
 )
 _CUP = re.compile(r"cup|schale|coupelle|cazolet|\bcop[aop]|\bkop|skål|czasz|κυπελλ")
+TOLERANCE = "instrument_tolerance"
 _STATED = "on the certificate"
 _UNKNOWN = "The anemometer's kind does not tell whether it needs one."
 
@@ -24,6 +26,30 @@ def record_checks(record: CalibrationRecord) -> tuple[Check, ...]:
 def with_record_checks(record: CalibrationRecord) -> CalibrationRecord:
     """Return a draft with its `record_checks` added. An issued record keeps those with which it was issued."""
     return record if record.issue else record.with_checks(record_checks(record))
+
+
+def tolerance_check(names: Sequence[str], *, corrected: bool) -> Check:
+    """Return the failed check of a calibration that used these instruments while they were out of tolerance.
+
+    Its value is the number of those for which the results are not `corrected`.
+    """
+    check = Check(
+        code=TOLERANCE,
+        title="Reference instruments' tolerance",
+        limit="none out of tolerance",
+        clause="v1, 3",
+    )
+    where = (
+        f"Found out of tolerance for a period that includes the day of the calibration: {'; '.join(names)}."
+    )
+    if corrected:
+        where = " ".join([where, "The results are corrected for the error that was found."])
+    return check.judged(False, f"{len(names)} out of tolerance", 0 if corrected else len(names), where)
+
+
+def failed_tolerance(record: CalibrationRecord) -> Check | None:
+    """Return the record's `tolerance_check`, if it has one."""
+    return next((check for check in record.failed if check.code == TOLERANCE), None)
 
 
 def _principle(record: CalibrationRecord) -> Literal["directional", "cup", "unknown"]:
@@ -72,6 +98,8 @@ def _traceability(record: CalibrationRecord) -> Check:
         return check.lacks("No instrument of the tunnel is listed for that day.")
     if any(each.due_on is None for each in record.standards):
         return check.lacks("An instrument has no certificate on record.")
+    if failed_tolerance(record):  # A pass beside that failure would read as if the instruments were in order.
+        return check.does_not_apply("None is overdue, but one was out of tolerance.")
     return check.judged(True, "none overdue", 0)
 
 

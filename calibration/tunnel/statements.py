@@ -4,6 +4,7 @@ import numpy as np
 
 from calibration.tunnel.budget_terms import Quantity, correlation_matrix
 from calibration.tunnel.record import CalibrationRecord
+from calibration.tunnel.record_checks import failed_tolerance
 from calibration.tunnel.result import COVERAGE_FACTOR
 
 _PER_PRINTED_UNIT: dict[Quantity, float] = {"temperature": 1, "pressure": 100, "humidity": 0.01}
@@ -34,17 +35,20 @@ def why_not_traceable(record: CalibrationRecord) -> str:
     invalid = [each.name for each in record.standards if each.due_on is None or each.due_on < day]
     if invalid:
         return f"Without a valid certificate on the day of the calibration: {'; '.join(invalid)}."
-    return ""
+    tolerance = failed_tolerance(record)
+    return tolerance.remark if tolerance and tolerance.value else ""
 
 
 def traceability_in_words(record: CalibrationRecord) -> str:
     """Return the statement of traceability (7.8.4.1 c). It claims only what the listed instruments bear out."""
     if cause := why_not_traceable(record):
         return f"Traceability to the International System of Units (SI) is not established. {cause}"
-    return (
+    claim = (
         "The results are traceable to the International System of Units (SI) through the reference instruments "
         "listed in this certificate. Each had a valid certificate on the day of the calibration."
     )
+    corrected = failed_tolerance(record)
+    return " ".join([claim, corrected.remark]) if corrected else claim
 
 
 def source_of_traceability(record: CalibrationRecord) -> str:

@@ -17,12 +17,11 @@ from calibration.tunnel.amendments import amendments
 from calibration.tunnel.budget_gaps import hides_gaps
 from calibration.tunnel.checked_content import reworded
 from calibration.tunnel.record import Amendment, CalibrationRecord
-from calibration.tunnel.record_checks import with_record_checks
+from calibration.tunnel.record_checks import TOLERANCE, with_record_checks
 from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory import (
     calibration_results,
     certificate_texts,
-    closed_spans,
     languages,
     order_values,
     tunnel_checks,
@@ -31,6 +30,7 @@ from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.laboratory.unprintable_texts import unprintable_texts
+from measnet_pt.laboratory.work_in_doubt import FINDINGS, WorkInDoubt
 from measnet_pt.refusals import Conflict, require
 from measnet_pt.rounds import models as rounds
 from measnet_pt.rounds.access import rounds_for
@@ -43,7 +43,7 @@ LIVE_FINDINGS = (
     "order",
     "proficiency_test",
     "missing_labels",
-    closed_spans.CODE,
+    *FINDINGS,
     *tunnel_checks.CODES,
 )
 """These follow the laboratory's records until the certificate is issued."""
@@ -106,6 +106,7 @@ class SharedRecords:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._tunnels: dict[int, TunnelQualification] = {}
+        self.doubts = WorkInDoubt(workspace)
 
     def tunnel(self, tunnel: WindTunnel) -> TunnelQualification:
         return self._tunnels.setdefault(tunnel.pk, TunnelQualification(self._workspace, tunnel))
@@ -153,11 +154,17 @@ class CalibrationWorkflow:
             return record
         if now := self._inputs:
             record = reworded(record, now.particulars, now.standards, self.calibration.tunnel.name)
-        return self.with_tunnel_checks(with_record_checks(record))
+        return self.with_present_checks(record)
 
-    def with_tunnel_checks(self, record: CalibrationRecord) -> CalibrationRecord:
-        day = record.particulars.date or self.calibration.date
-        return record.with_checks(tunnel_checks.checks_on(self._tunnel, day))
+    def with_present_checks(self, record: CalibrationRecord) -> CalibrationRecord:
+        """Return the record with the checks that follow the tunnel's records and the nonconformities."""
+        checks = tunnel_checks.checks_on(self._tunnel, record.particulars.date or self.calibration.date)
+        if tolerance := self._shared.doubts.check_on(self.calibration, record):
+            checks = (*checks, tolerance)
+        else:
+            others = tuple(each for each in record.further_checks if each.code != TOLERANCE)
+            record = replace(record, further_checks=others)
+        return with_record_checks(record.with_checks(checks))
 
     @cached_property
     def findings(self) -> list[Finding]:
@@ -167,7 +174,7 @@ class CalibrationWorkflow:
                 *calibration_results.findings_on_settings(self._tunnel, self.calibration),
                 *order_values.findings_on(self.calibration),
                 *self._findings_on_corrective_actions(),
-                *closed_spans.findings_on(self.workspace, self.calibration),
+                *self._shared.doubts.findings_on(self.calibration, self.record),
                 *tunnel_checks.findings_on(self._tunnel, self.calibration.date),
                 *self._findings_on_language(),
             )

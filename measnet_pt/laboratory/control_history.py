@@ -31,6 +31,8 @@ class Span:
     """How high the tunnel's calibrations lay at each speed, where that is known."""
     lifted: str = ""
     """Why it no longer counts as a failure."""
+    retracted: bool = False
+    """Whether it was entered by mistake. Then it is `lifted`, and lists no certificate either."""
 
     def __contains__(self, day: datetime.date) -> bool:
         return (self.since or day) <= day <= (self.until or day)
@@ -164,6 +166,8 @@ class ControlHistory:
         before, after = _calibrations_around(instrument, failure.date, ends_that_day=True)
         before = [(failure.since, "as stated")] if failure.since else before
         after = [(failure.until, "as stated")] if failure.until else after
+        if failure.retracted:
+            return replace(_between(before, after), lifted="The entry is retracted.", retracted=True)
         entry = failure.instrument_certificate
         lifted = f"The entry of certificate {entry} was withdrawn." if entry and entry.withdrawn else ""
         return replace(_between(before, after), lifted=lifted)

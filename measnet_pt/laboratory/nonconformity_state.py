@@ -1,26 +1,30 @@
 """How one nonconformity stands: its spans, its certificates, and what keeps it from being closed."""
 
-import datetime
 from collections import Counter
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.http import Http404
 
 from calibration.display import counted
 from measnet_pt.laboratory.affected_certificates import (
     FIELDS,
     AffectedCertificate,
+    Correction,
     Errors,
     Estimator,
     FailureSpan,
     InstrumentUse,
+    correction_of,
+    decided_for_revision,
+    spans_of,
     stored_errors,
     within,
 )
-from measnet_pt.laboratory.control_history import ControlHistory, Span
-from measnet_pt.laboratory.models import Calibration, Disposition, NonconformityDecision, State
+from measnet_pt.laboratory.control_history import ControlHistory
+from measnet_pt.laboratory.models import Calibration, Failure, NonconformityDecision, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.refusals import Conflict, require
 
@@ -37,11 +41,16 @@ class NonconformityState:
 
     @cached_property
     def failures(self) -> list[FailureSpan]:
-        found, history = self.nonconformity, ControlHistory(self.workspace)
-        failures = found.failures.select_related("made_by", "decision", "instrument_certificate")
-        if self.closure:
-            return [FailureSpan(each, _stored_span(self.closure.spans[str(each.pk)])) for each in failures]
-        return [FailureSpan(each, history.span_of(each, found.tunnel, found.instrument)) for each in failures]
+        failures = self.nonconformity.failures.select_related(
+            "made_by", "decision", "instrument_certificate", "retraction__made_by"
+        )
+        return spans_of(self.nonconformity, failures, ControlHistory(self.workspace))
+
+    def failure(self, pk: int) -> FailureSpan:
+        for each in self.failures:
+            if each.failure.pk == pk:
+                return each
+        raise Http404("This nonconformity has no such entry.")
 
     @cached_property
     def decisions(self) -> list[NonconformityDecision]:
@@ -55,7 +64,7 @@ class NonconformityState:
     @cached_property
     def _calibrations(self) -> list[dict[str, Any]]:
         """Those in a span, and those whose certificate has a decision, each at its latest revision."""
-        found, spans = self.nonconformity, [each.span for each in self.failures]
+        found, spans = self.nonconformity, [each.span for each in self.failures if not each.span.retracted]
         wanted = within(spans) & (Q(tunnel=found.tunnel) if found.tunnel else Q())
         decided = found.decisions.values("certificate__number")
         own: QuerySet[Any] = Calibration.objects.filter(institution=found.institution_id)
@@ -78,6 +87,9 @@ class NonconformityState:
         latest = {each.certificate.number: each for each in self.decisions}
         under_way = {row["replaces"]: row["pk"] for row in self._calibrations if not row["certificate"]}
         estimator, listed = Estimator(self.failures), []
+        faulty = {
+            row["certificate__number"]: row for row in decided_for_revision(self.nonconformity).reverse()
+        }
         for row in self._calibrations:
             number = row["certificate__number"]
             decision = latest.get(number)
@@ -86,6 +98,7 @@ class NonconformityState:
             ):
                 continue
             particulars = row["document__particulars"]
+            errors, correction = self._errors_of(row, faulty.get(number), estimator)
             listed.append(
                 AffectedCertificate(
                     calibration=row["pk"],
@@ -96,7 +109,8 @@ class NonconformityState:
                     date=row["date"],
                     serial_number=particulars["serial_number"],
                     customer=particulars["customer"],
-                    errors=self._errors_of(row, decision, estimator),
+                    errors=errors,
+                    correction=correction,
                     decision=decision,
                     revision_under_way=under_way.get(row["pk"]),
                 )
@@ -104,14 +118,16 @@ class NonconformityState:
         return listed
 
     def _errors_of(
-        self, row: dict[str, Any], decision: NonconformityDecision | None, estimator: Estimator
-    ) -> Errors:
+        self, row: dict[str, Any], faulty: dict[str, Any] | None, estimator: Estimator
+    ) -> tuple[Errors, Correction | None]:
+        """`faulty` is the first revision of that number which was to be revised."""
+        if faulty and faulty["pk"] == row["pk"]:
+            faulty = None
         if self.closure:
-            return stored_errors(self.closure.errors[row["certificate__number"]])
-        is_replaced = decision and row["certificate__revision"] > decision.certificate.revision
-        if decision and is_replaced and decision.disposition == Disposition.REVISE:
-            return stored_errors(decision.error)  # That of the certificate which was replaced.
-        return estimator.errors_of(row)
+            errors = stored_errors(self.closure.errors[row["certificate__number"]])
+        else:
+            errors = estimator.errors_of(faulty or row)
+        return errors, correction_of(faulty, row, errors) if faulty else None
 
     @cached_property
     def counts(self) -> dict[str, int]:
@@ -158,6 +174,17 @@ class NonconformityState:
         if self.obstacles:
             raise Conflict(" ".join(["It cannot be closed yet.", *self.obstacles]))
 
+    def require_retractable(self, failure: Failure) -> None:
+        """An entry can be retracted after the closing too, so that it stops failing calibrations in its span."""
+        require(self.workspace.user_may_sign, "Only the laboratory's signatories can do this.")
+        if not failure.is_stated:
+            raise Conflict("Nobody entered this failure. It follows its control run, study or report.")
+        if failure.retracted:
+            raise Conflict("This entry is retracted already.")
+
+    def may_retract(self, failure: Failure) -> bool:
+        return self.workspace.user_may_sign and failure.is_stated and not failure.retracted
+
     @property
     def may_decide(self) -> bool:
         return self.workspace.user_may_sign and not self.closure
@@ -183,11 +210,3 @@ class NonconformityState:
             spans[str(each.failure.pk)] = asdict(span) | days | {"percent_at": list(span.percent_at.items())}
         errors = {each.number: [asdict(error) for error in each.errors] for each in self.certificates}
         return {"spans": spans, "errors": errors}
-
-
-def _stored_span(document: dict[str, Any]) -> Span:
-    days: dict[str, Any] = {
-        name: document[name] and datetime.date.fromisoformat(document[name]) for name in ("since", "until")
-    }
-    stored: dict[str, Any] = document | days | {"percent_at": dict(document["percent_at"])}
-    return Span(**stored)

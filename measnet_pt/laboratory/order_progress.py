@@ -17,6 +17,7 @@ class ItemState(models.TextChoices):
     WAITING = "waiting", "No run yet"
     IN_PROGRESS = "in_progress", "In progress"
     ISSUED = "issued", "Issued"
+    WITHDRAWN = "withdrawn", "Certificate withdrawn"
     NOT_CALIBRATED = "not_calibrated", "Not calibrated"
 
 
@@ -33,8 +34,9 @@ def _items() -> QuerySet[Any]:
     state = Case(
         When(_has(*IN_PROGRESS), Value(ItemState.IN_PROGRESS.value)),
         When(_has(State.ISSUED), Value(ItemState.ISSUED.value)),
-        When(not_calibrated="", then=Value(ItemState.WAITING.value)),
-        default=Value(ItemState.NOT_CALIBRATED.value),
+        When(~Q(not_calibrated=""), Value(ItemState.NOT_CALIBRATED.value)),
+        When(_has(State.WITHDRAWN), Value(ItemState.WITHDRAWN.value)),
+        default=Value(ItemState.WAITING.value),
     )
     return OrderItem.objects.annotate(state=state)
 
@@ -79,7 +81,7 @@ def orders_with_progress(workspace: Workspace, q: str = "", state: str = "") -> 
     def count(found: QuerySet[Any]) -> Coalesce:
         return Coalesce(Subquery(found.values("order").annotate(count=Count("pk")).values("count")), 0)
 
-    unfinished = items.filter(state__in=[ItemState.WAITING.value, ItemState.IN_PROGRESS.value])
+    unfinished = items.exclude(state__in=[ItemState.ISSUED.value, ItemState.NOT_CALIBRATED.value])
     is_open = Q(Exists(unfinished)) | Q(~Exists(items))
     found: QuerySet[Any] = workspace.orders(q).annotate(
         state=Case(When(is_open, Value(OrderState.OPEN.value)), default=Value(OrderState.FINISHED.value)),

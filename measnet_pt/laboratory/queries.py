@@ -31,7 +31,6 @@ from measnet_pt.laboratory.models import (
     Laboratory,
     Mark,
     Nonconformity,
-    NonconformityClosure,
     Order,
     OrderItem,
     OwnLanguage,
@@ -265,11 +264,6 @@ class Workspace:
 
     def nonconformity(self, pk: int) -> Nonconformity:
         return get_object_or_404(self.nonconformities(), pk=pk)
-
-    @cached_property
-    def closures(self) -> list[NonconformityClosure]:
-        own = NonconformityClosure.objects.filter(nonconformity__institution=self.institution)
-        return list(own.select_related("nonconformity__instrument").defer("errors"))
 
     def to_approve(self) -> QuerySet[Calibration]:
         checked = self.calibrations(state=State.CHECKED).exclude(authors=self.user)

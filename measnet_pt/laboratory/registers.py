@@ -1,7 +1,7 @@
 """The three lists that are kept alike. Services, pages and API are all made from these descriptions."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -26,11 +26,14 @@ class Register:
     purpose: str
     related: tuple[str, ...] = ()
     dated_columns: dict[str, Callable[..., Any]] = field(default_factory=dict)
-    """Further columns, whose values also take the laboratory's `today`."""
+    """Further columns, whose values also take the laboratory's `today` and its instruments `out_of_tolerance`."""
 
-    def columns_on(self, today: datetime.date) -> dict[str, Callable[[Any], Any]]:
+    def columns_on(
+        self, today: datetime.date, out_of_tolerance: Collection[int]
+    ) -> dict[str, Callable[[Any], Any]]:
         return self.columns | {
-            name: partial(value, today=today) for name, value in self.dated_columns.items()
+            name: partial(value, today=today, out_of_tolerance=out_of_tolerance)
+            for name, value in self.dated_columns.items()
         }
 
     @property
@@ -49,10 +52,13 @@ def in_service(instrument: Instrument, day: datetime.date) -> bool:
     return (instrument.in_service_from or day) <= day <= (instrument.in_service_until or day)
 
 
-def status_of(instrument: Instrument, today: datetime.date) -> str:
+def status_of(instrument: Instrument, today: datetime.date, out_of_tolerance: Collection[int] = ()) -> str:
+    """`out_of_tolerance` holds ids. Without it, the status is that of the instrument's certificate alone."""
     certificate = certificate_on(instrument, today)
     if not in_service(instrument, today):
         return "Not in service"
+    if instrument.pk in out_of_tolerance:
+        return "Out of tolerance"
     if certificate is None:
         return "No certificate"
     days = (certificate.due_on - today).days
@@ -98,7 +104,7 @@ INSTRUMENTS = Register(
         "Used in": lambda each: ", ".join(tunnel.name for tunnel in each.tunnels.all()),
     },
     dated_columns={
-        "Due": lambda each, today: getattr(certificate_on(each, today), "due_on", None),
+        "Due": lambda each, today, **_: getattr(certificate_on(each, today), "due_on", None),
         "Status": status_of,
     },
     purpose="Pitot tubes, transducers, thermometers and converters. A certificate lists those that were in service.",

@@ -11,6 +11,7 @@ from calibration.procedure_requirements import Check
 from measnet_pt.laboratory.models import Calibration
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification, TunnelTest
+from measnet_pt.laboratory.work_in_doubt import WorkInDoubt
 
 CODES = ("control_run", "flow_tests")
 _CONTROL_RUN = Check(
@@ -80,6 +81,7 @@ class FailureCounts:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._states: dict[int, TunnelQualification] = {}
+        self._doubts = WorkInDoubt(workspace)
 
     def of(self, calibration: Calibration) -> int:
         if not calibration.in_progress:
@@ -87,4 +89,7 @@ class FailureCounts:
         if calibration.tunnel_id not in self._states:
             self._states[calibration.tunnel_id] = TunnelQualification(self._workspace, calibration.tunnel)
         checks = checks_on(self._states[calibration.tunnel_id], calibration.date)
-        return calibration.failed_checks + sum(check.status == "fail" for check in checks)
+        following = sum(check.status == "fail" for check in checks) + self._doubts.fails_tolerance(
+            calibration
+        )
+        return calibration.failed_checks + following

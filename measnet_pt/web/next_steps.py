@@ -9,3 +9,5 @@ class Step:
     button: str
     url: str
     urgent: bool = False
+    urgency: str = "Overdue"
+    """The tag of an urgent step. Only one with a date that has passed is overdue."""

@@ -91,7 +91,7 @@
 #let is-tail(blocks, i) = i > 0 and i < blocks.len() and {
   let (b, next) = (blocks.at(i), blocks.at(i + 1, default: (new_page: true)))
   let closes = b.kind == "paragraph" and (next.at("new_page", default: false) or next.at("earliest", default: 1) > 1)
-  (closes or (b.kind == "note" and not b.sticky)) and is-short((b.text,))
+  (closes or (b.kind == "note" and not b.sticky and not b.alone)) and is-short((b.text,))
 }
 #let tail(b) = if b.kind == "note" { note(b.text) } else { text(size: if doc.second_language == "en" { 9pt } else { 8.3pt }, words(b.text)) }
 
@@ -148,9 +148,10 @@
   if b.kind == "heading" {
     if b.new_page { pagebreak(weak: true) }
     if b.earliest > 1 {
+      // The mark lies where the text before ends, which the page break does not move.
+      block(above: 0pt, below: 0pt, height: 0pt, [#metadata(none)<text-ends>])
       context {
-        let before = query(selector(heading).before(here()))
-        if before == () or before.last().location().page() < b.earliest { pagebreak(weak: true) }
+        if query(selector(<text-ends>).before(here())).last().location().page() < b.earliest { pagebreak(weak: true) }
       }
     }
     heading(level: b.level, words(b.text))

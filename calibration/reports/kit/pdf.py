@@ -43,7 +43,7 @@ class Paired(str):
 def heading(text: str, level: int = 1, *, new_page: bool = False, earliest_page: int = 1) -> Block:
     """Return a heading. Level 1 is the highest.
 
-    It opens a new page if the heading before it stands before its `earliest_page`.
+    It opens a new page if the text before it ends before its `earliest_page`.
     """
     return {"kind": "heading", "text": text, "level": level, "new_page": new_page, "earliest": earliest_page}
 
@@ -58,9 +58,9 @@ def paragraph(text: str) -> Block:
     return {"kind": "paragraph", "text": text}
 
 
-def note(text: str, *, sticky: bool = False) -> Block:
-    """Return a note. A `sticky` one stays on the page of what follows it."""
-    return {"kind": "note", "text": text, "sticky": sticky}
+def note(text: str, *, sticky: bool = False, alone: bool = False) -> Block:
+    """Return a note. It stays on the page of what precedes it, or if `sticky` of what follows, unless it is `alone`."""
+    return {"kind": "note", "text": text, "sticky": sticky, "alone": alone}
 
 
 def box(title: str, text: str) -> Block:

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 
 from calibration.tunnel.likely_error import MEASURED
 from measnet_pt.accounts.models import WindTunnel
-from measnet_pt.laboratory.affected_certificates import stored_errors
+from measnet_pt.laboratory.affected_certificates import is_despite_U, stored_errors
 from measnet_pt.laboratory.api.base import PlainSerializer, WhySerializer, WorkspaceEndpoint
 from measnet_pt.laboratory.documents.nonconformities import nonconformity_pdf, nonconformity_workbook
 from measnet_pt.laboratory.models import Disposition, Nonconformity
@@ -34,7 +34,14 @@ class NonconformitySerializer(ModelFields):
         ]
 
 
+class RetractionSerializer(PlainSerializer):
+    reason = serializers.CharField()
+    made_by = serializers.CharField()
+    made_at = serializers.DateTimeField()
+
+
 class FailureSerializer(PlainSerializer):
+    id = serializers.IntegerField(source="failure.pk")
     date = serializers.DateField(source="failure.date")
     description = serializers.CharField(source="failure.description")
     size = serializers.CharField(help_text="What is known of the error, in words. Empty if nothing is.")
@@ -45,6 +52,7 @@ class FailureSerializer(PlainSerializer):
     until = serializers.DateField(source="span.until", allow_null=True, help_text="Null while it stands.")
     ended_by = serializers.CharField(source="span.ended_by")
     lifted = serializers.CharField(source="span.lifted", help_text="Why it no longer counts, if so.")
+    retraction = RetractionSerializer(source="failure.retracted", allow_null=True)
 
 
 class NonconformityStateSerializer(PlainSerializer):
@@ -70,9 +78,26 @@ class NonconformityDecisionSerializer(PlainSerializer):
     made_by = serializers.CharField()
     made_at = serializers.DateTimeField()
     likely_error = serializers.SerializerMethodField(help_text="As it was known then.")
+    accepted_beyond_U = serializers.SerializerMethodField(
+        help_text="Whether “unaffected” was confirmed although that error exceeds U."
+    )
+
+    def get_accepted_beyond_U(self, decision: Any) -> bool:
+        return is_despite_U(decision)
 
     def get_likely_error(self, decision: Any) -> list[dict[str, Any]]:
         return list(SpeedErrorSerializer(stored_errors(decision.error), many=True).data)
+
+
+class MovedSerializer(PlainSerializer):
+    speed = serializers.FloatField()
+    by = serializers.FloatField(source="error", help_text="The new line minus the old, in m/s.")
+    percent = serializers.FloatField()
+
+
+class CorrectionSerializer(PlainSerializer):
+    figures_changed = serializers.BooleanField()
+    moved = MovedSerializer(many=True)
 
 
 class AffectedCertificateSerializer(PlainSerializer):
@@ -83,6 +108,8 @@ class AffectedCertificateSerializer(PlainSerializer):
     serial_number = serializers.CharField()
     customer = serializers.CharField()
     likely_error = SpeedErrorSerializer(source="errors", many=True, help_text="Empty if it is not known.")
+    error_revision = serializers.IntegerField(help_text="The revision that has or had that error.")
+    correction = CorrectionSerializer(allow_null=True, help_text="What has changed since that revision.")
     status = serializers.CharField(help_text=f"One of: {', '.join(STATUSES)}.")
     decision = NonconformityDecisionSerializer(allow_null=True)
     revision_under_way = serializers.IntegerField(allow_null=True, help_text="The id of its calibration.")
@@ -126,6 +153,9 @@ class NewDecisionsSerializer(WhySerializer):
         child=serializers.IntegerField(), required=False, help_text="For the selection `chosen`."
     )
     undecided = serializers.IntegerField(required=False, help_text="Refuse unless so many are undecided.")
+    accept_beyond_U = serializers.BooleanField(
+        required=False, help_text="Confirms `unaffected` where the likely error exceeds U."
+    )
 
 
 class RefusedCertificateSerializer(PlainSerializer):
@@ -201,6 +231,16 @@ class NonconformityDecisions(_OfNonconformity):
         return Response({"decided": [each.calibration for each in outcome.decided], "refused": refused})
 
 
+class Retraction(_OfNonconformity):
+    @extend_schema(request=WhySerializer, responses=NonconformityStateSerializer)
+    def post(self, request: Request, pk: int, failure: int) -> Response:
+        """Retract a failure that a person entered by mistake. It stays on record, marked."""
+        state = self.state(pk)
+        state.require_retractable(state.failure(failure).failure)
+        nonconformities.retract(user=self.user, pk=pk, failure=failure, **self.parse(WhySerializer))
+        return self.answer(pk)
+
+
 class Closing(_OfNonconformity):
     @extend_schema(request=ConclusionSerializer, responses=NonconformityStateSerializer)
     def post(self, request: Request, pk: int) -> Response:
@@ -234,6 +274,7 @@ routes = [
     path(f"{_ONE}/", OneNonconformity.as_view(), name="lab-nonconformity"),
     path(f"{_ONE}/certificates/", AffectedCertificates.as_view(), name="lab-nonconformity-certificates"),
     path(f"{_ONE}/decisions/", NonconformityDecisions.as_view(), name="lab-nonconformity-decisions"),
+    path(f"{_ONE}/failures/<int:failure>/retract/", Retraction.as_view(), name="lab-retract-failure"),
     path(f"{_ONE}/close/", Closing.as_view(), name="lab-close-nonconformity"),
     path(f"{_ONE}/record.pdf", RecordAsPdf.as_view(), name="lab-nonconformity-pdf"),
     path(f"{_ONE}/record.xlsx", RecordAsWorkbook.as_view(), name="lab-nonconformity-xlsx"),

@@ -95,7 +95,7 @@ def _routes_of(register: Register) -> list[URLPattern]:
         def get(self, request: Request) -> HttpResponseBase:
             """Download the register as a workbook."""
             found = self.workspace.entries(register, self.query(SearchSerializer)["q"])
-            content = register_workbook(register, found, self.workspace.today)
+            content = register_workbook(register, found, self.workspace)
             return streamed_download(content, f"{register.plural}.xlsx", XLSX)
 
     class Entry(WorkspaceEndpoint):

@@ -7,7 +7,15 @@ from typing import Any
 from calibration.display import counted
 from calibration.reports.kit.long_lists import ListSheet, workbook_pieces
 from calibration.reports.kit.wording import day_in_words
-from measnet_pt.laboratory.affected_certificates import FailureSpan, in_words, stored_errors, worst
+from measnet_pt.laboratory.affected_certificates import (
+    CONFIRMED,
+    FailureSpan,
+    in_words,
+    is_despite_U,
+    stored_errors,
+    worst,
+)
+from measnet_pt.laboratory.models import NonconformityDecision
 from measnet_pt.laboratory.nonconformity_state import NonconformityState
 
 SIGN = (
@@ -27,11 +35,24 @@ def span_in_words(each: FailureSpan) -> tuple[str, str]:
     )
 
 
+def why_lifted(state: NonconformityState, each: FailureSpan) -> str:
+    """Say why a failure no longer counts, or return an empty text."""
+    if (made := each.failure.retracted) is None:
+        return each.span.lifted
+    return f"Retracted by {made.made_by} on {day_in_words(state.workspace.day_of(made.made_at))}: {made}"
+
+
 def facts_of(state: NonconformityState) -> list[tuple[str, str]]:
     """Return what the page and the documents say first, each with its label."""
     found, closure, day_of = state.nonconformity, state.closure, state.workspace.day_of
     counts = ", ".join(f"{count} {status}" for status, count in state.counts.items() if count)
-    beyond = f" The likely error exceeds U in {state.exceeding_U}." if state.exceeding_U else ""
+    remarks = {
+        " The likely error exceeds U in {}.": state.exceeding_U,
+        " Revised without a change to the figures: {}.": sum(
+            each.is_unchanged for each in state.certificates
+        ),
+    }
+    beyond = "".join(text.format(count) for text, count in remarks.items() if count)
     facts = {
         "Cause": found.get_cause_display(),
         "Concerns": str(found.instrument or (found.tunnel.name if found.tunnel else "All wind tunnels")),
@@ -48,7 +69,7 @@ def _failure_rows(state: NonconformityState) -> list[list[str]]:
     return [
         [
             day_in_words(each.failure.date),
-            " ".join(filter(None, [each.failure.description, each.span.lifted])),
+            " ".join(filter(None, [each.failure.description, why_lifted(state, each)])),
             each.size or "not known",
             *span_in_words(each),
         ]
@@ -56,11 +77,15 @@ def _failure_rows(state: NonconformityState) -> list[list[str]]:
     ]
 
 
+def _reason_of(decision: NonconformityDecision) -> str:
+    return f"{decision.reason} ({CONFIRMED})" if is_despite_U(decision) else decision.reason
+
+
 def _decision_groups(state: NonconformityState) -> list[list[str]]:
     """Return a row for the decisions that one signatory made in a row, on one day and for one reason."""
     groups = groupby(
         state.decisions,
-        lambda each: (state.workspace.day_of(each.made_at), each.made_by, str(each), each.reason),
+        lambda each: (state.workspace.day_of(each.made_at), each.made_by, str(each), _reason_of(each)),
     )
     return [
         [day_in_words(day), str(by), disposition, reason, ", ".join(str(each.certificate) for each in made)]
@@ -83,7 +108,11 @@ def nonconformity_pdf(state: NonconformityState) -> bytes:
     if state.certificates:
         columns = ["Certificate", "Calibrated", "*Serial number", "*Customer", ">Error\n%", ">Error\nm/s"]
         rows = [
-            [str(each), str(each.date), each.serial_number, each.customer, *each.error_in_words, each.status]
+            [
+                f"{each.number}, revision {each.error_revision}" if each.correction else str(each),
+                *(str(each.date), each.serial_number, each.customer, *each.error_in_words),
+                f"{each.status}, figures unchanged" if each.is_unchanged else each.status,
+            ]
             for each in state.certificates
         ]
         blocks += [
@@ -91,6 +120,8 @@ def nonconformity_pdf(state: NonconformityState) -> bytes:
             pdf.note(SIGN, sticky=True),
             pdf.table([*columns, ">At\nm/s", ">× U", "Status"], rows, small=True),
         ]
+    if revised := [[str(each), each.remark] for each in state.certificates if each.correction]:
+        blocks += [pdf.heading("Revisions"), pdf.table(["Certificate", "*What changed"], revised, small=True)]
     if state.decisions:
         blocks.append(pdf.heading("Decisions"))
         blocks.append(pdf.note("A later decision on a certificate supersedes an earlier one.", sticky=True))
@@ -118,18 +149,19 @@ def nonconformity_workbook(state: NonconformityState) -> Iterator[bytes]:
                 *(str(each), each.date, each.serial_number, each.customer, each.status),
                 largest.times_U if largest else "not known",
                 *(figure for at in speeds for figure in by_speed.get(at, (None,) * 3)),
+                *(each.error_revision, each.remark),
             ]
 
     first = ["Certificate", "Calibrated", "Serial number", "Customer", "Status", "Largest error / U"]
     decisions: Iterator[list[Any]] = (
         [
-            *(str(each.certificate), str(each), each.reason, str(each.made_by)),
+            *(str(each.certificate), str(each), _reason_of(each), str(each.made_by)),
             *(state.workspace.day_of(each.made_at), in_words(stored_errors(each.error))[0]),
         ]
         for each in state.decisions
     )
     return workbook_pieces(
-        ListSheet("Certificates", [*first, *headings], rows()),
+        ListSheet("Certificates", [*first, *headings, "Error of revision", "Remark"], rows()),
         ListSheet(
             "Decisions", ["Certificate", "Decision", "Reason", "By", "On", "Likely error then [%]"], decisions
         ),

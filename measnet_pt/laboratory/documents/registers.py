@@ -1,6 +1,5 @@
 """The workbooks of the registers, and an anemometer's drift plot."""
 
-import datetime
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -9,8 +8,9 @@ from django.http import Http404
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
 from calibration.proficiency.inputs import NOMINAL_SPEEDS
 from measnet_pt.laboratory.documents.lists import list_workbook
-from measnet_pt.laboratory.queries import PastCalibration
+from measnet_pt.laboratory.queries import PastCalibration, Workspace
 from measnet_pt.laboratory.registers import Register
+from measnet_pt.laboratory.work_in_doubt import WorkInDoubt
 
 
 def drift_plot(history: list[PastCalibration]) -> bytes:
@@ -22,5 +22,6 @@ def drift_plot(history: list[PastCalibration]) -> bytes:
     return plots.drift_plot([each.calibration.date for each in history], changes, DEFAULT_DRIFT_LIMIT)
 
 
-def register_workbook(register: Register, entries: Iterable[Any], today: datetime.date) -> Iterator[bytes]:
-    return list_workbook(register.plural.capitalize(), register.columns_on(today), entries)
+def register_workbook(register: Register, entries: Iterable[Any], workspace: Workspace) -> Iterator[bytes]:
+    columns = register.columns_on(workspace.today, WorkInDoubt(workspace).out_of_tolerance)
+    return list_workbook(register.plural.capitalize(), columns, entries)

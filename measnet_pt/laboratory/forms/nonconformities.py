@@ -89,11 +89,16 @@ class _Ids(forms.TypedMultipleChoiceField):
 class DecisionForm(Form):
     calibrations = _Ids(coerce=int, required=False)
     undecided = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    confirmed = forms.CharField(required=False, widget=forms.HiddenInput)
     selection = forms.ChoiceField(choices=SELECTIONS, initial="chosen", widget=forms.RadioSelect, label="For")
     disposition = forms.ChoiceField(choices=Disposition.choices, widget=forms.RadioSelect, label="Decision")
     reason = LongText(
         max_length=1000, help_text="A revised certificate prints it. A withdrawal cannot be undone."
     )
+
+
+class RetractionForm(Form):
+    reason = LongText(max_length=1000, help_text="Such as “It was the other barometer”.")
 
 
 class ClosureForm(Form):

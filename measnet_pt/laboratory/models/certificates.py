@@ -3,7 +3,7 @@
 from django.db import models
 
 from measnet_pt.accounts.models import Institution, User
-from measnet_pt.laboratory.models.calibrations import Calibration
+from measnet_pt.laboratory.models.calibrations import Calibration, State
 from measnet_pt.records import clock
 from measnet_pt.records.models import Evidence, StoredFile
 
@@ -31,3 +31,10 @@ class IssuedCertificate(Evidence):
 
     def __str__(self) -> str:
         return self.number if self.revision == 1 else f"{self.number}, revision {self.revision}"
+
+    @property
+    def exact_name(self) -> str:
+        """A superseded first revision is named as such, since its number alone also stands for the valid one."""
+        if self.calibration.state == State.SUPERSEDED:
+            return f"{self.number}, revision {self.revision}"
+        return str(self)

@@ -75,6 +75,28 @@ class Failure(Evidence):
     def __str__(self) -> str:
         return self.description
 
+    @property
+    def is_stated(self) -> bool:
+        """Whether a person entered it. The others follow a control run, a study or a report."""
+        return not (self.run_id or self.study_id or self.decision_id)
+
+    @property
+    def retracted(self) -> "FailureRetraction | None":
+        return getattr(self, "retraction", None)
+
+
+class FailureRetraction(AuthoredRecord, Evidence):
+    """A signatory's word that a person's entry was a mistake. The entry stays on record."""
+
+    failure = models.OneToOneField(Failure, models.PROTECT, related_name="retraction")
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ["sequence"]
+
+    def __str__(self) -> str:
+        return self.reason
+
 
 class NonconformityDecision(AuthoredRecord, Evidence):
     """A signatory's decision on one certificate. A later one on the same number supersedes it."""

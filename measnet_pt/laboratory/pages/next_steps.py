@@ -24,6 +24,7 @@ def next_steps(workspace: Workspace) -> list[Step]:
             "See it",
             reverse("lab-nonconformity", args=[each.pk]),
             urgent=True,
+            urgency="Urgent",
         )
         for each in workspace.nonconformities().filter(closure=None)
     ]
@@ -38,7 +39,9 @@ def next_steps(workspace: Workspace) -> list[Step]:
     steps += _steps_of_orders(workspace)
     if warning := workspace.signing.warning:
         steps.append(
-            Step(warning, "See the key", reverse("lab-signing-key"), bool(workspace.signing.obstacle))
+            Step(
+                warning, "See the key", reverse("lab-signing-key"), bool(workspace.signing.obstacle), "Urgent"
+            )
         )
     steps += _steps_for_customers(workspace)
     for instrument in workspace.entries(INSTRUMENTS):
@@ -54,7 +57,12 @@ def next_steps(workspace: Workspace) -> list[Step]:
 def _steps_of_orders(workspace: Workspace) -> Iterator[Step]:
     found = list(orders_with_progress(workspace, state=OrderState.OPEN).reverse()[: _ORDERS_SHOWN + 1])
     for order in found[:_ORDERS_SHOWN]:
-        counts = {"without a run": order.waiting, "in progress": order.in_progress, "issued": order.issued}
+        counts = {
+            "without a run": order.waiting,
+            "in progress": order.in_progress,
+            "issued": order.issued,
+            "withdrawn": order.withdrawn,
+        }
         stands = ", ".join(f"{count} {what}" for what, count in counts.items() if count) or "no items yet"
         yield Step(
             f"{order} of {order.customer}: {stands}.", "Open it", reverse("lab-order", args=[order.pk])

@@ -14,6 +14,7 @@ from measnet_pt.laboratory.forms.registers import ConverterCertificateForm, Inst
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS, INSTRUMENTS, Register, status_of
 from measnet_pt.laboratory.services import first_entries, registers
+from measnet_pt.laboratory.work_in_doubt import WorkInDoubt
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done
 
@@ -21,7 +22,7 @@ from measnet_pt.web.pages import bind, done
 def entries(page: Page, register: Register) -> HttpResponse:
     search = page.request.GET.get("q", "")
     found = page.paged(page.workspace.entries(register, search))
-    columns = register.columns_on(page.workspace.today)
+    columns = register.columns_on(page.workspace.today, WorkInDoubt(page.workspace).out_of_tolerance)
     rows = [(each, [value(each) for value in columns.values()]) for each in found]
     names = {kind: f"{kind}-{register.name}" for kind in ("lab", "lab-add")} | {
         "export": f"api:lab-{register.plural}-export"
@@ -110,7 +111,7 @@ def instrument(page: Page, pk: int) -> HttpResponse:
         "registers/instrument",
         instrument=shown,
         nonconformities=page.workspace.nonconformities().filter(instrument=shown),
-        standing=status_of(shown, page.workspace.today),
+        standing=status_of(shown, page.workspace.today, WorkInDoubt(page.workspace).out_of_tolerance),
     )
 
 

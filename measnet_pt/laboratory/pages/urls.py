@@ -90,6 +90,11 @@ _workspace = [
     path("nonconformities/", nonconformities.overview, name="lab-nonconformities"),
     path("nonconformities/add/", nonconformities.add, name="lab-add-nonconformity"),
     path("nonconformities/<int:pk>/", nonconformities.show, name="lab-nonconformity"),
+    path(
+        "nonconformities/<int:pk>/failures/<int:failure>/retract/",
+        nonconformities.retract,
+        name="lab-retract-failure",
+    ),
     path("nonconformities/<int:pk>/close/", nonconformities.close, name="lab-close-nonconformity"),
     path("tunnels/", tunnels.overview, name="lab-tunnels"),
     path("tunnels/<int:pk>/", tunnels.show, name="lab-tunnel"),

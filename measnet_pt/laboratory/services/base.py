@@ -11,6 +11,7 @@ from django.db.models import Model
 from calibration.errors import InputError
 from calibration.formats.stored.documents import to_document
 from calibration.tunnel.record import CalibrationRecord
+from calibration.tunnel.record_checks import TOLERANCE
 from measnet_pt.accounts.models import User
 from measnet_pt.laboratory import tunnel_checks
 from measnet_pt.laboratory.models import Calibration, Laboratory
@@ -35,9 +36,9 @@ def record_event(workspace: Workspace, action: str, summary: str) -> None:
 def set_record(calibration: Calibration, new: CalibrationRecord) -> None:
     """Put the record into the calibration, without saving.
 
-    While it is in progress, its count of failed checks leaves out those that follow the tunnel's records.
+    While it is in progress, its count of failed checks leaves out those that follow the laboratory's records.
     """
-    following = tunnel_checks.CODES if calibration.in_progress else ()
+    following = (*tunnel_checks.CODES, TOLERANCE) if calibration.in_progress else ()
     calibration.document, calibration.record = to_document(new), new
     calibration.failed_checks = sum(check.code not in following for check in new.failed)
 

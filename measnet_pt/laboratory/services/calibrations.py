@@ -354,7 +354,7 @@ def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None
     after, findings = calibration_results.evaluate(
         workflow.workspace, calibration, reading, has_photo=has_photo
     )
-    after = workflow.with_tunnel_checks(after).with_deviations_of(before)
+    after = workflow.with_present_checks(after).with_deviations_of(before)
     with transaction.atomic():
         workspace = lock(workflow.user)
         CalibrationWorkflow(workspace, calibration.pk).require_version(calibration.version)

@@ -133,7 +133,7 @@ def _text_of(workspace: Workspace, certificate: IssuedCertificate) -> str:
             outcome = f"It is replaced by revision {revision.revision}. {where}"
     address = settings.SITE_URL + reverse("verify", args=[certificate.key])
     serial_number = certificate.serial_number  # type: ignore[attr-defined]
-    return f"Certificate {certificate}, for the anemometer {serial_number}\n{outcome}\n{address}"
+    return f"Certificate {certificate.exact_name}, for the anemometer {serial_number}\n{outcome}\n{address}"
 
 
 def requeue_stranded() -> None:
@@ -157,7 +157,7 @@ def settle(*, user: User, notices: Sequence[int], addresses: Sequence[str] = (),
     addresses, note, customer = checked_addresses(addresses), note.strip(), found[0].customer
     if bool(addresses) == bool(note):
         raise ValidationError({"note": "Either give an address to mail, or say how you told them."})
-    numbers = "; ".join(str(each.certificate) for each in found)
+    numbers = "; ".join(each.certificate.exact_name for each in found)
     if addresses:
         if not mail.has_server():
             raise Conflict("This site has no mail server. Tell the customer yourself, and record that.")

@@ -33,7 +33,7 @@ from calibration.studies.catalogue import TUNNEL_TESTS
 from calibration.tunnel.amendments import amendments
 from calibration.tunnel.capability import Capability
 from calibration.tunnel.record import CalibrationRecord, Issue, LaboratoryTexts, Particulars, Signature
-from calibration.tunnel.record_checks import with_record_checks
+from calibration.tunnel.record_checks import tolerance_check, with_record_checks
 from tests.calibration.tunnel.support import result_of, step, steps
 from tests.support import DATA, pdf_text
 from tests.workshop import labels_csv
@@ -105,6 +105,9 @@ def records():
     )
     issue = Issue(number="C-1", revision=2, date=DAY, address="A", reason="TYPED")
     yield replace(base, issue=issue, amendments=amendments(earlier, base))
+    valid = replace(base, standards=(replace(base.standards[0], due_on=DAY),) * 2)
+    for corrected in (False, True):
+        yield valid.with_checks([tolerance_check(["G"], corrected=corrected)])
     bent = [step(v, output=step(v + 0.01 * v**2).output) for v in range(4, 17)]
     scope = [Capability(lowest=4, highest=8, U=0.1), Capability(lowest=10, highest=12, U=0.1)]
     maskell = replace(tunnel, section="closed", blockage_correction="maskell")
@@ -148,7 +151,7 @@ def test_no_printed_text_lacks_a_translation(code, monkeypatch):
         certificate.certificate_pdf(record, certificate.Pictures(photo=b"1"), DAY)
         if record.result.extended_fit:
             certificate.extended_range_pdf(record, certificate.Pictures(), DAY)
-    assert (say.missing, len(documents)) == ([], 5)
+    assert (say.missing, len(documents)) == ([], 9)
     alike = {english for english, text in language_of(code).labels.items() if english == text}
     plain = {text for text in untranslated(documents) if re.search("[a-z]{4}", text)}
     assert plain - alike == {"measnet-pt 0.1.0"}

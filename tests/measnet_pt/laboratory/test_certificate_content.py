@@ -84,6 +84,15 @@ def test_a_checked_calibration_takes_the_texts_marks_and_labels_of_its_approval(
     assert fetch(shop, pk) == content
 
 
+def test_standing_texts_that_overflow_leave_the_code_on_page_1_and_waste_no_page(shop):
+    details.change_laboratory(user=shop.head, standing_texts="\n".join(["A standing text. " * 9] * 12))
+    speak(shop, "de")
+    pages = pypdf.PdfReader(io.BytesIO(fetch(shop, shop.issue()))).pages
+    first, second = (each.extract_text() for each in pages[:2])
+    assert ("/verify/" in first, "A standing text." in first) == (True, True)
+    assert ("A standing text." in second, "Results" in second) == (True, True)
+
+
 def test_the_details_page_changes_one_function_and_keeps_the_others(shop):
     details.change_laboratory(user=shop.head, functions={shop.technician.pk: "Technician"})
     sent = {f"functions-{shop.head.pk}": "Chief", "second_language": "de", "next_number": 1}

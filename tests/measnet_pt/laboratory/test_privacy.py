@@ -146,6 +146,7 @@ class Scene:
             "item": self.objects["order"].items.last().pk,
             "upload": order_uploads.upload(**of_order, files=[Upload("secret-run.csv", b"")]).pk,
             "key": shop.look(self.issued).certificate.key,
+            "failure": self.objects["nonconformitie"].failures.get().pk,
             "version": 2,
             "place": 1,
             "input": 1,

@@ -128,7 +128,7 @@ def signatures(say: Translator, record: CalibrationRecord) -> Iterator[pdf.Block
         code = pdf.picture(QR_FILE, "QR code of the page that says whether this certificate is valid", 25)
         yield pdf.beside([pdf.note(say(" ".join(terms))), pdf.note(record.issue.address)], [code], 25)
     for line in paragraphs(record.texts.standing):
-        yield pdf.note(say.typed(line))
+        yield pdf.note(say.typed(line), alone=True)
 
 
 def amendments(say: Translator, record: CalibrationRecord) -> Iterator[pdf.Block]:
