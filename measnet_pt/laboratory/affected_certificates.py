@@ -209,10 +209,6 @@ class AffectedCertificate:
         return "Since it was held to be unaffected, its likely error has grown, and exceeds U."
 
     @property
-    def exceeds_U(self) -> bool:
-        return exceeds_U(self.errors)
-
-    @property
     def error_in_words(self) -> tuple[str, str, str, str]:
         return in_words(self.errors)
 

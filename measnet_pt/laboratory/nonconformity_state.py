@@ -141,7 +141,7 @@ class NonconformityState:
 
     @property
     def exceeding_U(self) -> int:
-        return sum(each.exceeds_U for each in self.certificates)
+        return sum(each.still_exceeds_U for each in self.certificates)
 
     @property
     def in_progress(self) -> int:
