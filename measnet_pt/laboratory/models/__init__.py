@@ -32,6 +32,7 @@ from measnet_pt.laboratory.models.registers import (
     RegisterEntry,
     SignalUnit,
 )
+from measnet_pt.laboratory.models.run_states import RunState
 from measnet_pt.laboratory.models.selections import Selection, SelectionEntry
 from measnet_pt.laboratory.models.signing_keys import SigningKey
 from measnet_pt.laboratory.models.studies import StudyRecord
@@ -71,6 +72,7 @@ __all__ = [
     "OrderUpload",
     "OwnLanguage",
     "RegisterEntry",
+    "RunState",
     "Selection",
     "SelectionEntry",
     "SignalUnit",
