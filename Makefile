@@ -24,6 +24,7 @@ check: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m tests.windows_types
 	$(BIN)/lint-imports --no-logo
 
 # Builds dist/*.whl, installs it in a clean environment, and tries its three commands there.

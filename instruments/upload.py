@@ -1,11 +1,17 @@
 """Sending finished runs to the site. It knows a run by its bytes, so sending one again is safe."""
 
 import json
+import os
+import re
+import ssl
+import time
 from dataclasses import dataclass
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Any
 
 import httpx
+import truststore
 
 from calibration.errors import Fault, InputError
 from calibration.formats.stored.settings_files import settings_from
@@ -14,6 +20,8 @@ from instruments.journal import Event, read_start
 from instruments.rig import Anemometer
 
 FORMAT_VERSION = 1
+LONGEST_WAIT = 3600  # s, whatever Retry-After asks for
+_BUSY = {429: "It has had too many requests.", 503: "It is busy or down.", 507: "Its disk is full."}
 _OF_THE_SETUP = (
     *("tube_diameter_mm", "misalignment_deg", "nominal_slope", "output_resolution"),
     *("service_tube_diameter_mm", "frontal_area_m2", "drag_coefficient"),
@@ -26,6 +34,14 @@ class SiteUnavailable(Exception):
 
 class SiteUnreachable(SiteUnavailable):
     """The site does not answer at all, so there is no use in trying another run now."""
+
+
+class SiteBusy(SiteUnreachable):
+    """The site says that it takes nothing just now. `retry_after` is the seconds that it asks for, or 0."""
+
+    def __init__(self, message: str, retry_after: int = 0) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
 
 
 class UploadRefused(Exception):
@@ -101,15 +117,23 @@ class Site:
                 headers={"Authorization": f"Token {token}"},
                 timeout=httpx.Timeout(120, connect=10),
                 trust_env=self.address.startswith("https:"),  # No proxy serves this computer's own addresses.
+                verify=_trusted_authorities() if self.address.lower().startswith("https:") else True,
                 **body,
             )
         except (httpx.HTTPError, httpx.InvalidURL) as error:
+            if _is_untrusted(error):
+                raise SiteUnreachable(
+                    f"This computer does not trust the site's certificate: {error}. Check the address and the "
+                    "computer's date, or have the certificate's authority added to the computer's store."
+                ) from None
             raise SiteUnreachable(f"The site does not answer: {error or type(error).__name__}.") from None
         try:
             answer = response.json()
         except ValueError:
             answer = None
         status = response.status_code
+        if status in _BUSY:
+            raise _busy(response, answer)
         if status == 413:
             raise UploadRefused("The run is too large for the site, or for a proxy in front of it.")
         if status == 401:
@@ -146,6 +170,42 @@ class Site:
             folder.receipt, json.dumps({"format_version": FORMAT_VERSION, **receipt}, indent=1).encode()
         )
         return receipt
+
+
+def _trusted_authorities() -> ssl.SSLContext:
+    """Return the system's store, where a company puts its own authority, unless the environment names others."""
+    file, folder = os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR")
+    if not (file or folder):
+        return truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    try:
+        return ssl.create_default_context(cafile=file) if file else ssl.create_default_context(capath=folder)
+    except OSError as error:
+        raise UploadRefused(f"SSL_CERT_FILE names {file}, which cannot be used: {error.strerror}.") from None
+
+
+def _is_untrusted(error: BaseException | None) -> bool:
+    while error and not isinstance(error, ssl.SSLCertVerificationError):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _busy(response: httpx.Response, answer: object) -> SiteBusy:
+    """Return the site's own words, or the status's meaning where a proxy has answered for it."""
+    status, seconds = response.status_code, _seconds_until(response.headers.get("Retry-After", ""))
+    said = _in_words(answer) if isinstance(answer, dict) and "detail" in answer else _BUSY[status]
+    when = f" It asks for a pause of {seconds} s." if seconds else ""
+    return SiteBusy(f"The site cannot take it now (status {status}). {said}{when}", seconds)
+
+
+def _seconds_until(retry_after: str) -> int:
+    """Read a Retry-After header, which is a number of seconds or a date."""
+    if re.fullmatch(r"[0-9]{1,20}", retry_after):
+        return min(int(retry_after), LONGEST_WAIT)
+    try:
+        seconds = parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except (ValueError, OverflowError, OSError):
+        return 0
+    return min(max(0, round(seconds)), LONGEST_WAIT)
 
 
 def _details(start: Event) -> dict[str, str]:

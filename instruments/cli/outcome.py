@@ -13,7 +13,7 @@ from calibration.reports.kit.rows import check_rows
 from calibration.reports.tunnel import tables
 from instruments.configuration import Configuration
 from instruments.folders import RunFolder, run_folders
-from instruments.upload import Site, SiteUnavailable, SiteUnreachable, Tokens, UploadRefused
+from instruments.upload import Site, SiteBusy, SiteUnavailable, SiteUnreachable, Tokens, UploadRefused
 
 LONGEST_PAUSE = 300  # s between two tries
 
@@ -47,7 +47,7 @@ def send_waiting(configuration: Configuration, *, wait: bool = False, operator: 
     sent: dict[str, Any] = {}
     while True:
         tokens, waiting, silent = Tokens(configuration.path, site.address), {}, ""
-        again = False
+        again, asked_for = False, 0
         for folder in (each for each in run_folders(configuration.runs) if each.awaits_upload):
             name = folder.path.name
             try:
@@ -58,6 +58,7 @@ def send_waiting(configuration: Configuration, *, wait: bool = False, operator: 
             except (SiteUnavailable, UploadRefused, InputError, OSError) as error:
                 waiting[name], silent = str(error), str(error) if isinstance(error, SiteUnreachable) else ""
                 again |= isinstance(error, SiteUnavailable)
+                asked_for = error.retry_after if isinstance(error, SiteBusy) else asked_for
                 print(f"{name} waits. {error}", file=sys.stderr)
         if not (wait and again):
             if waiting:
@@ -66,4 +67,5 @@ def send_waiting(configuration: Configuration, *, wait: bool = False, operator: 
                     file=sys.stderr,
                 )
             return {"uploaded": sent, "waiting": waiting}
-        time.sleep(pause := min(2 * pause, LONGEST_PAUSE))
+        pause = min(2 * pause, LONGEST_PAUSE)
+        time.sleep(max(pause, asked_for))

@@ -55,7 +55,13 @@ def write(upload: Upload) -> None:
     path = _path(upload.sha256)
     if not path.exists() or path.read_bytes() != upload.content:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        write_private(path, upload.content)
+        try:
+            write_private(path, upload.content)
+        except (
+            PermissionError
+        ):  # Windows replaces no open file, and another request may have stored this one.
+            if not path.exists() or path.read_bytes() != upload.content:
+                raise
 
 
 def store(upload: Upload) -> StoredFile:
