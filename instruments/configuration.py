@@ -40,9 +40,13 @@ class Configuration:
 def read_rig(path: Path) -> Rig:
     if not os.path.exists(path):  # noqa: PTH110 (pathlib raises on a name that is too long)
         raise InputError(Fault("There is no such rig file. “measnet-daq init” writes one.", str(path)))
-    rig = read_settings(Rig, read(path), str(path))
+    return parse_rig(read(path), str(path))
+
+
+def parse_rig(content: bytes | str, name: str) -> Rig:
+    rig = read_settings(Rig, content, name)
     if faults := list(_instrument_faults(rig)) or list(_channel_faults(rig)):
-        raise InputError(faults).in_file(str(path))
+        raise InputError(faults).in_file(name)
     return rig
 
 
@@ -90,6 +94,10 @@ def _instrument_faults(rig: Rig) -> Iterator[Fault]:
             yield from _faults_from(f"instrument.{number}.address", check)
 
 
+def _link_name(settings: Instrument) -> str:
+    return ports.link_name(settings.address, driver_class(settings.driver).PORT)
+
+
 def _channel_faults(rig: Rig) -> Iterator[Fault]:
     named: dict[str | None, Instrument] = {each.name: each for each in rig.instrument}
     for key, channel in rig.channels_by_key.items():
@@ -121,7 +129,7 @@ def _channel_faults(rig: Rig) -> Iterator[Fault]:
             low, high = driver.OUTPUT_RANGE
             if not all(low <= each <= high for each in (rig.fan.at_rest, rig.fan.at_full or 0)):
                 yield Fault(f"This output reaches from {low:g} to {high:g}.", column="fan.at_full")
-        elif [each.address for each in rig.instrument].count(settings.address) > 1:
+        elif list(map(_link_name, rig.instrument)).count(_link_name(settings)) > 1:
             cause = (
                 "The drive needs a link of its own. Waiting for another instrument would trip its watchdog."
             )

@@ -19,6 +19,8 @@ class Link:
     def __init__(self, connect: Callable[[], Port], timeout: float, *, is_serial: bool = False) -> None:
         self.timeout, self.is_serial = timeout, is_serial
         self.received = bytearray()
+        self.failures = 0
+        """How often it has failed, for any of its users. The instrument may have restarted each time."""
         self._connect = connect
         self._port: Port | None = None
         self._lock, self._deadline = threading.RLock(), 0.0
@@ -33,9 +35,11 @@ class Link:
                 self._deadline = time.monotonic() + self.timeout
                 yield
             except OSError as error:
+                self.failures += 1
                 self.close()
                 raise InstrumentError(f"The link failed: {error.strerror or error}.") from None
-            except _Silence:
+            except Silence:
+                self.failures += 1
                 if not self.is_serial:  # Opening a serial port again would not stop a reply.
                     self.close()
                 self.received.clear()
@@ -57,7 +61,7 @@ class Link:
                 self.received += data
                 return
         so_far = bytes(self.received.strip(b"\r\n >"))[:40]
-        raise _Silence(
+        raise Silence(
             f"Its answer broke off after {so_far!r}." if so_far else f"No answer within {self.timeout:g} s."
         )
 
@@ -89,5 +93,5 @@ class Link:
                     port.close()
 
 
-class _Silence(InstrumentError):
-    pass
+class Silence(InstrumentError):
+    """No whole answer came within the time-out."""

@@ -23,6 +23,8 @@ _EXCEPTIONS = {
     3: "illegal value",
     4: "device failure",
     6: "busy",
+    10: "the gateway has no path to it",
+    11: "it does not answer the gateway",
 }
 
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
@@ -53,7 +55,10 @@ class Modbus:
 
     def write(self, address: int, value: float, kind: str = "uint16") -> None:
         """It goes out at once, even on a link in doubt: it may be what stops the fan."""
-        packed = struct.pack(f">{TYPES[kind]}", value if kind.startswith("float") else round(value))
+        try:
+            packed = struct.pack(f">{TYPES[kind]}", value if kind.startswith("float") else round(value))
+        except struct.error:
+            raise InstrumentError(f"{value:g} does not fit its {kind} at address {address}.") from None
         words = self._ordered(struct.unpack(f">{len(packed) // 2}H", packed))
         write = messages.WriteMultipleRegistersRequest if words[1:] else messages.WriteSingleRegisterRequest
         with self._link.exchange():

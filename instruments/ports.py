@@ -15,6 +15,8 @@ from instruments.rig import SERIAL_LINE
 _NETWORK = re.compile(
     r"(?P<host>[A-Za-z0-9][\w-]{0,62}(?:\.[\w-]{1,63})*|\[[0-9a-fA-F:]+\])(?::(?P<port>[0-9]{1,5}))?"
 )
+_COM_PORT = re.compile(r"(?i)(?:\\\\\.\\)?COM([0-9]+)")
+_VISA_SERIAL = re.compile(r"(?i)ASRL([0-9]+|/[^:]+|.+(?=::INSTR))(?:::INSTR)?")
 
 
 class Port(Protocol):
@@ -27,8 +29,10 @@ class Port(Protocol):
 
 
 def kind_of(address: str) -> str:
-    if address.startswith("/") or re.fullmatch(r"(?i)COM[0-9]+", address):
+    if address.startswith("/") or _COM_PORT.fullmatch(address):
         return "serial"
+    if _VISA_SERIAL.fullmatch(address):
+        return "visa-serial"
     return "socket" if _NETWORK.fullmatch(address) or "::" not in address else "visa"
 
 
@@ -39,6 +43,38 @@ def host_and_port(address: str, usual_port: int | None) -> tuple[str, int]:
             "Give a host and port such as 192.0.2.7:5025, a serial port such as COM3, or a VISA name."
         )
     return match["host"].strip("[]"), port
+
+
+def link_name(address: str, usual_port: int | None) -> str:
+    """Return one name for all spellings of an address, such as com3, COM3 and ASRL3::INSTR."""
+    if match := _COM_PORT.fullmatch(address) or _VISA_SERIAL.fullmatch(address):
+        return f"COM{match[1]}" if match[1].isdecimal() else match[1]
+    return str(host_and_port(address.lower(), usual_port)) if kind_of(address) == "socket" else address
+
+
+class _Line:
+    """A serial line's settings, and the silence that Modbus RTU needs between two frames on it."""
+
+    def __init__(self, text: str) -> None:
+        match = SERIAL_LINE.fullmatch(text)
+        assert match
+        self.baud, self.bits, self.parity, self.stop_bits = (
+            int(match[1]),
+            int(match[2]),
+            match[3],
+            int(match[4]),
+        )
+        self.handshake = (match[5] or "").strip()
+        # 3.5 characters, and 1.75 ms at the usual higher speeds.
+        self._silence = max(38.5 / self.baud, 0.00175 if self.baud <= 230_400 else 0.0)
+        self._heard_at = 0.0
+
+    def heard(self, data: bytes) -> bytes:
+        self._heard_at = time.perf_counter() if data else self._heard_at
+        return data
+
+    def keep_silence(self) -> None:
+        time.sleep(max(0.0, self._heard_at + self._silence - time.perf_counter()))
 
 
 class SocketPort:
@@ -62,20 +98,16 @@ class SocketPort:
 
 class SerialPort:
     def __init__(self, name: str, line: str, timeout: float) -> None:
-        match = SERIAL_LINE.fullmatch(line)
-        assert match
-        # Modbus RTU needs 3.5 characters of silence between frames, and 1.75 ms at the usual higher speeds.
-        baud = int(match[1])
-        self._silence, self._heard_at = max(38.5 / baud, 0.00175 if baud <= 230_400 else 0.0), 0.0
+        self._line = _Line(line)
         try:
             self._serial = serial.Serial(
                 name,
-                baudrate=int(match[1]),
-                bytesize=int(match[2]),
-                parity=match[3],
-                stopbits=int(match[4]),
-                xonxoff=match[5] == " xonxoff",
-                rtscts=match[5] == " rtscts",
+                baudrate=self._line.baud,
+                bytesize=self._line.bits,
+                parity=self._line.parity,
+                stopbits=self._line.stop_bits,
+                xonxoff=self._line.handshake == "xonxoff",
+                rtscts=self._line.handshake == "rtscts",
                 timeout=0.02,  # Changing it later would set the port up anew.
                 write_timeout=timeout,
                 exclusive=True,
@@ -86,14 +118,12 @@ class SerialPort:
             raise OSError(f"the port does not take {line}") from error
 
     def write(self, data: bytes) -> None:
-        time.sleep(max(0.0, self._heard_at + self._silence - time.perf_counter()))
+        self._line.keep_silence()
         self._serial.write(data)
 
     def read(self, wait: float) -> bytes:
         first = self._serial.read(1) if wait > 0 else b""
-        if data := first + self._serial.read(self._serial.in_waiting):
-            self._heard_at = time.perf_counter()
-        return data
+        return self._line.heard(first + self._serial.read(self._serial.in_waiting))
 
     def close(self) -> None:
         self._serial.close()
@@ -130,3 +160,37 @@ class VisaPort:
     def close(self) -> None:
         with suppress(OSError):
             self._call(self._resource.close)
+
+
+class VisaSerialPort(VisaPort):
+    """A serial port by its VISA name. It gives bytes as they come, so it serves every driver."""
+
+    def __init__(self, name: str, line: str, timeout: float) -> None:
+        super().__init__(name, timeout)
+        self._line = _Line(line)
+        try:
+            self._call(self._set_line)
+        except OSError as error:
+            self.close()
+            raise OSError(f"the port does not take {line}") from error
+
+    def _set_line(self) -> None:
+        from pyvisa.constants import ControlFlow, Parity, SerialTermination, StopBits
+
+        port, line = self._resource, self._line
+        port.read_termination, port.end_input = None, SerialTermination.none
+        port.baud_rate, port.data_bits = line.baud, line.bits
+        port.parity = {"N": Parity.none, "E": Parity.even, "O": Parity.odd}[line.parity]
+        port.stop_bits = StopBits.two if line.stop_bits == 2 else StopBits.one
+        handshakes = {"": ControlFlow.none, "xonxoff": ControlFlow.xon_xoff, "rtscts": ControlFlow.rts_cts}
+        port.flow_control = handshakes[line.handshake]
+
+    def write(self, data: bytes) -> None:
+        self._line.keep_silence()
+        super().write(data)
+
+    def read(self, wait: float) -> bytes:
+        if count := self._call(lambda: self._resource.bytes_in_buffer):
+            return self._line.heard(bytes(self._call(lambda: self._resource.read_bytes(count))))
+        time.sleep(min(wait, 0.002))
+        return b""

@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from instruments import ports
 from instruments.clock import Clock
 from instruments.configuration import driver_class
+from instruments.counter import PulseTotal
 from instruments.drivers.base import Driver
 from instruments.errors import InstrumentError
 from instruments.link import Link
@@ -50,36 +51,31 @@ class Station:
         )
         self.channels = {name: [each for each in channels if each.instrument == name] for name in names}
         self._slow = [name for name, own in self.channels.items() if all(c.quantity in AIR for c in own)]
-        self._prepared: set[str] = set()
-        self._bits = self.drivers[output.instrument].counter_bits(output)
-        self._count: float | None = None
-        self._total = 0.0
+        self._prepared: dict[str, int] = {}
+        """With its link's failures at its last good reading."""
+        self._counting = self.drivers[output.instrument]
+        self._pulses = PulseTotal(bits) if (bits := self._counting.counter_bits(output)) else None
         self._air: dict[str, tuple[float, float]] = {}
         self._air_given: dict[str, float] = {}
         self._air_trouble = ""
 
     @property
     def counts_pulses(self) -> bool:
-        return self._bits is not None
+        return self._pulses is not None
 
     def _driver(self, settings: Instrument) -> Driver:
         kind, address = driver_class(settings.driver), settings.address
         timeout, way = settings.timeout or kind.TIMEOUT, ports.kind_of(address)
-        if way == "serial":
+        if way in ("serial", "visa-serial"):
+            port = ports.SerialPort if way == "serial" else ports.VisaSerialPort
             link = Link(
-                partial(ports.SerialPort, address, settings.serial or kind.SERIAL, timeout),
-                timeout,
-                is_serial=True,
+                partial(port, address, settings.serial or kind.SERIAL, timeout), timeout, is_serial=True
             )
-            link = self._links.setdefault(address, link)
         elif way == "visa":
-            link = self._links[settings.name] = Link(partial(ports.VisaPort, address, timeout), timeout)
+            link = Link(partial(ports.VisaPort, address, timeout), timeout)
         else:
-            where = ports.host_and_port(address, kind.PORT)
-            link = self._links.setdefault(
-                str(where), Link(partial(ports.SocketPort, where, timeout), timeout)
-            )
-        return kind(settings, link, self._clock)
+            link = Link(partial(ports.SocketPort, ports.host_and_port(address, kind.PORT), timeout), timeout)
+        return kind(settings, self._links.setdefault(ports.link_name(address, kind.PORT), link), self._clock)
 
     def identify(self, name: str) -> str:
         with naming_instrument(self.drivers[name]):
@@ -89,11 +85,11 @@ class Station:
         """Scaled, by quantity."""
         driver, channels = self.drivers[name], self.channels[name]
         with naming_instrument(driver):
-            if name not in self._prepared:
+            # The fan's command may have been the one to meet a restart, which drops the settings.
+            if self._prepared.pop(name, None) != driver.link.failures:
                 driver.prepare(channels)
-            self._prepared.discard(name)
             readings = driver.read(channels)
-            self._prepared.add(name)
+            self._prepared[name] = driver.link.failures
             for channel, reading in zip(channels, readings, strict=True):
                 if not math.isfinite(reading):
                     raise InstrumentError(f"Its reading of {channel.input} is an overload, or marked as bad.")
@@ -115,19 +111,21 @@ class Station:
 
     def sample(self) -> Sample:
         values: dict[str, float] = {}
-        count_before, self._count = self._count, None  # After a failure, the counter may have begun anew.
-        for name in self.channels:
-            values |= {} if name in self._slow else self.read_instrument(name)
+        try:
+            for name in self.channels:
+                values |= {} if name in self._slow else self.read_instrument(name)
+        except InstrumentError:
+            if self._pulses:  # The counter may have begun anew.
+                self._pulses.break_off()
+            raise
         now = self._clock.now()
+        if self._pulses:
+            with naming_instrument(self._counting):
+                values["output"] = self._pulses.add(now, values["output"])
         self._air |= {name: (now, values[name]) for name in AIR if name in values}
-        sample = Sample(
+        return Sample(
             now, tuple(values[name] for name in self._rig.references), values["output"], self._new_air(now)
         )
-        if self._bits is None:
-            return sample
-        self._count = sample.output
-        self._total += 0 if count_before is None else (self._count - count_before) % 2**self._bits
-        return replace(sample, output=self._total)
 
     def _new_air(self, now: float) -> tuple[float | None, ...]:
         readings: Sequence[tuple[float, float]] = [self._air.get(name, (-math.inf, 0)) for name in AIR]

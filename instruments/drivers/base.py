@@ -1,10 +1,11 @@
 """What a driver is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from calibration.errors import InputError
 from instruments.clock import Clock
+from instruments.errors import InstrumentError
 from instruments.link import Link
 from instruments.modbus import Modbus
 from instruments.rig import Channel, Instrument
@@ -70,6 +71,17 @@ class ModbusDriver(Driver):
             rtu=settings.framing == "rtu" if settings.framing else link.is_serial,
             low_first=(settings.word_order or self.WORD_ORDER) == "low-first",
         )
+
+
+def require_apart(channels: Sequence[Channel], terminal: Callable[[Channel], object]) -> None:
+    """Refuse two channels that set one terminal up in different ways: both would read by the later one's."""
+    seen: dict[object, Channel] = {}
+    for channel in channels:
+        first = seen.setdefault(terminal(channel), channel)
+        if (first.input, first.range) != (channel.input, channel.range):
+            raise InstrumentError(
+                f"The rig file sets one input up in two ways, for {first.quantity} and for {channel.quantity}."
+            )
 
 
 def require_one_of(channel: Channel, inputs: Sequence[str]) -> None:

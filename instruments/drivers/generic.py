@@ -1,5 +1,6 @@
 """Any SCPI or Modbus instrument, set up in the rig file alone."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import ClassVar
@@ -10,11 +11,12 @@ from instruments.drivers.base import Driver, ModbusDriver
 from instruments.errors import InstrumentError
 from instruments.link import Link
 from instruments.modbus import TYPES
-from instruments.rig import Channel, Instrument
+from instruments.rig import AIR, Channel, Instrument
 from instruments.scpi import Scpi
 
 _QUERY = re.compile(r"(?P<query>.*\?.*?)(?: #(?P<field>[1-9][0-9]?))?")
 _REGISTER = re.compile(rf"(?P<table>holding|input) (?P<address>[0-9]{{1,5}}) (?P<kind>{'|'.join(TYPES)})")
+_MISSING = {"int16": -(2**15), "int32": -(2**31)}  # What Vaisala and others put in place of a value.
 
 
 class ScpiDriver(Driver):
@@ -39,6 +41,8 @@ class ScpiDriver(Driver):
             self.scpi.obey(*self.settings.commands)
 
     def read(self, channels: Sequence[Channel]) -> list[float]:
+        if all(channel.quantity in AIR for channel in channels):
+            self.prepare(channels)  # It is read so seldom that it can restart unseen between two readings.
         answers: dict[str, list[float]] = {}
         found = []
         for channel in channels:
@@ -74,6 +78,16 @@ class GenericModbus(ModbusDriver):
         cls._check(settings, channel.input)
 
     @classmethod
+    def counter_bits(cls, channel: Channel) -> int | None:
+        """No more than its register has."""
+        width = re.search(r"int(16|32)$", channel.input)
+        return (
+            min(channel.counter_bits, int(width[1]))
+            if channel.counter_bits and width
+            else channel.counter_bits
+        )
+
+    @classmethod
     def check_output(cls, settings: Instrument, output: str) -> None:
         cls._check(settings, output)
         if not output.startswith("holding"):
@@ -92,8 +106,16 @@ class GenericModbus(ModbusDriver):
             return f"Modbus unit {self.settings.unit_id or self.UNIT_ID}"
 
     def read(self, channels: Sequence[Channel]) -> list[float]:
-        registers = (_register(channel.input) for channel in channels)
-        return [self.modbus.read(address, kind, table=table) for address, kind, table in registers]
+        return list(map(self._read, channels))
+
+    def _read(self, channel: Channel) -> float:
+        address, kind, table = _register(channel.input)
+        value = self.modbus.read(address, kind, table=table)
+        if not channel.counter_bits:
+            return math.nan if value == _MISSING.get(kind) else value
+        if kind == "float32" and abs(value) > 2**24:
+            raise InstrumentError("Its count has grown too large for a float32 to tell single pulses.")
+        return value
 
     def set_output(self, output: str, value: float) -> None:
         address, kind, _ = _register(output)

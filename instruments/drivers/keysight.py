@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from calibration.errors import InputError
+from instruments.drivers.base import require_apart
 from instruments.drivers.generic import ScpiDriver
 from instruments.errors import InstrumentError
 from instruments.rig import Channel, Instrument
@@ -34,6 +35,7 @@ class Keysight34970A(ScpiDriver):
         return identity
 
     def prepare(self, channels: Sequence[Channel]) -> None:
+        require_apart(channels, lambda channel: channel.input[-3:])
         # Each CONF undoes its channel's settings and replaces the scan list, so the order matters.
         configuring, settings = [], []
         for channel in channels:
@@ -56,8 +58,19 @@ class Keysight34970A(ScpiDriver):
         """In the order of a sweep, which always ascends."""
         return sorted({channel.input[-3:] for channel in channels if not self.counter_bits(channel)})
 
+    def _require_scan_list(self, scanned: Sequence[str]) -> None:
+        """A reset, the front panel or another program's CONF changes it, and READ? does not name its channels."""
+        listed = self.scpi.query("ROUT:SCAN?").partition("(@")[2]
+        spans = re.findall(r"([0-9]{3})(?::([0-9]{3}))?", listed)
+        found = sorted(str(n) for first, last in spans for n in range(int(first), int(last or first) + 1))
+        if found != list(scanned):
+            raise InstrumentError(
+                f"Its scan list has changed to ({','.join(found)[:60]}). Was it reset, or is something else using it?"
+            )
+
     def read(self, channels: Sequence[Channel]) -> list[float]:
-        scanned = self._scanned(channels)
+        if scanned := self._scanned(channels):
+            self._require_scan_list(scanned)
         swept = dict(zip(scanned, self.scpi.numbers("READ?", len(scanned)), strict=True)) if scanned else {}
         numbers = (channel.input[-3:] for channel in channels)
         return [swept[n] if n in swept else self.scpi.numbers(f"TOT:DATA? (@{n})", 1)[0] for n in numbers]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from calibration.errors import InputError
-from instruments.drivers.base import ModbusDriver
+from instruments.drivers.base import ModbusDriver, require_apart
 from instruments.errors import InstrumentError
 from instruments.rig import Channel, Instrument
 
@@ -51,6 +51,7 @@ class LabJackT7(ModbusDriver):
         return f"LabJack T7, no. {self.modbus.read(SERIAL_NUMBER, 'uint32'):.0f}"
 
     def prepare(self, channels: Sequence[Channel]) -> None:
+        require_apart(channels, lambda channel: (channel.input[:3], _number(channel)))
         for channel in channels:
             n = _number(channel)
             if self.counter_bits(channel):

@@ -5,18 +5,29 @@ import re
 from collections.abc import Sequence
 
 from calibration import units
-from calibration.errors import InputError
 from instruments.drivers.base import Driver, ModbusDriver, require_one_of
 from instruments.errors import InstrumentError
 from instruments.rig import AIR, Channel, Instrument
 
-_LABELS = {
-    "temperature": ("T", units.temperature),
-    "pressure": ("P", units.pressure),
-    "humidity": ("RH", units.humidity),
+_LABELS = {"temperature": "T", "pressure": "P", "humidity": "RH"}
+_PRESSURES = ("hPa", "mbar", "kPa", "Pa", "bar", "mmHg", "torr", "inHg", "psia", "psi")
+_UNITS = {
+    "temperature": {f"{mark}{scale}": units.temperature(scale) for mark in "'°" for scale in "CF"}
+    | {"K": units.temperature("K")},
+    "pressure": {name: units.pressure(name) for name in _PRESSURES}
+    | {name: units.Unit(name, units.dynamic_pressure(name).factor / 100) for name in ("mmH2O", "inH2O")},
+    "humidity": {name: units.humidity(name) for name in ("%RH", "%")},
 }
+# Its FORM need not put a space anywhere, so a unit is known by its spelling and the next label by its “=”.
+_LABEL = r"[A-Za-z][A-Za-z0-9]*"
+_READING = re.compile(
+    rf"(?P<label>{_LABEL}) *=\s*(?P<value>[-+]?[0-9]+(?:\.(?P<decimals>[0-9]+))?|[*.]*\*[*.]*)\s*"
+    rf"(?:(?P<unit>{'|'.join(name for known in _UNITS.values() for name in known)})"
+    rf"(?=$|[^A-Za-z0-9]|{_LABEL} *=))?"
+)
+COARSEST_PRESSURE = 1.0  # hPa in the last digit
 _ADDRESSES = {"humidity": 0x0000, "temperature": 0x0002, "pressure": 0x002A}
-_FAULT_STATUS, _ERROR_BITS = 0x0200, 0x0203
+_FAULT_STATUS, _DATA_AVAILABLE, _ERROR_BITS = 0x0200, 0x0201, 0x0203
 _HEALTHY = "No errors"
 
 
@@ -38,7 +49,7 @@ class Ptu300(Driver):
 
     def prepare(self, channels: Sequence[Channel]) -> None:
         with self.link.exchange():
-            self._require_health()
+            self._require_health("S\r")  # It may have restarted into continuous output.
 
     def _require_health(self, before: str = "") -> list[str]:
         """The answer to ERRS also marks the end of all that came before it, late answers too."""
@@ -56,24 +67,25 @@ class Ptu300(Driver):
     def read(self, channels: Sequence[Channel]) -> list[float]:
         with self.link.exchange():
             self.link.write(b"SEND\r")
-            while (line := self.link.read_line().strip("> ")) in ("", "SEND", _HEALTHY):
+            while (line := self.link.read_line().strip("> ")) in ("", "SEND", "PASS", _HEALTHY):
                 pass
+            self._require_health()  # Not every fault turns a figure into asterisks.
         return [_value(line, channel.input) for channel in channels]
 
 
 def _value(line: str, name: str) -> float:
-    label, quantity = _LABELS[name]
-    match = re.search(rf"(?<![A-Za-z]){label}= *(-?[0-9]+(?:\.[0-9]+)?|[*.]+) +(\S+)", line)
-    if not match:
+    label = _LABELS[name]
+    found = [match for match in _READING.finditer(line) if match["label"] == label]
+    if len(found) == 1 and "*" in found[0]["value"]:
+        return math.nan
+    if len(found) != 1 or not (unit := _UNITS[name].get(found[0]["unit"])):
         raise InstrumentError(
-            f"It sends {line[:80]!r}, without {label}= and a unit. “FORM /” restores its usual line."
+            f"It sends {line[:80]!r}, not one {label}= with a figure and a known unit. "
+            "“FORM /” restores its usual line, and “UNIT M” its metric units."
         )
-    try:
-        return math.nan if "*" in match[1] else quantity(match[2].replace("'", "°")).convert(float(match[1]))
-    except (InputError, ValueError):
-        raise InstrumentError(
-            f"It sends {match[0]!r}, which cannot be read. “UNIT M” sets metric units."
-        ) from None
+    if name == "pressure" and unit.factor / 10 ** len(found[0]["decimals"] or "") > COARSEST_PRESSURE:
+        raise InstrumentError(f"It sends {found[0][0]!r}, which has too few digits. “UNIT P hPa” mends that.")
+    return unit.convert(float(found[0]["value"]))
 
 
 class Ptu300Modbus(ModbusDriver):
@@ -95,4 +107,6 @@ class Ptu300Modbus(ModbusDriver):
 
     def read(self, channels: Sequence[Channel]) -> list[float]:
         self._require_health()
+        if self.modbus.read(_DATA_AVAILABLE) != 1:
+            raise InstrumentError("It has no readings yet. Has it just started?")
         return [self.modbus.read(_ADDRESSES[channel.input], "float32") for channel in channels]

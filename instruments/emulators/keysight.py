@@ -17,6 +17,7 @@ class Keysight(TextDevice):
         """With the range, or for a frequency its lower limit."""
         self._scan: list[int] = []
         self._errors: list[str] = []
+        self._sets_fan = False
 
     def answer(self, command: str) -> str:
         match = _COMMAND.fullmatch(command)
@@ -44,11 +45,20 @@ class Keysight(TextDevice):
                 self._functions |= {each: (self._functions[each][0], float(value)) for each in channels}
             case "ROUT:SCAN":
                 self._scan = channels
-            case "READ?":
+            case "ROUT:SCAN?":
+                listed = f"(@{','.join(map(str, sorted(self._scan)))})"
+                return f"#{len(str(len(listed)))}{len(listed)}{listed}"
+            case "*RST":
+                self._functions, self._scan, self.count = {}, [], -int(self.tunnel.pulses)
+                self.tunnel.demand = 0.0 if self._sets_fan else self.tunnel.demand
+            case "TOT:CLE:IMM":
+                self.count = -int(self.tunnel.pulses)
+            case "READ?" if self._scan:
                 return ",".join(f"{self._reading(each):+.8E}" for each in sorted(self._scan))
             case "TOT:DATA?":
                 return f"{self._reading(channels[0]):.8E}"
             case "SOUR:VOLT":
+                self._sets_fan = True
                 self.tunnel.demand = min(max(float(value) / 10, 0), 1)
             case "INP:IMP:AUTO" | "FREQ:APER" | "VOLT:DC:NPLC":
                 pass

@@ -18,7 +18,15 @@ def test_the_tests_own_checksum_gives_the_published_frames():
     assert frame("01 06 00 00 04 7F").hex(" ") == "01 06 00 00 04 7f ca ea"
 
 
-@pytest.mark.parametrize("way", [{"serial": True}, {}, {"address": "TCPIP::{host}::{port}::SOCKET"}])
+@pytest.mark.parametrize(
+    "way",
+    [
+        {"serial": True},
+        {},
+        {"address": "TCPIP::{host}::{port}::SOCKET"},
+        {"serial": True, "address": "ASRL{}::INSTR"},
+    ],
+)
 def test_a_keysight_is_configured_in_the_right_order_and_sweeps_upwards(way):
     commands = [
         *(b"*CLS\n", b"CONF:FREQ (@102)\n", b"CONF:VOLT:DC 10,(@101)\n", b"CONF:TOT READ,(@203)\n"),
@@ -30,6 +38,7 @@ def test_a_keysight_is_configured_in_the_right_order_and_sweeps_upwards(way):
         ),
     ]
     readings = [
+        (b"ROUT:SCAN?\n", b"#210(@101,102)\n"),
         (b"READ?\n", b"+4.27150000E-03,+1.32130000E-03\n"),
         (b"TOT:DATA? (@203)\n", b"1.32130000E+03\n"),
     ]
@@ -44,7 +53,7 @@ def test_a_keysight_is_configured_in_the_right_order_and_sweeps_upwards(way):
 
 @pytest.mark.parametrize("answer", [b"+9.90000000E+37\n", b"-9.9E+37\n", b"9.91E+37\n"])
 def test_an_overload_is_no_number(answer):
-    with scripted("keysight-34970a", [(b"READ?\n", answer)]) as driver:
+    with scripted("keysight-34970a", [(b"ROUT:SCAN?\n", b"#16(@101)\n"), (b"READ?\n", answer)]) as driver:
         assert math.isnan(driver.read(inputs("voltage 101"))[0])
 
 
@@ -78,6 +87,7 @@ def test_a_generic_scpi_instrument_takes_its_queries_from_the_rig():
 
 
 AIR = inputs("temperature", "pressure", "humidity")
+HEALTHY = (b"ERRS\r", b"ERRS\r\nNo errors\r\n>")
 
 
 @pytest.mark.parametrize(
@@ -86,11 +96,33 @@ AIR = inputs("temperature", "pressure", "humidity")
         (b"SEND\r\nP= 1013.2 hPa T= 31.1 'C RH= 38.3 %RH\r\n>", [31.1, 1013.2, 38.3]),
         (b"P= 29.92 inHg T= 68.0 'F RH=  8.3 %RH Td= 2.0 'F\r\n>", [20, 1013.21, 8.3]),
         (b"P= 1013.2 hPa T=-11.1 'C RH= **.* %RH\r\n>", [-11.1, 1013.2, math.nan]),
+        (b">RH= 14.98%RH\tT= 74.68'F P=14.696psi\r\n>", [23.711, 1013.25, 14.98]),
+        (b"P1=990.0hPaP=101325PaT=-4.0'FRH=38.3%RHTd=1.0'F\r>", [-20, 1013.25, 38.3]),
+        (b"P= 10332.3 mmH2O T=*****'C RH= 38.3 %RH 0000 A7\r\n>", [math.nan, 1013.25, 38.3]),
+        (b"P= 406.782 inH2O T= ***.* *** RH= 38.3 %RH\r\n>", [math.nan, 1013.25, 38.3]),
     ],
 )
 def test_a_ptu300s_line_is_read_by_its_labels_and_units(line, values):
-    with scripted("vaisala-ptu300", [(b"SEND\r", line)], serial=True) as driver:
+    with scripted("vaisala-ptu300", [(b"SEND\r", line), HEALTHY], serial=True) as driver:
         assert driver.read(AIR) == approx(values, abs=0.01, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (b"RH= 14.98%RH T= 74.68'F", "not one P="),
+        (b"P= 1013.2 T= 20.0 'C", "not one P="),
+        (b"P= 1013,2 hPa", "not one P="),
+        (b"P= 760.0 mmH T= 20.0 'C", "not one P="),  # Of mercury, or of water?
+        (b"P= 1001.0 hPa P= 1013.2 hPa", "not one P="),
+        (b"P= 1.0 bar", "too few digits"),
+        (b"P= 29.9 inHg", "too few digits"),
+    ],
+)
+def test_a_ptu300s_pressure_that_is_in_doubt_is_refused(line, message):
+    script = [(b"SEND\r", line + b"\r\n>"), HEALTHY]
+    with scripted("vaisala-ptu300", script) as driver, pytest.raises(InstrumentError, match=message):
+        driver.read(inputs("pressure"))
 
 
 def test_a_ptu300_is_named_and_its_errors_and_a_bare_line_are_told():
@@ -98,7 +130,8 @@ def test_a_ptu300_is_named_and_its_errors_and_a_bare_line_are_told():
         (b"S\rERRS\r", b"P= 1013.2 hPa\r\n>PASS\r\nNo errors\r\n>"),
         (b"?\rERRS\r", b"PTU300 / 5.10\r\nSerial number : H1234\r\n>No errors\r\n>"),
         (b"SEND\r", b"1013.2 31.1 38.3\r\n>"),
-        (b"ERRS\r", b"ERRS\r\nError: E2 Humidity sensor open circuit.\r\n>"),
+        HEALTHY,
+        (b"S\rERRS\r", b"ERRS\r\nError: E2 Humidity sensor open circuit.\r\n>"),
     ]
     with scripted("vaisala-ptu300", script, serial=True) as driver:
         assert driver.identify() == "Vaisala PTU300, no. H1234"
@@ -111,13 +144,14 @@ def test_a_ptu300_is_named_and_its_errors_and_a_bare_line_are_told():
 
 def test_a_ptu300_by_modbus_has_the_low_word_first_and_1_for_no_errors():
     healthy = (frame("F0 03 02 00 00 01"), frame("F0 03 02 00 01"))
+    available = (frame("F0 03 02 01 00 01"), healthy[1])
     humidity = bytes.fromhex("F0 03 00 00 00 02 D1 2A")
     script = [
-        healthy,
+        *(healthy, available),
         (frame("F0 03 00 02 00 02"), frame("F0 03 04 E6 66 C2 F6")),
         (frame("F0 03 00 2A 00 02"), frame("F0 03 04 50 00 44 7D")),
         (humidity, frame("F0 03 04 7A E1 41 F4")),
-        healthy,
+        *(healthy, available),
         (humidity, frame("F0 03 04 00 00 7F C0")),
         (healthy[0], frame("F0 03 02 00 00")),
         (frame("F0 03 02 03 00 02"), frame("F0 03 04 00 04 00 00")),
@@ -233,6 +267,11 @@ def test_the_limited_profile_has_its_own_words():
         driver.stop()
 
 
+def gill(fields):
+    ones = [sum(byte >> bit & 1 for byte in fields.encode()) for bit in range(8)]
+    return f"\x02{fields}\x03{sum(count % 2 << bit for bit, count in enumerate(ones)):02X}\r\n".encode()
+
+
 class SetClock(Clock):
     time = 0
 
@@ -249,6 +288,13 @@ class SetClock(Clock):
         ("gill", b"\x02Q,229,002.74,N,00,\x0315\r\n", 2.74 * 0.514444),
         ("gill", b"\x02Q,,,M,04,\x0334\r\n", math.nan),
         ("gill", b"\x02Q,999,999.99,M,04,\x031A\r\n", math.nan),
+        ("gill", gill("A,121,000.08,M,+344.66,+021.76,00,"), 0.08),
+        ("gill", gill("A,121,010.08,M,+344.66,60,"), 10.08),
+        ("gill", gill("A,121,036.00,K,60,"), 10),
+        ("gill", gill("A,,,M,,,04,"), math.nan),
+        ("gill", gill("A,121,010.08,M,+344.66,+021.76,08,"), math.nan),
+        ("gill", gill("A,999,9999.9,F,00,"), math.nan),
+        ("nmea", b"$IIMWV,120,R,002.10,M,60*57\r", 2.1),  # 10, with A's 41 taken out, and 36 and 30 put in
         ("nmea", b"$IIMWV,120,R,002.10,M,A*10\r\n", 2.1),
         ("nmea", b"010.00,M,A*06\r\n$WIMWV,180,R,010.00,M,A*06\r\n$WIMWV,180,R,01", 10),
         ("nmea", b"$IIMWV,,R,,M,V*29\r\n", math.nan),
