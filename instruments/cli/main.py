@@ -5,7 +5,6 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,13 +16,14 @@ from calibration.errors import Fault, InputError
 from calibration.formats.stored.settings_files import settings_from
 from instruments import agent, guard
 from instruments.cli.checking import check_rig
+from instruments.cli.first_rig import init
 from instruments.cli.outcome import send_waiting, show_result
 from instruments.cli.terminal import Terminal
 from instruments.configuration import Configuration, load, read_rig
 from instruments.emulators.facility import EmulatedFacility, Equipment, Sensor
 from instruments.errors import Halt, InstrumentError
 from instruments.fans import make_fan
-from instruments.folders import RunFolder, lock_rig, write_whole
+from instruments.folders import RunFolder, lock_rig
 from instruments.journal import read_start
 from instruments.rig import Anemometer
 from instruments.upload import Site, SiteUnavailable, Tokens, UploadRefused
@@ -60,13 +60,7 @@ def _commands(
     """Run anemometer calibrations in a wind tunnel, and send them to the site."""
 
 
-@app.command()
-def init(rig: RigFile = RIG) -> None:
-    """Write a rig file to adapt, with comments."""
-    if rig.exists():
-        raise InputError(Fault("This file is there already, and is left as it is.", str(rig)))
-    write_whole(rig, files("instruments").joinpath("rig_template.toml").read_bytes())
-    print(f"Wrote {rig}. Adapt it, put your facility file beside it, and run “measnet-daq check”.")
+app.command()(init)
 
 
 @app.command()
