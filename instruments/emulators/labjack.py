@@ -1,4 +1,4 @@
-"""A T7 with the transducer on AIN0, the rotor on DIO18, and the fan on DAC0, from 0 to 5 V."""
+"""A T7 with the transducer on AIN0, the rotor on DIO18, and the fan on a DAC, from 0 to 5 V."""
 
 import struct
 
@@ -11,7 +11,7 @@ _WRITABLE = (
     range(40000, 40028),
     range(41000, 41014),
     range(44000, 44146),
-    range(61600, 61644),
+    range(61600, 61654),
 )
 
 
@@ -19,13 +19,21 @@ class LabJack(ModbusDevice):
     def __init__(self, tunnel: Tunnel) -> None:
         super().__init__(tunnel)
         self.registers: dict[int, bytes] = {}
-        self.count, self._heard_at = 0, 0.0
+        self.count, self._fed_at = 0, 0.0
+        self.fan_output: int | None = 0
+        """The DAC that the fan follows. None for a fan that is commanded from elsewhere."""
+        self.polled = False
+        """Whether another program reads it all the time."""
 
     def _number(self, address: int, layout: str = ">I") -> float:
         return float(struct.unpack(layout, self.registers.get(address, bytes(4)))[0])
 
+    def _hear_traffic(self) -> None:
+        if not self._number(61610):  # In strict mode, only the key clears the watchdog.
+            self._fed_at = self.tunnel.time
+
     def receive(self, data: bytes) -> bytes:
-        self._heard_at = self.tunnel.time
+        self._hear_traffic()
         self.busy += self.tunnel.chance.uniform(0.001, 0.002)
         return super().receive(data)
 
@@ -47,11 +55,16 @@ class LabJack(ModbusDevice):
         self.registers[address] = data
         if address == 44036:
             self.count = -int(self.tunnel.pulses) - 5000  # Not 0, so that every run sees it go over.
-        if address == 1000:
-            self.tunnel.demand = min(max(self._number(1000, ">f") / 5, 0), 1)
+        if address == 61600 or (address == 61614 and data == self.registers.get(61612, bytes(4))):
+            self._fed_at = self.tunnel.time
+        if self.fan_output is not None and address == 1000 + 2 * self.fan_output:
+            self.tunnel.demand = min(max(self._number(address, ">f") / 5, 0), 1)
 
     def tick(self) -> bytes:
-        armed = self._number(61600) and self._number(61640)
-        if armed and self.tunnel.time - self._heard_at > self._number(61604):
-            self.write(1000, self.registers.get(61642, bytes(4)))
+        if self.polled:
+            self._hear_traffic()
+        if self._number(61600) and self.tunnel.time - self._fed_at > self._number(61604):
+            for dac, action in ((1000, 61640), (1002, 61650)):
+                if self._number(action):
+                    self.write(dac, self.registers.get(action + 2, bytes(4)))
         return b""

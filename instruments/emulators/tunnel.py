@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 STEP = 0.1  # s
 RAMP = 20.0  # s from rest to full speed
+COAST = 10.0  # s, the time constant of a fan that nothing drives or brakes
 LAG = 4.0  # s, the time constant of the air behind the fan
 TURBULENCE, GUST_TIME = 0.003, 0.3
 DISTANCE_CONSTANT = 2.0  # m
@@ -32,7 +33,9 @@ class Tunnel:
         self.time = self.demand = self.pulses = 0.0
         self.disturbance, self.leak = 1.0, 1.0
         """Factors on the wind, and on the pressure that reaches the transducer."""
-        self._ramped = self._mean = self._gust = self._rotor = 0.0
+        self.fan_speed, self.coasting = 0.0, False
+        """The fan's share of its full speed, and whether its drive has let go of it."""
+        self._mean = self._gust = self._rotor = 0.0
 
     def advance(self, seconds: float) -> None:
         steps = math.ceil(seconds / STEP)
@@ -41,9 +44,12 @@ class Tunnel:
 
     def _step(self, dt: float) -> None:
         self.time += dt
-        self._ramped += min(max(self.demand - self._ramped, -dt / RAMP), dt / RAMP)
+        if self.coasting and not self.demand:
+            self.fan_speed = max(0.0, self.fan_speed - dt * (self.fan_speed + 0.02) / COAST)
+        else:
+            self.fan_speed += min(max(self.demand - self.fan_speed, -dt / RAMP), dt / RAMP)
         drift = 1 + 0.001 * math.sin(self.time / 300)
-        self._mean -= (steady_speed(self._ramped) * drift * self.disturbance - self._mean) * math.expm1(
+        self._mean -= (steady_speed(self.fan_speed) * drift * self.disturbance - self._mean) * math.expm1(
             -dt / LAG
         )
         kept = math.exp(-dt / GUST_TIME)
