@@ -13,6 +13,7 @@ from calibration.errors import InputError
 from calibration.formats.stored.settings_files import settings_document, settings_from, settings_toml
 from calibration.tunnel.record import Particulars
 from instruments import guard as guarding
+from instruments.airflow import Airflow
 from instruments.clock import Clock, EmulatorClock
 from instruments.configuration import Configuration
 from instruments.errors import Halt, InstrumentError
@@ -25,6 +26,7 @@ from instruments.run_file import run_csv
 from instruments.sampling import Sampler
 from instruments.station import AIR_PERIOD, Station
 from instruments.status import Watcher
+from instruments.watchdog_record import watchdog_warnings
 from instruments.wind import Wind, unit_of
 
 
@@ -112,7 +114,7 @@ def resume(configuration: Configuration, folder: RunFolder, watcher: Watcher) ->
                 raise InputError(
                     "The anemometer's output has changed in the rig file. Undo that, or run it anew."
                 )
-            with _ConnectedRig(configuration, anemometer, watcher) as connected:
+            with _ConnectedRig(configuration, anemometer, watcher, resuming=True) as connected:
                 if any(history.start[name] != value for name, value in connected.channels().items()):
                     raise InputError(
                         "The channels have changed since this run began. Undo that, or run it anew."
@@ -143,10 +145,18 @@ def _finish(folder: RunFolder) -> RunFolder:
 
 
 class _ConnectedRig(ExitStack):
-    """The rig during one session of a run. On entering, the fan is stopped and every instrument has answered."""
+    """The rig during one session of a run. On entering, every instrument has answered, and a drive obeys."""
 
-    def __init__(self, configuration: Configuration, anemometer: Anemometer, watcher: Watcher) -> None:
+    def __init__(
+        self,
+        configuration: Configuration,
+        anemometer: Anemometer,
+        watcher: Watcher,
+        *,
+        resuming: bool = False,
+    ) -> None:
         super().__init__()
+        self._resuming = resuming
         self._configuration, self._anemometer, self._watcher = configuration, anemometer, watcher
         self._wind = Wind(configuration.facility, anemometer.setup, configuration.rig.references)
 
@@ -155,18 +165,28 @@ class _ConnectedRig(ExitStack):
         with ExitStack() as opened:
             self._station, self._clock = opened.enter_context(connect_rig(rig, self._anemometer))
             station, self._fan = self._station, make_fan(rig.fan, self._station.drivers)
+            self._airflow = Airflow(station, self._wind, self._anemometer, self._clock)
             try:
                 self._identities = {}
                 for name in sorted(station.drivers, key=lambda name: name != rig.fan.instrument):
                     self._identities[name] = station.identify(name)
                     if name == rig.fan.instrument:  # A run that was killed may have left it on.
-                        guarding.stop(self._fan)
+                        self._guard(rig).take_over()
                 station.read_air()
                 self._wind.speed(station.sample())
+                for warning in self._fan.examine(to_run=True) + watchdog_warnings(
+                    self._configuration, self._fan
+                ):
+                    self._watcher.tell(warning)
             except InstrumentError as error:
+                if self._resuming and rig.fan.control != "hand" and not self._identities:
+                    raise guarding.FanNotStopped(error) from None  # The fan's instrument is asked first.
                 raise Halt(f"{error} “measnet-daq check” tests the rig.") from None
             self.push(opened.pop_all())
         return self
+
+    def _guard(self, rig: Rig) -> guarding.Guard:
+        return guarding.Guard(self._fan, rig, self._clock, self._airflow, self._watcher.tell)
 
     def channels(self) -> Event:
         rig, facility = self._configuration.rig, self._configuration.facility
@@ -186,9 +206,9 @@ class _ConnectedRig(ExitStack):
             name: identity for name, identity in self._identities.items() if name in station.channels
         }
         journal.note("sitting", at=_now().isoformat(), instruments=measuring)
-        if news := self._fan.prepare():
+        for news in self._fan.prepare():
             watcher.tell(news)
-        guard = guarding.Guard(self._fan, rig.limits, clock)
+        guard = self._guard(rig)
         sampler = Sampler(station, self._wind, guard, clock, watcher.status, rig.procedure.rate_hz, time)
         try:
             with clock.every(AIR_PERIOD, station.read_air), guard.watching():
@@ -196,19 +216,15 @@ class _ConnectedRig(ExitStack):
         except Halt as halt:
             with suppress(Halt):  # The disk may be what is wrong.
                 journal.note("halt", reason=str(halt))
-            raise RunInterrupted(halt, by_hand=rig.fan.control == "hand") from None
+            raise RunInterrupted(halt, guard.outcome) from None
+        watcher.tell(guard.outcome)
         journal.note("end")
 
 
 class RunInterrupted(Halt):
     """The error of a run that broke off after it had begun, and can be resumed."""
 
-    def __init__(self, halt: Halt, *, by_hand: bool) -> None:
-        fan = (
-            "STOP THE FAN. "
-            if by_hand
-            else ""
-            if isinstance(halt, guarding.FanNotStopped)
-            else "The fan is stopped. "
-        )
-        super().__init__(f"{halt}\n{fan}Every finished step is kept, and “measnet-daq resume” goes on.")
+    def __init__(self, halt: Halt, fan: str) -> None:
+        """`fan` says how that stands, unless the halt itself does."""
+        advice = f"{fan} Every finished step is kept, and “measnet-daq resume” goes on."
+        super().__init__(f"{halt}\n{advice.strip()}")

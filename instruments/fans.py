@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from instruments import rig
-from instruments.drivers.abb import AbbDrive
+from instruments.drivers.abb import AbbDrive, DriveState
 from instruments.drivers.base import Driver
 from instruments.errors import Halt
 from instruments.station import naming_instrument
@@ -12,15 +12,27 @@ from instruments.station import naming_instrument
 
 class Fan(Protocol):
     caution: str
-    """What the operator should know of how it stops."""
+    """Why nothing stops it if the PC dies. Empty where a watchdog should."""
 
-    def prepare(self) -> str:
+    def examine(self, *, to_run: bool) -> list[str]:
+        """Find out whether it obeys, without starting it. Return what stays in doubt."""
+
+    def watchdog_settings(self) -> dict[str, float | None]:
+        """Return how its watchdog is set."""
+
+    def watchdog_advice(self) -> str:
+        """Return where to look if its watchdog does not act."""
+
+    def prepare(self) -> list[str]:
         """Just before the guard takes it over. Returns what the operator should be told."""
 
-    def turn(self, fraction: float) -> None:
+    def state(self) -> DriveState | None:
+        """Return how its drive stands, if that can be asked. So do the two below."""
+
+    def turn(self, fraction: float) -> DriveState | None:
         """Called twice a second while it should run."""
 
-    def stop(self) -> None:
+    def stop(self) -> DriveState | None:
         """Called as often while it should not."""
 
 
@@ -30,21 +42,65 @@ class DrivenFan:
     def __init__(self, drive: AbbDrive) -> None:
         self._drive = drive
 
-    def prepare(self) -> str:
+    def examine(self, *, to_run: bool) -> list[str]:
         with naming_instrument(self._drive):
-            was_reset = self._drive.reset_fault()
-        return "The drive had a fault, as it has after each run. It is reset." if was_reset else ""
+            return self._drive.examine(to_run=to_run)
+
+    def watchdog_settings(self) -> dict[str, float | None]:
+        with naming_instrument(self._drive):
+            return {**self._drive.watchdog_settings()}
+
+    def watchdog_advice(self) -> str:
+        with naming_instrument(self._drive):
+            return self._drive.watchdog_advice()
+
+    def prepare(self) -> list[str]:
+        with naming_instrument(self._drive):
+            return self._drive.reset_own_trip()
+
+    def state(self) -> DriveState:
+        with naming_instrument(self._drive):
+            return self._drive.state()
+
+    def turn(self, fraction: float) -> DriveState:
+        with naming_instrument(self._drive):
+            return self._drive.turn(fraction)
+
+    def stop(self) -> DriveState:
+        with naming_instrument(self._drive):
+            return self._drive.stop()
+
+
+class HandFan:
+    """The terminal tells the operator what to do, so there is nothing to send."""
+
+    caution = "The fan is set by hand, so the agent cannot stop it. Stay with the tunnel."
+
+    def examine(self, *, to_run: bool) -> list[str]:
+        return []
+
+    def watchdog_settings(self) -> dict[str, float | None]:
+        return {}
+
+    def watchdog_advice(self) -> str:
+        return ""
+
+    def prepare(self) -> list[str]:
+        return []
+
+    def state(self) -> None:
+        pass
 
     def turn(self, fraction: float) -> None:
-        with naming_instrument(self._drive):
-            self._drive.turn(fraction)
+        pass
 
     def stop(self) -> None:
-        with naming_instrument(self._drive):
-            self._drive.stop()
+        pass
 
 
 class AnalogueFan:
+    """An output tells nothing of the fan behind it. Only the wind does."""
+
     def __init__(self, driver: Driver, settings: rig.Fan) -> None:
         self._driver, self._settings, self._output = driver, settings, settings.output or ""
         self._watchdog = driver.watchdog_seconds(self._output)
@@ -53,11 +109,23 @@ class AnalogueFan:
             "" if self._watchdog else "This output has no watchdog: if the PC dies, the fan runs on."
         )
 
-    def prepare(self) -> str:
+    def examine(self, *, to_run: bool) -> list[str]:
+        return [] if to_run else ["Whether the fan follows its analogue output shows only once it runs."]
+
+    def watchdog_settings(self) -> dict[str, float | None]:
+        return {"seconds": self._watchdog}
+
+    def watchdog_advice(self) -> str:
+        return "The fan must stop at fan.at_rest, and nothing else may feed the watchdog."
+
+    def prepare(self) -> list[str]:
         with naming_instrument(self._driver):
             if self._watchdog:
                 self._driver.arm_watchdog(self._output, self._settings.at_rest)
-        return self.caution
+        return []
+
+    def state(self) -> None:
+        pass
 
     def turn(self, fraction: float) -> None:
         rest, full, now = self._settings.at_rest, self._settings.at_full or 0, self._driver.clock.now()
@@ -71,21 +139,6 @@ class AnalogueFan:
         self._fed_at = None
         with naming_instrument(self._driver):
             self._driver.set_output(self._output, self._settings.at_rest)
-
-
-class HandFan:
-    """The terminal tells the operator what to do, so there is nothing to send."""
-
-    caution = "The fan is set by hand, so the agent cannot stop it. Stay with the tunnel."
-
-    def prepare(self) -> str:
-        return self.caution
-
-    def turn(self, fraction: float) -> None:
-        pass
-
-    def stop(self) -> None:
-        pass
 
 
 def make_fan(settings: rig.Fan, drivers: Mapping[str, Driver]) -> Fan:

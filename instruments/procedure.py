@@ -105,7 +105,8 @@ class CalibrationSequence:
             signals.append(self._sampler.wind.signals(sample))
             self._left(then + seconds - len(signals) * self._sampler.tick)
         self._journal.keep()
-        self._sampler.wind.zero = np.mean(signals, axis=0)
+        if self._steps_left:  # The last zero would hide a fan that still creeps.
+            self._sampler.wind.zero = np.mean(signals, axis=0)
 
     def _await_rest(self) -> None:
         trace, seconds = Trace(), max(self._plan.zero, 10)

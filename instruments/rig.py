@@ -94,8 +94,10 @@ class Limits(Settings):
     overspeed: float = 18.0
     fan_percent: float = 100.0
     lost_after: float = 5.0
+    still_air: float = 1.0
+    """Above this wind speed, the fan is not taken to be stopped."""
 
-    BOUNDS = {"overspeed": (5, 150), "fan_percent": (1, 100), "lost_after": (1, 30)}
+    BOUNDS = {"overspeed": (5, 150), "fan_percent": (1, 100), "lost_after": (1, 30), "still_air": (0.3, 3)}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -52,6 +52,7 @@ class Sampler:
                 continue
             self._guard.report_speed(speed, sample.time)
             self._recent.append(sample)
+            self._guard.report_output(self.output, sample.time)
             self._status.speed, self._status.output, self._status.air = speed, self.output, self.wind.air
             return replace(sample, time=sample.time - self._origin), speed
 

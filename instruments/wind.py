@@ -1,5 +1,7 @@
 """The wind speed while a run goes on, by the facility's own factors. The result is computed anew from the run."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from calibration.tunnel import speed
@@ -11,6 +13,7 @@ from instruments.rig import AIR
 from instruments.station import Sample
 
 UNITS = {"temperature": "°C", "pressure": "hPa", "humidity": "%", "speed": "m/s"}
+_USUAL_AIR = dict(zip(AIR, (20.0, 1013.0, 50.0), strict=True))
 _BOUNDS = dict(zip(AIR, (TEMPERATURE_BOUNDS, PRESSURE_BOUNDS, HUMIDITY_BOUNDS), strict=True))
 
 
@@ -22,7 +25,7 @@ def unit_of(quantity: str, facility: Facility) -> str:
 
 class Wind:
     def __init__(self, facility: Facility, setup: Setup, references: tuple[str, ...]) -> None:
-        self._tunnel, self._references = facility.tunnel, references
+        self._tunnel, self.references = facility.tunnel, references
         self._k_b = speed.blockage(facility.tunnel, setup).k_b
         self._transducers = {str(each.column): each for each in facility.transducer}
         self._factors = np.ones(len(references))
@@ -35,7 +38,7 @@ class Wind:
 
     def signals(self, sample: Sample) -> np.ndarray:
         """Return a sample's reference signals: in Pa before the zero is taken off, or a laser's in m/s."""
-        return np.array(list(map(self._converted, self._references, sample.reference)))
+        return np.array(list(map(self._converted, self.references, sample.reference)))
 
     def speed(self, sample: Sample) -> float:
         new = {
@@ -50,15 +53,23 @@ class Wind:
                 )
         if new:
             self.air |= new
-            self._factors = self._speed_factors()
-        signals = self.signals(sample) - self.zero
+            self._factors = self._speed_factors(self.air)
+        return self._speed(self.signals(sample), self._factors)
+
+    def rough_speed(self, reference: Sequence[float]) -> float:
+        """Return the wind speed for the reference's readings alone, in the latest air or else in usual air."""
+        signals = np.array(list(map(self._converted, self.references, reference)))
+        return self._speed(signals, self._factors if self.air else self._speed_factors(_USUAL_AIR))
+
+    def _speed(self, signals: np.ndarray, factors: np.ndarray) -> float:
+        signals = signals - self.zero
         # With its sign, so that swapped hoses show.
         return float(
-            (self._factors * (signals if self.is_laser else np.sign(signals) * abs(signals) ** 0.5)).mean()
+            (factors * (signals if self.is_laser else np.sign(signals) * abs(signals) ** 0.5)).mean()
         )
 
-    def _speed_factors(self) -> np.ndarray:
-        tunnel, (celsius, hectopascals, percent) = self._tunnel, (self.air[name] for name in AIR)
+    def _speed_factors(self, air: dict[str, float]) -> np.ndarray:
+        tunnel, (celsius, hectopascals, percent) = self._tunnel, (air[name] for name in AIR)
         return np.asarray(
             speed.speed_factor(
                 tunnel,

@@ -1,4 +1,4 @@
-"""`measnet-daq check`: who answers, and what they read. It sends nothing to the fan."""
+"""`measnet-daq check`: who answers, and what they read. It neither starts nor stops the fan."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,6 +11,7 @@ from instruments.fans import make_fan
 from instruments.folders import lock_rig
 from instruments.rig import Anemometer
 from instruments.station import Sample, Station
+from instruments.watchdog_record import watchdog_warnings
 from instruments.wind import UNITS, Wind, unit_of
 
 
@@ -26,6 +27,7 @@ def check_rig(
     rig = configuration.rig
     identities: dict[str, str | None] = {}
     faults: list[str] = []
+    warnings: list[str] = []
     readings: list[dict[str, float]] = []
     with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
         for name in station.drivers:
@@ -38,10 +40,23 @@ def check_rig(
                 identities.setdefault(name, None)
                 faults.append(str(error))
                 say(f"FAILED  {error}")
-        if caution := make_fan(rig.fan, station.drivers).caution:
-            say(f"note    {caution}")
+        readable = not faults
         try:
-            for reading in () if faults else _readings(configuration, anemometer, station, clock, seconds):
+            if rig.fan.control == "hand" or identities[rig.fan.instrument or ""]:
+                fan = make_fan(rig.fan, station.drivers)
+                warnings += watchdog_warnings(configuration, fan)
+                warnings += (doubts := fan.examine(to_run=False))
+                if rig.fan.control == "drive" and not doubts:
+                    say(
+                        "ok      fan: The drive obeys the control word, and is set to follow the agent's reference."
+                    )
+        except InstrumentError as error:
+            faults.append(str(error))
+            say(f"FAILED  {error}")
+        for warning in warnings:
+            say(f"warning {warning}")
+        try:
+            for reading in _readings(configuration, anemometer, station, clock, seconds) if readable else ():
                 if not readings:
                     say("\n" + "".join(f"{heading:>{len(heading) + 3}}" for heading in reading))
                 say(
@@ -58,7 +73,13 @@ def check_rig(
         except InstrumentError as error:
             faults.append(str(error))
             say(f"FAILED  {error}")
-    return {"ok": not faults, "instruments": identities, "faults": faults, "readings": readings}
+    return {
+        "ok": not faults,
+        "instruments": identities,
+        "faults": faults,
+        "warnings": warnings,
+        "readings": readings,
+    }
 
 
 def _readings(

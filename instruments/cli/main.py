@@ -14,15 +14,15 @@ from calibration import __version__
 from calibration.cli.input_output import AsJson, print_json, run_commands
 from calibration.errors import Fault, InputError
 from calibration.formats.stored.settings_files import settings_from
-from instruments import agent, guard
+from instruments import agent
 from instruments.cli.checking import check_rig
+from instruments.cli.fan import run_watchdog_test, stop_fan
 from instruments.cli.first_rig import init
 from instruments.cli.outcome import send_waiting, show_result
 from instruments.cli.terminal import Terminal
 from instruments.configuration import Configuration, load, read_rig
 from instruments.emulators.facility import EmulatedFacility, Equipment, Sensor
 from instruments.errors import Halt, InstrumentError
-from instruments.fans import make_fan
 from instruments.folders import RunFolder, lock_rig
 from instruments.journal import read_start
 from instruments.rig import Anemometer
@@ -70,7 +70,7 @@ def check(
     seconds: Annotated[int, typer.Option(min=0, help="For how long to show readings.")] = 10,
     as_json: AsJson = False,
 ) -> None:
-    """Identify each instrument and show live readings, without starting the fan."""
+    """Identify each instrument, try the drive's commands and show live readings, without starting the fan."""
     configuration = load(rig)
     found = check_rig(configuration, configuration.anemometer(kind), seconds, quiet=as_json)
     if as_json:
@@ -176,14 +176,19 @@ def upload(
 
 @app.command()
 def stop(rig: RigFile = RIG) -> None:
-    """Stop a fan that a killed run has left on."""
-    settings = read_rig(rig)
-    if settings.fan.control == "hand":
-        raise InputError("This rig's fan is set by hand.")
-    with agent.connect_rig(settings, settings.anemometer[0]) as (station, _):
-        guard.stop(make_fan(settings.fan, station.drivers))
-    with lock_rig(rig.parent / settings.runs):  # An agent that still runs would start it again.
-        print("The fan is stopped.")
+    """Stop the fan, and see that it has stopped. Exits with 1 if nothing shows that."""
+    stop_fan(rig)
+
+
+@app.command("test-watchdog")
+def try_watchdog(
+    rig: RigFile = RIG,
+    kind: Kind = None,
+    speed: Annotated[float, typer.Option(min=3, max=8, help="About the wind speed for it, in m/s.")] = 4,
+    yes: Annotated[bool, typer.Option("--yes", help="Start the fan without asking.")] = False,
+) -> None:
+    """Run the fan slowly, fall silent as a dead PC would, and record whether the watchdog stops it."""
+    run_watchdog_test(rig, kind, speed, confirmed=yes)
 
 
 @app.command()

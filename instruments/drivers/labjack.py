@@ -12,8 +12,14 @@ from instruments.rig import Channel, Instrument
 TEST, PRODUCT_ID, SERIAL_NUMBER = 55100, 60000, 60028
 AIN_RANGE, AIN_NEGATIVE, SINGLE_ENDED, DAC = 40000, 41000, 199, 1000
 EF_ENABLE, EF_INDEX, EF_READ_A = 44000, 44100, 3000
-WATCHDOG_ENABLE, WATCHDOG_SECONDS, WATCHDOG_DAC0_ENABLE, WATCHDOG_DAC0 = 61600, 61604, 61640, 61642
+WATCHDOG_ENABLE, WATCHDOG_SECONDS = 61600, 61604
+WATCHDOG_STRICT, WATCHDOG_KEY, WATCHDOG_CLEAR = 61610, 61612, 61614
+WATCHDOG_ACTIONS = {
+    "DAC0": (61640, 61642),
+    "DAC1": (61650, 61652),
+}  # Whether it sets that output, and to what
 WATCHDOG_TIMEOUT = 5  # s
+KEY = 0x4D454153  # Any number that another program is unlikely to write.
 
 _COUNTER_INDEX = {**dict.fromkeys((0, 1, 2, 3, 6, 7), 8), **dict.fromkeys((16, 17, 18, 19), 7)}
 _INPUTS = {
@@ -29,6 +35,7 @@ def _number(channel: Channel) -> int:
 
 class LabJackT7(ModbusDriver):
     OUTPUT_RANGE = (0, 5)
+    _armed = False
 
     @classmethod
     def check_input(cls, settings: Instrument, channel: Channel) -> None:
@@ -76,22 +83,34 @@ class LabJackT7(ModbusDriver):
     @classmethod
     def check_output(cls, settings: Instrument, output: str) -> None:
         if output not in ("DAC0", "DAC1"):
-            raise InputError("Its outputs are DAC0, which has the watchdog, and DAC1.")
+            raise InputError("Its outputs are DAC0 and DAC1.")
 
     def set_output(self, output: str, value: float) -> None:
         self.modbus.write(DAC + 2 * int(output[-1]), value, "float32")
+        if self._armed:
+            self.modbus.write(WATCHDOG_CLEAR, KEY, "uint32")
 
     def watchdog_seconds(self, output: str) -> float | None:
-        return WATCHDOG_TIMEOUT if output == "DAC0" else None
+        return WATCHDOG_TIMEOUT
 
     def arm_watchdog(self, output: str, value: float) -> None:
+        """In strict mode, since otherwise any program that reads the T7 would keep the fan running."""
+        action, volts = WATCHDOG_ACTIONS[output]
         wanted = (
             (WATCHDOG_SECONDS, WATCHDOG_TIMEOUT, "uint32"),
-            (WATCHDOG_DAC0_ENABLE, 1, "uint32"),
-            (WATCHDOG_DAC0, value, "float32"),
+            (WATCHDOG_STRICT, 1, "uint32"),
+            (WATCHDOG_KEY, KEY, "uint32"),
+            (action, 1, "uint32"),
+            (volts, value, "float32"),
             (WATCHDOG_ENABLE, 1, "uint32"),
         )
-        # These are kept in flash, which wears, so they are written only where they differ.
-        if any(abs(self.modbus.read(address, kind) - each) > 1e-4 for address, each, kind in wanted):
+
+        def is_set() -> bool:
+            return all(abs(self.modbus.read(address, kind) - each) <= 1e-4 for address, each, kind in wanted)
+
+        if not is_set():  # These are kept in flash, which wears, so they are written only where they differ.
             for address, each, kind in ((WATCHDOG_ENABLE, 0, "uint32"), *wanted):
                 self.modbus.write(address, each, kind)
+            if not is_set():
+                raise InstrumentError("It does not keep the settings of its watchdog.")
+        self._armed = True

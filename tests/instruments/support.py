@@ -173,6 +173,8 @@ class Bench:
         self.events.append([stage, action, after, None])
 
     def tick(self):
+        if self.tunnel.demand:
+            self.last_driven_at = self.tunnel.time
         for event in list(self.events):
             if event[3] is None and self.log.status.stage.startswith(event[0]):
                 event[3] = self.tunnel.time + event[2]

@@ -130,19 +130,21 @@ def test_check_names_each_instrument_and_reads_it_and_leaves_the_fan_alone(tmp_p
         found = json.loads(run("measnet-daq", "check", "--rig", rig.rig, "--seconds", 2, "--json").stdout)
         assert (found["ok"], found["instruments"]["air"]) == (True, "Vaisala PTU300, no. EMULATED")
         assert [each["pressure [hPa]"] for each in found["readings"]] == [1006, 1006]
-        assert rig.wires["drive"].device.state == "inhibited"
+        assert rig.wires["drive"].device.state != "running"
+        assert rig.tunnel.speed == 0
         daq, air, drive = rig.emulated.rig.instrument
         rig.change(instrument=(daq, replace(air, address=str(tmp_path / "unplugged")), drive))
         done = run("measnet-daq", "check", "--rig", rig.rig)
         assert (done.returncode, [line.split()[0] for line in done.stdout.splitlines()]) == (
             1,
-            ["ok", "FAILED", "ok"],
+            ["ok", "FAILED", "ok", "ok", "warning"],
         )
 
 
 def test_stop_ends_a_fan_that_was_left_on(tmp_path):
     with bench(tmp_path, "labjack") as rig:
         rig.tunnel.demand = 0.5
+        rig.emulated.pass_time(20)
         assert (run("measnet-daq", "stop", "--rig", rig.rig).returncode, rig.tunnel.demand) == (0, 0)
 
 

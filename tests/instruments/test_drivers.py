@@ -198,11 +198,12 @@ def test_a_labjack_has_the_high_word_first_and_counts_on_dio18():
 
 
 def test_a_labjacks_watchdog_is_written_only_where_it_differs():
-    wanted = {61604: "0000 0005", 61640: "0000 0001", 61642: "0000 0000", 61600: "0000 0001"}
+    wanted = {61604: "0000 0005", 61610: "0000 0001", 61612: "4D45 4153"}
+    wanted |= {61640: "0000 0001", 61642: "0000 0000", 61600: "0000 0001"}
     script = tcp(
         *(asked(61604, "0000 0000"), written(61600, "0000 0000")),
         *(written(*each) for each in wanted.items()),
-        *(asked(*each) for each in wanted.items()),
+        *(asked(*each) for each in 2 * [*wanted.items()]),
     )
     with scripted("labjack-t7", script) as driver:
         for _ in range(2):
@@ -231,25 +232,33 @@ def write(address, word):
     return (frame(f"01 06 {address:04X} {word}"),) * 2
 
 
+def register(address, word):
+    return frame(f"01 03 {address:04X} 0001"), frame(f"01 03 02 {word}")
+
+
+def state(word, speed="0000"):
+    return status(word), register(4, speed)
+
+
 def test_an_abb_drive_is_reset_started_by_stages_and_fed_by_writes():
     run = (bytes.fromhex("01 06 00 00 04 7F CA EA"),) * 2
     stop = (write(0, "047E"), write(1, "0000"))
     script = [
-        *(status("1238"), write(0, "0476"), write(0, "04F6"), write(0, "0476")),
-        *(status("1270"), write(1, "2710"), write(0, "0476"), status("1270"), write(0, "0476")),
-        *(status("1231"), write(0, "0477"), status("1233"), run, status("1237"), run, status("1337"), run),
-        *(status("1238"), *stop, status("1238"), *stop, status("1037"), status("1031")),
+        *(status("1238"), register(400, "6681"), register(400, "6681")),
+        *(write(0, "0476"), write(0, "04F6"), write(0, "0476"), write(0, "0476"), status("1270")),
+        *(*state("1270"), write(1, "2710"), write(0, "0476"), *state("1270"), write(0, "0476")),
+        *(*state("1231"), write(0, "0477"), *state("1233"), run, *state("1237"), run),
+        *(*state("1337", "2710"), run, *state("1238"), register(400, "2310")),
+        *(*stop, *state("1238"), *stop, *state("1037")),
     ]
     with scripted("abb", script, serial=True) as driver:
-        assert driver.reset_fault()
-        for _ in range(6):
+        assert driver.reset_own_trip() == []
+        assert [driver.turn(0.5).speed for _ in range(6)] == [0, 0, 0, 0, 0, 0.5]
+        with pytest.raises(Halt, match="has a fault, 2310"):
             driver.turn(0.5)
-        with pytest.raises(Halt, match="has a fault"):
-            driver.turn(0.5)
-        driver.stop()
-        for act in (driver.stop, driver.identify):
-            with pytest.raises(InstrumentError, match="local control"):
-                act()
+        assert driver.stop().released
+        with pytest.raises(InstrumentError, match="local control"):
+            driver.stop()
 
 
 def test_the_limited_profile_has_its_own_words():
@@ -259,12 +268,11 @@ def test_the_limited_profile_has_its_own_words():
         write(1, "4E20"),
         *(e for word in words for e in (write(0, word), status("0233"))),
     ]
-    with scripted(
-        "abb-limited", [*script[:-1], write(0, "0006"), write(1, "0000"), script[0]], serial=True
-    ) as driver:
+    script = [*script[:-1], write(0, "0006"), write(1, "0000"), script[0]]
+    with scripted("abb-limited", script, serial=True, options={"read_parameters": False}) as driver:
         for _ in words:
             driver.turn(1)
-        driver.stop()
+        assert driver.stop().speed is None
 
 
 def gill(fields):

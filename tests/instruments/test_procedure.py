@@ -142,18 +142,20 @@ def test_the_agent_itself_stops_the_fan_and_says_why(tmp_path, message):
     with bench(tmp_path) as rig:
         rig.change(procedure=replace(SHORT, speeds=(12, 8, 10)))
         rig.when("Step 1 of 3: settling", fault(rig), after=20)
-        with pytest.raises(Halt, match=f"(?s)(?:{message}).*The fan is stopped"):
+        stuck = message == "does not follow the fan"  # A reference that still shows wind overrules the drive.
+        outcome = "MAY STILL BE RUNNING" if stuck else "The fan is stopped"
+        with pytest.raises(Halt, match=f"(?s)(?:{message}).*{outcome}"):
             rig.run()
         assert (rig.tunnel.demand, rig.wires["drive"].device.trips) == (0, 0)
-        assert rig.tunnel.time - rig.acted_at < seconds
+        assert rig.last_driven_at - rig.acted_at < seconds
 
 
 def test_so_it_does_on_an_error_that_nobody_foresaw(tmp_path):
     with bench(tmp_path, "labjack") as rig:
         rig.log.tell = lambda news: 1 / ("Step" not in news)
-        with pytest.raises(ZeroDivisionError):
+        with pytest.raises(ZeroDivisionError, match="The fan is stopped"):
             rig.run()
-        assert (rig.tunnel.demand, rig.tunnel.speed > 9) == (0, True)
+        assert (rig.last_driven_at > 50, rig.tunnel.fan_speed) == (True, 0)
 
 
 def test_a_drive_that_does_not_answer_is_said_to_run_on_until_its_watchdog_stops_it(tmp_path):
