@@ -12,7 +12,8 @@ class PulseTotal:
     """A count that passes through zero has run over only if the pulses then fit the rate just before."""
 
     def __init__(self, bits: int) -> None:
-        self._bits, self._span, self._total = bits, 2**bits, 0.0
+        self._span: int = 2**bits
+        self._bits, self._total = bits, 0.0
         self._last: tuple[float, float] | None = None
         """The time and the count."""
         self._good_rate: float | None = None
