@@ -20,6 +20,7 @@ from measnet_pt.laboratory.services import (
     customer_notices,
     failures,
     order_uploads,
+    run_states,
     selections,
 )
 from measnet_pt.records import mail
@@ -100,6 +101,7 @@ def do_chores() -> None:
     plan_notices.chase()
     batch_drafts.delete_expired()
     failures.take_up_standing()
+    run_states.warn_of_silence()
     call_command("prune_db_task_results", verbosity=0)
     call_command("clearsessions")
 

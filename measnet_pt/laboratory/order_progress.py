@@ -71,6 +71,11 @@ def open_items(workspace: Workspace, anemometer: Anemometer) -> QuerySet[OrderIt
     return own.filter(~_has(State.ISSUED), not_calibrated="").select_related("order__customer")
 
 
+def items_without_run(workspace: Workspace) -> QuerySet[Any]:
+    """Return the items, in any order, that wait for a run."""
+    return _items().filter(order__institution=workspace.institution, state=ItemState.WAITING.value)
+
+
 def orders_with_progress(workspace: Workspace, q: str = "", state: str = "") -> QuerySet[Any]:
     """Return the orders that fit, each with its `state`, its `item_count`, and a count for each `ItemState`.
 

@@ -62,10 +62,18 @@ class AgentRunSerializer(ModelFields):
     converter = serializers.CharField(
         required=False, max_length=200, help_text="Its make, type and serial number."
     )
+    photo = UploadField(required=False)
+    order_id = serializers.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
+    anemometer_id = serializers.IntegerField(
+        required=False, min_value=1, max_value=2**31 - 1, help_text="With order_id, it names an item."
+    )
 
     class Meta:
         model = Calibration
-        fields = ["file", "order", "converter", "tube_diameter_mm", "misalignment_deg"]
+        fields = [
+            *("file", "order", "converter", "tube_diameter_mm", "misalignment_deg"),
+            *("photo", "order_id", "anemometer_id"),
+        ]
 
     def get_fields(self) -> dict[str, Any]:
         return super().get_fields() | _NewAnemometerSerializer().get_fields()
@@ -100,9 +108,12 @@ class Calibrations(AgentEndpoint):
     )
     def post(self, request: Request) -> Response:
         """Upload a run. Sending the same file again answers 200, and makes no second calibration."""
-        calibration, new = agents.take_calibration(token=self.token, **self.parse(AgentRunSerializer))
+        values = self.parse(AgentRunSerializer)
+        calibration, new = agents.take_calibration(token=self.token, **values)
         url = settings.SITE_URL + reverse("lab-calibration", args=[calibration.pk])
         message = "It waits for review." if new else "The site has it already."
+        if "order_id" in values and calibration.item is None:
+            message += " Its order no longer has this anemometer to calibrate, so it is part of no order."
         return self.answer(201 if new else 200, id=calibration.pk, url=url, message=message)
 
 

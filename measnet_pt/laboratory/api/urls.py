@@ -3,6 +3,7 @@
 from django.urls import URLPattern, URLResolver
 
 from measnet_pt.laboratory.api import (
+    agent_work,
     agents,
     calibrations,
     certificates,
@@ -41,6 +42,7 @@ routes: list[URLPattern | URLResolver] = [
     *verification.routes,
     *facility_reports.routes,
     *agents.routes,
+    *agent_work.routes,
     *field.routes,
     *rotors.routes,
     *nonconformities.routes,

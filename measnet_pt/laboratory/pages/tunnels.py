@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 from calibration.formats.runs.columns import MAPPABLE
 from calibration.reports.tunnel import settings_tables
 from calibration.studies.catalogue import TUNNEL_TESTS
+from measnet_pt.laboratory import tunnel_work
 from measnet_pt.laboratory.forms.tunnels import ModificationForm
 from measnet_pt.laboratory.pages.base import Page, workspace_page
 from measnet_pt.laboratory.services import tunnels
@@ -62,6 +63,7 @@ def show(page: Page, pk: int, version: int | None = None) -> HttpResponse:
         "tunnels/show",
         part="lab-tunnel",
         tunnel=tunnel,
+        run_state=tunnel_work.present_state(page.workspace, pk),
         versions=versions,
         current=current,
         shown=shown,

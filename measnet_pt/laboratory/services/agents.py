@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404
 
 from calibration.certificate_checks import same_serial_number
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration, ControlRecord, Instrument
+from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration, ControlRecord, Instrument, OrderItem
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, control_runs
@@ -75,11 +75,18 @@ def token_for(secret: str) -> AgentToken | None:
 
 
 def take_calibration(
-    *, token: AgentToken, file: Upload, converter: str = "", **values: Any
+    *,
+    token: AgentToken,
+    file: Upload,
+    converter: str = "",
+    order_id: int | None = None,
+    anemometer_id: int | None = None,
+    **values: Any,
 ) -> tuple[Calibration, bool]:
     """Make a calibration from an agent's run. Return it, and whether it is new.
 
-    A run that was taken once is never taken again, even if it was discarded since.
+    A run that was taken once is never taken again, even if it was discarded since. With `order_id` and
+    `anemometer_id` it joins that item. If the order no longer has it to calibrate, the run joins no order at all.
     """
     workspace = Workspace(token.operator)
     if known := workspace.calibrations().filter(original=file.sha256).order_by("sequence").first():
@@ -90,11 +97,15 @@ def take_calibration(
     serial_number = calibrations.read_with_settings_of_its_day(workspace, token.tunnel, file, None)[
         0
     ].serial_number
+    ordered = workspace.entries(ANEMOMETERS).filter(pk=anemometer_id).first() if order_id else None
+    if OrderItem.objects.filter(order=order_id or 0, anemometer=ordered, not_calibrated="").exists():
+        values |= {"order_id": order_id, "order": ""}  # It takes the reference as it is now.
     return calibrations.upload(
         user=token.operator,
         file=file,
         tunnel=token.tunnel,
-        anemometer=_anemometer(workspace, serial_number or "", described),
+        anemometer=ordered or _anemometer(workspace, serial_number or "", described),
+        may_join=order_id is None,
         converter=_converter(workspace, converter) if converter else None,
         **values,
     )

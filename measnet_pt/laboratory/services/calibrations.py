@@ -84,6 +84,7 @@ def upload(
     reason: str = "",
     order_id: int | None = None,
     items_only: bool = False,
+    may_join: bool = True,
     **details: Any,
 ) -> tuple[Calibration, bool]:
     """Make a calibration from a run's file. Return it, and whether it is new.
@@ -93,7 +94,8 @@ def upload(
     and belongs to the customer of its calibration.
 
     It joins the order `order_id`, or else the one order that waits for its anemometer, and takes from it what is
-    not stated here. With `items_only`, the file must name one of that order's items.
+    not stated here. With `items_only`, the file must name one of that order's items. Without `may_join`, it
+    joins no order but `order_id`.
     """
     workspace = Workspace(user)
     order = order_joining.order_named(workspace, order_id)
@@ -127,7 +129,8 @@ def upload(
     if as_pattern or anemometer is None:
         anemometer = _anemometer_named_in(workspace, reading, file.name, pattern=anemometer)
     calibration.anemometer = anemometer
-    order = order or order_joining.order_waiting_for(workspace, anemometer, details)
+    if order is None and may_join:
+        order = order_joining.order_waiting_for(workspace, anemometer, details)
     customer = details.get("customer") or (order or anemometer).customer
     _set_values(workspace, calibration, {**details, "date": date, "customer": customer})
     picture = picture_of(photo)

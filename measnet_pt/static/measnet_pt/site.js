@@ -86,3 +86,17 @@ for (const input of document.querySelectorAll("input[data-most-files]")) {
     input.setCustomValidity(fits ? "" : input.dataset.limit);
   });
 }
+
+// A tunnel's live state renews itself. If it cannot, it says so, and does not pass for live.
+async function followRunState() {
+  const shown = document.getElementById("run-state");
+  try {
+    const answer = await fetch(shown.dataset.from, { signal: AbortSignal.timeout(10000) });
+    const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").getElementById("run-state");
+    if (fresh.innerHTML !== shown.innerHTML) shown.replaceChildren(...fresh.childNodes);
+  } catch {
+    shown.querySelector("[data-unreachable]").hidden = false;
+  }
+  setTimeout(followRunState, 5000);
+}
+if (document.getElementById("run-state")) setTimeout(followRunState, 5000);
