@@ -40,6 +40,10 @@ class RunRequest:
     operator: str = ""
     reference: str = ""
     """The customer's order."""
+    item: Event | None = None
+    """For an item of an order on the site: what its upload says of it."""
+    stated: SetupFile | None = None
+    """The set-up for the result, in place of the rig file's. It plays no part in the run itself."""
 
     def __post_init__(self) -> None:
         serial_number = self.serial_number
@@ -70,7 +74,8 @@ def start(configuration: Configuration, request: RunRequest, watcher: Watcher) -
             converter=request.anemometer.converter,
         )
         write_whole(folder.facility, settings_toml(configuration.facility))
-        write_whole(folder.setup, settings_toml(SetupFile(setup=request.anemometer.setup, certificate=about)))
+        stated = request.stated or SetupFile(setup=request.anemometer.setup, certificate=about)
+        write_whole(folder.setup, settings_toml(stated))
         with closing(Journal(folder.journal)) as journal:
             journal.note(
                 "start",
@@ -85,6 +90,7 @@ def start(configuration: Configuration, request: RunRequest, watcher: Watcher) -
                 anemometer=settings_document(request.anemometer),
                 procedure=settings_document(configuration.rig.procedure),
                 **connected.channels(),
+                **{"item": request.item} if request.item else {},
             )
             connected.run(configuration.rig, journal, done=0, time=0.0)
     return _finish(folder)

@@ -35,6 +35,10 @@ class RunFolder:
         return self.path / "setup.toml"
 
     @property
+    def photo(self) -> Path:
+        return self.path / "photo.jpg"
+
+    @property
     def receipt(self) -> Path:
         return self.path / "receipt.json"
 

@@ -44,6 +44,10 @@ class SiteBusy(SiteUnreachable):
         self.retry_after = retry_after
 
 
+class NoSuchRoute(SiteUnavailable):
+    """The address is not known there: the site is older than this agent, or something else has answered."""
+
+
 class UploadRefused(Exception):
     """A run cannot be sent until somebody has mended something."""
 
@@ -109,13 +113,13 @@ class Tokens:
 class Site:
     address: str
 
-    def _ask(self, method: str, route: str, token: str, **body: Any) -> Event:
+    def _ask(self, method: str, route: str, token: str, wait: float = 120, **body: Any) -> Event:
         try:
             response = httpx.request(
                 method,
                 f"{self.address.rstrip('/')}/api/v1/agent/{route}",
                 headers={"Authorization": f"Token {token}"},
-                timeout=httpx.Timeout(120, connect=10),
+                timeout=httpx.Timeout(wait, connect=min(wait, 10)),
                 trust_env=self.address.startswith("https:"),  # No proxy serves this computer's own addresses.
                 verify=_trusted_authorities() if self.address.lower().startswith("https:") else True,
                 **body,
@@ -144,7 +148,7 @@ class Site:
             return answer
         if isinstance(answer, dict) and status in (400, 403, 409):
             raise UploadRefused(f"The site refuses it. {_in_words(answer)}")
-        raise SiteUnavailable(
+        raise (NoSuchRoute if status == 404 else SiteUnavailable)(
             f"The answer, with status {status}, is not the site's own. Is it down, or the address wrong?"
         )
 
@@ -154,16 +158,25 @@ class Site:
             raise UploadRefused("This is no token. Copy it whole from the site.")
         return self._ask("GET", "", token)
 
+    def open_orders(self, token: str) -> Event:
+        return self._ask("GET", "orders/", token, wait=30)
+
+    def tell_state(self, token: str, news: Event) -> None:
+        """Say how a run stands. Nothing of the answer is returned, so that nothing in it can act on the run."""
+        self._ask("POST", "state/", token, wait=5, json=news)
+
     def send(self, folder: RunFolder, tokens: Tokens, operator: str = "") -> Event:
         """Send a run to the site. `operator` serves for a run whose own operator is not connected."""
         start = read_start(folder.journal)
+        has_photo = "item" in start and folder.photo.exists()
+        photo = {"photo": (folder.photo.name, folder.photo.read_bytes(), "image/jpeg")} if has_photo else {}
         receipt = self._ask(
             "POST",
             "control-runs/" if start["control"] else "calibrations/",
             tokens.token_for(
                 start["operator"] if tokens.has(start["operator"]) else operator or start["operator"]
             ),
-            files={"file": (f"{folder.path.name}.csv", folder.run.read_bytes(), "text/csv")},
+            files={"file": (f"{folder.path.name}.csv", folder.run.read_bytes(), "text/csv"), **photo},
             data={} if start["control"] else _details(start),
         )
         write_whole(
@@ -218,6 +231,7 @@ def _details(start: Event) -> dict[str, str]:
         "converter": anemometer.converter,
         "output_unit": setup.converter.output_unit if setup.converter else anemometer.unit,
         **{name: getattr(setup, name) for name in _OF_THE_SETUP},
+        **start.get("item", {}),
     }
     return {name: str(value) for name, value in details.items() if value not in (None, "")}
 

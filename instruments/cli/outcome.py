@@ -12,7 +12,11 @@ from calibration.formats.stored.tunnel_documents import calibration_document
 from calibration.reports.kit.rows import check_rows
 from calibration.reports.tunnel import tables
 from instruments.configuration import Configuration
+from instruments.errors import Halt
 from instruments.folders import RunFolder, run_folders
+from instruments.journal import read_start
+from instruments.news import send_late_news
+from instruments.photos import Photos
 from instruments.upload import Site, SiteBusy, SiteUnavailable, SiteUnreachable, Tokens, UploadRefused
 
 LONGEST_PAUSE = 300  # s between two tries
@@ -41,16 +45,27 @@ def show_result(folder: RunFolder, *, as_json: bool) -> dict[str, Any]:
     return document | {"result": calibration_document(result, findings)}
 
 
+def _add_photo(configuration: Configuration, folder: RunFolder) -> None:
+    """Give the run of an order's item the operator's photo. One that cannot be used holds no run back."""
+    if "item" in (start := read_start(folder.journal)):
+        try:
+            Photos(configuration.path).move_to(folder, start["serial_number"])
+        except (InputError, Halt, OSError) as error:
+            print(f"warning: The photo of {start['serial_number']} is not taken. {error}", file=sys.stderr)
+
+
 def send_waiting(configuration: Configuration, *, wait: bool = False, operator: str = "") -> dict[str, Any]:
     """With `wait`, until the site has answered for each."""
     site, pause = Site(configuration.rig.site), 1
     sent: dict[str, Any] = {}
     while True:
+        send_late_news(configuration)
         tokens, waiting, silent = Tokens(configuration.path, site.address), {}, ""
         again, asked_for = False, 0
         for folder in (each for each in run_folders(configuration.runs) if each.awaits_upload):
             name = folder.path.name
             try:
+                _add_photo(configuration, folder)
                 if silent:
                     raise SiteUnreachable(silent)
                 sent[name] = site.send(folder, tokens, operator)

@@ -1,0 +1,30 @@
+"""Making sure that the tunnel is still, before anyone is asked to reach into it."""
+
+from collections.abc import Callable
+
+from instruments.agent import connect_rig
+from instruments.airflow import Airflow
+from instruments.configuration import Configuration
+from instruments.fans import make_fan
+from instruments.folders import lock_rig
+from instruments.guard import FanNotStopped, Guard
+from instruments.wind import Wind
+
+
+def require_still_tunnel(configuration: Configuration, tell: Callable[[str], None]) -> bool:
+    """Stop a fan that was left on, and raise FanNotStopped unless it is then read back as stopped.
+
+    Return whether that is proved. It is not where the one witness is a reference that reads no wind, as a dead one does.
+    """
+    rig, anemometer = configuration.rig, configuration.rig.anemometer[0]
+    wind = Wind(configuration.facility, anemometer.setup, rig.references)
+    with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
+        guard = Guard(make_fan(rig.fan, station.drivers), rig, clock, Airflow(station, wind, anemometer, clock), tell)
+        with guard.watching():
+            pass
+        if guard.standstill.proof:
+            return True
+        speed = guard.look()
+    if speed is None or abs(speed) > rig.limits.still_air:
+        raise FanNotStopped(guard.standstill.doubt)
+    return False
