@@ -75,7 +75,9 @@ def _finite(value: float | None) -> float | None:
 
 
 class _Reporter(threading.Thread):
-    def __init__(self, configuration: Configuration, serial_number: str, operator: str, status: Status) -> None:
+    def __init__(
+        self, configuration: Configuration, serial_number: str, operator: str, status: Status
+    ) -> None:
         super().__init__(daemon=True)
         self._configuration, self._operator, self._status = configuration, operator, status
         self._named = {"key": uuid.uuid4().hex, "serial_number": serial_number}
@@ -136,7 +138,9 @@ class _Reporter(threading.Thread):
 
 
 @contextmanager
-def reporting(configuration: Configuration, serial_number: str, operator: str, status: Status) -> Iterator[None]:
+def reporting(
+    configuration: Configuration, serial_number: str, operator: str, status: Status
+) -> Iterator[None]:
     """Tell the site of the run that goes on meanwhile. One that is refused before it begins is no news."""
     if not configuration.rig.site:
         yield
@@ -148,7 +152,9 @@ def reporting(configuration: Configuration, serial_number: str, operator: str, s
         yield
     except BaseException as error:
         stopped = isinstance(error, RunInterrupted) and error.fan_stopped
-        reason = "".join(c if c.isprintable() or c == "\n" else " " for c in str(error) or type(error).__name__)
+        reason = "".join(
+            c if c.isprintable() or c == "\n" else " " for c in str(error) or type(error).__name__
+        )
         reporter.end({"phase": "halted", "reason": reason[:1000], "fan_stopped": stopped})
         raise
     reporter.end({"phase": "finished"})

@@ -150,8 +150,10 @@ class Progress:
     def __init__(self, listed: OrderList, runs: Path, today: datetime.date) -> None:
         self.listed, self._today = listed, today
         folders = run_folders(runs)
-        self._new = [_start_of(each) for each in folders if each.run.exists() and each.path.name not in listed.sent]
-        self._latest = folders[-1] if folders and not folders[-1].run.exists() else None
+        self._new = [
+            _start_of(each) for each in folders if each.run.exists() and each.path.name not in listed.sent
+        ]
+        self.unfinished = folders[-1] if folders and not folders[-1].run.exists() else None
 
     def open_items(self, order: Order) -> list[Item]:
         done = set(map(_item_key, self._new))
@@ -174,8 +176,8 @@ class Progress:
 
     def broken_off(self, order: Order | None, anemometer: ListedAnemometer) -> RunFolder | None:
         """Return the latest run, if it is unfinished and for this item, or without `order` today's control run."""
-        start = _start_of(self._latest) if self._latest else {}
+        start = _start_of(self.unfinished) if self.unfinished else {}
         if order:
-            return self._latest if _item_key(start) == (order.id, anemometer.id) else None
+            return self.unfinished if _item_key(start) == (order.id, anemometer.id) else None
         fits = self._is_todays_control(start) and start["serial_number"] == anemometer.serial_number
-        return self._latest if fits else None
+        return self.unfinished if fits else None

@@ -14,12 +14,14 @@ from instruments.wind import Wind
 def require_still_tunnel(configuration: Configuration, tell: Callable[[str], None]) -> bool:
     """Stop a fan that was left on, and raise FanNotStopped unless it is then read back as stopped.
 
-    Return whether that is proved. It is not where the one witness is a reference that reads no wind, as a dead one does.
+    Return whether that is proved. A reference that reads no wind proves nothing alone: a dead one reads the same.
     """
     rig, anemometer = configuration.rig, configuration.rig.anemometer[0]
     wind = Wind(configuration.facility, anemometer.setup, rig.references)
     with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
-        guard = Guard(make_fan(rig.fan, station.drivers), rig, clock, Airflow(station, wind, anemometer, clock), tell)
+        guard = Guard(
+            make_fan(rig.fan, station.drivers), rig, clock, Airflow(station, wind, anemometer, clock), tell
+        )
         with guard.watching():
             pass
         if guard.standstill.proof:

@@ -3,8 +3,8 @@
 import getpass
 import sys
 import time
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,19 +13,17 @@ import typer
 from calibration import __version__
 from calibration.cli.input_output import AsJson, print_json, run_commands
 from calibration.errors import Fault, InputError
-from calibration.formats.stored.settings_files import settings_from
 from instruments import agent
 from instruments.cli.checking import check_rig
 from instruments.cli.fan import run_watchdog_test, stop_fan
 from instruments.cli.first_rig import init
+from instruments.cli.order import OrderSession
 from instruments.cli.outcome import send_waiting, show_result
-from instruments.cli.terminal import Terminal
+from instruments.cli.running import resume_watched, start_watched
 from instruments.configuration import Configuration, load, read_rig
 from instruments.emulators.facility import EmulatedFacility, Equipment, Sensor
 from instruments.errors import Halt, InstrumentError
 from instruments.folders import RunFolder, lock_rig
-from instruments.journal import read_start
-from instruments.rig import Anemometer
 from instruments.upload import Site, SiteUnavailable, Tokens, UploadRefused
 
 app = typer.Typer(
@@ -118,10 +116,7 @@ def run(
         else operator,
         reference=order,
     )
-    folder = _run_with_terminal(
-        configuration, serial_number, asked.anemometer, lambda to: agent.start(configuration, asked, to)
-    )
-    _conclude(configuration, folder, as_json=as_json)
+    _conclude(configuration, start_watched(configuration, asked), as_json=as_json)
 
 
 @app.command()
@@ -133,19 +128,19 @@ def resume(
     """Go on with a run that broke off. The same anemometer must still be mounted."""
     configuration = load(rig)
     found = agent.find_unfinished_run(configuration, folder)
-    start = read_start(found.journal)
-    anemometer = settings_from(Anemometer, start["anemometer"])
-    _run_with_terminal(
-        configuration, start["serial_number"], anemometer, lambda to: agent.resume(configuration, found, to)
-    )
-    _conclude(configuration, found, as_json=as_json)
+    _conclude(configuration, resume_watched(configuration, found), as_json=as_json)
 
 
-def _run_with_terminal(
-    configuration: Configuration, title: str, anemometer: Anemometer, work: Callable[[Terminal], RunFolder]
-) -> RunFolder:
-    with Terminal(title, anemometer.unit, configuration.rig.procedure.stable_within).showing() as terminal:
-        return work(terminal)
+@app.command("order")
+def work_through_order(
+    reference: Annotated[str, typer.Argument(help="The order's. Without it, you choose from a list.")] = "",
+    rig: RigFile = RIG,
+    operator: Operator = "",
+) -> None:
+    """Take an order from the site, and calibrate its anemometers one after the other."""
+    configuration = load(rig)
+    _site(configuration.rig.site)
+    OrderSession(configuration, operator).work(reference)
 
 
 def _conclude(configuration: Configuration, folder: RunFolder, *, as_json: bool, **more: Any) -> None:
@@ -206,12 +201,7 @@ def simulate(
         asked = agent.RunRequest(
             serial_number=f"SYNTHETIC-{seed}"[:40], anemometer=configuration.anemometer(None)
         )
-        folder = _run_with_terminal(
-            configuration,
-            asked.serial_number,
-            asked.anemometer,
-            lambda to: agent.start(configuration, asked, to),
-        )
+        folder = start_watched(configuration, asked)
     truth = emulated.tunnel.truth
     _conclude(configuration, folder, as_json=as_json, truth=vars(truth), tunnel_seconds=emulated.tunnel.time)
     if not as_json:
@@ -222,12 +212,18 @@ def simulate(
 
 @app.command()
 def emulate(
-    out: Out, speedup: Speedup = 30, seed: Seed = 1, equipment: Equipped = "keysight", sensor: Mounted = "cup"
+    out: Out,
+    speedup: Speedup = 30,
+    seed: Seed = 1,
+    equipment: Equipped = "keysight",
+    sensor: Mounted = "cup",
+    site: Annotated[str, typer.Option(metavar="URL", help="A site for its runs, such as the demo.")] = "",
 ) -> None:
     """Keep an emulated tunnel going, to try the other commands on."""
     with EmulatedFacility(
         equipment, sensor, seed=seed, speedup=speedup, idle_speed=min(speedup, 30)
     ) as emulated:
+        emulated.rig = replace(emulated.rig, site=site)
         path = _set_up(emulated, out)
         print(
             f"In another window, try: measnet-daq run SYNTHETIC-1 --rig {path}\nCtrl-C ends the tunnel.",

@@ -15,6 +15,7 @@ from instruments.folders import RunFolder, lock_rig
 from instruments.orders import Item, Order, Progress
 from instruments.photos import Photos
 from instruments.rig import Anemometer
+from instruments.still_tunnel import require_still_tunnel
 from instruments.upload import SiteUnavailable, Tokens, UploadRefused
 
 _CONTROL_DONE = {
@@ -54,8 +55,10 @@ class OrderSession:
             if order is None:
                 return
             self._photos.make_folder()
-            agent.ensure_fan_stopped(self._configuration)  # A run that was killed may have left it on.
-            say(f"Order {order}. At any question, “skip” leaves the anemometer out, and “quit” stops for now.")
+            self._require_still_tunnel()
+            say(
+                f"Order {order}. At any question, “skip” leaves the anemometer out, and “quit” stops for now."
+            )
             while step := self._next(order.id):
                 self._run(step)
                 self._catch_up()
@@ -63,7 +66,16 @@ class OrderSession:
             say(f"Stopped. {_AGAIN}")
         finally:
             if self._waiting:
-                say(f"Runs that the site does not have yet: {self._waiting}. “measnet-daq upload” sends them.")
+                say(
+                    f"Runs that the site does not have yet: {self._waiting}. “measnet-daq upload” sends them."
+                )
+
+    def _require_still_tunnel(self) -> None:
+        """A run that broke off may have left the fan on, and what broke may be the reference."""
+        if not require_still_tunnel(self._configuration, say) and self._progress().unfinished:
+            say("The last run broke off. The reference reads no wind, but so does a broken one.")
+            while ask("Look at the fan. If it stands still, type “stopped”:").casefold() != "stopped":
+                pass
 
     def _catch_up(self) -> None:
         """Send what waits, and then renew the list of orders if the site answers."""
@@ -83,14 +95,20 @@ class OrderSession:
 
     def _choose_order(self, reference: str) -> Order | None:
         progress = self._progress()
-        found = [each for each in progress.open_orders if reference.casefold() in ("", each.reference.casefold())]
+        found = [
+            each for each in progress.open_orders if reference.casefold() in ("", each.reference.casefold())
+        ]
         if reference and not found:
             known = ", ".join(each.reference for each in progress.open_orders) or "none"
             raise InputError(f"No order “{reference}” waits for this tunnel. These do: {known}.")
         if not found:
-            say(f"No order waits for {self._listed.tunnel}. If you have several tunnels, an order must name its own.")
+            say(
+                f"No order waits for {self._listed.tunnel}. If you have several tunnels, an order must name its own."
+            )
             return None
-        return choose("Which order?", [(f"{each}: {len(progress.open_items(each))} to run", each) for each in found])
+        return choose(
+            "Which order?", [(f"{each}: {len(progress.open_items(each))} to run", each) for each in found]
+        )
 
     def _next(self, order_id: int) -> Next | None:
         """Ask until an anemometer is mounted. The rig's lock keeps any other agent from starting the fan meanwhile."""
@@ -102,12 +120,18 @@ class OrderSession:
                 due = [each for each in items if each.anemometer.id not in self._skipped]
                 if not (order and due):
                     left = ", ".join(each.anemometer.serial_number for each in items)
-                    say(f"\nSkipped: {left}. {_AGAIN}" if left else "\nNothing of this order is left to run here.")
+                    say(
+                        f"\nSkipped: {left}. {_AGAIN}"
+                        if left
+                        else "\nNothing of this order is left to run here."
+                    )
                     return None
                 if control := self._control_due(progress):
                     step = self._ask_for_control(progress, control)
                 else:
-                    first = next((each for each in due if progress.broken_off(order, each.anemometer)), due[0])
+                    first = next(
+                        (each for each in due if progress.broken_off(order, each.anemometer)), due[0]
+                    )
                     step = self._ask_for_item(progress, order, first, items)
                 if step:
                     return step
@@ -138,7 +162,9 @@ class OrderSession:
         say(f"\nNext: {named.anemometer}. Still to run: {len(items)}.")
         item = self._identify(progress, items, "an open item of this order")
         if item and item != named:
-            say(f"That is not {named.anemometer.serial_number}, but another open item. It is run out of turn.")
+            say(
+                f"That is not {named.anemometer.serial_number}, but another open item. It is run out of turn."
+            )
         if item and (step := self._mount(progress, order, item)):
             return step
         self._skipped.add((item or named).anemometer.id)
@@ -162,7 +188,9 @@ class OrderSession:
         listed, converter = item.anemometer, order.converter if order else ""
         if not (types := order_runs.fitting_types(self._configuration.rig, listed, converter)):
             through = f" through {converter}" if converter else ""
-            raise InputError(f"The rig file has no type of anemometer that reads {listed.output_unit}{through}.")
+            raise InputError(
+                f"The rig file has no type of anemometer that reads {listed.output_unit}{through}."
+            )
         return choose("As which type is it wired?", [(each.name, each) for each in types])
 
     def _mount(self, progress: Progress, order: Order | None, item: Item) -> Next | None:
@@ -177,7 +205,9 @@ class OrderSession:
         for label, text in _set_up(request):
             say(f"  {label}: {text}")
         if broken:
-            say("Its run broke off. If it has stayed mounted as it was, type “resume” to keep the finished steps.")
+            say(
+                "Its run broke off. If it has stayed mounted as it was, type “resume” to keep the finished steps."
+            )
         while True:
             if order:
                 say(f"  Photo: {self._photo_state(item)}")

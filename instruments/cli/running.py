@@ -29,5 +29,8 @@ def _watched(
     configuration: Configuration, asked: agent.RunRequest, work: Callable[[Terminal], RunFolder]
 ) -> RunFolder:
     terminal = Terminal(asked.serial_number, asked.anemometer.unit, configuration.rig.procedure.stable_within)
-    with terminal.showing(), news.reporting(configuration, asked.serial_number, asked.operator, terminal.status):
+    with (
+        terminal.showing(),
+        news.reporting(configuration, asked.serial_number, asked.operator, terminal.status),
+    ):
         return work(terminal)

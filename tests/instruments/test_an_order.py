@@ -36,11 +36,19 @@ def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home,
         todays = api.get(f"{tunnel}control/runs/").json()["results"][0]["id"]
         api.post(f"{tunnel}control/runs/{todays}/set-aside/", data={"reason": "Not run."}).raise_for_status()
         rig.change(site=site, procedure=Procedure(rate_hz=1))
-        run("measnet-daq", "connect", "--rig", rig.rig, input=api.post(f"{tunnel}agent-tokens/").json()["token"])
+        run(
+            "measnet-daq",
+            "connect",
+            "--rig",
+            rig.rig,
+            input=api.post(f"{tunnel}agent-tokens/").json()["token"],
+        )
 
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
         seen = ""
-        with subprocess.Popen([command("measnet-daq"), "order", "--rig", rig.rig], encoding="utf-8", **pipes) as agent:
+        with subprocess.Popen(
+            [command("measnet-daq"), "order", "--rig", rig.rig], encoding="utf-8", **pipes
+        ) as agent:
             try:
                 for line in agent.stdout:
                     seen += line
@@ -53,7 +61,9 @@ def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home,
             finally:
                 agent.kill()
         assert re.findall(r"Next: (\S+)", seen) == ["SYN-QC-1", *MOUNTED]
-        assert ("control run has passed" in seen, "Nothing of this order is left" in seen) == (True, True), seen
+        assert ("control run has passed" in seen, "Nothing of this order is left" in seen) == (True, True), (
+            seen
+        )
 
         arrived = re.findall(r"_(SYN-\d+): It waits for review\. \S+/(\d+)/", seen)
         assert (len(arrived), api.get("calibrations/").json()["count"]) == (3, len(before) + 3)
@@ -61,5 +71,7 @@ def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home,
             checked, truth = api.post(f"calibrations/{pk}/check/").json(), MOUNTED[serial_number]
             print({k: v for k, v in checked.items() if len(str(v)) < 900})
             assert (checked["state"], checked["order"], checked["obstacles"]) == ("checked", "WWF-4802", [])
-            assert checked["slope"] * (10 - truth.offset) / truth.slope + checked["offset"] == approx(10, rel=0.001)
+            assert checked["slope"] * (10 - truth.offset) / truth.slope + checked["offset"] == approx(
+                10, rel=0.001
+            )
         assert "No order waits" in run("measnet-daq", "order", "--rig", rig.rig, input="").stdout

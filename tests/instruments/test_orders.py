@@ -4,7 +4,6 @@ import datetime
 import json
 import re
 import threading
-import time
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -12,10 +11,10 @@ import pytest
 
 from calibration.errors import InputError
 from instruments import news, orders
+from instruments.agent import RunRequest
 from instruments.cli.order import OrderSession
 from instruments.cli.outcome import send_waiting
 from instruments.cli.running import start_watched
-from instruments.agent import RunRequest
 from instruments.configuration import load
 from instruments.errors import Halt
 from instruments.folders import run_folders
@@ -59,7 +58,13 @@ class Handler(BaseHTTPRequestHandler):
         status = site.down or (404 if route in site.lacks else 200)
         if status == 200:
             site.heard.append((route, body))
-        order = {"id": 7, "reference": "O-7", "customer": "Willow\x1b[2J", "tube_diameter_mm": 25, "items": site.items}
+        order = {
+            "id": 7,
+            "reference": "O-7",
+            "customer": "Willow\x1b[2J",
+            "tube_diameter_mm": 25,
+            "items": site.items,
+        }
         other = {"id": 8, "reference": "O-8", "customer": "Yew", "items": [{"anemometer": cup(5, "B-5")}]}
         answer = {"operator": "me", "tunnel": "T", "message": "Taken.", "url": "", "fan_percent": 100}
         self.send_response(status)
@@ -142,7 +147,13 @@ def test_it_goes_on_without_the_site_and_sends_each_run_once_with_its_photo(rig,
     site.down, photo = 502, tmp_path / "my photo.png"
     photo.write_bytes(picture())
     seen = rig.sit("1", "QC-1", "go", "A-3", str(rig.rig), f'"{photo}"', "go")
-    for said in ("as they were on", "has not judged it yet", "out of turn", "not a picture", "not have yet: 2"):
+    for said in (
+        "as they were on",
+        "has not judged it yet",
+        "out of turn",
+        "not a picture",
+        "not have yet: 2",
+    ):
         assert said in seen
     seen = rig.sit("1", "A-3")
     assert ("QC-1" in seen, "Still to run: 2" in seen, "“A-3” is not an open" in seen) == (False, True, True)
@@ -151,8 +162,16 @@ def test_it_goes_on_without_the_site_and_sends_each_run_once_with_its_photo(rig,
     for _ in range(2):
         send_waiting(load(rig.rig))
     (control,), (run,) = site.got("control-runs/"), site.got("calibrations/")
-    assert [field(run, name) for name in ("order_id", "anemometer_id", "tube_diameter_mm")] == ["7", "3", "25.0"]
-    assert (b"photo.jpg" in run, b"photo.jpg" in control, list((tmp_path / "photos").iterdir())) == (True, False, [])
+    assert [field(run, name) for name in ("order_id", "anemometer_id", "tube_diameter_mm")] == [
+        "7",
+        "3",
+        "25.0",
+    ]
+    assert (b"photo.jpg" in run, b"photo.jpg" in control, list((tmp_path / "photos").iterdir())) == (
+        True,
+        False,
+        [],
+    )
     assert sorted(each["serial_number"] for each in site.ends()) == ["A-3", "QC-1"]
     assert "Still to run: 3" in rig.sit("1", "skip")  # The site lists it again, as after it was discarded.
 
@@ -164,7 +183,7 @@ def test_a_halt_ends_the_sitting_is_told_late_and_can_be_resumed(rig, site):
     def site_goes_down():
         site.down, rig.emulated.on_tick = 502, leak_in_the_second_step
 
-    with pytest.raises(Halt, match="(?s)MAY STILL BE RUNNING.*not finished"):
+    with pytest.raises(Halt, match=r"(?s)MAY STILL BE RUNNING.*not finished"):
         rig.sit("1", "A-2", site_goes_down, "go", lambda: pytest.fail("It asked for the next anemometer."))
     until(lambda: not any(isinstance(each, news._Reporter) for each in threading.enumerate()))
     site.down, rig.emulated.on_tick, rig.tunnel.leak = 0, rig.tick, 1
@@ -229,7 +248,11 @@ def test_the_kept_orders_are_one_sites_and_one_versions(rig):
     assert orders.read_kept(configuration) is None
     configuration = replace(configuration, rig=replace(configuration.rig, site="https://site.example"))
     assert orders.read_kept(configuration).orders[0].items[0].anemometer.serial_number == "SYN-1"
-    for damaged, cause in ((stored[:90], "cannot be read"), ("[]", "cannot be read"), ('{"format_version": 2}', "newer")):
+    for damaged, cause in (
+        (stored[:90], "cannot be read"),
+        ("[]", "cannot be read"),
+        ('{"format_version": 2}', "newer"),
+    ):
         kept.write_text(damaged)
         with pytest.raises(InputError, match=cause):
             orders.read_kept(configuration)

@@ -12,7 +12,14 @@ from django.shortcuts import get_object_or_404
 
 from calibration.certificate_checks import same_serial_number
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory.models import AgentToken, Anemometer, Calibration, ControlRecord, Instrument, OrderItem
+from measnet_pt.laboratory.models import (
+    AgentToken,
+    Anemometer,
+    Calibration,
+    ControlRecord,
+    Instrument,
+    OrderItem,
+)
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
 from measnet_pt.laboratory.services import calibrations, control_runs

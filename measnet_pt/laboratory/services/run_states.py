@@ -39,7 +39,7 @@ def take_news(
         state.refresh_from_db()
         record_event(workspace, "run.halted", f"{state} in {state.tunnel.name} halted.")
         fan = (
-            "The agent read the fan back as stopped."
+            "The agent reports the fan as stopped."
             if state.fan_stopped
             else "THE FAN MAY STILL BE RUNNING: the agent did not read it back as stopped."
         )

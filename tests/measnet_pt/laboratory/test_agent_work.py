@@ -48,7 +48,7 @@ def test_a_token_gains_only_the_open_items_of_its_tunnel(shop):
     agent = agent_of(shop)
     assert listed(agent) == {"NAMED": ["A-3"], "UNNAMED": ["B-1"]}
     answer = agent.get("/api/v1/agent/orders/")
-    assert [each for each in ("Willow Road", "secret remark", "slope\":0") if each in answer.text] == []
+    assert [each for each in ("Willow Road", "secret remark", 'slope":0') if each in answer.text] == []
     control = answer.json()["control"]
     assert (control["anemometer"]["serial_number"], control["date"]) == ("S-1", str(clock.today()))
 
@@ -66,7 +66,9 @@ def test_a_late_run_finds_its_item_although_all_about_it_has_changed(shop):
     late = send(agent_of(shop), item, tube_diameter_mm=33.7)
     order_of(shop, "ANOTHER", "A-1")
     yew, second = shop.add(CUSTOMERS, name="Yew", address="Here"), shop.world.add_tunnel("lab", "Second")
-    orders.change(user=shop.head, pk=order.pk, reference="NEW", customer=yew, tunnel=second, tube_diameter_mm=25)
+    orders.change(
+        user=shop.head, pk=order.pk, reference="NEW", customer=yew, tunnel=second, tube_diameter_mm=25
+    )
     registers.save_entry(user=shop.head, register=ANEMOMETERS, pk=item.anemometer_id, serial_number="A-7")
     assert [late().status_code for _ in range(2)] == [201, 200]
     made = Calibration.objects.get()
@@ -79,7 +81,9 @@ def test_a_run_whose_item_has_gone_is_kept_and_joins_no_other_order(shop, change
     order = order_of(shop, "OLD", "A-1")
     late = send(agent_of(shop), order.items.get(), photo=posted(picture(), "p.png"))
     order_of(shop, "ANOTHER", "A-1")
-    orders.remove(user=shop.head, pk=order.pk) if change == "removed" else order.items.update(not_calibrated="No.")
+    orders.remove(user=shop.head, pk=order.pk) if change == "removed" else order.items.update(
+        not_calibrated="No."
+    )
     assert "part of no order" in late().json()["message"]
     made = Calibration.objects.get()
     assert (made.item, made.order, bool(made.photo_id)) == (None, "OLD", True)
@@ -115,7 +119,9 @@ def test_the_page_shows_a_run_live_and_then_as_stale_and_the_audit_trail_has_non
     answer = tell(agent, stage="Step 3 of 13: sampling", speed=8.004, seconds_left=1080)
     assert set(answer.json()) == {"operator", "tunnel"}
     for text in (page(shop), page(shop, "agent/")):
-        assert all(each in text for each in ("&lt;i&gt;A-1 is under way", "Step 3 of 13", "8.00 m/s", "18 min"))
+        assert all(
+            each in text for each in ("&lt;i&gt;A-1 is under way", "Step 3 of 13", "8.00 m/s", "18 min")
+        )
     with later(1.1):
         assert ("has been silent" in page(shop), "18 min" in page(shop)) == (True, False)
     assert (AuditEvent.objects.count(), RunState.objects.count()) == (events, 1)
@@ -129,7 +135,11 @@ def test_a_halt_is_mailed_once_even_when_late_and_hides_no_later_run(shop):
     for phase in ("halted", "running", "halted"):
         tell(agent, "a", phase, reason="Overspeed: 19.1 m/s", seconds_since_start=9000, seconds_ago=8000)
     (mail,) = mails()
-    assert (mail.to, "MAY STILL BE RUNNING" in mail.body, "19.1" in mail.body) == (shop.technician.email, True, False)
+    assert (mail.to, "MAY STILL BE RUNNING" in mail.body, "19.1" in mail.body) == (
+        shop.technician.email,
+        True,
+        False,
+    )
     assert AuditEvent.objects.filter(action="run.halted").count() == 1
     assert all(each in page(shop, "agent/") for each in ("is under way", "Overspeed: 19.1"))
     tell(agent, "b", "halted", fan_stopped=True)

@@ -32,7 +32,9 @@ def test_the_token_opens_no_other_route(agent):
         statuses = {getattr(agent, method)(url).status_code for method in ("get", "post", "patch", "delete")}
         if not statuses <= {401}:
             through.add(name)
-    agents_own = {f"api:lab-agent-{name}" for name in ("whose", "calibrations", "control-runs", "orders", "state")}
+    agents_own = {
+        f"api:lab-agent-{name}" for name in ("whose", "calibrations", "control-runs", "orders", "state")
+    }
     need_no_token = {
         f"api:{name}"
         for name in ("verify", "verify-file", "join", "summary-pdf", "link", "link-accept", "link-batch")

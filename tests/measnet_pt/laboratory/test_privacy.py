@@ -87,7 +87,10 @@ EXCEPTIONS = {
         for name in ("lab-remove-mark", "lab-remove-language", "api:lab-mark", "api:lab-language")
     },
     "lab-shared": {"expert"},
-    **{f"api:lab-agent-{name}": {"an agent's token"} for name in ("whose", "calibrations", "control-runs", "orders", "state")},
+    **{
+        f"api:lab-agent-{name}": {"an agent's token"}
+        for name in ("whose", "calibrations", "control-runs", "orders", "state")
+    },
     "lab-add-study": MEMBERS,
     **dict.fromkeys(
         [
