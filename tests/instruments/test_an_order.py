@@ -33,7 +33,7 @@ def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home,
         tunnel = f"laboratory/tunnels/{before[0]['tunnel']}/"
         facility = {"file": ("facility.toml", (tmp_path / "facility.toml").read_bytes())}
         api.post(f"{tunnel}settings/", files=facility, data={"reason": "Emulated."}).raise_for_status()
-        todays = api.get(f"{tunnel}control/runs/").json()["results"][0]["id"]
+        todays = api.get(f"{tunnel}control/runs/").json()["results"][0]["run"]["id"]
         api.post(f"{tunnel}control/runs/{todays}/set-aside/", data={"reason": "Not run."}).raise_for_status()
         rig.change(site=site, procedure=Procedure(rate_hz=1))
         run(
@@ -69,7 +69,6 @@ def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home,
         assert (len(arrived), api.get("calibrations/").json()["count"]) == (3, len(before) + 3)
         for serial_number, pk in arrived:
             checked, truth = api.post(f"calibrations/{pk}/check/").json(), MOUNTED[serial_number]
-            print({k: v for k, v in checked.items() if len(str(v)) < 900})
             assert (checked["state"], checked["order"], checked["obstacles"]) == ("checked", "WWF-4802", [])
             assert checked["slope"] * (10 - truth.offset) / truth.slope + checked["offset"] == approx(
                 10, rel=0.001
