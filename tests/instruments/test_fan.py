@@ -427,7 +427,8 @@ def test_a_stop_for_another_reason_does_not_pass_for_the_watchdogs(fitted, daq, 
 @pytest.mark.parametrize("kind", ["hand", "scpi"])
 def test_a_fan_without_a_watchdog_is_not_started_to_test_one(fitted, daq, kind):
     rig = fitted(kind)
-    assert (daq(rig, "test-watchdog", "--yes")[0], rig.fastest) == (2, 0)
+    code, said = daq(rig, "test-watchdog", "--yes")
+    assert (code, "has no watchdog" in said, rig.fastest) == (2, True, 0)
 
 
 def test_a_stored_record_opens_and_a_damaged_one_confirms_nothing(fitted, daq):
