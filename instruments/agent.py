@@ -234,4 +234,4 @@ class RunInterrupted(Halt):
         """`fan` says how that stands, unless the halt itself does."""
         advice = f"{fan} Every finished step is kept, and “measnet-daq resume” goes on."
         super().__init__(f"{halt}\n{advice.strip()}")
-        self.fan_stopped = bool(fan) and not isinstance(halt, guarding.FanNotStopped)
+        self.fan_stopped = fan.startswith(guarding.STOPPED)

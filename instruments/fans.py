@@ -6,7 +6,7 @@ from typing import Protocol
 from instruments import rig
 from instruments.drivers.abb import AbbDrive, DriveState
 from instruments.drivers.base import Driver
-from instruments.errors import Halt
+from instruments.errors import Halt, InstrumentError
 from instruments.station import naming_instrument
 
 
@@ -139,6 +139,14 @@ class AnalogueFan:
         self._fed_at = None
         with naming_instrument(self._driver):
             self._driver.set_output(self._output, self._settings.at_rest)
+
+
+def state_before_stop(fan: Fan) -> DriveState | None:
+    """Return its drive's state, if that answers. One that stops by coasting looks idle as soon as it is told."""
+    try:
+        return fan.state()
+    except InstrumentError:
+        return None
 
 
 def make_fan(settings: rig.Fan, drivers: Mapping[str, Driver]) -> Fan:

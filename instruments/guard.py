@@ -15,6 +15,7 @@ from instruments.standstill import TREND, Standstill
 
 PERIOD = 0.5  # s between two commands to the fan, and so between two feeds of its watchdog
 TRIES = 3
+STOPPED = "The fan is stopped."
 BY_HAND = 60.0  # s that an operator has to begin stopping the fan
 _SIGNALS = [
     getattr(signal, name)
@@ -114,7 +115,7 @@ class Guard:
                 return self._failure
             if not (self._failures or self._airflow.is_warming_up):
                 if proof := seen.proof:
-                    self.outcome = f"The fan is stopped. {proof}"
+                    self.outcome = f"{STOPPED} {proof}"
                     return ""
                 if seen.never_started:
                     self.outcome = "The fan was not started this time."

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from instruments.agent import connect_rig
 from instruments.airflow import Airflow
 from instruments.configuration import Configuration
-from instruments.fans import make_fan
+from instruments.fans import make_fan, state_before_stop
 from instruments.folders import lock_rig
 from instruments.guard import FanNotStopped, Guard
 from instruments.wind import Wind
@@ -19,9 +19,10 @@ def require_still_tunnel(configuration: Configuration, tell: Callable[[str], Non
     rig, anemometer = configuration.rig, configuration.rig.anemometer[0]
     wind = Wind(configuration.facility, anemometer.setup, rig.references)
     with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
-        guard = Guard(
-            make_fan(rig.fan, station.drivers), rig, clock, Airflow(station, wind, anemometer, clock), tell
-        )
+        fan = make_fan(rig.fan, station.drivers)
+        guard = Guard(fan, rig, clock, Airflow(station, wind, anemometer, clock), tell)
+        if state := state_before_stop(fan):
+            guard.standstill.see_drive(clock.now(), state)
         with guard.watching():
             pass
         if guard.standstill.proof:

@@ -10,8 +10,8 @@ from calibration.errors import InputError
 from instruments.agent import connect_rig
 from instruments.airflow import Airflow
 from instruments.configuration import load, read_rig
-from instruments.errors import Halt, InstrumentError
-from instruments.fans import make_fan
+from instruments.errors import Halt
+from instruments.fans import make_fan, state_before_stop
 from instruments.folders import lock_rig
 from instruments.guard import FanNotStopped, Guard, send_stop
 from instruments.rig import Rig
@@ -45,9 +45,7 @@ def _stop(rig_file: Path, rig: Rig) -> str:
     anemometer = rig.anemometer[0]
     with connect_rig(rig, anemometer) as (station, clock):
         fan = make_fan(rig.fan, station.drivers)
-        state = None
-        with suppress(InstrumentError):  # A drive that stops by coasting looks idle as soon as it is told.
-            state = fan.state()
+        state = state_before_stop(fan)
         send_stop(fan)
         with lock_rig(rig_file.parent / rig.runs):  # An agent that still runs would start it again.
             try:

@@ -10,11 +10,13 @@ from dataclasses import replace
 import pytest
 
 from instruments.cli.main import main
+from instruments.configuration import load
 from instruments.drivers.labjack import LabJackT7
 from instruments.emulators import abb, tunnel
 from instruments.errors import Halt
 from instruments.folders import lock_rig, run_folders
 from instruments.rig import Fan
+from instruments.still_tunnel import require_still_tunnel
 from tests.instruments.support import SHORT, bench
 from tests.support import DATA
 
@@ -163,6 +165,13 @@ def test_a_drive_that_stops_by_coasting_needs_the_wind_as_witness(fitted, daq):
     assert_alarm(daq(rig, "stop")[1], "may be coasting")
 
 
+def test_nobody_is_asked_to_reach_in_while_a_fan_coasts_unseen(fitted):
+    rig = left_on(fitted("abb", stops_by_coasting=True))
+    rig.tunnel.leak, rig.tunnel.truth = 0, replace(rig.tunnel.truth, offset=99)
+    with pytest.raises(Halt, match=f"{ALARM}.*may be coasting"):
+        require_still_tunnel(load(rig.rig), rig.log.tell)
+
+
 def test_a_slow_ramp_is_waited_for_and_proves_the_stop_without_a_facility_file(fitted, daq, monkeypatch):
     rig = left_on(fitted("abb"))
     monkeypatch.setattr(tunnel, "RAMP", 80)
@@ -241,7 +250,9 @@ def test_a_driver_that_breaks_in_its_own_way_is_not_taken_to_have_stopped_the_fa
 def test_a_run_that_ends_before_it_starts_the_fan_says_just_that(fitted):
     rig = fitted("DAC0")
     rig.when("Zero", interrupt, after=3)
-    assert "SIGINT.\nThe fan was not started this time." in halted(rig)
+    with pytest.raises(Halt, match=r"SIGINT\.\nThe fan was not started this time") as halt:
+        rig.run()
+    assert not halt.value.fan_stopped  # Which is what the site is told.
 
 
 def test_a_fan_that_creeps_on_after_the_last_step_is_not_hidden_by_the_last_zero(fitted):
