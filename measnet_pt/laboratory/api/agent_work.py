@@ -1,5 +1,7 @@
 """The routes by which a DAQ agent learns what waits for its tunnel, and says how a run stands."""
 
+from typing import Any
+
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -57,7 +59,7 @@ class AgentWorkSerializer(AgentSerializer):
 
 
 class _Within(Number):
-    def __init__(self, low: float, high: float, **options: object) -> None:
+    def __init__(self, low: float, high: float, **options: Any) -> None:
         super().__init__(min_value=low, max_value=high, **options)
 
 
