@@ -7,7 +7,7 @@ from instruments.airflow import Airflow
 from instruments.configuration import Configuration
 from instruments.fans import make_fan, state_before_stop
 from instruments.folders import lock_rig
-from instruments.guard import FanNotStopped, Guard
+from instruments.guard import FanNotStopped, Guard, send_stop
 from instruments.wind import Wind
 
 
@@ -23,6 +23,9 @@ def require_still_tunnel(configuration: Configuration, tell: Callable[[str], Non
         guard = Guard(fan, rig, clock, Airflow(station, wind, anemometer, clock), tell)
         if state := state_before_stop(fan):
             guard.standstill.see_drive(clock.now(), state)
+        if rig.fan.control == "drive":
+            guard.stop_left_on(send_stop(fan))
+            return True
         with guard.watching():
             pass
         if guard.standstill.proof:

@@ -11,14 +11,16 @@ import pytest
 
 from calibration.errors import InputError
 from instruments import news, orders
-from instruments.agent import RunRequest
+from instruments.agent import RunRequest, connect_rig
 from instruments.cli.order import OrderSession
 from instruments.cli.outcome import send_waiting
 from instruments.cli.running import start_watched
 from instruments.configuration import load
 from instruments.errors import Halt
+from instruments.fans import make_fan
 from instruments.folders import run_folders
 from instruments.journal import read_history
+from instruments.still_tunnel import require_still_tunnel
 from instruments.upload import Tokens
 from tests.instruments.support import bench, until
 from tests.support import DATA
@@ -203,6 +205,21 @@ def test_nobody_is_asked_to_reach_into_a_wind_that_the_agent_cannot_stop(rig):
     rig.tunnel._ramped, rig.tunnel._mean = 0.5, 10
     with pytest.raises(Halt, match="MAY STILL BE RUNNING"):
         rig.sit(reference="O-7")
+
+
+def test_a_drive_that_was_left_running_is_stopped_and_is_its_own_witness(tmp_path):
+    with bench(tmp_path) as rig:
+        configuration = load(rig.rig)
+        assert require_still_tunnel(configuration, print)
+        with connect_rig(configuration.rig, configuration.anemometer(None)) as (station, clock):
+            fan = make_fan(configuration.rig.fan, station.drivers)
+            fan.prepare()
+            for _ in range(40):
+                fan.turn(0.5)
+                clock.sleep(0.5)
+        assert rig.tunnel.speed > 5
+        assert require_still_tunnel(configuration, print)
+        assert (rig.tunnel.demand, rig.tunnel.speed < 1.5) == (0, True)
 
 
 def test_a_site_that_hangs_holds_no_run_up_and_a_killed_run_is_told_later(rig, site, monkeypatch):
