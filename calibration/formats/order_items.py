@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from calibration.errors import Fault, InputError
 from calibration.formats import vocabulary
-from calibration.formats.files.source import decode
+from calibration.formats.files.source import READ_AS_WESTERN, decode
 from calibration.formats.tables.cells import as_text, damage_of, is_figure
 from calibration.formats.tables.columns import Column
 from calibration.formats.tables.grids import Cell, Grid, Line, collect
@@ -18,17 +18,20 @@ from calibration.input_findings import Finding
 
 _SERIAL_NUMBER = replace(
     vocabulary.SERIAL_NUMBER,
-    aliases=f"{vocabulary.SERIAL_NUMBER.aliases}, serial numbers, serials, Seriennummern",
+    aliases=f"{vocabulary.SERIAL_NUMBER.aliases}, serial numbers, serials, Seriennummern, números de serie, serienumre",
     informative=False,
     identifies=False,
     longest=100,
 )
 _COLUMNS = (
     _SERIAL_NUMBER,
-    Column("manufacturer", "make, maker, Hersteller, fabricante, producent, fabrikat", "text", longest=100),
-    Column("model", "type, Typ, Modell, tipo, modelo", "text", longest=100),
+    replace(vocabulary.MANUFACTURER, longest=100),
+    replace(vocabulary.MODEL, longest=100),
     Column(
-        "condition", "condition on receipt, Zustand, Eingangszustand, estado, tilstand", "text", longest=300
+        "condition",
+        "condition on receipt, Zustand, Eingangszustand, estado, condición, tilstand, stand, état",
+        "text",
+        longest=300,
     ),
 )
 _LAYOUT = Layout(_COLUMNS, ("serial_number",), any_names=True)
@@ -39,6 +42,12 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _FORMATTED = re.compile(r"[0-9]+[.,]00?|[1-9][0-9]{0,2}(?:,[0-9]{3})+|[1-9][0-9]{0,2}(?:\.[0-9]{3}){2,}")
+_TOTAL = re.compile(
+    r"(?:(?:grand |sub-?)?total[es]?|(?:zwischen|gesamt)?summe|sum|suma|somme"
+    r"|(?:ins)?gesamt|anzahl|count|cantidad|i ?alt|antal)"
+    r"(?: [^\W\d_]+)?[ :=]*([0-9]*)(?: ?[^\W\d_]+\.?)?",
+    re.IGNORECASE,
+)
 _AS_TEXT = "Format the column as text, and enter the serial number again."
 _ONE_TO_A_LINE = (
     "Write one serial number on each line, with a semicolon before its condition. "
@@ -80,6 +89,7 @@ def read_items(data: bytes | str) -> ItemsReading:
     table = read_grids(grids if headers else [_with_headings(data, grids)], findings, [_LAYOUT])
     assert table.header
     place = next(p for p, each in table.header.headings.items() if each.column.name == "serial_number")
+    totals = _take_totals(table)
     cells = {line.number: line.at(place) for line in table.lines}
     table.faults += [Fault(cause, row=row) for row, cell in cells.items() if (cause := _damage(cell))]
     _refuse_further_cells(table)
@@ -92,8 +102,47 @@ def read_items(data: bytes | str) -> ItemsReading:
         raise InputError("The table lists no serial number.")
     # Any row that was passed over may be an anemometer.
     noted = (replace(e, severity="warning") if e.code == "ignored_rows" else e for e in table.findings)
+    noted = (_with_guessed_texts(each, items) if each.code == "encoding" else each for each in noted)
     above = [line for line in table.header.grid.lines[: table.header.position] if is_figure(line.at(place))]
-    return ItemsReading(items, (*noted, *map(not_used, above[:5]), *_doubts(items, list(cells.values()))))
+    return ItemsReading(
+        items, (*noted, *map(not_used, above[:5] + totals[:5]), *_doubts(items, list(cells.values())))
+    )
+
+
+def _take_totals(table: Table) -> list[Line]:
+    """Take rows such as `Total | 2` out of the table, and return them. A count is no larger than the table."""
+
+    def is_total(line: Line) -> bool:
+        found = _TOTAL.fullmatch(text := " ".join(map(as_text, line.filled)))
+        if found is None or not re.search(r"^\w+\W*$|[ :=]", text):
+            return False
+        return found[1][:1] != "0" and len(found[1]) < 6 and int(found[1] or 0) < len(table.lines)
+
+    totals = list(filter(is_total, table.lines))
+    numbers = {line.number for line in totals}
+    table.lines = [line for line in table.lines if line.number not in numbers]
+    table.rows = [row for row in table.rows if row["serial_number"].row not in numbers]
+    table.faults = [fault for fault in table.faults if fault.row not in numbers]
+    return totals
+
+
+def _with_guessed_texts(note: Finding, items: Sequence[ListedItem]) -> Finding:
+    """Make the note on a code page a warning that shows the texts, if certificates would print a doubtful guess.
+
+    Single accents within Western words are no doubt.
+    """
+    texts = (
+        text for each in items for text in (each.serial_number, each.manufacturer, each.model, each.condition)
+    )
+    guessed = [text for text in dict.fromkeys(texts) if not text.isascii()]
+    unusual = re.compile(r"[^\x00-\x7f]{3}|[^\x00-\x7fÀ-ÖØ-öø-ÿ°º–’]|[a-z][À-Þ]")
+    if not guessed or (note == READ_AS_WESTERN and not any(map(unusual.search, guessed))):
+        return note
+    message = (
+        f"The file is not UTF-8, so its letters had to be guessed: {_some(guessed)}. "
+        "If that is wrong, correct the items. Pasted rows and workbooks need no guess."
+    )
+    return Finding("encoding", message)
 
 
 def _header_of(grid: Grid) -> Header | None:

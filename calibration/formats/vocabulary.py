@@ -76,11 +76,19 @@ U_DEVIATION = _uncertainty("U_deviation", _DEVIATION, also="U total, total U, U 
 
 SERIAL_NUMBER = Column(
     "serial_number",
-    "serial, serial no, S/N, Seriennummer, Seriennr, número de serie, nº de serie, serienummer, serienr",
+    "serial, serial no, S/N, Seriennummer, Seriennr, número de serie, nº de serie, serienummer, serienr, "
+    "numéro de série",
     "text",
     informative=True,
     identifies=True,
 )
+MANUFACTURER = Column(
+    "manufacturer",
+    "make, maker, brand, Hersteller, Marke, fabricante, marca, producent, fabrikat, fabrikant, mærke, "
+    "fabricant, constructeur, marque",
+    "text",
+)
+MODEL = Column("model", "type, Typ, Modell, tipo, modelo, modèle", "text")
 # Named as the fields of `Certificate`.
 DETAILS = (
     SERIAL_NUMBER,

@@ -18,7 +18,7 @@ from calibration.tunnel.facility import Facility
 from calibration.tunnel.other_sensors import why_no_anemometer
 from calibration.tunnel.record import CalibrationRecord, Particulars, ReferenceStandard
 from calibration.tunnel.record_checks import with_record_checks
-from measnet_pt.laboratory import order_values
+from measnet_pt.laboratory import file_names, order_values
 from measnet_pt.laboratory.models import Anemometer, Calibration, Instrument
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import certificate_on
@@ -149,6 +149,11 @@ def evaluate(
         *_findings_on_standards(record, calibration),
         *reading.against(calibration.anemometer.serial_number, calibration.date),
         *order_values.findings_on_zeros(calibration, reading.serial_number),
+        *(
+            ()
+            if reading.serial_number
+            else file_names.findings_on(calibration.original_name, calibration.anemometer.serial_number)
+        ),
         *reading.findings,
         *result.findings,
     ]

@@ -16,6 +16,7 @@ from calibration.procedure_requirements import Check
 from calibration.reports.tunnel.batch import comparison_in_words, departure_in_words, types_drawn
 from calibration.tunnel.batch import Line, TypeComparison, compare_with_type
 from calibration.tunnel.result import Point
+from measnet_pt.laboratory import order_values
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow, SharedRecords, key_of
 from measnet_pt.laboratory.models import Calibration, Order, Selection, SelectionEntry, State
 from measnet_pt.laboratory.queries import Workspace
@@ -162,6 +163,20 @@ class ReviewRow:
         return [each.message for each in found if each.code not in ("unchecked", "failed_check")]
 
     @property
+    def has_rival(self) -> bool:
+        """Whether its item has another calibration, from which the row must be told apart."""
+        return bool(order_values.rivals_of(self.calibration))
+
+    @property
+    def why_unticked(self) -> str:
+        """Why it takes part in a step only if the user ticks it, or an empty text."""
+        if not self.workflow.may_change:
+            return ""
+        if self.has_rival:
+            return "Not ticked at first: discard the run that is not wanted, or tick each that is."
+        return "Not ticked at first: look at the anemometer, then tick it." if self.oddity else ""
+
+    @property
     def is_approvable(self) -> bool:
         return self.workflow.may_approve and not self.workflow.approval_obstacles
 
@@ -185,7 +200,9 @@ class OrderReview:
             "item__order__customer", "item__order__converter", "converter", "settings"
         )
         shared = SharedRecords(self.workspace)
-        of_the_item = Prefetch("item__calibrations", Calibration.objects.only("item", "state"))
+        of_the_item = Prefetch(
+            "item__calibrations", Calibration.objects.only("item", "state", "replaces", "original_name")
+        )
         return [
             CalibrationWorkflow(self.workspace, each, shared)
             for each in found.prefetch_related("authors", "converter__certificates", of_the_item)

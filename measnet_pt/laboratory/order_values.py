@@ -52,14 +52,22 @@ def is_behind(calibration: Calibration) -> bool:
     return bool(values_to_take(calibration) or photo_to_take(calibration))
 
 
+def rivals_of(calibration: Calibration) -> list[Calibration]:
+    """Return the other calibrations of its item that are in progress or valid, but for its own revisions."""
+    return [
+        each
+        for each in (calibration.item.calibrations.all() if calibration.item else ())
+        if each.pk not in (calibration.pk, calibration.replaces_id)
+        and each.replaces_id != calibration.pk
+        and (each.in_progress or each.state == State.ISSUED)
+    ]
+
+
 def findings_on(calibration: Calibration) -> Iterator[Finding]:
     """Yield a warning if its item has another calibration, and for each value that contradicts its order."""
-    if calibration.item and any(
-        each.pk not in (calibration.pk, calibration.replaces_id)
-        and (each.in_progress or each.state == State.ISSUED)
-        for each in calibration.item.calibrations.all()
-    ):
-        yield Finding("order", "Its item has another calibration. Discard one, unless both are to be issued.")
+    if others := rivals_of(calibration):
+        names = ", ".join(f"“{each.original_name}”" for each in others[:5])
+        yield Finding("order", f"Its item has another calibration, from {names}.")
     for name, value in differences(calibration).items():
         if name in _COMPARED and name in calibration.own_values and value is not None:
             own = getattr(calibration, name)

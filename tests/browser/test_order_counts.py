@@ -58,12 +58,13 @@ def test_forty_certificates_take_at_most_six_submissions(chromium, tmp_path, mig
         technician.page.get_by_role("table").wait_for(timeout=TASK_MS)
         technician.click("Go to the order").sees("40 performed", f"Odd: {ODD}.")
         expect(technician.page.locator("tr", has_text="Odd for its type")).to_contain_text([ODD])
-        technician.page.get_by_label("Select all").uncheck()
+        expect(technician.page.locator("tr:has([name=rows]:not(:checked))")).to_contain_text([ODD])
+        technician.fill({"Select all": True}).page.get_by_label("Select all").uncheck()
         expect(technician.page.locator("[name=rows]:checked")).to_have_count(0)
         technician.fill({"Select all": True}).click("Sign as checked").sees("40 checked", "cannot approve it")
 
         head.page.goto(technician.page.url)
-        head.looks_at("order-review").click("Approve and issue")
+        head.looks_at("order-review").fill({f"Select {ODD}": True}).click("Approve and issue")
         head.sees("of 40").page.get_by_text("40 done").wait_for(timeout=TASK_MS)
         head.sees("40 issued")
         last = head.page.locator("table.review tr", has_text=SERIAL_NUMBERS[-1]).get_by_role("link").last

@@ -25,8 +25,8 @@ _COLUMNS = (
     Column(
         "label", f"short name, anemometer, Bezeichnung, etiqueta, {vocabulary.ANEMOMETER.aliases}", "text"
     ),
-    Column("manufacturer", "make, maker, Hersteller, fabricante, producent, fabrikat", "text"),
-    Column("model", "type, Typ, Modell, tipo, modelo", "text"),
+    vocabulary.MANUFACTURER,
+    vocabulary.MODEL,
     replace(vocabulary.SERIAL_NUMBER, informative=False, identifies=False),
     Column("mounting", "mounting and main dimensions, Montage, montaje, montering", "text", longest=5000),
     replace(_TUBE, informative=False),

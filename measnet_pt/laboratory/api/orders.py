@@ -1,8 +1,10 @@
 """Orders, their items, and the upload of their runs and photos."""
 
+import re
 from dataclasses import asdict
 from typing import Any
 
+from django.db.models import Q
 from django.urls import path
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
@@ -106,7 +108,33 @@ def _take_items(values: dict[str, Any]) -> order_items.NewItems:
     )
 
 
+@extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}]})
+class CustomerField(serializers.PrimaryKeyRelatedField[Customer]):
+    """Takes an id or a name. Form data has ids as texts, so digits never make a new customer."""
+
+    def __init__(self, **options: Any) -> None:
+        help_text = "An id, or a name: that of a listed customer, or else of a new one."
+        super().__init__(queryset=Customer.objects, help_text=help_text, **options)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if not isinstance(data, str):
+            return super().to_internal_value(data)
+        text = serializers.CharField(max_length=200).run_validation(data)
+        if re.search(r"[^\W\d_]", text):
+            return text
+        is_id = text.isascii() and text.isdigit() and len(text) < 18
+        found = list(self.get_queryset().filter(Q(name=text) | Q(pk=text if is_id else 0)))
+        if not found:
+            self.fail("does_not_exist", pk_value=text)
+        if found[1:]:
+            raise serializers.ValidationError(
+                "This is one customer's id and another's name. Give an id as a number."
+            )
+        return found[0]
+
+
 class OrderChangeSerializer(ModelFields):
+    customer = CustomerField()
     photo = UploadField(required=False, help_text="For each item that has none of its own.")
 
     class Meta:
@@ -123,11 +151,11 @@ class NewCustomerSerializer(ModelFields):
 class NewOrderSerializer(NewItemsSerializer, OrderChangeSerializer):
     """Only `customer` and `reference` are needed."""
 
+    customer = CustomerField(required=False)
     new_customer = NewCustomerSerializer(required=False, help_text="In place of `customer`.")
 
     class Meta(OrderChangeSerializer.Meta):
         fields = [*OrderChangeSerializer.Meta.fields, "new_customer", *NewItemsSerializer().fields]
-        extra_kwargs = {"customer": {"required": False}}
 
 
 class ItemChangeSerializer(ModelFields):

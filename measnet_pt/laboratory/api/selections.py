@@ -104,6 +104,7 @@ class ReviewFindingSerializer(PlainSerializer):
 
 
 class ReviewRowSerializer(_OfCalibration):
+    file = serializers.CharField(source="calibration.original_name", help_text="The name of its run's file.")
     slope = serializers.FloatField(source="calibration.slope")
     offset = serializers.FloatField(source="calibration.offset")
     output_unit = serializers.CharField(source="calibration.output_unit")

@@ -115,6 +115,10 @@ class ItemForm(Form):
     model = OrderItem
     model_fields = order_items.FIELDS
 
+    photo = UploadField(
+        PICTURES, required=False, help_text="For its certificate. It replaces the item's earlier photo."
+    )
+
 
 class _FilesField(UploadsField):
     def clean(self, data: Any, initial: Any = None) -> list[Upload]:
@@ -135,9 +139,7 @@ class OrderUploadForm(Form):
         limit = f"At most {count} files and {size // 2**20} MB at a time. A zip counts as one file."
         self.fields[
             "files"
-        ].help_text = (
-            f"A file's name starts with the serial number, as in 1234.jpg, unless a run states it. {limit}"
-        )
+        ].help_text = f"Name each file by its serial number, as in 1234.jpg, unless a run states it. {limit}"
         self.fields["files"].widget.attrs |= {
             "data-most-files": count,
             "data-most-bytes": size,

@@ -67,6 +67,10 @@ class Page:
                     field.label_from_instance = lambda tunnel: tunnel.name  # type: ignore[method-assign, assignment]
         return form
 
+    def to_signatory(self, warning: str) -> str:
+        """Return the warning if the user has the right to approve, and so could lose it."""
+        return warning if self.workspace.user_may_sign else ""
+
     def paged(self, items: Any) -> Any:
         return page_of(self.request, items)
 

@@ -46,16 +46,26 @@ def _tell(page: Page, findings: Iterable[Finding]) -> None:
         (messages.warning if each.severity == "warning" else messages.info)(page.request, each.message)
 
 
+def _warn_of_photo(page: Page, form: Form) -> None:
+    warning = " If you supply it, someone else must approve each certificate that shows it."
+    form.fields["photo"].help_text += page.to_signatory(warning)
+
+
 def _with_choices(page: Page, form: Form) -> Form:
     """Leave out what there is nothing to choose for."""
     converters = page.workspace.entries(INSTRUMENTS).filter(is_converter=True)
     form.offer("converter", converters)
+    _warn_of_photo(page, form)
     idle = {"converter": not converters.exists(), "tunnel": page.workspace.tunnels.count() < 2}
     form.keep_only(name for name in form.fields if not idle.get(name))
     return form
 
 
 def _with_tunnels(page: Page, order: Order, form: Form) -> Form:
+    _warn_of_photo(page, form)
+    form.fields["files"].help_text += page.to_signatory(
+        " Someone else must approve a calibration whose run or photo you upload."
+    )
     if order.tunnel_id:
         form.initial = {"tunnel": order.tunnel_id}
     if page.workspace.tunnels.count() < 2:
@@ -86,6 +96,10 @@ def edit(page: Page, pk: int) -> HttpResponse:
         "The order is corrected.",
         title=f"Correct order {order.reference}",
         lead="Its calibrations in progress take the change when you update them. Issued certificates stay as they are.",
+        warning=page.to_signatory(
+            "If you change the set-up or the photo, someone else must approve each calibration that takes the change, "
+            "whoever updates it. The customer, reference, date of receipt and remarks do not count."
+        ),
         back=_address(pk),
         remove=not orders.why_not_remove(order) and reverse("lab-remove-order", args=[pk]),
         remove_label="Remove the order",
@@ -133,10 +147,16 @@ def edit_item(page: Page, pk: int, item: int) -> HttpResponse:
     found = order_progress.item_of(page.workspace.order(pk), item)
     form = page.form(ItemForm, instance=found)
     if order_progress.why_not_set_aside(found):
-        form.keep_only(["condition"])
+        form.keep_only(["condition", "photo"])
+    _warn_of_photo(page, form)
+
+    def act(values: dict[str, Any]) -> str | None:
+        made = order_uploads.change_item(user=page.user, pk=pk, item=item, **values)
+        return reverse("lab-order-upload", args=[pk, made.pk]) if made else None
+
     return page.ask(
         form,
-        lambda values: order_items.change(user=page.user, pk=pk, item=item, **values),
+        act,
         "The item is saved.",
         template="orders/item",
         title=str(found),

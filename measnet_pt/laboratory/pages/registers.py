@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from calibration.proficiency.drift import DEFAULT_DRIFT_LIMIT
+from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory.forms.first_entries import USUAL_INSTRUMENTS, InstrumentRowsForm
 from measnet_pt.laboratory.forms.languages import customer_language_field
 from measnet_pt.laboratory.forms.nonconformities import OutOfToleranceForm
@@ -17,6 +18,10 @@ from measnet_pt.laboratory.services import first_entries, registers
 from measnet_pt.laboratory.work_in_doubt import WorkInDoubt
 from measnet_pt.web.forms import Form
 from measnet_pt.web.pages import bind, done
+
+_LOSES_THE_RIGHT = (
+    "If you change {}, someone else must approve each calibration that is updated to take the change."
+)
 
 
 def entries(page: Page, register: Register) -> HttpResponse:
@@ -38,6 +43,13 @@ def entries(page: Page, register: Register) -> HttpResponse:
     )
 
 
+def _usual_tunnels(page: Page) -> list[WindTunnel]:
+    """Return the laboratory's only tunnel, or the only one with settings. Of several, none is preferred."""
+    tunnels = list(page.workspace.tunnels)
+    tunnels = [each for each in tunnels if page.workspace.versions(each).exists()] or tunnels
+    return [] if tunnels[1:] else tunnels
+
+
 def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
     entry = None if pk is None else page.workspace.entry(register, pk)
     form_class = type("EntryForm", (Form,), {"model": register.model, "model_fields": register.fields})
@@ -48,7 +60,9 @@ def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
             reverse(page.tab) if register is CUSTOMERS else reverse(f"lab-{register.name}", args=[saved.pk])
         )
 
-    form = page.form(form_class, instance=entry)
+    initial = {"tunnels": _usual_tunnels(page)} if register is INSTRUMENTS and entry is None else {}
+    form = page.form(form_class, instance=entry, initial=initial)
+    in_use = register is ANEMOMETERS and entry is not None
     if register is CUSTOMERS:
         form.fields["language"] = customer_language_field(page.workspace)
     return page.ask(
@@ -56,6 +70,7 @@ def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
         act,
         "Saved.",
         title=f"Edit {entry}" if entry else f"Add {'a' if register is CUSTOMERS else 'an'} {register.name}",
+        warning=in_use and page.to_signatory(_LOSES_THE_RIGHT.format("its serial number, type or figures")),
         remove=entry and reverse(f"lab-remove-{register.name}", args=[pk]),
         remove_label="Remove",
     )
@@ -63,8 +78,7 @@ def save(page: Page, register: Register, pk: int | None = None) -> HttpResponse:
 
 @workspace_page("lab-instruments")
 def add_instruments(page: Page) -> HttpResponse:
-    tunnels = list(page.workspace.tunnels)
-    initial: dict[str, Any] = {"tunnels": [] if tunnels[1:] else tunnels}
+    initial: dict[str, Any] = {"tunnels": _usual_tunnels(page)}
     if not page.workspace.entries(INSTRUMENTS).exists():
         initial |= {f"row{n}-name": name for n, name in enumerate(USUAL_INSTRUMENTS)}
     form = bind(page.request, InstrumentRowsForm, initial=initial)
@@ -138,7 +152,13 @@ def add_certificate(page: Page, pk: int) -> HttpResponse:
     OutOfToleranceForm.add_to(form)
     back = reverse("lab-instrument", args=[pk])
     return page.ask(
-        form, act, "The certificate is added.", title=f"Add a certificate of {shown}", button="Add", back=back
+        form,
+        act,
+        "The certificate is added.",
+        title=f"Add a certificate of {shown}",
+        button="Add",
+        back=back,
+        warning=shown.is_converter and page.to_signatory(_LOSES_THE_RIGHT.format("its gain or uncertainty")),
     )
 
 

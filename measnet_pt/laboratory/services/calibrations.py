@@ -1,7 +1,6 @@
 """From a run's file to a calibration, and changes to it before it is issued."""
 
 import datetime
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
@@ -17,9 +16,9 @@ from calibration.input_findings import Finding
 from calibration.tunnel.checked_content import checked_content
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User, WindTunnel
-from measnet_pt.laboratory import calibration_results, order_values
+from measnet_pt.laboratory import authorship, calibration_results, file_names, order_values
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
-from measnet_pt.laboratory.models import Anemometer, Calibration, State, TunnelSettings
+from measnet_pt.laboratory.models import Anemometer, Calibration, Order, State, TunnelSettings
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS
 from measnet_pt.laboratory.services import order_joining, registers
@@ -90,6 +89,7 @@ def upload(
     """Make a calibration from a run's file. Return it, and whether it is new.
 
     A file that was sent before returns its calibration, unless that was discarded, superseded or withdrawn.
+    It is refused if that calibration cannot be part of the order `order_id`.
     With `as_pattern`, the file names its anemometer. One that is not listed is added as a copy of `anemometer`,
     and belongs to the customer of its calibration.
 
@@ -109,7 +109,7 @@ def upload(
                 )
                 raise ValidationError({"file": message})
             known = change(user=user, pk=known.pk, order_id=order.pk)
-        return known, False
+        return _within(order, known), False
 
     # All that takes time comes before the lock, so that it keeps nobody waiting.
     reading, settings, date = read_with_settings_of_its_day(workspace, tunnel, file, date)
@@ -136,6 +136,9 @@ def upload(
     picture = picture_of(photo)
     stated = [name for name, value in {**details, "photo": photo}.items() if value not in (None, "")]
     order_joining.follow(calibration, order, stated)
+    taken = {*order_values.SET_UP, "photo"}.difference(stated)
+    if order and order.tunnel == tunnel:
+        taken.add("tunnel")
     if holder := order_values.photo_to_take(calibration):
         calibration.photo_id, calibration.photo_original_id = holder.photo_id, holder.photo_original_id
     try:
@@ -148,13 +151,14 @@ def upload(
     with transaction.atomic():
         workspace = lock(user)
         if known := _uploaded_before(workspace, file):
-            return known, False
-        if anemometer.pk is None:
+            return _within(order if order_id else None, known), False
+        if is_new := anemometer.pk is None:
             copied = {name: getattr(anemometer, name) for name in ANEMOMETERS.fields} | {"customer": customer}
             calibration.anemometer = registers.save_entry(user=user, register=ANEMOMETERS, **copied)
         calibration.original = files.store(file)
+        order_joining.save_item(calibration, new_to_the_list=is_new)
         _save_result(calibration, *evaluated, photo, picture)
-        calibration.authors.add(user)
+        calibration.authors.add(user.pk, *authorship.of_order(calibration, taken))
         record_event(
             workspace, "calibration.performed", f"{calibration}: uploaded {file.name} for {anemometer}."
         )
@@ -172,6 +176,16 @@ def only_tunnel(workspace: Workspace) -> WindTunnel:
 def _uploaded_before(workspace: Workspace, file: Upload) -> Calibration | None:
     ended = (State.DISCARDED, State.SUPERSEDED, State.WITHDRAWN)
     return workspace.calibrations().filter(original=file.sha256).exclude(state__in=ended).first()
+
+
+def _within(order: Order | None, known: Calibration) -> Calibration:
+    """Return the calibration of a file that was sent before. Refuse if it is not in the order that is asked for."""
+    if order is None or (known.item and known.item.order_id == order.pk):
+        return known
+    where = f"for {known.item.order}" if known.item else "outside any order"
+    advice = " To move it, change that calibration's order." * (known.in_progress and not known.replaces_id)
+    message = f"This file was uploaded before, {where}. It is calibration {known.pk}, which is {known.state}."
+    raise ValidationError({"order_id": message + advice})
 
 
 def read_with_settings_of_its_day(
@@ -228,12 +242,11 @@ def _anemometer_named_in(
         **{"manufacturer": pattern.manufacturer} if pattern else {}
     )
     serial_numbers = dict(listed.values_list("pk", "serial_number"))
-    stated, stem = reading.serial_number, name.rpartition(".")[0] or name
-    if stated:
+    if stated := reading.serial_number:
         found = [pk for pk, each in serial_numbers.items() if each == stated]
         found = found or [pk for pk, each in serial_numbers.items() if same_serial_number(stated, each)]
     else:
-        found = [pk for pk, each in serial_numbers.items() if _starts_with(stem, each)]
+        found = file_names.named_by(name, serial_numbers)
     if len(found) == 1:
         named: Anemometer = listed.get(pk=found[0])
         return named
@@ -245,14 +258,6 @@ def _anemometer_named_in(
         )
     cause = f"“{stated}” is not on the list." if stated else "The file names no serial number."
     raise ValidationError({"anemometer": f"{cause} Choose the anemometer."})
-
-
-def _starts_with(stem: str, serial_number: str) -> bool:
-    """Tell whether a file's name starts with the serial number.
-
-    A hyphen may be part of one, so it does not end one.
-    """
-    return re.match(rf"{re.escape(serial_number)}(?:$|[ _])", stem, re.IGNORECASE) is not None
 
 
 def _reason_to_exclude(reason: str) -> str:
@@ -278,7 +283,6 @@ def _save_result(
     photo: Upload | None,
     picture: Upload | None,
 ) -> None:
-    order_joining.save_item(calibration)
     if photo and picture:
         calibration.photo_original, calibration.photo = files.store(photo), files.store(picture)
     set_record(calibration, evaluated)
@@ -304,8 +308,10 @@ def change(
     if photo:
         changed.append("photo")
     taken = order_joining.follow(calibration, order, changed)
+    supplied: list[str] = []
     if photo and calibration.item and photo.sha256 == calibration.item.photo_original_id:
         calibration.own_values.remove("photo")
+        supplied.append("photo")
     elif holder := order_values.photo_to_take(calibration):
         photo, taken = Upload("photo", files.read(str(holder.photo_original_id))), [*taken, "photo"]
     summary = (
@@ -317,7 +323,7 @@ def change(
         summary += f" It is now part of {order or 'no order'}."
     if taken:
         summary += f" From its order it took {field_labels(calibration, taken)}."
-    return _recompute(workflow, summary, photo)
+    return _recompute(workflow, summary, photo, authorship.of_order(calibration, taken + supplied))
 
 
 def exclude_step(*, user: User, pk: int, step: str, reason: str) -> Calibration:
@@ -345,11 +351,13 @@ def _workflow_to_change(user: User, pk: int, version: int | None = None) -> Cali
     return workflow
 
 
-def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None = None) -> Calibration:
+def _recompute(
+    workflow: CalibrationWorkflow, summary: str, photo: Upload | None = None, suppliers: Iterable[int] = ()
+) -> Calibration:
     """Calculate the calibration again and save it.
 
     A check holds while its `checked_content` and the photo stay. A deviation holds only for the very failure that
-    it answered.
+    it answered. `suppliers` are the ids of those who gave its order the values that it has just taken.
     """
     calibration, before, picture = workflow.calibration, workflow.record, picture_of(photo)
     reading = calibration_results.read_original(calibration, files.read(calibration.original_id))
@@ -364,9 +372,11 @@ def _recompute(workflow: CalibrationWorkflow, summary: str, photo: Upload | None
         calibration.version += 1
         if checked_content(after) != checked_content(before) or picture:
             calibration.state, calibration.checked_by, calibration.checked_at = State.PERFORMED, None, None
+        suppliers = {*suppliers, *authorship.of_lists(calibration, before, after)}
+        order_joining.save_item(calibration)
         _save_result(calibration, after, findings, photo, picture)
         if _measured_facts(after) != _measured_facts(before) or picture:
-            calibration.authors.add(workflow.user)
+            calibration.authors.add(workflow.user.pk, *suppliers)
         record_event(workspace, "calibration.changed", f"{calibration}: {summary}")
     return calibration
 

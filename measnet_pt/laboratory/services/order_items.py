@@ -130,7 +130,11 @@ def add(*, user: User, pk: int, items: NewItems) -> list[Finding]:
     added: dict[tuple[str, str], OrderItem] = {}
     for row in reading.items:
         try:
-            item = OrderItem(order=order, anemometer=(anemometer := finder.find(row)))
+            item = OrderItem(
+                order=order,
+                anemometer=(anemometer := finder.find(row)),
+                new_to_the_list=anemometer.pk is None,
+            )
             identity = anemometer.manufacturer, anemometer.serial_number
             if anemometer.pk in present or identity in added:
                 raise ValidationError(f"“{row.serial_number}” is in this order already. Give each once.")

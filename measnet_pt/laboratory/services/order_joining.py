@@ -6,7 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from calibration.certificate_checks import same_serial_number
-from measnet_pt.laboratory import order_progress, order_values
+from measnet_pt.laboratory import file_names, order_progress, order_values
 from measnet_pt.laboratory.models import Anemometer, Calibration, Order, OrderItem
 from measnet_pt.laboratory.queries import Workspace
 
@@ -65,12 +65,12 @@ def _item_for(order: Order, anemometer: Anemometer) -> OrderItem:
     return item
 
 
-def save_item(calibration: Calibration) -> None:
+def save_item(calibration: Calibration, *, new_to_the_list: bool = False) -> None:
     """Under the laboratory's lock, make the calibration's anemometer an item of its order, if it is none yet."""
     if calibration.item:
         calibration.item = item = _item_for(calibration.item.order, calibration.anemometer)
         if item.pk is None:
-            item.anemometer = calibration.anemometer
+            item.anemometer, item.new_to_the_list = calibration.anemometer, new_to_the_list
             item.save()
 
 
@@ -83,23 +83,14 @@ class ItemNames:
 
     def find(self, stated: str | None, file_name: str) -> OrderItem | None:
         """Return the item whose serial number is `stated` in the file, or else starts the file's name."""
-        stem = (file_name.rpartition(".")[0] or file_name).casefold()
-        folded = {pk: name.casefold() for pk, name in self._names.items()}
-        found = [pk for pk, name in folded.items() if name == stem]
-        found = by_name = found or [
-            pk for pk, name in folded.items() if stem.startswith((f"{name} ", f"{name}_"))
-        ]
+        found = by_name = file_names.named_by(file_name, self._names)
         if stated:
             found = [pk for pk, name in self._names.items() if name == stated]
             found = found or [pk for pk, name in self._names.items() if same_serial_number(stated, name)]
             if by_name and set(found).isdisjoint(by_name):
                 message = f"The file states “{stated}”, but is named for “{self._names[by_name[0]]}”."
                 raise ValidationError({"anemometer": f"{message} Correct one of the two."})
-        if found[1:]:
-            names = ", ".join(f"“{self._names[pk]}”" for pk in found[:5])
-            message = f"Several items could be meant: {names}. Upload it by itself, for its anemometer."
-            raise ValidationError({"anemometer": message})
-        return self._items.get(pk=found[0]) if found else None
+        return self._only(found, "Upload it by itself, for its anemometer.")
 
     def require(self, stated: str | None, file_name: str) -> OrderItem:
         if item := self.find(stated, file_name):
@@ -107,6 +98,20 @@ class ItemNames:
         message = (
             f"“{stated}” is not an item of this order. Add it, and upload the file again."
             if stated
-            else "Its name does not start with the serial number of an item, as in “1234.jpg” or “1234_run.csv”."
+            else "It states no serial number. Name it with that of an item, alone or before a space or an "
+            "underscore, as in “1234_run.csv”."
         )
         raise ValidationError({"anemometer": message})
+
+    def require_for_photo(self, path: str) -> OrderItem:
+        """Return the item whose serial number stands in a photo's name, or in that of its folder in a zip."""
+        advice = "Rename it, or add it on its item's page."
+        if item := self._only(file_names.named_by_path(path, self._names), advice):
+            return item
+        raise ValidationError({"anemometer": f"No item's serial number stands apart in its name. {advice}"})
+
+    def _only(self, found: list[int], advice: str) -> OrderItem | None:
+        if found[1:]:
+            names = ", ".join(f"“{self._names[pk]}”" for pk in found[:5])
+            raise ValidationError({"anemometer": f"Several items could be meant: {names}. {advice}"})
+        return self._items.get(pk=found[0]) if found else None

@@ -18,13 +18,13 @@ from django.http import Http404
 from calibration.display import counted
 from calibration.errors import InputError
 from calibration.formats.files.archives import Archive
-from calibration.formats.files.source import MAX_UNPACKED_BYTES, check_size
+from calibration.formats.files.source import MAX_UNPACKED_BYTES, check_size, tidy
 from measnet_pt.accounts.models import User, WindTunnel
-from measnet_pt.laboratory import order_values
+from measnet_pt.laboratory import file_names, order_progress, order_values
 from measnet_pt.laboratory.models import Calibration, Order, OrderFile, OrderItem, OrderUpload, State
 from measnet_pt.laboratory.order_progress import IN_PROGRESS
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services import calibrations, order_joining, orders
+from measnet_pt.laboratory.services import calibrations, order_items, order_joining, orders
 from measnet_pt.laboratory.services.base import lock, record_event, require_own, require_past
 from measnet_pt.laboratory.services.order_items import MOST_ITEMS
 from measnet_pt.records import clock, tasks
@@ -90,11 +90,35 @@ def upload(
         tunnel = tunnel or order.tunnel or calibrations.only_tunnel(workspace)
     if date:
         require_past(date, workspace=workspace)
+    return _receive(user, order, arrivals, tunnel, date)
+
+
+def change_item(
+    *, user: User, pk: int, item: int, photo: Upload | None = None, **values: Any
+) -> OrderUpload | None:
+    """Correct an item as `order_items.change` does, and give it a photo of any name. Return that photo's upload."""
+    order = Workspace(user).order(pk)
+    found = order_progress.item_of(order, item)
+    orders.picture_of(photo)  # What is no picture is refused before anything is stored.
+    order_items.change(user=user, pk=pk, item=item, **values)
+    return _receive(user, order, [_Arrival(photo, Kind.PHOTO, item=found)]) if photo else None
+
+
+def _receive(
+    user: User,
+    order: Order,
+    arrivals: list[_Arrival],
+    tunnel: WindTunnel | None = None,
+    date: datetime.date | None = None,
+) -> OrderUpload:
+    for_all = any(each.kind == Kind.ORDER_PHOTO for each in arrivals)
     arrivals.sort(key=lambda each: Kind.values.index(each.kind))  # So that a run finds its photo there.
-    work = len(arrivals) + (Calibration.objects.filter(item__order=order).count() if photo else 0)
+    work = len(arrivals) + (Calibration.objects.filter(item__order=order).count() if for_all else 0)
     with transaction.atomic():
         workspace = lock(user)
-        made = OrderUpload.objects.create(order=workspace.order(pk), made_by=user, tunnel=tunnel, date=date)
+        made = OrderUpload.objects.create(
+            order=workspace.order(order.pk), made_by=user, tunnel=tunnel, date=date
+        )
         OrderFile.objects.bulk_create(
             OrderFile(
                 upload=made,
@@ -147,7 +171,10 @@ def _unpacked(file: Upload) -> Iterator[_Arrival]:
         yield _Arrival(file, Kind.RUN, "The zip holds no files.")
     for path in wanted:
         try:
-            yield _sorted_in(replace(members[path], content=archive.read(path)))
+            found = _sorted_in(replace(members[path], content=archive.read(path)))
+            if found.kind == Kind.PHOTO:  # Its folder may name its item.
+                found = replace(found, file=replace(found.file, name=tidy(path.replace("\\", "/"))[-200:]))
+            yield found
         except Exception:
             yield _Arrival(members[path], Kind.RUN, f"It is damaged in {file.name}, or has a password.")
 
@@ -161,7 +188,7 @@ def _with_items(order: Order, arrivals: list[_Arrival]) -> list[_Arrival]:
             found.append(each)
             continue
         try:
-            item = names.require(None, each.file.name)
+            item = names.require_for_photo(each.file.name)
             photos[item][each.file.sha256] = each.file.name
             found.append(replace(each, item=item))
         except ValidationError as error:
@@ -221,14 +248,11 @@ def _take_run(file: OrderFile, run: Upload) -> dict[str, Any]:
         order_id=sent.order_id,
         items_only=True,
     )
-    item, messages = calibration.item, []
-    if item is None or item.order_id != sent.order_id:
-        where = f"for {item.order}" if item else "outside this order, and has its certificate"
-        return {
-            "outcome": Outcome.REFUSED,
-            "calibration": calibration,
-            "messages": [f"It was uploaded {where}."],
-        }
+    item, messages = (
+        calibration.item,
+        [each["message"] for each in calibration.findings if each["code"] == "serial_number"],
+    )
+    assert item
     if new and item.calibrations.filter(state__in=(*IN_PROGRESS, State.ISSUED)).count() > 1:
         messages.append("This item has another calibration too.")
     outcome = Outcome.CALCULATED if new else Outcome.KNOWN
@@ -246,11 +270,13 @@ def _take_photo(file: OrderFile, photo: Upload) -> dict[str, Any]:
             raise Conflict("Its item has been removed.")
         known = (item or order).photo_original_id == photo.sha256
         if not known:
-            orders.set_photo(item or order, photo, picture)
+            orders.set_photo(item or order, user, photo, picture)
             record_event(
                 workspace, "order.photo", f"{order}: added {file.name} for {item or 'all its items'}."
             )
     messages = []
+    if item and file_names.doubtful_rest(file.name.rpartition("/")[2], item.anemometer.serial_number):
+        messages.append("Its name could be that of another anemometer. Make sure that it shows this one.")
     for each in workspace.calibrations(order=order, anemometer=item and item.anemometer_id):
         if item and each.state == State.ISSUED and each.photo_original_id != photo.sha256:
             messages.append("Its certificate is issued, and stays as it is.")

@@ -6,11 +6,13 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from calibration.display import counted
 from calibration.formats.files.pictures import as_photo
+from calibration.formats.files.source import tidy
 from calibration.input_findings import Finding
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory import order_progress
-from measnet_pt.laboratory.models import Order, OrderItem
+from measnet_pt.laboratory import authorship, order_progress
+from measnet_pt.laboratory.models import Anemometer, Customer, Order, OrderItem
 from measnet_pt.laboratory.order_values import SET_UP
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import CUSTOMERS
@@ -45,6 +47,7 @@ def take_in(
 ) -> tuple[Order, list[Finding]]:
     """Add an order with its items, and its customer if that is new. Return it, and the findings on the items.
 
+    `customer` may be a name: that of a listed customer, or else of a new one.
     If anything is refused, nothing is stored.
     """
     picture = picture_of(photo)
@@ -60,7 +63,7 @@ def take_in(
         record_event(workspace, "order.added", f"{order}: added it for {order.customer}.")
         findings = order_items.add(user=user, pk=order.pk, items=items) if items else []
         if photo and picture:
-            set_photo(order, photo, picture)
+            set_photo(order, user, photo, picture)
     return order, findings
 
 
@@ -70,9 +73,12 @@ def change(*, user: User, pk: int, photo: Upload | None = None, **values: Any) -
     with transaction.atomic():
         workspace = lock(user)
         order = workspace.order(pk)
-        changed = _save(workspace, order, values)
-        if photo and picture:
-            set_photo(order, photo, picture)
+        customer, changed = order.customer, _save(workspace, order, values)
+        authorship.note_change(order, user, set(changed).intersection(authorship.MEASURED_SET_UP))
+        if "customer" in changed:
+            _hand_over_anemometers(workspace, order, customer)
+        if photo and picture and photo.sha256 != order.photo_original_id:
+            set_photo(order, user, photo, picture)
             changed.append("photo")
         record_event(
             workspace, "order.changed", f"{order}: changed {field_labels(order, changed) or 'nothing'}."
@@ -80,7 +86,38 @@ def change(*, user: User, pk: int, photo: Upload | None = None, **values: Any) -
     return order
 
 
+def _hand_over_anemometers(workspace: Workspace, order: Order, before: Customer) -> None:
+    """Give the order's customer those that it added to the list, unless another order says that they are not."""
+    added = order.items.filter(new_to_the_list=True).values("anemometer")
+    confirmed = OrderItem.objects.filter(order__customer=before).values("anemometer")
+    found = Anemometer.objects.filter(pk__in=added, customer=before).exclude(pk__in=confirmed)
+    if count := found.update(customer=order.customer):
+        summary = f"{order}: moved {counted(count, 'anemometer')} that it had added from {before} to {order.customer}."
+        record_event(workspace, "anemometer.saved", summary)
+
+
+def _customer_named(workspace: Workspace, name: str) -> Customer:
+    """Return the listed customer of this name, whatever its case and spacing, or else add one."""
+    listed = workspace.entries(CUSTOMERS)
+    names = dict(listed.values_list("pk", "name"))
+    found = [pk for pk, each in names.items() if each == name]
+    found = found or [pk for pk, each in names.items() if tidy(each).casefold() == tidy(name).casefold()]
+    if found[1:]:
+        raise ValidationError({"customer": "Several of your customers have this name. Give the id."})
+    try:
+        customer: Customer = (
+            listed.get(pk=found[0])
+            if found
+            else registers.save_entry(user=workspace.user, register=CUSTOMERS, name=tidy(name))
+        )
+    except ValidationError as error:
+        raise ValidationError({"customer": error.messages}) from None
+    return customer
+
+
 def _save(workspace: Workspace, order: Order, values: Mapping[str, Any]) -> list[str]:
+    if isinstance(values.get("customer"), str):
+        values = {**values, "customer": _customer_named(workspace, values["customer"])}
     changed = save_own(workspace, order, values, FIELDS)
     if order.received_on:
         require_past(order.received_on, "received_on", workspace=workspace)
@@ -95,10 +132,11 @@ def picture_of(photo: Upload | None) -> Upload | None:
         return Upload("photo.jpg", as_photo(photo.content)) if photo else None
 
 
-def set_photo(holder: Order | OrderItem, photo: Upload, picture: Upload) -> None:
+def set_photo(holder: Order | OrderItem, user: User, photo: Upload, picture: Upload) -> None:
     """Store the photo of an order or an item, within a service's transaction."""
     holder.photo_original, holder.photo = files.store(photo), files.store(picture)
     holder.save(update_fields=["photo_original", "photo"])
+    authorship.note_change(holder, user, ["photo"])
 
 
 def why_not_remove(order: Order) -> str:

@@ -10,8 +10,8 @@ from django.db.models import ProtectedError
 from calibration.formats.stored.settings_files import settings_document, settings_from
 from calibration.tunnel import Converter
 from measnet_pt.accounts.models import User
-from measnet_pt.laboratory import languages
-from measnet_pt.laboratory.models import Instrument, InstrumentCertificate
+from measnet_pt.laboratory import authorship, languages
+from measnet_pt.laboratory.models import Anemometer, Instrument, InstrumentCertificate
 from measnet_pt.laboratory.registers import INSTRUMENTS, Register
 from measnet_pt.laboratory.services import failures
 from measnet_pt.laboratory.services.base import (
@@ -42,6 +42,8 @@ def save_entry(*, user: User, register: Register, pk: int | None = None, **value
     if values.get("language"):
         values["language"] = languages.known_code(workspace, values["language"], "language")
     changed = save_own(workspace, entry, values, register.fields)
+    if pk is not None and isinstance(entry, Anemometer):
+        authorship.note_change(entry, user, changed)
     what = f"Changed the {register.name} {entry} ({field_labels(entry, changed) or 'nothing'})."
     record_event(
         workspace, f"{register.name}.saved", f"Added the {register.name} {entry}." if pk is None else what
@@ -100,6 +102,8 @@ def add_instrument_certificate(
     require_past(certificate.calibrated_on, "calibrated_on", workspace=workspace)
     if certificate.due_on < certificate.calibrated_on:
         raise ValidationError({"due_on": "This is before the day of its calibration."})
+    if conversion:
+        authorship.note_change(instrument, user, ["conversion"])
     if file:
         certificate.file, certificate.file_name = files.store(file), file.name
         certificate.save()
@@ -121,6 +125,8 @@ def withdraw_instrument_certificate(*, user: User, instrument: int, pk: int) -> 
     certificate = workspace.instrument_certificate(instrument, pk)
     certificate.withdrawn = True
     certificate.save(update_fields=["withdrawn"])
+    if certificate.conversion:
+        authorship.note_change(certificate.instrument, user, ["conversion"])
     record_event(
         workspace,
         "instrument.withdrawn",

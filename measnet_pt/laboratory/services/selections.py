@@ -98,6 +98,8 @@ def _entries(
     chosen = set(present if ids is None else ids)
     if ids is not None and not chosen:
         raise ValidationError({"ids": "Choose at least one calibration."})
+    if not chosen:
+        raise Conflict("This order has no calibrations. Upload its runs first.")
     if strangers := sorted(chosen - set(present)):
         raise ValidationError({"ids": f"Calibration {strangers[0]} is not in this order."})
     if strangers := sorted(set(versions) - chosen):

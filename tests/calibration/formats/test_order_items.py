@@ -2,12 +2,13 @@
 
 import datetime
 import io
+import re
 
 import openpyxl
 import pytest
 
 from calibration.errors import InputError
-from calibration.formats.order_items import read_items
+from calibration.formats.order_items import ListedItem, read_items
 
 
 def workbook(*rows, number_format=None):
@@ -80,3 +81,43 @@ def test_what_is_spoilt_or_ambiguous_is_refused_with_its_row(data):
 )
 def test_what_may_have_been_lost_gets_a_warning(data, named):
     assert any(named in each.message for each in read_items(data).findings if each.severity == "warning")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "N° de série;Fabricant;Type;État",
+        "Numéro de série;Marque;Modèle;État",
+        "Seriennummer;Hersteller;Typ;Zustand",
+        "Nº de serie;Marca;Modelo;Estado",
+        "Serienr.;Fabrikant;Model;Stand",
+    ],
+)
+def test_headings_are_known_in_several_languages(headings):
+    reading = read_items(f"{headings}\n0720;Synthetic;X;abîmé".encode("cp1252"))
+    assert reading.items == (ListedItem("0720", "Synthetic", "X", "abîmé", row=2),)
+    assert [each.severity for each in reading.findings] == ["note"]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        workbook(["Pos", "Serial number"], [1, "0101"], [2, "0102"], ["Total", 2]),
+        "Serial number;Type\n0101;A\n0102;A\nSumme:;2 Stück",
+        "Pos;Serial number;Qty\n1;0101;1\n2;0102;1\nI alt;;2",
+        "0101\n0102\nTotal 2",
+        "Owner;Serial number\nTotal;0101\nTotal Wind;0102\nTotal;2",
+    ],
+    ids=range(5),
+)
+def test_a_total_is_no_item(data):
+    reading = read_items(data)
+    assert [each.serial_number for each in reading.items] == ["0101", "0102"]
+    assert any(re.search("[Rr]ow [34]", e.message) and e.severity == "warning" for e in reading.findings)
+
+
+@pytest.mark.parametrize(("text", "codec"), [("新品", "cp932"), ("новый", "cp1251"), ("zły", "cp1250")])
+def test_letters_that_are_guessed_are_shown_in_a_warning(text, codec):
+    reading = read_items(f"Serial number,Condition\nJ750001,{text}".encode(codec))
+    (finding,) = reading.findings
+    assert (finding.severity, f"“{reading.items[0].condition}”" in finding.message) == ("warning", True)

@@ -1,6 +1,7 @@
 """An order from its form to its calibrations, and corrections on the way."""
 
 import io
+import re
 import zipfile
 from functools import partial
 
@@ -9,10 +10,11 @@ from django.urls import reverse
 from django_tasks_db.models import DBTaskResult
 
 from measnet_pt import worker
+from measnet_pt.accounts.models import WindTunnel
 from measnet_pt.laboratory import order_progress
 from measnet_pt.laboratory.models import Anemometer, Calibration, Customer, Order, OrderFile
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.registers import CUSTOMERS
+from measnet_pt.laboratory.registers import ANEMOMETERS, CUSTOMERS
 from measnet_pt.laboratory.services import (
     agents,
     calibrations,
@@ -34,7 +36,7 @@ API = "/api/v1/laboratory/orders/"
 def order_of(shop, serial_numbers="0101\n0102", **values):
     items = order_items.NewItems(TableInput(pasted=serial_numbers), like=shop.anemometer)
     usual = {"customer": shop.customer, "reference": "PO-1", "tube_diameter_mm": 33.7}
-    return orders.create(user=shop.technician, items=items, **usual | values)
+    return orders.create(items=items, **{"user": shop.technician} | usual | values)
 
 
 def send(shop, order, files, **values):
@@ -105,13 +107,13 @@ def test_a_bad_or_ambiguous_file_is_refused_and_keeps_no_other_out(shop):
         "B1_a.png": picture(),
         "B1_b.png": picture(size=(9, 9)),
         "B2.jpg": b"no picture",
-        "IMG_B2.png": picture(),
+        "IMG_B22.png": picture(),
         "cut.zip": zipped({"B2.csv": good})[:-30],
     }
     found = send(shop, order, files)
     assert [found.pop(name).outcome for name in ("B1.csv", "B1_again.csv")] == ["calculated", "known"]
     causes = ("Several items", "is named for", "not an item", "columns", "empty", "Several photos")
-    causes += ("Several photos", "not a picture", "does not start", "damaged")
+    causes += ("Several photos", "not a picture", "stands apart", "damaged")
     for name, cause in zip(list(files)[2:], causes, strict=True):
         assert (found[name].outcome, cause in found[name].messages[0]) == ("refused", True), name
     assert Calibration.objects.count() == 1
@@ -255,3 +257,85 @@ def test_an_item_that_contradicts_the_list_is_refused(shop, pasted, cause):
     )
     assert cause in answer.json()["detail"]
     assert (Order.objects.count(), Anemometer.objects.count()) == (0, 1)
+
+
+def test_files_find_an_item_with_a_slash_or_by_their_folder_and_a_doubtful_name_is_told(shop):
+    order = order_of(shop, "12/345\nK 7")
+    files = {
+        "12-345.csv": run_csv(),
+        "K 7 B.csv": run_csv(),
+        "all.zip": zipped({"12345/IMG_1.png": picture()}),
+    }
+    found = send(shop, order, files)
+    assert {
+        name: (each.item.anemometer.serial_number, len(each.messages)) for name, each in found.items()
+    } == {
+        "12345/IMG_1.png": ("12/345", 0),
+        "12-345.csv": ("12/345", 0),
+        "K 7 B.csv": ("K 7", 1),
+    }
+    doubtful, browser = found["K 7 B.csv"], shop.world.browser("lab-technician")
+    address = reverse("lab-edit-item", args=[order.pk, doubtful.item_id])
+    assert browser.post(address, {"condition": "Bent", "photo": posted(b"x", "a.png")}).status_code == 400
+    assert order.items.get(pk=doubtful.item_id).condition == ""
+    browser.post(address, {"photo": posted(own := picture(size=(44, 30)), "12345.png")})
+    seen = shop.look(doubtful.calibration_id)
+    assert seen.calibration.photo_original_id == Upload("", own).sha256
+    assert any("“B” could be part of one" in each.message for each in seen.warnings)
+
+
+def test_a_corrected_customer_gets_the_anemometers_that_the_order_added(shop):
+    order, third = order_of(shop, "S-1\n0101\n0102\n0103"), shop.add(CUSTOMERS, name="Third")
+    order_of(shop, "0102", reference="PO-2")
+    shop.add(ANEMOMETERS, pk=Anemometer.objects.get(serial_number="0103").pk, customer=third)
+    assert shop.world.api("lab").patch(f"{API}{order.pk}/", {"customer": "Right"}).status_code == 200
+    owners = dict(Anemometer.objects.values_list("serial_number", "customer__name"))
+    assert owners == {"S-1": "Willow Farms", "0101": "Right", "0102": "Willow Farms", "0103": "Third"}
+
+
+def test_a_file_of_another_order_and_a_step_without_calibrations_are_refused(shop):
+    first, second, run = order_of(shop), order_of(shop, reference="PO-2"), run_csv()
+    api = shop.world.api("lab")
+    sent = [
+        api.post("/api/v1/calibrations/", {"file": posted(run, "0101.csv"), "order_id": each.pk})
+        for each in (first, first, second)
+    ]
+    assert [each.status_code for each in sent] == [201, 200, 400]
+    assert "for Order PO-1" in sent[2].json()["order_id"][0]
+    assert "for Order PO-1" in send(shop, second, {"0101.csv": run})["0101.csv"].messages[0]
+    for step in ("check", "approve"):
+        answer = api.post(f"{API}{second.pk}/{step}/")
+        assert (answer.status_code, "no calibrations" in answer.json()["detail"]) == (409, True)
+
+
+def test_the_api_takes_a_customer_by_name_and_digits_add_none(shop):
+    api, foreign = shop.world.api("lab"), Workshop(shop.world, "rival", customer="Acme Wind").customer
+    digits = shop.add(CUSTOMERS, name="3000")
+
+    def answer(customer, **more):
+        return api.post(API, {"customer": customer, "reference": "1", **more}, format="json").json()
+
+    assert [answer(name)["customer"] for name in (" willow  FARMS", "3000")] == [shop.customer.pk, digits.pk]
+    assert answer("Acme Wind")["customer"] == answer("acme wind")["customer"] != foreign.pk
+    for each in (foreign.pk, str(foreign.pk), 3000, "4000", "9" * 30):
+        assert answer(each) == {"customer": ["Choose one of your own."]}
+    assert "id" not in answer("Elm", pasted="not listed 1")
+    assert Customer.objects.filter(institution=shop.head.institution).count() == 3
+
+
+def test_two_runs_of_one_item_are_told_apart_and_start_unticked(shop):
+    order = order_of(shop)
+    found = send(shop, order, {name: run_csv() for name in ("0101_1.csv", "0101_2.csv", "0102.csv")})
+    page = shop.world.browser("lab").get(reverse("lab-order", args=[order.pk])).text
+    assert re.findall(r'name="rows" value="(\d+)[^>]*checked>', page) == [
+        str(found["0102.csv"].calibration_id)
+    ]
+    assert re.findall(r'"help">(\S+\.csv)<', page) == ["0101_1.csv", "0101_2.csv"]
+    assert page.count("Not ticked at first") == 2
+
+
+@pytest.mark.parametrize("route", ["lab-add-instrument", "lab-add-instruments"])
+def test_a_new_instrument_is_for_the_only_tunnel_with_settings(shop, route):
+    WindTunnel.objects.create(institution=shop.head.institution, name="Another")
+    page = shop.world.browser("lab").get(reverse(route)).text
+    assert re.findall(r'name="tunnels" value="(\d+)"[^>]*checked', page) == [str(shop.tunnel.pk)]
