@@ -123,7 +123,8 @@ class CustomerField(serializers.PrimaryKeyRelatedField[Customer]):
         if re.search(r"[^\W\d_]", text):
             return text
         is_id = text.isascii() and text.isdigit() and len(text) < 18
-        found = list(self.get_queryset().filter(Q(name=text) | Q(pk=text if is_id else 0)))
+        assert self.queryset is not None
+        found = list(self.queryset.filter(Q(name=text) | Q(pk=text if is_id else 0)))
         if not found:
             self.fail("does_not_exist", pk_value=text)
         if found[1:]:

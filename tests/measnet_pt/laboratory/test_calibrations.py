@@ -138,7 +138,7 @@ def test_excluding_a_point_mends_the_line_and_undoes_the_check(shop):
 
 def test_changed_records_reach_a_calibration_only_by_an_update(shop):
     pk = shop.check()
-    registers.save_entry(user=shop.head, register=ANEMOMETERS, pk=shop.anemometer.pk, model="Cup 47")
+    registers.save_entry(user=shop.technician, register=ANEMOMETERS, pk=shop.anemometer.pk, model="Cup 47")
     assert shop.look(pk).record.particulars.model == "Cup 46"
     with pytest.raises(Conflict, match="Update it"):
         certificates.approve(user=shop.head, pk=pk)
