@@ -1,5 +1,6 @@
 """An expert cancels a round."""
 
+from measnet_pt.accounts.services import people
 from measnet_pt.records.models import Mail
 from measnet_pt.rounds import notices
 from measnet_pt.rounds.services import cancellations
@@ -47,7 +48,9 @@ def test_a_round_whose_results_were_unsealed_cannot_be_cancelled(running):
 
 def test_a_cancelled_import_leaves_the_standing_and_no_expert_cancels_an_own_failure(world):
     world.appoint("lab")
-    import_small_round(world, L04="lab", L01="rival").publish()
+    import_small_round(world, L04="lab", L01="rival").publish().appoint("rival")
+    assert outcome(cancel, world, "rival") == OK  # It has passed.
+    people.change_person(user=world.administrator, person=world.people["rival"], is_expert=False)
     rival = world.api("rival")
     assert rival.get("/api/v1/cases/").json()["count"] == 1
     assert [outcome(cancel, world, name) for name in ("lab", "expert")] == [CONFLICT, OK]

@@ -6,9 +6,10 @@ import pytest
 
 from measnet_pt.refusals import RowError
 from measnet_pt.rounds.queries.circulation import CirculationView
-from measnet_pt.rounds.services import circulation, customs, damage_reports, integrity
+from measnet_pt.rounds.services import cancellations, circulation, customs, damage_reports, integrity
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
 from tests.measnet_pt.rounds.shortcuts import seen_by
+from tests.world import days_later
 
 writes = partial(leaves, locks="Round")
 NAMES_A_THIRD = "As at Rival Institute."
@@ -98,4 +99,38 @@ def test_customs_details_are_printable_and_in_whole_cents(draft):
     for name, value in (("customs_value", 1.234), ("country_of_origin", "ทดสอบ")):
         assert outcome(customs.save_customs_details, **saving(**{name: value})) == name
     with writes("customs.changed"):
-        customs.save_customs_details(**saving(customs_value=1.23))
+        for _ in range(2):
+            customs.save_customs_details(**saving(customs_value=1.23))
+
+
+def test_a_correction_is_offered_to_the_recipient_and_shown_to_no_third(running):
+    shipment = running.receive("lab", running.send("provider", "lab"))
+    circulation.correct_condition(
+        **running.by("lab"), pk=shipment.pk, condition="damaged", remarks="Bent.", reason="Seen later."
+    )
+    provider, lab, rival = (circulation_for(running, name) for name in running.laboratories)
+    assert (provider.may_correct(shipment), lab.may_correct(shipment)) == (False, True)
+    assert (len(provider.corrections[shipment.pk]), rival.corrections) == (1, {})
+
+
+def test_damage_that_stays_behind_is_reported_once_and_asks_for_nothing_after_a_cancellation(running):
+    provider, (first, second) = running.by("provider"), running.anemometers
+    damage_reports.report_damage(**provider, anemometer=second, remarks="Bent.")
+    case = {"anemometers": [first], "recipient": running.participations["lab"]}
+    with writes("shipment.sent", mails="lab"):
+        circulation.send(**provider, **case, inspections={second: circulation.Inspection("damaged", "Bent.")})
+    assert circulation_for(running, "provider").damaged == [second]
+    cancellations.cancel_round(**running.by("expert"), reason="The case is lost.")
+    assert circulation_for(running, "provider").damaged == []
+
+
+def test_results_are_confirmed_by_their_own_laboratory_and_not_while_one_is_late(world):
+    world.plan(coordinator="lab", anemometers=1).open().submit("rival")
+    rival = world.participations["rival"]
+    assert [len(circulation_for(world, name).results_to_confirm(rival)) for name in ("lab", "rival")] == [
+        0,
+        1,
+    ]
+    with days_later(31):
+        world.submit("rival", slope=0.0461)
+    assert circulation_for(world, "rival").results_to_confirm(rival) == []

@@ -4,6 +4,7 @@ import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from measnet_pt.refusals import Conflict
+from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.services import reports
 from tests.measnet_pt.rounds.shortcuts import review_by, seen_by
 
@@ -60,6 +61,8 @@ def test_every_member_that_stayed_away_needs_an_outcome_and_can_read_it(world):
     assert "No answer." in outsider.get(f"/cases/{world.case('outsider').pk}/").text
     assert outsider.get(f"/api/v1/cases/{world.case('outsider').pk}/statement.pdf").status_code == 200
     assert outsider.get(world.url()).status_code == 404
+    views = (case_view(world.people[name], world.case("outsider").pk) for name in ("outsider", "judge"))
+    assert [each.may_see_round for each in views] == [False, True]
     assert "You have no result" in world.browser("rival").get(world.url()).text
 
 

@@ -66,3 +66,11 @@ def test_the_experts_are_told_once_when_nobody_who_coordinates_can_sign_in(runni
         )
     rounds.nominate(**running.by("expert"), coordinator=running.people["lab"], reason="Both have left.")
     assert "no coordinator who can sign in" not in running.browser("expert").get("/").text
+
+
+def test_a_deputy_who_becomes_the_coordinator_is_no_deputy_any_more(running):
+    nominate(running, "outsider")
+    with leaves("deputy.nominated"):  # Nobody is told of a deputy who stays.
+        nominate(running, "outsider")
+    round = rounds.nominate(**running.by("expert"), coordinator=running.people["outsider"], reason="Ill.")
+    assert (round.deputy, round.deputy_nominated_by) == (None, None)

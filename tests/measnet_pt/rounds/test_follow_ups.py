@@ -7,7 +7,7 @@ from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.entries import Entry
 from measnet_pt.rounds.services import corrective_actions, follow_ups
-from tests.measnet_pt.rounds.shortcuts import RESPONSE, action_state, reevaluate
+from tests.measnet_pt.rounds.shortcuts import RESPONSE, action_state, certificate, reevaluate
 from tests.world import TYPED
 
 BLIND = {"type": "Cup", "serial_number": "B-1", "slope": 0.05, "offset": 0.2, "U": 0.02}
@@ -114,3 +114,10 @@ def test_a_follow_up_is_held_to_the_stated_uncertainties_where_one_result_had_no
     corrective_actions.respond(**running.judge().close().publish().on_case("lab"), **RESPONSE)
     ask(running, anemometer=running.anemometers[0])
     assert follow_up(running, RAW, U7=0.12, U10=0.14, U13=0.18)["uncertainty_capped"]
+
+
+def test_the_file_of_a_follow_up_is_kept_under_its_name(answered):
+    ask(answered, blind=follow_ups.BlindAnemometer(**BLIND))
+    table = Upload("b-1.csv", certificate("B-1", 0.05))
+    step = follow_ups.submit_follow_up(**answered.on_case("lab"), entry=Entry(table), accept_findings=True)
+    assert (step.original_id, step.original_name) == (table.sha256, "b-1.csv")

@@ -11,7 +11,7 @@ from measnet_pt.rounds.queries.submission_links import LinksView
 from measnet_pt.rounds.services import absences, batches, plans, rounds, submission_links
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, leaves, outcome
 from tests.measnet_pt.rounds.shortcuts import certificate, seen_by
-from tests.world import day
+from tests.world import day, days_later
 
 writes = partial(leaves, locks="Round")
 
@@ -82,6 +82,14 @@ def test_the_opening_renews_the_links_of_this_rounds_participants_until_their_ow
     with writes("round.opened", mails="provider lab contact"):
         rounds.open_round(**world.by_coordinator)
     assert links_for(world).link(link.pk).valid_until == day(30 + 14)
+    for days, status in ((44, "sent"), (45, "expired")):
+        with days_later(days):
+            assert links_for(world).link(link.pk).status == status
+    with days_later(45):  # An expert cannot send a new one.
+        assert [links_for(world, name).lapsed for name in ("coordinator", "expert")] == [
+            [link.institution],
+            [],
+        ]
 
 
 def test_the_use_of_a_link_is_in_its_laboratorys_trail(running):

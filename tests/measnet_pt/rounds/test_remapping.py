@@ -76,3 +76,26 @@ def test_mapping_again_drops_no_correction_or_exclusion(world):
         (each.participation.imported_as, each.submission and each.submission.certificate.slope, each.approved)
         for each in carried
     ] == [("L02", 0.0461, None), ("L02", 0.0462, None), ("L03", None, None)]
+
+
+def test_what_was_refused_or_undone_is_not_carried_over_and_no_reason_names_the_wrong_laboratory(world):
+    import_small_round(world, L01="lab")
+
+    def propose(name, reason="Bent.", **options):
+        result = {"anemometer": world.anemometers[0], "participation": world.participations[name]}
+        return changes.propose_exclusion(**world.by_coordinator, **result, reason=reason, **options)
+
+    world.approve(propose("L02"), approve=False)
+    world.approve(propose("L03"))
+    world.approve(propose("L03", reinstate=True))
+    world.approve(propose("L04"))
+    world.approve(propose("L04", reinstate=True), approve=False)
+    propose("L04", reinstate=True)
+    propose("L01", "Lab Institute dropped it.")
+    propose("L02", "Provider Institute dropped it.")
+    carried = ReviewState(map_again(world, L01="rival", L05="provider")).changes
+    assert [(each.participation.imported_as, each.reason.split()[0]) for each in carried] == [
+        ("L04", "Bent."),
+        ("L01", "Carried"),
+        ("L02", "Carried"),
+    ]

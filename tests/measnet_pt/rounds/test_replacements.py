@@ -9,9 +9,9 @@ from django.db import transaction
 
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.round_state import RoundState
-from measnet_pt.rounds.services import absences, circulation, integrity, replacements, rounds
+from measnet_pt.rounds.services import absences, circulation, customs, integrity, plans, replacements, rounds
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, OK, outcome
-from tests.measnet_pt.rounds.shortcuts import seen_by
+from tests.measnet_pt.rounds.shortcuts import MANUAL, seen_by
 from tests.support import DATA, run
 from tests.world import World
 
@@ -59,6 +59,9 @@ def test_those_whom_the_case_has_passed_are_left_out_only_where_that_shows_no_co
         found.append(outcome(replace, world, ask_everyone=False))
         if found[-1] == OK:
             with transaction.atomic():
+                assert replace(world, ask_everyone=True).passed == []
+                transaction.set_rollback(True)
+            with transaction.atomic():
                 replace(world)
                 trails = (seen_by(world, each).events for each in ("one", "four"))
                 assert [each.filter(action="replacement.waived").count() for each in trails] == [1, 0]
@@ -76,6 +79,26 @@ def test_the_case_is_where_the_other_anemometers_are_and_a_cancelled_shipment_ha
     assert passed() == []
     running.submit("lab")  # It holds only the anemometer that is to be replaced.
     assert passed() == [running.participations["lab"]]
+    running.send("provider", "lab", 1)  # The case is on its way there.
+    assert passed() == []
+
+
+def test_outputs_carry_over_to_the_same_nominal_line_and_papers_to_the_same_model(draft):
+    old = draft.by_coordinator | {"pk": draft.anemometers[1].pk}
+    plans.save_anemometer(**old, output_7=150.0, output_10=210.0, output_13=280.0)
+    plans.add_manual(**old, file=MANUAL)
+    value = {"customs_value": 900.0, "customs_currency": "EUR"}
+    customs.save_customs_details(**draft.open().by_coordinator, details={old["pk"]: value})
+
+    def inherited(**values):
+        with transaction.atomic():
+            new = replace(draft, **values).new
+            manuals = [(each.name, each.file_id) for each in new.manuals.all()]
+            transaction.set_rollback(True)
+        return new.output_10, new.customs_value, manuals
+
+    assert inherited(nominal_slope=0.047) == (None, 900, [("manual.txt", MANUAL.sha256)])
+    assert inherited(model="Cup 47") == (210, None, [])
 
 
 def by_annexes_a_and_b(results):

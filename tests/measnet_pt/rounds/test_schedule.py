@@ -183,3 +183,33 @@ def test_a_calendar_keeps_text_as_text_and_folds_between_characters():
 def test_the_schedule_says_that_the_verdicts_have_no_day_yet(draft):
     plans.change_plan(**draft.by_coordinator, report_due=None)
     assert "The day for the verdicts is not set yet." in draft.browser("lab").get(draft.url("schedule/")).text
+
+
+def test_a_deadline_that_is_shortened_twice_remembers_the_latest_that_it_ever_was(running):
+    for days in (50, 45):
+        change(running, {"lab": {"dates": {"deadline": day(days - 25)}}}, results_due=day(days), reason="So.")
+    seen = seen_by(running, "lab")
+    assert (seen.own_participations[0].former_deadline, seen.round.former_results_due) == (day(30), day(60))
+
+
+def test_dates_are_filled_in_from_the_first_turn_and_leave_the_provider_a_last_one(draft):
+    empty = {name: {"dates": {"deadline": None}} for name in draft.laboratories}
+    assert change(draft, empty, results_due=None).results_due is None
+    provider = {"provider": {"dates": {"calibrate_from": day(3)}}}
+    round = change(draft, provider, days_each=10, transit_days=2)
+    assert [dates for _, *dates in turns(draft)] == [[3, 12], [15, 24], [27, 36]]
+    assert round.results_due == day(48)  # Two days in transit, and ten at the providing laboratory.
+    with pytest.raises(ValidationError, match="both dates"):
+        change(draft, {"lab": {"dates": {"calibrate_from": None}, "delay_days": 1}})
+
+
+def test_without_a_providing_laboratory_anyone_can_come_first(scheduled):
+    plans.change_plan(**scheduled.by_coordinator, providing_laboratory=None)
+    change(scheduled, {"lab": {"place": 1}})
+    assert turns(scheduled)[:2] == [("lab", 0, 9), ("provider", 12, 21)]
+
+
+def test_a_laboratory_without_a_deadline_of_its_own_accepts_again_when_the_results_day_moves(scheduled):
+    change(scheduled, {"lab": {"dates": {"deadline": None}}})
+    change(scheduled.accept(), {"fourth": {"delay_days": 1}})
+    assert accepted(scheduled) == ["rival"]

@@ -13,7 +13,8 @@ from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.entries import Entry, parse_entry
 from measnet_pt.rounds.models import Submission
 from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.rounds.services import plans, submissions
+from measnet_pt.rounds.services import integrity, plans, submissions
+from tests.measnet_pt.outcomes import leaves
 from tests.support import iea43, planted_points, points_csv, saved, workbook
 from tests.world import TYPED, days_later, upload
 
@@ -210,3 +211,22 @@ def test_a_date_is_in_the_future_only_if_it_is_so_in_every_time_zone(running, ut
     with clock.set_to(moment):
         findings = parse_entry(entry, running.round, running.anemometers[0]).findings
     assert any("in the future" in each.message for each in findings) == noted
+
+
+def test_a_late_result_is_announced_once_and_not_at_all_on_a_discarded_anemometer(running):
+    integrity.decide_integrity(
+        **running.by("provider"), pk=running.anemometers[1].pk, keep=False, reason="Lost."
+    )
+    with days_later(31), leaves("result.submitted", "result.submitted", mails="coordinator"):
+        for index in (0, 0, 1):
+            running.submit("lab", index)
+
+
+def test_a_correction_that_changes_nothing_is_no_proposal(running):
+    running.submit_all().judge().close()
+    target = submissions.SlotChoice(running.anemometers[0])
+    with leaves():
+        _, new = submissions.submit(
+            **running.by("lab"), target=target, entry=Entry(typed=TYPED), action="propose", reason="So."
+        )
+    assert not new

@@ -1,0 +1,69 @@
+"""What the review offers to each user, from the close to an amended report."""
+
+from measnet_pt.rounds.queries.cases import case_view
+from measnet_pt.rounds.services import changes, corrective_actions, reports
+from tests.measnet_pt.outcomes import OK, outcome
+from tests.measnet_pt.rounds.shortcuts import RESPONSE, review_by, seen_by
+
+
+def test_a_change_is_offered_for_what_counts_and_its_decision_to_an_expert_whose_verdict_it_leaves(running):
+    superseded = running.submit_all().submit("lab", slope=0.0461)
+    counting = running.submit("lab", slope=0.047)
+    running.judge().close()
+    lab = seen_by(running, "lab")
+    assert [lab.may_propose_change_of(lab.submission(each.pk)) for each in (superseded, counting)] == [
+        False,
+        True,
+    ]
+    assert not seen_by(running, "expert").may_cancel_round
+
+    running.appoint("lab")
+    changes.confirm_data(**running.by("lab"))
+    assert not review_by(running, "lab").must_check_data  # As an expert, it sees that others have not.
+    changes.propose_exclusion(
+        **running.by_coordinator, anemometer=running.anemometers[0], participation=None, reason="Bent."
+    )
+    assert [review_by(running, name).changes[0].may_decide for name in ("lab", "expert")] == [False, True]
+
+
+def test_a_change_after_publication_is_ahead_of_the_report_until_that_is_amended(failed):
+    def standing():
+        review = review_by(failed, "coordinator")
+        return review.seen.evaluation_awaits_report, review.ahead_of_report, review.has_draft_report
+
+    assert standing() == (False, False, False)
+    assert review_by(failed, "lab").possible_exclusions == []
+    corrective_actions.respond(**failed.on_case("lab"), **RESPONSE)
+    failed.approve(failed.correct("lab", by="coordinator"))
+    assert standing() == (True, True, True)
+    assert not review_by(failed, "lab").ahead_of_report
+    assert not review_by(failed, "coordinator").may_amend  # The decision on `lab` has lapsed.
+
+    failed.decide_all()
+    assert review_by(failed, "coordinator").may_amend
+    assert outcome(failed.rule, "rival", "fail", "On second thought.") == OK
+    reports.amend_report(**failed.by_coordinator, reason="A slip.")
+    assert standing() == (False, False, False)
+    cases = [case_view(failed.people[name], failed.case(name).pk) for name in ("lab", "rival")]
+    assert [(each.action_state, each.has_corrective_action) for each in cases] == [
+        ("none", True),
+        ("none", False),
+    ]
+
+
+def test_a_published_decision_goes_back_to_the_computed_verdict_only_with_a_reason(running):
+    running.submit_all().judge().close().rule("lab", "fail", "It came too late.")
+    assert outcome(running.rule, "lab", "pass") == OK
+    assert outcome(running.publish().rule, "lab", "pass") == f"case_{running.case('lab').pk}"
+
+
+def test_a_withdrawn_report_has_no_public_summary_and_its_comments_cannot_be_read(world):
+    world.plan(anemometers=1, public_summary="numbers").open().submit_all().judge().close()
+    assert not review_by(world, "expert").has_public_summary
+    world.publish(comments="All went well.")
+    reports.amend_report(**world.by_coordinator, reason="More.", comments="All went well.\nMostly.")
+    assert review_by(world, "expert").has_public_summary
+    reports.withdraw_report(**world.by("expert"), revision=2, reason="It says too much.")
+    review = review_by(world, "expert")
+    assert (review.has_public_summary, review.with_same_comments(1)) == (False, [])
+    assert review.anemometer_types() == {"A1": "Cup 46"}
