@@ -37,13 +37,15 @@ def test_the_python_examples_print_what_the_page_says(capsys, monkeypatch):
 
 
 def test_the_tunnels_example_files_work_together(tmp_path):
-    settings, column_map, mounting = blocks("tunnel-files.md", "toml")
-    texts = [*blocks("tunnel-files.md", "csv"), f"{settings}\n{column_map}", mounting]
+    settings, capability, column_map, mounting = blocks("tunnel-files.md", "toml")
+    texts = [*blocks("tunnel-files.md", "csv"), f"{settings}\n{capability}\n{column_map}", mounting]
     means, facility, setup = paths = [tmp_path / name for name in ("run.csv", "facility.toml", "setup.toml")]
     for path, text in zip(paths, texts, strict=True):
         path.write_text(text, encoding="utf-8")
     done = run("measnet-cal", "tunnel", means, "--facility", facility, "--setup", setup, "--json")
-    assert [round(point["speed"]) for point in json.loads(done.stdout)["points"]] == [4, 10, 16]
+    points = json.loads(done.stdout)["points"]
+    assert [round(point["speed"]) for point in points] == [4, 10, 16]
+    assert points[0]["U_capability"] == 0.05
 
 
 def test_every_link_leads_to_a_page_and_a_heading():
