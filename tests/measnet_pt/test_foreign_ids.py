@@ -10,6 +10,7 @@ from rest_framework import serializers
 
 from measnet_pt.accounts.models import Institution, User, WindTunnel
 from measnet_pt.laboratory.models import Analysis
+from measnet_pt.laboratory.services import orders
 from measnet_pt.records.ids import RANDOM_IDS
 from tests.measnet_pt.laboratory import test_privacy
 from tests.measnet_pt.scene import Scene, requests
@@ -94,6 +95,7 @@ def test_in_a_body_about_a_round(world, choosers, state, role, among):
 def test_in_a_body_about_a_workspace(world, choosers):
     scene, rival = test_privacy.Scene(world), Workshop(world, "rival")
     rival.issue()
+    orders.create(user=rival.head, customer=rival.customer, reference="PO-1")
     rival.study("uniformity")
     Analysis.objects.create(institution=rival.head.institution, kind="field", made_by=rival.head)
 
