@@ -9,7 +9,6 @@ from typing import Literal
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import Http404
 
-from calibration.certificate_checks import same_serial_number
 from calibration.input_findings import Finding
 from calibration.procedure_requirements import Check
 from calibration.reports.tunnel.languages.labels import Language, findings_on_labels
@@ -28,15 +27,12 @@ from measnet_pt.laboratory import (
 )
 from measnet_pt.laboratory.models import Calibration, IssuedCertificate, State
 from measnet_pt.laboratory.queries import Workspace
+from measnet_pt.laboratory.round_slots import RoundSlot, only_fitting, slots_for
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.laboratory.unprintable_texts import unprintable_texts
 from measnet_pt.laboratory.work_in_doubt import FINDINGS, WorkInDoubt
 from measnet_pt.refusals import Conflict, require
-from measnet_pt.rounds import models as rounds
-from measnet_pt.rounds.access import rounds_for
 from measnet_pt.rounds.queries.cases import CaseView, cases_for
-from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.rounds.queries.submissions import SeenSlot
 
 LIVE_FINDINGS = (
     "settings",
@@ -47,25 +43,6 @@ LIVE_FINDINGS = (
     *tunnel_checks.CODES,
 )
 """These follow the laboratory's records until the certificate is issued."""
-
-
-@dataclass(frozen=True)
-class RoundSlot:
-    """A place in an open round for this anemometer, from this tunnel."""
-
-    round: rounds.Round
-    slot: SeenSlot
-    submitted: bool
-    """Whether the round's latest revision is this very certificate."""
-
-    @property
-    def names_its_stage(self) -> bool:
-        """Whether the stage must be shown: only the providing laboratory calibrates more than once."""
-        return self.round.providing_laboratory == self.slot.participation
-
-    @property
-    def holds_another_result(self) -> bool:
-        return bool(self.slot.latest) and not self.submitted
 
 
 @dataclass(frozen=True)
@@ -384,40 +361,11 @@ class CalibrationWorkflow:
     @cached_property
     def round_slots(self) -> list[RoundSlot]:
         """Return the places in open rounds to which its certificate can be submitted."""
-        if self.calibration.state != State.ISSUED:
-            return []
-        tunnel, serial_number = self.calibration.tunnel_id, self.record.particulars.serial_number
-        return [
-            RoundSlot(
-                round,
-                slot,
-                bool(slot.latest and slot.latest.unsealed().original_id == self.certificate.json_id),
-            )
-            for round in rounds_for(self.user).filter(state=rounds.State.OPEN, participations__tunnel=tunnel)
-            for slot in view_of(self.user, round.pk).slots
-            if slot.participation.tunnel_id == tunnel
-            and slot.may_submit
-            and same_serial_number(serial_number, slot.anemometer.serial_number)
-        ]
+        return slots_for(self.user, self.calibration) if self.calibration.state == State.ISSUED else []
 
     def round_slot(
         self, anemometer: int | None = None, stage: str | None = None, round: int | None = None
     ) -> RoundSlot:
         """Return the one place in an open round that fits what is given."""
         self.require_state(State.ISSUED)
-        fitting = [
-            each
-            for each in self.round_slots
-            if anemometer in (None, each.slot.anemometer.pk)
-            and stage in (None, each.slot.stage)
-            and round in (None, each.round.pk)
-        ]
-        if not fitting:
-            raise Conflict(
-                "No such open round expects an anemometer of this serial number from this wind tunnel."
-            )
-        if fitting[1:]:
-            raise ValidationError(
-                "Several places could be meant. Give the round, its anemometer or the stage."
-            )
-        return fitting[0]
+        return only_fitting(self.round_slots, anemometer, stage, round)

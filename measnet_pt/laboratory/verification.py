@@ -16,7 +16,7 @@ from django.shortcuts import get_object_or_404
 
 from calibration.formats.files.source import is_pdf
 from measnet_pt.laboratory.models import IssuedCertificate
-from measnet_pt.laboratory.queries import Validity, validity_of
+from measnet_pt.laboratory.validity import Validity, validity_of
 
 Outcome = Literal["issued", "other_revision", "other_certificate", "appended", "unknown"]
 _END_OF_PDF = re.compile(rb"%%EOF")

@@ -46,6 +46,7 @@ SITE = Area(
         measnet_pt/accounts/services/*.py measnet_pt/accounts/queries.py measnet_pt/accounts/guards.py
         measnet_pt/rounds/services/*.py measnet_pt/rounds/queries/*.py measnet_pt/rounds/access.py
         measnet_pt/laboratory/services/*.py measnet_pt/laboratory/queries.py
+        measnet_pt/laboratory/validity.py measnet_pt/laboratory/round_slots.py
         measnet_pt/laboratory/calibration_workflow.py measnet_pt/rounds/preconditions.py
     """,
     tests="tests/measnet_pt --ignore=tests/measnet_pt/operation",

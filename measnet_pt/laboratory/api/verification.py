@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from measnet_pt.laboratory.api.base import PlainSerializer, UploadField
-from measnet_pt.laboratory.queries import validity_of
+from measnet_pt.laboratory.validity import validity_of
 from measnet_pt.laboratory.verification import verify_file
 from measnet_pt.web.api import Endpoint
 

@@ -7,9 +7,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 from calibration.formats.runs.columns import LONGEST_NAME, MAPPABLE, usual_columns
-from measnet_pt.laboratory.forms.tunnel_settings import (
-    _given,
-)
+from measnet_pt.laboratory.forms.settings_rows import filled_in
 from measnet_pt.records.forms import UploadField
 from measnet_pt.web.forms import Form
 
@@ -58,7 +56,7 @@ class ColumnsForm(Form):
         return parts
 
     def part(self, prefix: str) -> dict[str, str]:
-        return _given({name: self.cleaned_data.get(f"{prefix}.{name}") for name in self.names})
+        return filled_in({name: self.cleaned_data.get(f"{prefix}.{name}") for name in self.names})
 
 
 class SampleForm(Form):

@@ -1,52 +1,33 @@
 """A facility as a form with a row for each term and correlation, and back."""
 
-from typing import Any, get_args
+from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 
 from calibration.errors import InputError
-from calibration.formats.runs.columns import MAPPABLE
 from calibration.formats.stored.settings_files import settings_from
-from calibration.tunnel.budget_terms import QUANTITIES, STATEMENTS, Distribution, Term
+from calibration.tunnel.budget_terms import STATEMENTS
 from calibration.tunnel.facility import MAX_TERMS, UNSOURCED_THETA, Facility, Tunnel
 from calibration.tunnel.starting_budget import STARTING_TERMS
-from calibration.tunnel.transducers import Channel
-from measnet_pt.laboratory.models import SignalUnit
+from measnet_pt.laboratory.forms.settings_rows import (
+    CapabilityForm,
+    CorrelationForm,
+    NumbersField,
+    TermForm,
+    TransducerForm,
+    filled_in,
+    optional_choice,
+    optional_number,
+)
 from measnet_pt.records.forms import UploadField
-from measnet_pt.web.forms import DateField, Form, LongText, NumberField
+from measnet_pt.web.forms import DateField, Form, LongText
 
 SPARE_ROWS = 3
 EMPTY = Facility(tunnel=Tunnel())
 STARTING = Facility(tunnel=Tunnel(), uncertainty=STARTING_TERMS)
 BAROMETER = {"name": "Barometer", "applies_to": "pressure"}
 """The row for which the starting budget has no figure."""
-STATED_AS = {
-    "standard": "Standard uncertainty",
-    "half_width": "Half-width",
-    "expanded": "Expanded uncertainty",
-}
-
-
-def _choice(label: str, choices: dict[str, str], help_text: str = "") -> forms.ChoiceField:
-    return forms.ChoiceField(label=label, choices=list(choices.items()), required=False, help_text=help_text)
-
-
-def _number(label: str, help_text: str = "", largest: float = 999) -> NumberField:
-    return NumberField(label=label, required=False, help_text=help_text, largest=largest)
-
-
-class NumbersField(NumberField):
-    """One number, or several with semicolons between them."""
-
-    def to_python(self, value: Any) -> Any:
-        numbers = [
-            super(NumbersField, self).to_python(part) for part in (value or "").split(";") if part.strip()
-        ]
-        return numbers if numbers[1:] else next(iter(numbers), None)
-
-    def prepare_value(self, value: Any) -> Any:
-        return "; ".join(map(str, value)) if isinstance(value, tuple | list) else value
 
 
 class VersionForm(Form):
@@ -97,37 +78,37 @@ class TunnelForm(VersionForm):
     }
 
     starts_from = forms.IntegerField(required=False, min_value=0, max_value=10**6, widget=forms.HiddenInput())
-    reference = _choice("Reference", {"pitot": "Pitot tubes", "laser": "Laser Doppler"})
-    k_f = _number("Flow correction k_f")
+    reference = optional_choice("Reference", {"pitot": "Pitot tubes", "laser": "Laser Doppler"})
+    k_f = optional_number("Flow correction k_f")
     k_c = NumbersField(
         label="Calibration factor k_c", required=False, largest=999, help_text="Or one per tube: 1.02; 1.01"
     )
-    k_c_basis = _choice("k_c is a ratio of", {"": "–", "pressure": "Pressures", "speed": "Speeds"})
+    k_c_basis = optional_choice("k_c is a ratio of", {"": "–", "pressure": "Pressures", "speed": "Speeds"})
     head_coefficient = NumbersField(
         label="Head coefficient C_h", required=False, largest=999, help_text="Or one per tube"
     )
-    density = _choice("Air density", {"measnet": "MEASNET's formula", "cipm-2007": "CIPM-2007"})
-    pitot_misalignment_deg = _number("Pitot's misalignment, °")
-    reference_resolution = _number("Resolution, Pa", "For a laser in m/s")
-    section = _choice("Test section", {"": "Not stated", "closed": "Closed", "open": "Open"})
-    section_area_m2 = _number("Area, m²")
-    blockage_correction = _choice(
+    density = optional_choice("Air density", {"measnet": "MEASNET's formula", "cipm-2007": "CIPM-2007"})
+    pitot_misalignment_deg = optional_number("Pitot's misalignment, °")
+    reference_resolution = optional_number("Resolution, Pa", "For a laser in m/s")
+    section = optional_choice("Test section", {"": "Not stated", "closed": "Closed", "open": "Open"})
+    section_area_m2 = optional_number("Area, m²")
+    blockage_correction = optional_choice(
         "Blockage correction", {"none": "None", "maskell": "Maskell's", "in_k_f": "Part of k_f"}
     )
-    maskell_factor = _number("Maskell's factor θ", "Your own, for Maskell's correction alone")
+    maskell_factor = optional_number("Maskell's factor θ", "Your own, for Maskell's correction alone")
     maskell_source = forms.CharField(
         label="Source of θ", required=False, max_length=200, help_text="Such as your own test"
     )
-    lowest_speed = _number("Lowest speed, m/s", "That tests and budget cover")
-    highest_speed = _number("Highest speed, m/s", "That tests and budget cover")
-    hysteresis_limit = _number("Hysteresis limit, m/s", "Your own, if any")
-    stability_limit_percent = _number(
+    lowest_speed = optional_number("Lowest speed, m/s", "That tests and budget cover")
+    highest_speed = optional_number("Highest speed, m/s", "That tests and budget cover")
+    hysteresis_limit = optional_number("Hysteresis limit, m/s", "Your own, if any")
+    stability_limit_percent = optional_number(
         "Limit for stability, %", "Spread of the 30 s means at a steady setting"
     )
-    influence_limit_percent = _number(
+    influence_limit_percent = optional_number(
         "Limit for influence, %", "Change that the anemometer makes in the reference speed"
     )
-    turbulence_percent = _number("Turbulence intensity, %")
+    turbulence_percent = optional_number("Turbulence intensity, %")
     report = forms.CharField(
         label="Report on the facility",
         required=False,
@@ -151,117 +132,6 @@ class TunnelForm(VersionForm):
             self.add_error("maskell_factor", "Maskell's correction needs your own θ.")
         elif values["maskell_factor"] == UNSOURCED_THETA and values.get("maskell_source") == "":
             self.add_error("maskell_source", "We know no source for 2.5 with anemometers. Name yours.")
-
-
-class TermForm(Form):
-    name = forms.CharField(required=False, label="Source")
-    applies_to = _choice(
-        "Applies to",
-        {"": "–"} | {key: f"{name}, {unit}" if unit else name for key, (name, unit) in QUANTITIES.items()},
-    )
-    stated_as = _choice("Stated as", STATED_AS)
-    size = _number("Size", largest=1e6)
-    percent = _number("Plus % of value")
-    distribution = _choice("Distribution", {each: each.capitalize() for each in get_args(Distribution)})
-    k = _number("k")
-    conversion_factor = _number("Conversion factor K", "The size is the uncertainty of K", 1e12)
-    scale = _number("Scale", "Units of the quantity per unit of the size", 1e12)
-    tube = forms.IntegerField(required=False, label="Pitot tube", help_text="If it concerns one alone")
-    output_unit = _choice(
-        "Only for outputs in", {"": "Any unit"} | {unit: unit for unit in SignalUnit.values}
-    )
-
-    unreviewed = forms.BooleanField(required=False, widget=forms.HiddenInput())
-    reviewed = forms.BooleanField(required=False, label="Reviewed: this holds for our tunnel")
-
-    MAIN = ("name", "applies_to", "stated_as", "size", "percent", "distribution", "k")
-
-    def main(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.MAIN]
-
-    def further(self) -> list[forms.BoundField]:
-        return [self[name] for name in self.fields if name not in (*self.MAIN, "unreviewed", "reviewed")]
-
-    @property
-    def awaits_review(self) -> bool:
-        return bool(self.fields["unreviewed"].to_python(self["unreviewed"].value()))
-
-    @property
-    def unfolded(self) -> bool:
-        return any(field.value() or field.errors for field in self.further())
-
-    @staticmethod
-    def initial_of(term: Term) -> dict[str, Any]:
-        relative = getattr(term, STATEMENTS[term.statement])
-        percent = None if relative is None else f"{100 * relative:.12g}"
-        return vars(term) | {
-            "stated_as": term.statement,
-            "size": getattr(term, term.statement),
-            "percent": percent,
-        }
-
-    def clean(self) -> None:
-        values = self.cleaned_data
-        if values.get("name") and not self.errors and values["size"] is None and values["percent"] is None:
-            self.add_error("size", "Give its size, or empty its name to leave it out.")
-
-    def term(self) -> dict[str, Any] | None:
-        """None for a row that was left or made empty."""
-        values = _given(self.cleaned_data)
-        values["unreviewed"] &= not values.pop("reviewed")
-        statement, size, percent = (
-            values.pop("stated_as", "standard"),
-            values.pop("size", None),
-            values.pop("percent", None),
-        )
-        if "name" not in values and size is None and percent is None:
-            return None
-        relative = None if percent is None else float(f"{percent / 100:.12g}")
-        return {"name": "", **values, **_given({statement: size, STATEMENTS[statement]: relative})}
-
-
-class CorrelationForm(Form):
-    between = LongText(2, required=False, label="Between these sources, one on each line")
-    coefficient = _number("Coefficient")
-
-    def correlation(self) -> dict[str, Any] | None:
-        names = [line.strip() for line in self.cleaned_data["between"].splitlines() if line.strip()]
-        return _given({"between": names, "coefficient": self.cleaned_data["coefficient"]}) if names else None
-
-
-class TransducerForm(Form):
-    column = _choice("Column of a run", {"": "–"} | {name: MAPPABLE[name] for name in get_args(Channel)})
-    reading_unit = forms.CharField(required=False, label="Unit of its readings", max_length=20)
-    coefficients = NumbersField(
-        label="Coefficients", required=False, help_text="From the constant up: 0.02; 25.01"
-    )
-    lowest = _number("Lowest reading", largest=1e12)
-    highest = _number("Highest reading", largest=1e12)
-
-    def transducer(self) -> dict[str, Any] | None:
-        values = _given(self.cleaned_data)
-        if isinstance(values.get("coefficients"), float):
-            values["coefficients"] = [values["coefficients"]]
-        return values if "column" in values else None
-
-
-class CapabilityForm(Form):
-    lowest = _number("From, m/s")
-    highest = _number("To, m/s")
-    U = _number("U (k = 2), m/s")
-    U_percent = _number("U, % of the speed")
-    combination = _choice(
-        "If both are stated",
-        {"": "–", "sum": "They add", "quadrature": "Their squares add", "larger": "The larger counts"},
-    )
-
-    def capability(self) -> dict[str, Any] | None:
-        values = _given(self.cleaned_data)
-        return values if values.keys() - {"combination"} else None
-
-
-def _given(values: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value not in (None, "")}
 
 
 class FacilityForms:
@@ -300,7 +170,7 @@ class FacilityForms:
         }
         tunnel = {
             name: value.replace("\r\n", "\n") if isinstance(value, str) else value  # As browsers end lines.
-            for name, value in _given(self.tunnel.cleaned_data).items()
+            for name, value in filled_in(self.tunnel.cleaned_data).items()
             if name in vars(EMPTY.tunnel)
         }
         try:

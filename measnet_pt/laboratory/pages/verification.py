@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_http_methods
 
 from measnet_pt.laboratory.forms.verification import VerificationForm
-from measnet_pt.laboratory.queries import validity_of
+from measnet_pt.laboratory.validity import validity_of
 from measnet_pt.laboratory.verification import verify_file
 from measnet_pt.web.pages import bind, form_page
 

@@ -22,7 +22,7 @@ from measnet_pt.laboratory.models import (
 )
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS, INSTRUMENTS
-from measnet_pt.laboratory.services import calibrations, control_runs
+from measnet_pt.laboratory.services import calibrations, control_runs, run_files
 from measnet_pt.laboratory.services.base import lock, record_event
 from measnet_pt.records import clock
 from measnet_pt.records.files import Upload
@@ -101,7 +101,7 @@ def take_calibration(
             raise Conflict("This run is recorded for another wind tunnel.")
         return known, False
     described = {name: values.pop(name) for name in OF_A_NEW_ANEMOMETER if name in values}
-    serial_number = calibrations.read_with_settings_of_its_day(workspace, token.tunnel, file, None)[
+    serial_number = run_files.read_with_settings_of_its_day(workspace, token.tunnel, file, None)[
         0
     ].serial_number
     ordered = workspace.entries(ANEMOMETERS).filter(pk=anemometer_id).first() if order_id else None

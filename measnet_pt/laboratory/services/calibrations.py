@@ -2,23 +2,20 @@
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from calibration.certificate_checks import same_serial_number
 from calibration.errors import InputError
-from calibration.formats.runs.reader import RunReading, read_run
 from calibration.input_findings import Finding
 from calibration.tunnel.checked_content import checked_content
 from calibration.tunnel.record import CalibrationRecord
 from measnet_pt.accounts.models import User, WindTunnel
-from measnet_pt.laboratory import authorship, calibration_results, file_names, order_values
+from measnet_pt.laboratory import authorship, calibration_results, order_values
 from measnet_pt.laboratory.calibration_workflow import CalibrationWorkflow
-from measnet_pt.laboratory.models import Anemometer, Calibration, Order, State, TunnelSettings
+from measnet_pt.laboratory.models import Anemometer, Calibration, Order, State
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import ANEMOMETERS
 from measnet_pt.laboratory.services import order_joining, registers
@@ -32,6 +29,7 @@ from measnet_pt.laboratory.services.base import (
     set_record,
 )
 from measnet_pt.laboratory.services.orders import picture_of
+from measnet_pt.laboratory.services.run_files import anemometer_named_in, read_with_settings_of_its_day
 from measnet_pt.records import files
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict, require_reason, set_checked
@@ -127,7 +125,7 @@ def upload(
         if item := (names.require if items_only else names.find)(reading.serial_number, file.name):
             anemometer, as_pattern = item.anemometer, False
     if as_pattern or anemometer is None:
-        anemometer = _anemometer_named_in(workspace, reading, file.name, pattern=anemometer)
+        anemometer = anemometer_named_in(workspace, reading, file.name, pattern=anemometer)
     calibration.anemometer = anemometer
     if order is None and may_join:
         order = order_joining.order_waiting_for(workspace, anemometer, details)
@@ -186,78 +184,6 @@ def _within(order: Order | None, known: Calibration) -> Calibration:
     advice = " To move it, change that calibration's order." * (known.in_progress and not known.replaces_id)
     message = f"This file was uploaded before, {where}. It is calibration {known.pk}, which is {known.state}."
     raise ValidationError({"order_id": message + advice})
-
-
-def read_with_settings_of_its_day(
-    workspace: Workspace, tunnel: WindTunnel, file: Upload, date: datetime.date | None
-) -> tuple[RunReading, TunnelSettings, datetime.date]:
-    """Read a run's file. Return the reading, the settings that hold on its day, and that day.
-
-    The settings say how a file is read, and the file may say on which day it was run.
-    """
-    settings = _settings_on(workspace, tunnel, date or workspace.today)
-    try:
-        reading = read_run(file.content, workspace.facility(settings), file.name)
-    except InputError:
-        if date or (found := _read_by_other_settings(workspace, settings, file)) is None:
-            raise
-        reading, settings = found
-    date = date or reading.date or workspace.today
-    require_past(date, workspace=workspace)
-    if (of_that_day := _settings_on(workspace, tunnel, date)) != settings:
-        reading = read_run(file.content, workspace.facility(of_that_day), file.name)
-    return reading, of_that_day, date
-
-
-def _read_by_other_settings(
-    workspace: Workspace, tried: TunnelSettings, file: Upload
-) -> tuple[RunReading, TunnelSettings] | None:
-    """Find the day of a file that only the settings of that day can read, as after a change of the reference."""
-
-    def way_to_read(settings: TunnelSettings) -> object:
-        return settings.facility.tunnel.reference, settings.facility.transducer
-
-    others = {way_to_read(each): each for each in workspace.versions(tried.tunnel)}
-    del others[way_to_read(tried)]
-    for way, settings in others.items():
-        with suppress(InputError):
-            reading = read_run(file.content, workspace.facility(settings), file.name)
-            if reading.date and way_to_read(_settings_on(workspace, tried.tunnel, reading.date)) == way:
-                return reading, settings
-    return None
-
-
-def _settings_on(workspace: Workspace, tunnel: WindTunnel, day: datetime.date) -> TunnelSettings:
-    """Return the settings for a run of that day. Before the first version's day, that is the first version."""
-    settings = workspace.settings_for(tunnel, day)
-    if settings is None:
-        raise ValidationError({"tunnel": f"{tunnel.name} has no settings yet. Add them first."})
-    return settings
-
-
-def _anemometer_named_in(
-    workspace: Workspace, reading: RunReading, name: str, pattern: Anemometer | None
-) -> Anemometer:
-    listed = workspace.entries(ANEMOMETERS).filter(
-        **{"manufacturer": pattern.manufacturer} if pattern else {}
-    )
-    serial_numbers = dict(listed.values_list("pk", "serial_number"))
-    if stated := reading.serial_number:
-        found = [pk for pk, each in serial_numbers.items() if each == stated]
-        found = found or [pk for pk, each in serial_numbers.items() if same_serial_number(stated, each)]
-    else:
-        found = file_names.named_by(name, serial_numbers)
-    if len(found) == 1:
-        named: Anemometer = listed.get(pk=found[0])
-        return named
-    if found:
-        raise ValidationError({"anemometer": "Several anemometers could be meant. Choose one."})
-    if pattern and stated and len(stated) <= 100:
-        return Anemometer(
-            **{name: getattr(pattern, name) for name in ANEMOMETERS.fields} | {"serial_number": stated}
-        )
-    cause = f"“{stated}” is not on the list." if stated else "The file names no serial number."
-    raise ValidationError({"anemometer": f"{cause} Choose the anemometer."})
 
 
 def _reason_to_exclude(reason: str) -> str:

@@ -17,8 +17,8 @@ from measnet_pt.laboratory.models import ControlRecord, ControlSeries
 from measnet_pt.laboratory.models.control_runs import FAILS_ITS_CHECKS
 from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services.base import lock, record_event, require_own, require_past
-from measnet_pt.laboratory.services.calibrations import read_with_settings_of_its_day
 from measnet_pt.laboratory.services.failures import watching_control_runs
+from measnet_pt.laboratory.services.run_files import read_with_settings_of_its_day
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
 from measnet_pt.records import chain, files
 from measnet_pt.records.files import Upload

@@ -7,9 +7,10 @@ from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import people
-from measnet_pt.laboratory.queries import Workspace, validity_of
+from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.registers import INSTRUMENTS
 from measnet_pt.laboratory.services import agents, certificates, control_runs, details, studies, tunnels
+from measnet_pt.laboratory.validity import validity_of
 from measnet_pt.records.files import Upload
 from tests import rig
 from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, outcome
