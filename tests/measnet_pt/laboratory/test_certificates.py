@@ -259,7 +259,8 @@ def test_one_click_submits_the_certificate_to_the_round_that_expects_it(running)
 
 def test_the_providing_laboratory_says_whether_it_is_its_first_or_last(running):
     shop, api = Workshop(running, "provider"), running.api("provider")
-    url = f"/api/v1/calibrations/{shop.issue()}/submit/"
+    url = f"/api/v1/calibrations/{(pk := shop.issue())}/submit/"
+    assert [each.names_its_stage for each in shop.look(pk).round_slots] == [True, True]
     assert api.post(url).status_code == 400
     assert api.post(url, {"stage": "last"}).json()["stage"] == "last"
 

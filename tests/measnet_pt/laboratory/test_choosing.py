@@ -30,6 +30,8 @@ def test_a_file_finds_its_anemometer_by_the_exact_number_then_a_like_one_or_by_i
     pattern = shop.add(ANEMOMETERS, serial_number="P-1", manufacturer="Another", model="Cup")
     assert outcome(named, "S 1", anemometer=shop.anemometer, as_pattern=True) == "anemometer"
     assert named("T-2", anemometer=pattern, as_pattern=True).manufacturer == "Another"
+    assert outcome(named, "X" * 101, anemometer=pattern, as_pattern=True) == "anemometer"
+    assert (outcome(named, "U-3"), named("", "P-1")) == ("anemometer", pattern)
 
 
 def test_an_agents_run_finds_its_anemometer_and_converter_and_each_control_run_is_new(shop):
@@ -44,6 +46,7 @@ def test_an_agents_run_finds_its_anemometer_and_converter_and_each_control_run_i
     assert [sent("s1").anemometer, sent("t 2").anemometer] == [like, other]
     new = {"manufacturer": "Another", "model": "Cup"}
     assert outcome(sent, "", **new) == outcome(sent, "N-1", manufacturer="Another") == "file"
+    assert sent("T-2", manufacturer="Synthetic Sensors Ltd").anemometer == other
     assert sent("T-2", **new).anemometer != other
     files = [Upload("run.csv", run_csv()) for _ in range(2)]
     assert [agents.take_control_run(token=token, file=each)[1] for each in files] == [True, True]
@@ -71,13 +74,15 @@ def test_a_change_takes_its_own_tunnels_settings_its_own_records_and_a_past_day(
     assert change(remarks="Late.") == outcome(certificates.approve, user=shop.head, pk=pk) == CONFLICT
 
 
-def test_a_search_finds_calibrations_by_their_anemometer_or_customer(shop):
+def test_a_search_finds_calibrations_by_their_anemometer_or_customer(shop, monkeypatch):
     bare = shop.add(ANEMOMETERS, serial_number="T-2", manufacturer="Another", model="Vane")
     first, second = shop.perform(run_of("")), shop.perform(run_of(""), anemometer=bare)
     found = [
         [each.pk for each in Workspace(shop.head).calibrations(word)] for word in ("willow", "vane", "none")
     ]
     assert found == [[first], [second], []]
+    monkeypatch.setattr("measnet_pt.laboratory.queries.FEW", 1)
+    assert Workspace(shop.head).calibrations("run.csv").count() == 2
 
 
 def test_a_certificate_goes_only_to_its_own_tunnels_place_in_an_open_round(world):

@@ -105,3 +105,6 @@ def test_a_deviation_is_needed_for_required_tests_that_have_not_passed_and_for_u
     ]
     shop.add_settings("highest_speed = 20")
     assert unmet() == [*before, "the tests from 4 to 20 m/s"]
+    shop.add_settings("lowest_speed = 3")
+    shop.control([0], [2])
+    assert unmet() == [*before, "the control chart", "the tests from 3 to 16 m/s"]

@@ -20,12 +20,7 @@ from tests import rig
 from tests.workshop import run_csv
 from tests.world import day
 
-
-@pytest.fixture(autouse=True)
-def _no_typesetting(monkeypatch):
-    """The PDF is not the subject here. The browser's test of an order makes real ones."""
-    monkeypatch.setattr(certificate, "cached_plot", lambda *arguments: b"")
-    monkeypatch.setattr(certificate, "certificate_pdf", lambda record, *more: f"%PDF {record.issue}".encode())
+pytestmark = pytest.mark.usefixtures("no_typesetting")  # The browser's test of an order makes real PDFs.
 
 
 class Job:

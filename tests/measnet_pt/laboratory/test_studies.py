@@ -93,3 +93,10 @@ def test_adopting_a_term_warns_of_the_others_on_the_same_quantity(shop):
     studies.adopt_study(user=shop.head, pk=gradient.pk)
     (warning,) = warnings(shop.study("uniformity"))
     assert warning.startswith("These terms on the same quantity stay: Horizontal gradient. Remove")
+    shop.add_settings("section = 'open'")
+    failed = shop.study("blockage", options={"section_area": 0.1}, date=day(-1))
+    assert ["has failed" in each for each in warnings(failed)] == [True]
+    shop.study("gradient")
+    assert "There is a later result" in warnings(gradient)[0]
+    tunnels.add_modification(**shop.acting, description="New screens.")
+    assert "modified since" in warnings(failed)[1]
