@@ -28,6 +28,8 @@ from tests.measnet_pt.outcomes import CONFLICT, MISSING, leaves, outcome
 from tests.workshop import run_csv
 from tests.world import days_later
 
+pytestmark = pytest.mark.usefixtures("no_typesetting")
+
 
 @pytest.fixture
 def order(shop):

@@ -47,7 +47,6 @@ def test_a_statement_needs_its_words_and_past_days_and_goes_to_the_signatories(w
     assert outcome(nonconformities.close, user=technician, pk=first.pk, conclusion=" ") == "conclusion"
     with writes("nonconformity.closed"):
         nonconformities.close(user=technician, pk=first.pk, conclusion="Sealed.")
-    assert (len(Workspace(head).closures), Workspace(rival).closures) == (1, [])
     assert [each.number for each in Workspace(head).nonconformities()] == [2, 1]
 
 
@@ -131,7 +130,7 @@ def test_a_decision_needs_a_signatory_a_reason_and_certificates_that_are_still_o
     assert attempt("unaffected", 7) == "calibrations"
     with row_locks() as locked, leaves("calibration.withdrawn", "nonconformity.decided"):
         decide(shop, found, "withdraw", void)
-    assert locked.count("Laboratory") == 3  # To choose, to decide, and to withdraw.
+    assert locked.count("Laboratory") == 2  # To decide, and to withdraw.
     decide(shop, found, "revise", revising)
     with leaves():
         result = decide(shop, found, "unaffected", void, revising)

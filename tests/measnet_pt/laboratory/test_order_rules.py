@@ -166,9 +166,8 @@ def test_a_run_that_was_uploaded_before_joins_an_order_only_if_it_has_none(shop)
     content = run_csv()
     pk = shop.perform(content)
     assert outcome(shop.perform, content, order_id=order.pk, items_only=True) == "file"
-    for each in (order, other):
-        assert shop.perform(content, order_id=each.pk) == pk
-        assert shop.look(pk).calibration.item.order == order
+    assert (shop.perform(content, order_id=order.pk), shop.look(pk).calibration.item.order) == (pk, order)
+    assert outcome(shop.perform, content, order_id=other.pk) == "order_id"
 
 
 def test_a_run_for_an_order_takes_its_tunnel_and_may_be_of_an_anemometer_that_it_lacks(shop):
@@ -194,7 +193,7 @@ def test_a_calibration_keeps_its_own_photo_but_not_that_of_another_item(shop):
     order, own = order_of(shop), Upload("own.png", picture(size=(60, 30)))
     first, second = order.items.all()
     of_item = Upload("0101.png", picture())
-    orders.set_photo(first, of_item, orders.picture_of(of_item))
+    orders.set_photo(first, shop.technician, of_item, orders.picture_of(of_item))
     pk = shop.perform(anemometer=first.anemometer, order_id=order.pk, photo=None)
 
     def photo_after(**changes):

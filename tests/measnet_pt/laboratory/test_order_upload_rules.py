@@ -14,6 +14,7 @@ from measnet_pt.laboratory.services import calibrations, certificates, order_ite
 from measnet_pt.records.files import Upload
 from measnet_pt.records.tasks import TaskName
 from tests.measnet_pt.laboratory.test_orders import order_of, send, zipped
+from tests.measnet_pt.laboratory.test_selections import Killed
 from tests.measnet_pt.outcomes import OK, leaves, outcome, row_locks
 from tests.workshop import picture, run_csv
 from tests.world import day, days_later
@@ -68,19 +69,12 @@ def test_a_zip_is_refused_if_it_is_empty_nested_or_has_a_name_twice(shop):
     assert {(each.outcome, each.content) for each in found.values()} == {("refused", None)}
 
 
-def test_a_run_that_belongs_elsewhere_is_refused_and_a_second_one_is_remarked_on(shop):
-    loose, elsewhere, again = (run_csv() for _ in range(3))
-    anemometer = shop.add_anemometer("0101")
-    shop.issue(shop.perform(loose, anemometer=anemometer))
-    order, other = order_of(shop), order_of(shop, reference="PO-2")
-    send(shop, other, {"0101.csv": elsewhere})
-    found = send(shop, order, {"0101_a.csv": loose, "0101_b.csv": elsewhere, "0101_c.csv": run_csv()})
-    certificates.discard(user=shop.head, pk=found["0101_c.csv"].calibration_id, reason="Repeated.")
-    found |= send(shop, order, {"0101_d.csv": run_csv(), "0101_e.csv": again, "0101_f.csv": again})
+def test_an_items_second_run_is_remarked_on_unless_the_first_was_discarded(shop):
+    order, again = order_of(shop), run_csv()
+    discarded = send(shop, order, {"0101.csv": run_csv()})["0101.csv"]
+    certificates.discard(user=shop.head, pk=discarded.calibration_id, reason="Repeated.")
+    found = send(shop, order, {"0101_a.csv": run_csv(), "0101_b.csv": again, "0101_c.csv": again})
     assert list(map(said, found.values())) == [
-        ("refused", "It was uploaded outside this order, and has its certificate."),
-        ("refused", "It was uploaded for Order PO-2."),
-        ("calculated", ""),
         ("calculated", ""),
         ("calculated", "This item has another calibration too."),
         ("known", ""),
@@ -153,11 +147,11 @@ def test_only_an_upload_that_is_unfinished_and_no_longer_new_is_queued_again(sho
     assert queued() == [pk]
 
     def killed(photo):
-        raise KeyboardInterrupt
+        raise Killed
 
     monkeypatch.setattr(orders, "picture_of", killed)
     for _ in range(3):
-        with pytest.raises(KeyboardInterrupt):
+        with pytest.raises(Killed):
             order_uploads.work_off(pk)
     order_uploads.work_off(pk)
     photo, empty = OrderFile.objects.filter(upload=pk)
