@@ -76,6 +76,9 @@ def test_a_converter_counts_with_the_gain_of_its_certificate_on_that_day(shop):
     rows = rig.changed(rig.samples(rate=1), rig.OUTPUT, "output [V]", lambda row: row[rig.OUTPUT] / 100)
     calibration = shop.look(shop.perform(run_csv(rows=rows), converter=converter, date=day(-2))).calibration
     assert (calibration.slope, calibration.output_unit) == (approx(rig.SLOPE), "Hz")
+    for each in converter.certificates.all():
+        registers.withdraw_instrument_certificate(user=shop.head, instrument=converter.pk, pk=each.pk)
+    assert shop.look(calibration.pk).outdated
 
 
 def test_a_batch_finds_or_adds_its_anemometers_and_names_each_bad_file(shop):
@@ -169,6 +172,9 @@ def test_after_a_failed_round_calibrations_carry_a_finding_until_the_experts_clo
     issued = shop.issue()
     assert [list(shop.findings(pk)) for pk in (waiting, issued)] == [["proficiency_test"]] * 2
     assert rival.findings(rival.perform()) == {}
+    shop.tunnel = running.add_tunnel("lab", "Tunnel 2")
+    shop.add_settings()
+    assert "proficiency_test" not in shop.findings(shop.perform(tunnel=shop.tunnel))
     corrective_actions.respond(
         **running.on_case("lab"), cause="Dirt.", remedy="tunnel", measures="Cleaned.", evidence="See."
     )

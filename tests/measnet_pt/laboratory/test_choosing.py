@@ -13,7 +13,7 @@ from measnet_pt.rounds.services import plans, rounds
 from tests import rig
 from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, outcome
 from tests.workshop import Workshop, run_csv
-from tests.world import day
+from tests.world import day, days_later
 
 
 def run_of(serial_number):
@@ -35,7 +35,7 @@ def test_a_file_finds_its_anemometer_by_the_exact_number_then_a_like_one_or_by_i
 
 
 def test_an_agents_run_finds_its_anemometer_and_converter_and_each_control_run_is_new(shop):
-    token, _ = agents.create_token(**shop.acting)
+    token, secret = agents.create_token(**shop.acting)
 
     def sent(serial_number, **values):
         return agents.take_calibration(token=token, file=Upload("run.csv", run_of(serial_number)), **values)[
@@ -48,6 +48,10 @@ def test_an_agents_run_finds_its_anemometer_and_converter_and_each_control_run_i
     assert outcome(sent, "", **new) == outcome(sent, "N-1", manufacturer="Another") == "file"
     assert sent("T-2", manufacturer="Synthetic Sensors Ltd").anemometer == other
     assert sent("T-2", **new).anemometer != other
+    with days_later(364):
+        assert agents.token_for(secret) == token
+    with days_later(365):
+        assert agents.token_for(secret) is None
     files = [Upload("run.csv", run_csv()) for _ in range(2)]
     assert [agents.take_control_run(token=token, file=each)[1] for each in files] == [True, True]
 

@@ -8,7 +8,9 @@ import pytest
 from django.core.exceptions import ValidationError
 
 from calibration.formats import read_facility
+from calibration.tunnel.facility import ColumnMap
 from measnet_pt.laboratory.models import Calibration
+from measnet_pt.laboratory.queries import Workspace
 from measnet_pt.laboratory.services import tunnels
 from tests import rig
 from tests.workshop import posted, run_csv
@@ -50,6 +52,14 @@ def test_a_second_kind_of_file_gets_a_map_of_its_own_and_the_first_stays(shop):
     assert [browser.post(f"{at}columns/?map=Old+logger", removal).status_code for _ in range(2)] == [302, 409]
     assert browser.get(f"{at}columns/?map=Old+logger").status_code == 404
     assert browser.post(f"/laboratory/calibrations/{second.pk}/update/").status_code == 302
+
+
+def test_a_change_to_one_map_keeps_the_others_even_before_the_tunnel_has_settings(world):
+    user, tunnel = world.people["lab"], world.tunnels["lab"]
+    first, second, changed = (ColumnMap(name=name, columns={"dp": f"CH {name}"}) for name in "ABC")
+    for name, new in (("", first), ("", second), ("A", changed)):
+        tunnels.change_column_map(user=user, pk=tunnel.pk, name=name, new=new)
+    assert Workspace(user).mapping(tunnel)["column_map"] == (changed, second)
 
 
 def test_the_api_and_the_facility_file_carry_the_maps(shop):

@@ -72,11 +72,16 @@ def test_a_link_lasts_up_to_a_year_and_gives_nothing_that_ended_while_it_was_pac
         assert outcome(deliveries.fetch, key=key) == refusal
     assert not DeliveryFetch.objects.exists()
 
-    monkeypatch.setattr(deliveries, "FETCHES_AN_HOUR", 2)
     withdraw(shop, first)
     deliveries.fetch(key=key)
     first_time = DeliveryFetch.objects.get().at
-    deliveries.fetch(key=key)
+    DeliveryFetch.objects.bulk_create(DeliveryFetch(delivery=made) for _ in range(18))
+    meanwhile(
+        monkeypatch, deliveries, "certificates_zip", partial(deliveries.fetch, key=key)
+    )  # The twentieth.
+    with pytest.raises(deliveries.TooManyFetches):
+        deliveries.fetch(key=key)
+    assert DeliveryFetch.objects.count() == 20
     assert [each.fetched_at for each in made.contents.order_by("sequence")] == [None, first_time]
     with days_later(0.9 / 24), pytest.raises(deliveries.TooManyFetches):
         deliveries.fetch(key=key, counts=False)

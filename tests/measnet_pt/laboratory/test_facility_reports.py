@@ -85,6 +85,9 @@ def test_an_applicant_is_told_to_share(shop):
         for each in (applicant, shop.tunnel)
     ]
     assert ["As an applicant" in page for page in pages] == [True, False]
+    shop.tunnel, shop.acting["pk"] = applicant, applicant.pk
+    shop.add_settings()
+    assert [shop.report().edition for _ in range(2)] == [1, 2]  # It has no control chart yet.
 
 
 def test_a_facility_reports_facts_of_format_1_open_whole():

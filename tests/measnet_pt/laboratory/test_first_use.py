@@ -172,6 +172,8 @@ def test_an_upload_adds_its_customer_and_anemometer_only_with_a_calibration(shop
         for c in Calibration.objects.all()
     }
     assert made == {("N-1", "Hazel Wind", "Hazel Wind"), ("N-2", "Hazel Wind", "Hazel Wind")}
+    upload(run_csv(), new_customer_name="", customer=shop.customer.pk, new_anemometer_serial_number="N-3")
+    assert Calibration.objects.get(anemometer__serial_number="N-3").customer == shop.customer
 
 
 def test_a_wind_vane_is_refused_by_its_file_or_by_its_kind(shop):

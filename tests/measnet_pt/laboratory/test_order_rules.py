@@ -99,7 +99,7 @@ def test_an_item_takes_the_listed_anemometer_of_its_make_and_never_one_of_two(wo
     other_make = taken("B1", "Cedar", "Sonic")
     assert (other_make.model, other_make.customer, Anemometer.objects.count()) == ("Sonic", order.customer, 5)
     copy = taken("D1", like=plain, described={"manufacturer": "", "model": "Cup 2", "kind": None})
-    assert (copy.manufacturer, copy.model, copy.kind) == ("Birch", "Cup 2", plain.kind)
+    assert (copy.manufacturer, copy.model, copy.customer) == ("Birch", "Cup 2", order.customer)
 
 
 def test_items_are_given_one_way_each_once_and_up_to_a_limit(world, monkeypatch):
@@ -116,6 +116,7 @@ def test_items_are_given_one_way_each_once_and_up_to_a_limit(world, monkeypatch)
     assert (attempt("A1"), attempt("B1", table=table)) == (INVALID, "items")
     assert attempt("B1", like=adder(world, "rival")(ANEMOMETERS, serial_number="R", **CUP)) == "like"
     assert attempt("B1", described=CUP | {"frontal_area_m2": 99}) == "frontal_area_m2"
+    assert attempt(*(f"N{n}" for n in range(1000))) == INVALID  # It has one already.
     monkeypatch.setattr(order_items, "MOST_ITEMS", 3)
     assert (attempt("B1", "B2"), attempt("B1", "B2", "B3")) == (OK, INVALID)
     owners = {"Nobody's": None, "Own": order.customer, "Elm's": add(CUSTOMERS, name="Elm")}

@@ -134,10 +134,10 @@ def test_a_task_goes_by_what_holds_when_it_runs(shop, monkeypatch, caplog):
 
 def test_only_an_upload_that_is_unfinished_and_no_longer_new_is_queued_again(shop, monkeypatch):
     order = order_of(shop)
-    monkeypatch.setattr(order_uploads, "AT_ONCE", 1)
-    done = send(shop, order, {"0101.png": picture()})["0101.png"]
+    empty = {f"{n}.csv": b"" for n in range(19)}
+    done = send(shop, order, {"0101.png": picture(), **empty})["0101.png"]
     assert (said(done), queued()) == (("attached", ""), [])
-    pk = send(shop, order, {"0102.png": picture(), "0101.csv": b""})["0102.png"].upload_id
+    pk = send(shop, order, {"0102.png": picture(), "0101.csv": b"x", **empty})["0102.png"].upload_id
     assert queued() == [pk]
     DBTaskResult.objects.all().delete()
     order_uploads.requeue_stranded()
@@ -154,5 +154,5 @@ def test_only_an_upload_that_is_unfinished_and_no_longer_new_is_queued_again(sho
         with pytest.raises(Killed):
             order_uploads.work_off(pk)
     order_uploads.work_off(pk)
-    photo, empty = OrderFile.objects.filter(upload=pk)
-    assert ("stopped each time" in said(photo)[1], "empty" in said(empty)[1]) == (True, True)
+    photo, run = OrderFile.objects.filter(upload=pk, content__isnull=False)
+    assert ("stopped each time" in said(photo)[1], "columns" in said(run)[1]) == (True, True)

@@ -80,7 +80,7 @@ def test_runs_from_before_a_modification_do_not_show_reproducibility(shop):
     found = studies.add_study(user=shop.head, kind=KINDS["reproducibility"], tunnel=shop.tunnel)
     assert (len(found.study.result.dates), statuses(shop)["reproducibility"]) == (9, "due_again")
     with pytest.raises(ValidationError, match="Only runs after the modification"):
-        shop.study("reproducibility", f"date,slope,offset\n{day(-10)},0.046,0.24\n")
+        shop.study("reproducibility", f"date,slope,offset\n{day(-9)},0.046,0.24\n")
 
 
 def test_adopting_a_term_warns_of_the_others_on_the_same_quantity(shop):
