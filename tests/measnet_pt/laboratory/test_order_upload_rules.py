@@ -70,10 +70,10 @@ def test_a_zip_is_refused_if_it_is_empty_nested_or_has_a_name_twice(shop):
 
 
 def test_an_items_second_run_is_remarked_on_unless_the_first_was_discarded(shop):
-    order, again = order_of(shop), run_csv()
+    order, (first, second) = order_of(shop), (run_csv("Serial number,0101\n") for _ in range(2))
     discarded = send(shop, order, {"0101.csv": run_csv()})["0101.csv"]
     certificates.discard(user=shop.head, pk=discarded.calibration_id, reason="Repeated.")
-    found = send(shop, order, {"0101_a.csv": run_csv(), "0101_b.csv": again, "0101_c.csv": again})
+    found = send(shop, order, {"a.csv": first, "b.csv": second, "c.csv": second})
     assert list(map(said, found.values())) == [
         ("calculated", ""),
         ("calculated", "This item has another calibration too."),
