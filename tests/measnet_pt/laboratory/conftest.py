@@ -1,6 +1,7 @@
 import pytest
 
 from calibration.reports.tunnel import certificate
+from calibration.tunnel import evaluation
 
 
 @pytest.fixture
@@ -10,3 +11,9 @@ def no_typesetting(monkeypatch):
     monkeypatch.setattr(
         certificate, "certificate_pdf", lambda record, *more: f"%PDF-1.7 {record.issue}".encode()
     )
+
+
+@pytest.fixture
+def no_monte_carlo(monkeypatch):
+    """For tests whose subject is not the uncertainty."""
+    monkeypatch.setattr(evaluation, "simulate", lambda *arguments: None)

@@ -14,7 +14,7 @@ from tests.measnet_pt.laboratory.test_guards import meanwhile
 from tests.measnet_pt.outcomes import CONFLICT, outcome
 from tests.workshop import Workshop, picture, run_csv
 
-pytestmark = pytest.mark.usefixtures("no_typesetting")
+pytestmark = pytest.mark.usefixtures("no_typesetting", "no_monte_carlo")
 
 
 def test_only_the_steps_that_would_go_through_are_offered(shop):

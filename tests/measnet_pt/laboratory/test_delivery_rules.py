@@ -16,7 +16,7 @@ from tests.measnet_pt.laboratory.test_guards import meanwhile
 from tests.measnet_pt.outcomes import CONFLICT, MISSING, OK, leaves, outcome
 from tests.world import day, days_later
 
-pytestmark = pytest.mark.usefixtures("no_typesetting")
+pytestmark = pytest.mark.usefixtures("no_typesetting", "no_monte_carlo")
 
 
 def issued_order(shop, *serial_numbers, customer=None):

@@ -22,7 +22,7 @@ from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, MISSING, OK, leaves, 
 from tests.workshop import Workshop
 from tests.world import day
 
-pytestmark = pytest.mark.usefixtures("no_typesetting")
+pytestmark = pytest.mark.usefixtures("no_typesetting", "no_monte_carlo")
 writes = partial(leaves, locks="Laboratory")
 DRIFTED = KINDS["drift"].example.options | {"limit": 1e-6}
 

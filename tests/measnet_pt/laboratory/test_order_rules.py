@@ -27,6 +27,7 @@ from tests.measnet_pt.outcomes import INVALID, MISSING, OK, leaves, outcome
 from tests.workshop import picture, run_csv
 from tests.world import day
 
+pytestmark = pytest.mark.usefixtures("no_monte_carlo")
 writes = partial(leaves, locks="Laboratory")
 CUP = {"manufacturer": "Synthetic", "model": "Cup 46"}
 
@@ -169,6 +170,8 @@ def test_a_run_that_was_uploaded_before_joins_an_order_only_if_it_has_none(shop)
     assert outcome(shop.perform, content, order_id=order.pk, items_only=True) == "file"
     assert (shop.perform(content, order_id=order.pk), shop.look(pk).calibration.item.order) == (pk, order)
     assert outcome(shop.perform, content, order_id=other.pk) == "order_id"
+    elm = orders.change(user=shop.head, pk=order.pk, customer=shop.add(CUSTOMERS, name="Elm")).customer
+    assert calibrations.change(user=shop.technician, pk=pk).customer == elm
 
 
 def test_a_run_for_an_order_takes_its_tunnel_and_may_be_of_an_anemometer_that_it_lacks(shop):

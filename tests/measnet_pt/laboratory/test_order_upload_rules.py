@@ -19,7 +19,7 @@ from tests.measnet_pt.outcomes import OK, leaves, outcome, row_locks
 from tests.workshop import picture, run_csv
 from tests.world import day, days_later
 
-pytestmark = pytest.mark.usefixtures("no_typesetting")
+pytestmark = pytest.mark.usefixtures("no_typesetting", "no_monte_carlo")
 
 
 def said(file):

@@ -13,6 +13,7 @@ from tests.measnet_pt.laboratory.test_guards import meanwhile
 from tests.measnet_pt.laboratory.test_selections import Job, entries, states
 from tests.measnet_pt.outcomes import CONFLICT, OK, leaves, outcome
 
+pytestmark = pytest.mark.usefixtures("no_monte_carlo")
 writes = partial(leaves, locks="Laboratory")
 
 
