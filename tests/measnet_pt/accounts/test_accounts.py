@@ -1,9 +1,12 @@
+from unittest import mock
+
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import connection
 from django.http import Http404
 
 from measnet_pt.accounts import queries
-from measnet_pt.accounts.models import Invitation
+from measnet_pt.accounts.models import Invitation, User
 from measnet_pt.accounts.services import invitations, people, tunnels
 from tests.world import days_later
 
@@ -84,3 +87,16 @@ def test_a_changed_password_is_in_the_audit_trail(world):
     typed = {"oldpassword": PASSWORD, "password1": "another long one", "password2": "another long one"}
     assert world.browser("lab").post("/accounts/password/change/", typed).status_code == 302
     assert queries.events_for(world.people["lab"]).first().action == "password.changed"
+
+
+def test_a_token_lasts_a_year_at_most(world):
+    api = world.api("lab")
+    assert [api.post("/api/v1/tokens/", {"days": days}).status_code for days in (365, 366)] == [201, 400]
+
+
+def test_a_site_holds_data_from_its_first_account_on(db):
+    assert not queries.holds_data()
+    User.objects.create_superuser("administrator")
+    assert queries.holds_data()
+    with mock.patch.object(connection.introspection, "table_names", list):  # As before the first migration.
+        assert not queries.holds_data()

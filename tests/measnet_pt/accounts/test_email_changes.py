@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from allauth.account.models import EmailAddress
 from allauth.core.context import request_context
 
 from measnet_pt.accounts import queries
@@ -39,6 +40,7 @@ def test_the_old_address_holds_until_the_link_is_followed_and_then_the_new_one_a
     browser, key = world.browser("lab"), mailed_key()
     with leaves():  # A mail program may open the link unasked.
         assert "new@example.org" in browser.get(f"/accounts/email/confirm/{key}/").text
+    EmailAddress.objects.get_or_create(user=world.people["lab"], email="lab@example.org")
     with leaves("email.changed", mails="lab"):
         browser.post(f"/accounts/email/confirm/{key}/")
     assert (signs_in(world, "lab@example.org"), signs_in(world, "new@example.org")) == (False, True)
@@ -63,6 +65,7 @@ def test_the_answer_does_not_say_whether_an_address_is_taken(world):
         == (201, {"email", "expires_at"})
     )
     assert "/confirm/" not in Mail.objects.filter(to="rival@example.org").latest("pk").body
+    assert Mail.objects.filter(to="rival@example.org", subject__contains="is in use").count() == 1
 
 
 def test_the_link_is_for_one_account_one_day_and_a_free_address(world):

@@ -57,6 +57,9 @@ def test_a_change_from_outside_is_told_to_active_people_and_to_former_managers(w
         people.change_person(user=world.administrator, person=staff, manages_institution=True)
     with leaves("person.changed"):  # Someone without an institution has nobody to be told.
         people.change_person(user=world.administrator, person=User.objects.create_user("x"), is_active=False)
+    User.objects.filter(institution=institution).update(manages_institution=False)
+    with leaves("person.changed", mails="gone lab staff"):  # With nobody left, all who were there are told.
+        people.change_person(user=world.administrator, person=staff, is_active=False)
 
 
 def test_a_key_is_void_without_its_author_for_a_taken_address_and_once_another_request_has_used_it(world):

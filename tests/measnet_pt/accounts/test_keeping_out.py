@@ -104,6 +104,8 @@ def test_a_token_keeps_to_its_scope(world, terms, statuses):
         api.post("/api/v1/tokens/"),
     ]
     assert [each.status_code for each in answers] == statuses
+    renamed = api.patch(f"/api/v1/tunnels/{world.tunnels['lab'].pk}/", {"name": "Another"})
+    assert renamed.status_code == (403 if terms else 200)
 
 
 def test_what_ended_when_someone_left_does_not_come_back_with_them(shop):

@@ -63,6 +63,7 @@ def test_people_invitations_and_events_are_seen_within_the_institution(world):
     assert queries.events_for(staff).filter(action="institution.added").count() == 1
     seen = [set(queries.invitations_for(user)) for user in (world.administrator, lab, staff)]
     assert seen == [{own, other}, {own}, set()]
+    assert queries.events_for(world.administrator).filter(actor=lab, action="invitation.made").count() == 1
 
 
 def test_a_tunnel_has_its_own_name_and_is_shared_from_its_owners_entry_alone(world):

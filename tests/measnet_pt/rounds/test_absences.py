@@ -69,7 +69,8 @@ def test_a_withdrawal_can_be_taken_back_until_the_close_and_never_after(running)
         == CONFLICT
     )
 
-    assert lab.post(running.api_url("rejoin/"), {"reason": "It is mended."}).status_code == 200
+    with leaves("participant.rejoined", mails="coordinator expert lab"):
+        assert lab.post(running.api_url("rejoin/"), {"reason": "It is mended."}).status_code == 200
     absences.withdraw(**running.by("rival"), reason="No time.")
     running.judge().close()
     assert (running.score("lab").verdict, running.score("rival")) == ("pass", None)

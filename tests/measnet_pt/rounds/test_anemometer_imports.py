@@ -7,6 +7,7 @@ from measnet_pt.records.table_imports import TableInput
 from measnet_pt.rounds.services import plans, rounds
 from measnet_pt.rounds.services.anemometer_imports import import_anemometers, preview_anemometers
 from tests.measnet_pt.outcomes import leaves, outcome
+from tests.measnet_pt.rounds.shortcuts import import_small_round, seen_by
 from tests.world import ANEMOMETER
 
 
@@ -107,3 +108,11 @@ def test_a_table_has_at_most_a_hundred_and_a_known_one_differs_only_where_it_doe
         "",
         "The table differs in: Slope. That is not taken over.",
     ]
+
+
+def test_an_imports_label_counts_as_a_serial_number_also_once_the_round_is_open(world):
+    import_small_round(world).publish()
+    world.plan("Next", anemometers=1)
+    plans.save_anemometer(**world.by_coordinator, pk=world.anemometers[0].pk, serial_number="a-2")
+    (warning,) = seen_by(world.open(), "expert").plan_warnings
+    assert "A1 (serial number a-2) were published in the round “2014”" in warning

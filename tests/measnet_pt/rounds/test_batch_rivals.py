@@ -3,6 +3,7 @@
 import pytest
 
 from calibration.certificate import Certificate
+from calibration.errors import Fault
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.batch_files import Batch, BatchItem
 from measnet_pt.rounds.batch_matching import BatchChoices
@@ -21,7 +22,13 @@ def line(at_4=0.0, at_16=0.0, **values):
 def batch_of(certificates):
     uploads = {name: Upload(name, PDF + name.encode()) for name in certificates}
     items = [
-        BatchItem(name, uploads[name].sha256, is_pdf=name.endswith(".pdf"), certificate=certificate)
+        BatchItem(
+            name,
+            uploads[name].sha256,
+            is_pdf=name.endswith(".pdf"),
+            certificate=certificate,
+            faults=() if certificate else (Fault("It may be a scan."),),
+        )
         for name, certificate in certificates.items()
     ]
     return {
@@ -52,12 +59,15 @@ def test_two_files_of_one_kind_have_to_be_the_same(running):
 def test_the_pdf_is_attached_and_the_copy_is_not_and_both_fall_with_their_result(running):
     files = batch_of({"a.csv": line(), "b.csv": line(), "a.pdf": line(), "S-1.pdf": None})
     running.submit("lab", slope=0.0461)
+    shown = batches.preview(**running.by("lab"), **files)
+    assert [(row.replaces, row.late) for row in shown] == [(True, False), *[(False, False)] * 3]
     without_reason = batches.submit(**running.by("lab"), **files, accept_findings=True)
     assert [(row.status, row.submission) for row in without_reason] == [("refused", None)] * 4
     assert all("was not submitted" in row.faults[0].cause for row in without_reason[1:])
 
     rows = batches.submit(**running.by("lab"), **files, accept_findings=True, reason="Mistyped.")
     assert [row.status for row in rows] == ["submitted", "copy", "attachment", "attachment"]
+    assert [row.faults for row in rows] == [()] * 4
     (submission,) = {row.submission for row in rows}
     assert sorted(each.name for each in submission.attachments.all()) == ["S-1.pdf", "a.pdf"]
 
@@ -67,3 +77,4 @@ def test_a_line_that_is_stored_and_also_earlier_in_the_batch_gets_one_warning(wo
     same = {f"{n}.csv": Certificate(**TYPED, serial_number=f"S-{n}") for n in (1, 2)}
     rows = batches.preview(**world.by("lab"), **batch_of(same))
     assert [[each.code for each in row.findings].count("repeated_line") for row in rows] == [1, 1]
+    assert [row.replaces for row in rows] == [False, False]

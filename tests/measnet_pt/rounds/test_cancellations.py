@@ -1,5 +1,7 @@
 """An expert cancels a round."""
 
+from django.db import transaction
+
 from measnet_pt.accounts.services import people
 from measnet_pt.records.models import Mail
 from measnet_pt.rounds import notices
@@ -50,6 +52,10 @@ def test_a_cancelled_import_leaves_the_standing_and_no_expert_cancels_an_own_fai
     world.appoint("lab")
     import_small_round(world, L04="lab", L01="rival").publish().appoint("rival")
     assert outcome(cancel, world, "rival") == OK  # It has passed.
+    with transaction.atomic():
+        world.rule("rival", "fail", "On second thought.")
+        assert outcome(cancel, world, "rival") == CONFLICT
+        transaction.set_rollback(True)
     people.change_person(user=world.administrator, person=world.people["rival"], is_expert=False)
     rival = world.api("rival")
     assert rival.get("/api/v1/cases/").json()["count"] == 1

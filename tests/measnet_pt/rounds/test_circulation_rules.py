@@ -3,10 +3,18 @@
 from functools import partial
 
 import pytest
+from django.db import transaction
 
 from measnet_pt.refusals import RowError
 from measnet_pt.rounds.queries.circulation import CirculationView
-from measnet_pt.rounds.services import cancellations, circulation, customs, damage_reports, integrity
+from measnet_pt.rounds.services import (
+    absences,
+    cancellations,
+    circulation,
+    customs,
+    damage_reports,
+    integrity,
+)
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, outcome
 from tests.measnet_pt.rounds.shortcuts import seen_by
 from tests.world import days_later
@@ -88,6 +96,12 @@ def test_a_discarded_anemometer_is_neither_packed_nor_confirmed(world):
     onward = {"anemometers": [first], "recipient": world.participations["rival"]}
     with writes("shipment.sent", "data.confirmed", mails="rival"):
         circulation.send(**world.by("lab"), **onward, confirm_results=True)
+    world.add_person("colleague", world.people["rival"].institution)
+    world.submit("rival")
+    world.receive("rival", seen_by(world, "rival").receivable[0])
+    home = onward | {"recipient": world.participations["provider"]}
+    circulation.send(**world.by("rival"), **home, confirm_results=True)
+    assert seen_by(world, "colleague").events.filter(action="data.confirmed").count() == 1
 
 
 def test_customs_details_are_printable_and_in_whole_cents(draft):
@@ -104,7 +118,9 @@ def test_customs_details_are_printable_and_in_whole_cents(draft):
 
 
 def test_a_correction_is_offered_to_the_recipient_and_shown_to_no_third(running):
-    shipment = running.receive("lab", running.send("provider", "lab"))
+    shipment = running.send("provider", "lab")
+    assert not circulation_for(running, "lab").may_correct(shipment)
+    shipment = running.receive("lab", shipment)
     circulation.correct_condition(
         **running.by("lab"), pk=shipment.pk, condition="damaged", remarks="Bent.", reason="Seen later."
     )
@@ -119,7 +135,14 @@ def test_damage_that_stays_behind_is_reported_once_and_asks_for_nothing_after_a_
     case = {"anemometers": [first], "recipient": running.participations["lab"]}
     with writes("shipment.sent", mails="lab"):
         circulation.send(**provider, **case, inspections={second: circulation.Inspection("damaged", "Bent.")})
-    assert circulation_for(running, "provider").damaged == [second]
+    assert [circulation_for(running, name).damaged for name in ("provider", "coordinator")] == [[second]] * 2
+    assert circulation_for(running, "provider").departure.anemometers == [second]  # It is all that is left.
+    for stage in ("first", "last"):
+        running.submit("provider", 1, stage)
+    with transaction.atomic():
+        integrity.decide_integrity(**provider, pk=second.pk, keep=True, reason="It has not drifted.")
+        assert circulation_for(running, "provider").damaged == []
+        transaction.set_rollback(True)
     cancellations.cancel_round(**running.by("expert"), reason="The case is lost.")
     assert circulation_for(running, "provider").damaged == []
 
@@ -134,3 +157,19 @@ def test_results_are_confirmed_by_their_own_laboratory_and_not_while_one_is_late
     with days_later(31):
         world.submit("rival", slope=0.0461)
     assert circulation_for(world, "rival").results_to_confirm(rival) == []
+
+
+def test_a_cancelled_round_sends_home_only_what_is_away(running):
+    running.receive("lab", running.send("provider", "lab"))
+    cancellations.cancel_round(**running.by("expert"), reason="No time.")
+    assert circulation_for(running, "coordinator").departure.anemometers == running.anemometers[:1]
+
+
+def test_a_laboratory_learns_that_it_is_next_but_not_whether_another_is_passed_over(running):
+    def next_turns(name):
+        return [each.participation for each in circulation_for(running, name).own_next_turns]
+
+    assert [next_turns(name) for name in ("lab", "rival")] == [[running.participations["lab"]], []]
+    absences.withdraw(**running.by("rival"), reason="No fan.")
+    passed_over = [circulation_for(running, name).timeline[2].passed_over for name in ("expert", "lab")]
+    assert passed_over == [True, None]

@@ -1,7 +1,9 @@
 import pytest
 from django.core.exceptions import PermissionDenied, ValidationError
 
+from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
+from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.services import corrective_actions
 from tests.measnet_pt.rounds.shortcuts import RESPONSE, action_state, reevaluate
 
@@ -45,3 +47,13 @@ def test_a_member_that_stayed_away_finds_its_action_on_its_home_page(world):
         "has to answer with a corrective action"
         in world.publish(by="judge").browser("outsider").get("/").text
     )
+
+
+def test_a_response_is_kept_as_it_was_given(failed):
+    evidence = Upload("leak.csv", b"0,0")
+    first = corrective_actions.respond(**failed.on_case("lab"), **RESPONSE)
+    second = corrective_actions.respond(**failed.on_case("lab"), **RESPONSE, file=evidence)
+    view = case_view(failed.people["expert"], failed.case("lab").pk)
+    step = view.step(second.pk)
+    assert (step.cause, step.remedy, step.measures, step.text) == tuple(RESPONSE.values())
+    assert (step.file_id, step.file_name, view.step(first.pk).file) == (evidence.sha256, "leak.csv", None)

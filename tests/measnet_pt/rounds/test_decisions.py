@@ -55,6 +55,7 @@ def test_every_member_that_stayed_away_needs_an_outcome_and_can_read_it(world):
     with pytest.raises(ValidationError, match="reason"):
         world.rule("outsider", "absent")
     world.rule("outsider", "absent", "No answer.")
+    assert review_by(world, "judge").decisions_by_code() == {}  # It has no code.
     world.publish(by="judge")
     outsider = world.browser("outsider")
     assert "Corrective action open" in outsider.get("/standing/").text

@@ -72,5 +72,7 @@ def test_a_deputy_who_becomes_the_coordinator_is_no_deputy_any_more(running):
     nominate(running, "outsider")
     with leaves("deputy.nominated"):  # Nobody is told of a deputy who stays.
         nominate(running, "outsider")
+    round = rounds.nominate(**running.by("expert"), coordinator=running.people["lab"], reason="Ill.")
+    assert round.deputy == running.people["outsider"]
     round = rounds.nominate(**running.by("expert"), coordinator=running.people["outsider"], reason="Ill.")
     assert (round.deputy, round.deputy_nominated_by) == (None, None)

@@ -6,8 +6,10 @@ from django.core.exceptions import ValidationError
 from measnet_pt.records.files import Upload
 from measnet_pt.refusals import Conflict
 from measnet_pt.rounds.entries import Entry
+from measnet_pt.rounds.queries.cases import case_view
 from measnet_pt.rounds.services import corrective_actions, follow_ups
-from tests.measnet_pt.rounds.shortcuts import RESPONSE, action_state, certificate, reevaluate
+from tests.measnet_pt.outcomes import outcome
+from tests.measnet_pt.rounds.shortcuts import RESPONSE, action_state, another_round, certificate, reevaluate
 from tests.world import TYPED
 
 BLIND = {"type": "Cup", "serial_number": "B-1", "slope": 0.05, "offset": 0.2, "U": 0.02}
@@ -84,9 +86,9 @@ def test_a_follow_up_is_held_to_what_was_stated_for_that_very_anemometer(running
     running.judge().close().publish()
     corrective_actions.respond(**running.on_case("lab"), **RESPONSE)
     ask(running, anemometer=running.anemometers[0])
-    outcome = follow_up(running, RAW, slope=0.0467, U7=0.14, U10=0.16, U13=0.2)
-    assert (outcome["uncertainty_capped"], outcome["score"]["verdict"]) == (True, "fail")
-    assert outcome["score"]["compliance_factor"] < 1  # So it is E that fails.
+    result = follow_up(running, RAW, slope=0.0467, U7=0.14, U10=0.16, U13=0.2)
+    assert (result["uncertainty_capped"], result["score"]["verdict"]) == (True, "fail")
+    assert result["score"]["compliance_factor"] < 1  # So it is E that fails.
 
 
 def test_an_anemometer_without_reference_values_serves_no_follow_up(running):
@@ -116,8 +118,12 @@ def test_a_follow_up_is_held_to_the_stated_uncertainties_where_one_result_had_no
     assert follow_up(running, RAW, U7=0.12, U10=0.14, U13=0.18)["uncertainty_capped"]
 
 
-def test_the_file_of_a_follow_up_is_kept_under_its_name(answered):
+def test_a_follow_up_is_the_laboratorys_to_make_on_the_anemometer_asked_for_and_its_file_is_kept(answered):
     ask(answered, blind=follow_ups.BlindAnemometer(**BLIND))
+    views = (case_view(answered.people[name], answered.case("lab").pk) for name in ("lab", "expert"))
+    assert [each.may_follow_up for each in views] == [True, False]
+    foreign = another_round(answered)[1]  # Its label is A1 too.
+    assert outcome(ask, answered) == outcome(ask, answered, anemometer=foreign) == "anemometer"
     table = Upload("b-1.csv", certificate("B-1", 0.05))
     step = follow_ups.submit_follow_up(**answered.on_case("lab"), entry=Entry(table), accept_findings=True)
     assert (step.original_id, step.original_name) == (table.sha256, "b-1.csv")

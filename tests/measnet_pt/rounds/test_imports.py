@@ -1,9 +1,15 @@
+import datetime
 import json
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from measnet_pt.records import clock
 from measnet_pt.rounds.models import Round
+from measnet_pt.rounds.queries.cases import cases_for
+from measnet_pt.rounds.services import imports
+from tests.measnet_pt.outcomes import INVALID, OK, outcome
+from tests.measnet_pt.rounds.shortcuts import import_small_round
 from tests.support import DATA, assert_meets
 
 TABLE = (DATA / "14x7.csv").read_bytes().replace(b"L06", b"lab institute")
@@ -23,6 +29,9 @@ def test_a_preview_has_the_exact_results_and_stores_nothing(draft):
     preview = post(draft, "import/preview/", (DATA / "14x7.csv").read_bytes()).json()
     assert_meets(preview["evaluation"], json.loads((DATA / "14x7.expected.json").read_text()))
     assert Round.objects.count() == 1
+    latest = clock.latest_today()
+    days = (latest, latest + datetime.timedelta(days=1))
+    assert [post(draft, "import/preview/", ended_on=each).status_code for each in days] == [200, 400]
 
 
 def test_an_imported_round_is_closed_coded_and_published_once_its_coordinator_is_nominated(draft):
@@ -101,3 +110,15 @@ def test_the_import_pages_hold_the_file_and_import_once(draft):
     assert first.url == second.url == f"/rounds/{imported.pk}/results/"
     assert imported.evaluations.get().evaluation.discarded_anemometers == ("A1", "A2")
     assert imported.participations.exclude(tunnel=None).get().tunnel == draft.tunnels["rival"]
+
+
+def test_two_tunnels_of_one_institution_can_be_in_an_import_if_only_one_contributes(world):
+    links = {"L01": world.tunnels["lab"], "L02": world.add_tunnel("lab", "Tunnel 2")}
+    found = [outcome(imports.check_links, links, {"L01": True, "L02": each}) for each in (False, True)]
+    assert found == [OK, INVALID]
+
+
+def test_a_name_outside_the_network_has_no_corrective_action(world):
+    import_small_round(world, L01="lab").publish()
+    failed = [each for each in cases_for(world.people["expert"]) if each.decision.outcome == "fail"]
+    assert {(each.case.institution, each.action_state) for each in failed} == {(None, "none")}

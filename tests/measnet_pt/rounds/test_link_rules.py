@@ -5,6 +5,7 @@ from functools import partial
 from measnet_pt.accounts.models import User
 from measnet_pt.accounts.services import people
 from measnet_pt.records.files import Upload
+from measnet_pt.records.models import Mail
 from measnet_pt.rounds.batch_matching import BatchChoices
 from measnet_pt.rounds.link_holders import holder_of
 from measnet_pt.rounds.queries.submission_links import LinksView
@@ -35,10 +36,15 @@ def test_a_link_is_confirmed_once_with_a_reason_and_not_by_whoever_asked_for_it(
     assert confirm(**running.by("coordinator"), reason="I know them.") == FORBIDDEN
     assert confirm(**running.by_coordinator, reason="I know them.") == FORBIDDEN
     assert confirm(**expert, reason=" ") == "reason"
+    offered = [
+        links_for(running, name).link(link.pk).may_confirm for name in ("expert", "coordinator", "lab")
+    ]
+    assert offered == [True, False, False]
     assert links_for(running, "expert").linked == set()
     with writes("link.confirmed", mails="contact"):
         submission_links.confirm_link(**expert, pk=link.pk, reason="I called them.")
     assert links_for(running, "expert").linked == {link.institution_id}
+    assert links_for(running, "expert").candidates == []
     assert confirm(**expert, reason="Again.") == CONFLICT
     assert outcome(submission_links.send_again, **running.by("lab"), pk=link.pk) == FORBIDDEN
     with writes("link.sent", mails="contact"):
@@ -48,6 +54,8 @@ def test_a_link_is_confirmed_once_with_a_reason_and_not_by_whoever_asked_for_it(
     with writes("link.revoked", mails="contact"):
         submission_links.revoke_link(**expert, pk=link.pk, reason="Not theirs.")
     assert links_for(running, "expert").linked == set()
+    revoked = links_for(running, "outsider").link(link.pk)
+    assert (revoked.may_send, revoked.may_revoke) == (False, False)
 
     absences.withdraw(**running.by("rival"), reason="No time.")
     assert outcome(request, running, "rival") == "institution"
@@ -99,3 +107,10 @@ def test_the_use_of_a_link_is_in_its_laboratorys_trail(running):
     batches.submit(**contact, batch=batch, choices=BatchChoices(), accept_findings=True)
     used = [seen_by(running, name).events.filter(action="link.used").count() for name in ("lab", "rival")]
     assert used == [1, 0]
+    receipt = Mail.objects.get(subject__endswith="your receipt")
+    assert "Still missing: A2." in receipt.body
+    contact["user"] = holder_of(running.link_key("lab"))[0]
+    batch = batches.read(**contact, files=[Upload("S-2.csv", certificate("S-2", 0.0461))])
+    with writes("result.submitted", "link.used", mails="contact lab"):  # No further link.
+        batches.submit(**contact, batch=batch, choices=BatchChoices(), accept_findings=True)
+    assert [each.status for each in links_for(running).links] == ["used"]

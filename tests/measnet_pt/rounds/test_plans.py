@@ -85,6 +85,8 @@ def test_an_applicant_does_not_contribute_and_a_change_in_recognition_needs_a_ne
         rounds.open_round(**draft.by_coordinator)
     draft.open()
     assert contributors(draft) == {"Provider Institute, Tunnel 1", "Lab Institute, Tunnel 1"}
+    events = view_of(**draft.by("rival")).events.filter(action="plan.accepted")
+    assert ["None of its tunnels contributes" in each.summary for each in events] == [True, False]
 
 
 def test_one_tunnel_makes_two_participants_only_with_different_instrumentation(draft):
@@ -134,6 +136,8 @@ def test_output_values_freeze_too(running):
         plans.save_anemometer(
             **running.by_coordinator, pk=running.anemometers[0].pk, reason="Please.", **outputs
         )
+    same = dict.fromkeys(outputs) | {"pk": running.anemometers[0].pk, "wiring": "Pin 2."}
+    assert plans.save_anemometer(**running.by_coordinator, **same, reason="Please.").wiring == "Pin 2."
 
 
 def test_an_amendment_cannot_empty_the_plan_or_remove_results(running):

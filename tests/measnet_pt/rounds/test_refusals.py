@@ -63,6 +63,8 @@ def test_fixed_outputs_rise_and_lie_within_1_5_m_s_of_their_speeds_on_the_nomina
         return outcome(plans.save_anemometer, **draft.by_coordinator, pk=draft.anemometers[0].pk, **values)
 
     assert [fixed(12, 18, last) for last in (21, 27, 20.9, 27.1)] == [OK, OK, "output_13", "output_13"]
+    assert [fixed(first, 18, 24) for first in (9, 15, 8.9, 15.1)] == [OK, OK, "output_7", "output_7"]
+    assert [fixed(12, second, 24) for second in (15, 21, 14.9, 21.1)] == [OK, OK, "output_10", "output_10"]
     assert fixed(15, 15, 24) == fixed(12, 21, 21) == "output_7"
 
 

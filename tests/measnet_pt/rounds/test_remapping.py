@@ -2,6 +2,7 @@
 
 import json
 
+from measnet_pt.records.models import Mail
 from measnet_pt.rounds.models import Round
 from measnet_pt.rounds.review_state import ReviewState
 from measnet_pt.rounds.services import changes, remapping
@@ -86,6 +87,7 @@ def test_what_was_refused_or_undone_is_not_carried_over_and_no_reason_names_the_
         return changes.propose_exclusion(**world.by_coordinator, **result, reason=reason, **options)
 
     world.approve(propose("L02"), approve=False)
+    world.approve(propose("L01"), approve=False)
     world.approve(propose("L03"))
     world.approve(propose("L03", reinstate=True))
     world.approve(propose("L04"))
@@ -99,3 +101,6 @@ def test_what_was_refused_or_undone_is_not_carried_over_and_no_reason_names_the_
         ("L01", "Carried"),
         ("L02", "Carried"),
     ]
+    assert not Mail.objects.filter(
+        to="lab@example.org", subject__contains="2014"
+    ).exists()  # It is not published.

@@ -29,9 +29,11 @@ def test_a_laboratory_that_has_skipped_or_withdrawn_stays_for_the_experts_to_jud
     assert all("for the experts to judge" in hindrance(running, each) for each in (lab, rival))
 
 
-def test_a_competing_coordinator_can_remove_a_laboratory_that_is_not_in_the_reference(world):
+def test_a_competing_coordinator_can_remove_anyone_from_a_draft_and_later_those_outside_the_reference(world):
     tunnels.save_tunnel(user=world.administrator, tunnel=world.tunnels["rival"], recognised=False)
-    world.plan(coordinator="lab", anemometers=1).open()
+    world.plan(coordinator="lab", anemometers=1).accept()
+    assert hindrance(world, world.round.participations.get(tunnel=world.tunnels["provider"])) == ""
+    world.open()
     assert hindrance(world, world.round.participations.get(tunnel=world.tunnels["rival"])) == ""
 
 

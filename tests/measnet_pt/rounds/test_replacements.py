@@ -48,6 +48,7 @@ def test_a_competing_coordinator_replaces_only_what_the_provider_has_discarded(w
     assert outcome(replace, world, "lab") == OK
     assert outcome(replace, world, "lab", reason="Rival Institute dropped it.") == "reason"
     assert outcome(replace, world, "lab", serial_number="S-1") == "serial_number"
+    assert [each.reason for each in replace(world, "lab").old.decisions.all()] == ["Bent."]
 
 
 @pytest.mark.django_db

@@ -24,6 +24,9 @@ def test_a_change_is_offered_for_what_counts_and_its_decision_to_an_expert_whose
         **running.by_coordinator, anemometer=running.anemometers[0], participation=None, reason="Bent."
     )
     assert [review_by(running, name).changes[0].may_decide for name in ("lab", "expert")] == [False, True]
+    reviews = [review_by(running, name) for name in ("coordinator", "expert")]
+    assert [each.changes[0].may_withdraw for each in reviews] == [True, False]
+    assert [len(each.for_my_decision) for each in reviews] == [0, 3]
 
 
 def test_a_change_after_publication_is_ahead_of_the_report_until_that_is_amended(failed):
@@ -33,7 +36,10 @@ def test_a_change_after_publication_is_ahead_of_the_report_until_that_is_amended
 
     assert standing() == (False, False, False)
     assert review_by(failed, "lab").possible_exclusions == []
+    assert case_view(failed.people["lab"], failed.case("lab").pk).must_respond
     corrective_actions.respond(**failed.on_case("lab"), **RESPONSE)
+    case = case_view(failed.people["lab"], failed.case("lab").pk)
+    assert (case.must_respond, case.may_respond, case.may_see_round) == (False, True, True)
     failed.approve(failed.correct("lab", by="coordinator"))
     assert standing() == (True, True, True)
     assert not review_by(failed, "lab").ahead_of_report
@@ -42,7 +48,10 @@ def test_a_change_after_publication_is_ahead_of_the_report_until_that_is_amended
     failed.decide_all()
     assert review_by(failed, "coordinator").may_amend
     assert outcome(failed.rule, "rival", "fail", "On second thought.") == OK
-    reports.amend_report(**failed.by_coordinator, reason="A slip.")
+    amended = reports.amend_report(**failed.by_coordinator, reason="A slip.")
+    assert [each.facts["status"] for each in failed.round.reports.all()] == ["Final", "Final, amended"]
+    review = review_by(failed, "lab")
+    assert (review.report(), review.report(1).revision) == (amended, 1)
     assert standing() == (False, False, False)
     cases = [case_view(failed.people[name], failed.case(name).pk) for name in ("lab", "rival")]
     assert [(each.action_state, each.has_corrective_action) for each in cases] == [
@@ -67,3 +76,17 @@ def test_a_withdrawn_report_has_no_public_summary_and_its_comments_cannot_be_rea
     review = review_by(world, "expert")
     assert (review.has_public_summary, review.with_same_comments(1)) == (False, [])
     assert review.anemometer_types() == {"A1": "Cup 46"}
+    assert reports.preview_report(**world.by_coordinator, reason="Anew.").facts.comments == ""
+    assert [each.may_withdraw for each in review.reports] == [True, False]
+
+
+def test_a_closed_round_offers_no_step_of_an_open_one_and_no_change_to_what_is_discarded(running):
+    shipment = running.send("provider", "lab")
+    running.submit_all().judge(discard=[1]).close()
+    lab = seen_by(running, "lab")
+    assert [lab.may_propose_change_of(each) for each in lab.submissions] == [True, False]
+    assert not any(each.may_submit or each.may_skip for each in lab.slots)
+    assert not seen_by(running, "provider").may_cancel(shipment)
+    assert (review_by(running, "lab").must_check_data, lab.awaits_publication) == (True, True)
+    assert not review_by(running.publish(), "lab").must_check_data
+    assert not review_by(running, "lab").has_public_summary

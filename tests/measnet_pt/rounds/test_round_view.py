@@ -1,8 +1,9 @@
 """What a round's view offers to each user: nothing that would be refused, and all that is theirs to do."""
 
 from measnet_pt.accounts.services import people
+from measnet_pt.rounds.queries.plan_news import PlanNews
 from measnet_pt.rounds.queries.rounds import view_of
-from measnet_pt.rounds.services import absences, deputies, plans, replacements, rounds
+from measnet_pt.rounds.services import absences, deputies, integrity, plans, replacements, rounds
 from tests.measnet_pt.rounds.shortcuts import seen_by
 from tests.world import day
 
@@ -14,6 +15,7 @@ def test_only_an_empty_plan_takes_a_copy_and_only_a_complete_one_is_to_be_accept
     assert seen_by(draft, "lab").must_accept
     plans.change_plan(**draft.by_coordinator, purpose="")
     assert not seen_by(draft, "lab").must_accept
+    assert "Nature and purpose" in seen_by(draft, "lab").plan_gaps[0]
 
 
 def test_an_expert_is_offered_those_who_can_sign_in_but_no_competing_colleague(draft):
@@ -41,6 +43,7 @@ def test_a_nomination_lapses_when_the_nominating_colleagues_institution_joins(dr
     assert nominated() == (True, True)
     plans.add_participants(**draft.by("outsider"), tunnels=[draft.tunnels["outsider"]])
     assert nominated() == (False, False)
+    assert PlanNews(seen_by(draft, "deputy")).nominated_by is None
 
 
 def test_an_institution_has_withdrawn_when_all_its_tunnels_have(draft):
@@ -51,6 +54,8 @@ def test_an_institution_has_withdrawn_when_all_its_tunnels_have(draft):
     assert [seen_by(draft, name).against_submitting for name in ("lab", "coordinator")] == [None, None]
     absences.withdraw(**draft.by("lab"), reason="No time.")
     assert seen_by(draft, "lab").has_withdrawn
+    warnings = [seen_by(draft, name).reference_warning for name in ("coordinator", "rival")]
+    assert ("only two tunnels" in warnings[0], warnings[1]) == (True, "")
 
 
 def test_a_replaced_anemometer_is_offered_neither_for_replacement_nor_for_step_1(running):
@@ -75,3 +80,26 @@ def test_the_close_falls_to_an_expert_only_when_the_coordinator_cannot_sign_in(r
     assert asked() == ["coordinator"]
     people.change_person(user=running.administrator, person=running.people["coordinator"], is_active=False)
     assert seen_by(running, "expert").close_falls_to_me
+
+
+def test_each_step_of_an_open_round_is_offered_to_its_own_laboratory_alone(world):
+    world.plan(coordinator="lab").open()
+    own, others = (world.submit(name) for name in ("lab", "rival"))
+    shipment = world.send("provider", "rival")
+    provider, lab, rival, expert = (seen_by(world, name) for name in (*world.laboratories, "expert"))
+    offered = [(each.participation, each.anemometer.label) for each in lab.slots if each.is_offered]
+    assert offered == [(own.participation, "A1"), (own.participation, "A2")]
+    assert [(each.participation, each.anemometer.label) for each in lab.slots if each.may_skip] == offered[1:]
+    assert [lab.may_revise(lab.submission(each.pk)) for each in (own, others)] == [True, False]
+    assert [each.may_submit_results for each in (lab, expert)] == [True, False]
+    assert [each.may_cancel(shipment) for each in (provider, lab, rival)] == [True, True, False]
+    assert not rival.awaits_publication
+    assert [each.may_cancel_round for each in (lab, expert)] == [False, True]
+    assert [each.acceptance_of(own.participation) for each in (expert, rival)] == [True, None]
+    assert [each.contribution_of(own.participation) for each in (expert, rival)] == [True, None]
+    assert lab.replacement_outlook(world.anemometers[0]).results == 2
+    assert lab.replacement_outlook(world.anemometers[1]).results == 0
+
+    world.submit("lab", slope=0.0461)
+    integrity.decide_integrity(**world.by("provider"), pk=own.anemometer_id, keep=False, reason="Lost.")
+    assert [each.is_set_aside for each in seen_by(world, "lab").slots[4].revisions] == [False, True]

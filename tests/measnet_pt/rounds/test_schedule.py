@@ -194,9 +194,10 @@ def test_a_deadline_that_is_shortened_twice_remembers_the_latest_that_it_ever_wa
 
 def test_dates_are_filled_in_from_the_first_turn_and_leave_the_provider_a_last_one(draft):
     empty = {name: {"dates": {"deadline": None}} for name in draft.laboratories}
-    assert change(draft, empty, results_due=None).results_due is None
+    assert change(draft, results_due=None).results_due is None
+    change(draft, empty, results_due=day(60))
     provider = {"provider": {"dates": {"calibrate_from": day(3)}}}
-    round = change(draft, provider, days_each=10, transit_days=2)
+    round = change(draft, provider, starts_on=None, results_due=None, days_each=10, transit_days=2)
     assert [dates for _, *dates in turns(draft)] == [[3, 12], [15, 24], [27, 36]]
     assert round.results_due == day(48)  # Two days in transit, and ten at the providing laboratory.
     with pytest.raises(ValidationError, match="both dates"):

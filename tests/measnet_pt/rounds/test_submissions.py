@@ -230,3 +230,4 @@ def test_a_correction_that_changes_nothing_is_no_proposal(running):
             **running.by("lab"), target=target, entry=Entry(typed=TYPED), action="propose", reason="So."
         )
     assert not new
+    assert running.correct("lab", slope=0.0461) == running.correct("lab", slope=0.0461)  # A second click.

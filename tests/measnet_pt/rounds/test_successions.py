@@ -1,7 +1,7 @@
 """An institution is succeeded by another, and what that means for tunnels, plans and standing."""
 
 from measnet_pt.accounts.models import Institution, User
-from measnet_pt.accounts.services import institutions, people, successions
+from measnet_pt.accounts.services import institutions, people, successions, tunnels
 from measnet_pt.rounds.queries.standings import standings_for
 from measnet_pt.rounds.services import plans, rounds
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, locked_first, outcome
@@ -202,3 +202,20 @@ def test_a_participants_successor_competes(running):
         for name in ("outsider", "coordinator", "expert")
     ]
     assert closing == [FORBIDDEN, CONFLICT, OK]
+
+
+def test_a_copy_has_a_tunnel_once_and_leaves_out_one_that_nobody_continues(draft):
+    succeed(draft, "rival", "outsider")
+    continued = of(draft, "outsider").tunnels.get(continues=draft.tunnels["rival"])
+    plans.add_participants(**draft.by_coordinator, tunnels=[continued])
+    host = draft.tunnels["provider"]  # An entry for work in the successor's own tunnel is not continued.
+    tunnels.save_tunnel(user=draft.administrator, tunnel=draft.tunnels["lab"], same_tunnel_as=host)
+    succeed(draft, "lab", "provider")
+    copy = rounds.start_round(user=draft.people["expert"], title="Next", copy_of=draft.round)
+    assert [each.tunnel for each in copy.participations.all()] == [host, continued]
+
+
+def test_an_administrator_who_works_at_the_institution_needs_no_consent(world):
+    people.change_person(user=world.administrator, person=world.people["lab"], is_superuser=True)
+    world.administrator = User.objects.get(pk=world.people["lab"].pk)
+    assert propose(world).succeeded_at is not None
