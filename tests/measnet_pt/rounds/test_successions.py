@@ -3,6 +3,7 @@
 from measnet_pt.accounts.models import Institution, User
 from measnet_pt.accounts.services import institutions, people, successions, tunnels
 from measnet_pt.rounds.queries.standings import standings_for
+from measnet_pt.rounds.round_state import RoundState
 from measnet_pt.rounds.services import plans, rounds
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, INVALID, OK, leaves, locked_first, outcome
 from tests.measnet_pt.rounds.shortcuts import reevaluate, review_by
@@ -205,14 +206,16 @@ def test_a_participants_successor_competes(running):
 
 
 def test_a_copy_has_a_tunnel_once_and_leaves_out_one_that_nobody_continues(draft):
+    tunnels.save_tunnel(user=draft.administrator, tunnel=draft.tunnels["rival"], instrumentation="Pitot")
     succeed(draft, "rival", "outsider")
     continued = of(draft, "outsider").tunnels.get(continues=draft.tunnels["rival"])
+    continued = tunnels.save_tunnel(user=draft.administrator, tunnel=continued, instrumentation="Laser")
     plans.add_participants(**draft.by_coordinator, tunnels=[continued])
     host = draft.tunnels["provider"]  # An entry for work in the successor's own tunnel is not continued.
     tunnels.save_tunnel(user=draft.administrator, tunnel=draft.tunnels["lab"], same_tunnel_as=host)
     succeed(draft, "lab", "provider")
     copy = rounds.start_round(user=draft.people["expert"], title="Next", copy_of=draft.round)
-    assert [each.tunnel for each in copy.participations.all()] == [host, continued]
+    assert [each.tunnel for each in RoundState(copy).participations] == [host, continued]
 
 
 def test_an_administrator_who_works_at_the_institution_needs_no_consent(world):
