@@ -3,6 +3,7 @@
 from functools import partial
 
 from measnet_pt.accounts.services import people
+from measnet_pt.laboratory.models import ControlRecord
 from measnet_pt.laboratory.registers import CUSTOMERS
 from measnet_pt.laboratory.services import (
     agents,
@@ -20,10 +21,11 @@ from measnet_pt.laboratory.services import (
     tunnels,
 )
 from measnet_pt.records.files import Upload
-from tests import boom
+from tests import boom, rig
 from tests.measnet_pt.outcomes import leaves, row_locks
 from tests.support import DATA
 from tests.workshop import labels_csv, picture, run_csv
+from tests.world import day
 
 writes = partial(leaves, locks="Laboratory")
 
@@ -64,7 +66,9 @@ def test_changes_to_lists_settings_and_tokens_are_recorded(shop):
 
 def test_changes_to_the_quality_records_are_recorded(shop):
     with writes("control.imported"):
-        shop.control([-1], [0])
+        table = f"date,slope,offset [m/s],operator\n{day(-1)},{rig.SLOPE},{rig.OFFSET},Night shift\n"
+        control_runs.import_runs(**shop.acting, file=Upload("runs.csv", table.encode()))
+    assert ControlRecord.objects.get(date=day(-1)).operator == "Night shift"
     with writes("control.added"):
         run, _ = control_runs.add_run(**shop.acting, file=Upload("run.csv", run_csv()))
     with writes("control.set_aside"):

@@ -48,6 +48,9 @@ def test_an_agents_run_finds_its_anemometer_and_converter_and_each_control_run_i
     assert outcome(sent, "", **new) == outcome(sent, "N-1", manufacturer="Another") == "file"
     assert sent("T-2", manufacturer="Synthetic Sensors Ltd").anemometer == other
     assert sent("T-2", **new).anemometer != other
+    converter = shop.add(INSTRUMENTS, name="Divider", identity="D 1", is_converter=True)
+    shop.certify(converter, -9, 9, conversion={"gain": 1, "standard": 0.01, "reading_unit": "Hz"})
+    assert sent("s1", converter="D 1").converter == converter
     with days_later(364):
         assert agents.token_for(secret) == token
     with days_later(365):

@@ -86,5 +86,7 @@ def test_a_logo_a_function_and_a_second_language_can_be_taken_away_again(people,
     assert [stored(second_language=code).second_language for code in ("DE", "en")] == ["de", ""]
     stored(functions={head.pk: "x" * 80, technician.pk: " Technician\n"})
     assert stored(functions={head.pk: ""}).functions == {str(technician.pk): "Technician"}
+    stored(signatories=[technician])
+    assert Workspace(head).events.filter(summary__endswith="Signatories: Technician.").count() == 1
     place = partial(outcome, details.change_laboratory, user=head)
     assert [place(places={world.tunnels["lab"].pk: "x" * n}) for n in (200, 201)] == [OK, "places"]

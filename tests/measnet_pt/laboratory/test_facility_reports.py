@@ -6,10 +6,12 @@ from django.core.exceptions import ValidationError
 from calibration.facility_report.facts import FacilityFacts
 from calibration.formats.stored.documents import from_document, to_document
 from measnet_pt.laboratory.queries import Workspace
-from measnet_pt.laboratory.services import facility_reports, tunnels
+from measnet_pt.laboratory.services import details, facility_reports, tunnels
 from measnet_pt.laboratory.tunnel_qualification import TunnelQualification
+from measnet_pt.records.files import Upload
 from measnet_pt.records.models import Mail
 from tests.support import DATA, assert_meets, pdf_text
+from tests.workshop import picture
 
 
 def test_the_facility_report_holds_the_records_and_certificates_refer_to_it(shop):
@@ -87,7 +89,9 @@ def test_an_applicant_is_told_to_share(shop):
     assert ["As an applicant" in page for page in pages] == [True, False]
     shop.tunnel, shop.acting["pk"] = applicant, applicant.pk
     shop.add_settings()
-    assert [shop.report().edition for _ in range(2)] == [1, 2]  # It has no control chart yet.
+    logo = details.change_laboratory(user=shop.head, logo=Upload("logo.png", picture())).logo
+    made = [shop.report() for _ in range(2)]  # It has no control chart yet.
+    assert [(each.edition, each.logo) for each in made] == [(1, logo), (2, logo)]
 
 
 def test_a_facility_reports_facts_of_format_1_open_whole():

@@ -39,7 +39,12 @@ def test_a_statement_needs_its_words_and_past_days_and_goes_to_the_signatories(w
     assert outcome(state, since=day(-1), until=day(-1)) == outcome(state, since=day(0)) == OK
     details.change_laboratory(user=head, signatories=[technician])
     with writes("nonconformity.opened", mails="technician"):
-        first = state()
+        first = state(since=day(-4), until=day(-2))
+    assert (first.title, first.failures.get().since, first.failures.get().until) == (
+        "A leak",
+        day(-4),
+        day(-2),
+    )
     assert [each.number for each in (first, state(), state(user=rival))] == [1, 2, 1]
     assert (first.failures.get().made_by, first.failures.get().error) == (head, None)
     assert outcome(Workspace(rival).nonconformity, first.pk) == MISSING

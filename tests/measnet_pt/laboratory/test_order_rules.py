@@ -189,7 +189,9 @@ def test_a_run_for_an_order_takes_its_tunnel_and_may_be_of_an_anemometer_that_it
     )
     assert [each.item.anemometer.serial_number for each in (listed, copied, item)] == ["S-1", "N-9", "0101"]
     assert (order.items.count(), copied.tunnel, copied.misalignment_deg) == (4, shop.tunnel, 0.5)
-    assert outcome(made, "0102", as_pattern=True, customer=shop.customer) == OK
+    pattern = shop.add(ANEMOMETERS, serial_number="P-1", manufacturer="Another", model="Cup")
+    second = made("0102", as_pattern=True, anemometer=pattern, customer=shop.customer)
+    assert second.anemometer.manufacturer == "Synthetic"  # The order's item, and no copy of the pattern.
     assert outcome(made, "0102", as_pattern=True, customer=shop.add(CUSTOMERS, name="Elm")) == "customer"
 
 

@@ -57,7 +57,7 @@ def test_stopping_a_task_keeps_what_it_has_done_and_touches_no_other(shop, monke
     selections.work_on(later.pk)
     with writes("order.stopped"):
         stop()
-    assert [each for each, _ in entries(later)] == ["done", "refused"]
+    assert ([each for each, _ in entries(later)], stages()[-1]) == (["done", "refused"], "done")
 
 
 def test_one_worker_has_a_task_and_only_one_that_is_left_is_queued_again(shop, monkeypatch):

@@ -90,6 +90,8 @@ def test_adopting_a_term_warns_of_the_others_on_the_same_quantity(shop):
 
     gradient = shop.study("gradient")
     assert warnings(gradient) == []
+    with pytest.raises(Conflict, match="added meanwhile"):
+        studies.adopt_study(user=shop.head, pk=gradient.pk, based_on=0)
     studies.adopt_study(user=shop.head, pk=gradient.pk)
     (warning,) = warnings(shop.study("uniformity"))
     assert warning.startswith("These terms on the same quantity stay: Horizontal gradient. Remove")
