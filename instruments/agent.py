@@ -17,7 +17,7 @@ from instruments.airflow import Airflow
 from instruments.clock import Clock, EmulatorClock
 from instruments.configuration import Configuration
 from instruments.errors import Halt, InstrumentError
-from instruments.fans import make_fan
+from instruments.fans import open_fan
 from instruments.folders import RunFolder, lock_rig, new_folder, run_folders, write_whole
 from instruments.journal import FORMAT_VERSION, Event, History, Journal, read_history
 from instruments.procedure import CalibrationSequence
@@ -26,6 +26,7 @@ from instruments.run_file import run_csv
 from instruments.sampling import Sampler
 from instruments.station import AIR_PERIOD, Station
 from instruments.status import Watcher
+from instruments.stop_requests import StopRequests
 from instruments.watchdog_record import watchdog_warnings
 from instruments.wind import Wind, unit_of
 
@@ -65,7 +66,11 @@ def _now() -> datetime.datetime:
 
 
 def start(configuration: Configuration, request: RunRequest, watcher: Watcher) -> RunFolder:
-    with lock_rig(configuration.runs), _ConnectedRig(configuration, request.anemometer, watcher) as connected:
+    stops = StopRequests(configuration.runs)
+    with (
+        lock_rig(configuration.runs),
+        _ConnectedRig(configuration, request.anemometer, watcher, stops) as connected,
+    ):
         folder = new_folder(configuration.runs, request.serial_number, _now())
         about = Particulars(
             manufacturer=request.anemometer.manufacturer,
@@ -110,6 +115,7 @@ def find_unfinished_run(configuration: Configuration, path: Path | None) -> RunF
 
 
 def resume(configuration: Configuration, folder: RunFolder, watcher: Watcher) -> RunFolder:
+    stops = StopRequests(configuration.runs)
     with lock_rig(configuration.runs):
         history = read_history(folder.journal)
         rig = replace(configuration.rig, procedure=_procedure(configuration.rig, history.start))
@@ -120,7 +126,7 @@ def resume(configuration: Configuration, folder: RunFolder, watcher: Watcher) ->
                 raise InputError(
                     "The anemometer's output has changed in the rig file. Undo that, or run it anew."
                 )
-            with _ConnectedRig(configuration, anemometer, watcher, resuming=True) as connected:
+            with _ConnectedRig(configuration, anemometer, watcher, stops, resuming=True) as connected:
                 if any(history.start[name] != value for name, value in connected.channels().items()):
                     raise InputError(
                         "The channels have changed since this run began. Undo that, or run it anew."
@@ -158,11 +164,12 @@ class _ConnectedRig(ExitStack):
         configuration: Configuration,
         anemometer: Anemometer,
         watcher: Watcher,
+        stops: StopRequests,
         *,
         resuming: bool = False,
     ) -> None:
         super().__init__()
-        self._resuming = resuming
+        self._resuming, self._stops = resuming, stops
         self._configuration, self._anemometer, self._watcher = configuration, anemometer, watcher
         self._wind = Wind(configuration.facility, anemometer.setup, configuration.rig.references)
 
@@ -170,7 +177,8 @@ class _ConnectedRig(ExitStack):
         rig = self._configuration.rig
         with ExitStack() as opened:
             self._station, self._clock = opened.enter_context(connect_rig(rig, self._anemometer))
-            station, self._fan = self._station, make_fan(rig.fan, self._station.drivers)
+            station = self._station
+            self._fan = opened.enter_context(open_fan(rig.fan, station.drivers, self._configuration.runs))
             self._airflow = Airflow(station, self._wind, self._anemometer, self._clock)
             try:
                 self._identities = {}
@@ -192,7 +200,7 @@ class _ConnectedRig(ExitStack):
         return self
 
     def _guard(self, rig: Rig) -> guarding.Guard:
-        return guarding.Guard(self._fan, rig, self._clock, self._airflow, self._watcher.tell)
+        return guarding.Guard(self._fan, rig, self._clock, self._airflow, self._watcher.tell, self._stops)
 
     def channels(self) -> Event:
         rig, facility = self._configuration.rig, self._configuration.facility
@@ -224,6 +232,7 @@ class _ConnectedRig(ExitStack):
                 journal.note("halt", reason=str(halt))
             raise RunInterrupted(halt, guard.outcome) from None
         watcher.tell(guard.outcome)
+        watcher.status.fan_outcome = guard.outcome
         journal.note("end")
 
 
@@ -234,4 +243,6 @@ class RunInterrupted(Halt):
         """`fan` says how that stands, unless the halt itself does."""
         advice = f"{fan} Every finished step is kept, and “measnet-daq resume” goes on."
         super().__init__(f"{halt}\n{advice.strip()}")
+        self.account = f"{halt}\n{fan}".strip()
+        """What happened, without the advice."""
         self.fan_stopped = fan.startswith(guarding.STOPPED)

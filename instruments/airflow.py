@@ -44,6 +44,17 @@ class Airflow:
             speed = self._wind.rough_speed([values[name] for name in references])
         return speed, self._output(values.get("output") if self.output_shows_wind else None)
 
+    def glance(self) -> tuple[float | None, float | None]:
+        """Return the same as `read`, with a counter's rate from a tenth of a second."""
+        self.read()
+        self._clock.sleep(0.1)
+        speed, output = self.read()
+        if len(self._counts) > 1:
+            (then, before), (now, count) = self._counts[0], self._counts[-1]
+            output = max(0, count - before - 1) / (now - then) if now > then else None  # One may be chance.
+        self._counts.clear()
+        return speed, output
+
     def _output(self, reading: float | None) -> float | None:
         if reading is None or (self._counts and reading < self._counts[-1][1]):
             self._counts.clear()

@@ -1,6 +1,8 @@
 """The three ways to set a fan."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Protocol
 
 from instruments import rig
@@ -22,6 +24,9 @@ class Fan(Protocol):
 
     def watchdog_advice(self) -> str:
         """Return where to look if its watchdog does not act."""
+
+    def has_unexplained_fault(self) -> bool:
+        """Return whether `prepare` would reset a fault that may be a real one."""
 
     def prepare(self) -> list[str]:
         """Just before the guard takes it over. Returns what the operator should be told."""
@@ -54,6 +59,10 @@ class DrivenFan:
         with naming_instrument(self._drive):
             return self._drive.watchdog_advice()
 
+    def has_unexplained_fault(self) -> bool:
+        with naming_instrument(self._drive):
+            return self._drive.has_unexplained_fault()
+
     def prepare(self) -> list[str]:
         with naming_instrument(self._drive):
             return self._drive.reset_own_trip()
@@ -84,6 +93,9 @@ class HandFan:
 
     def watchdog_advice(self) -> str:
         return ""
+
+    def has_unexplained_fault(self) -> bool:
+        return False
 
     def prepare(self) -> list[str]:
         return []
@@ -117,6 +129,9 @@ class AnalogueFan:
 
     def watchdog_advice(self) -> str:
         return "The fan must stop at fan.at_rest, and nothing else may feed the watchdog."
+
+    def has_unexplained_fault(self) -> bool:
+        return False
 
     def prepare(self) -> list[str]:
         with naming_instrument(self._driver):
@@ -154,3 +169,22 @@ def make_fan(settings: rig.Fan, drivers: Mapping[str, Driver]) -> Fan:
         return HandFan()
     driver = drivers[settings.instrument or ""]
     return DrivenFan(driver) if isinstance(driver, AbbDrive) else AnalogueFan(driver, settings)
+
+
+@contextmanager
+def open_fan(settings: rig.Fan, drivers: Mapping[str, Driver], runs: Path) -> Iterator[Fan]:
+    """Make the fan, for the holder of the rig's lock, and remember until next time if its drive is left healthy.
+
+    The mark is gone meanwhile, so that an agent which is killed leaves none.
+    """
+    drive, mark = drivers.get(settings.instrument or ""), runs / "drive-left-healthy"
+    if isinstance(drive, AbbDrive):
+        with suppress(OSError):
+            mark.unlink()
+            drive.left_healthy = True
+    try:
+        yield make_fan(settings, drivers)
+    finally:
+        if isinstance(drive, AbbDrive) and drive.left_healthy:
+            with suppress(OSError):
+                mark.touch()

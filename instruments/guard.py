@@ -12,16 +12,23 @@ from instruments.errors import Halt, InstrumentError
 from instruments.fans import Fan
 from instruments.rig import Rig
 from instruments.standstill import TREND, Standstill
+from instruments.stop_requests import StopRequests
 
 PERIOD = 0.5  # s between two commands to the fan, and so between two feeds of its watchdog
 TRIES = 3
 STOPPED = "The fan is stopped."
+ALARM = "THE FAN MAY STILL BE RUNNING. Stop it by hand."
+ASKED_TO_STOP = "It was halted by “measnet-daq stop” in another window."
 BY_HAND = 60.0  # s that an operator has to begin stopping the fan
-_SIGNALS = [
-    getattr(signal, name)
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGTSTP", "SIGBREAK")
-    if hasattr(signal, name)
-]
+_CAUSES = {
+    "SIGINT": "Ctrl-C",
+    "SIGTSTP": "Ctrl-Z",
+    "SIGBREAK": "Ctrl-Break",
+    "SIGQUIT": "a request to quit (SIGQUIT)",
+    "SIGTERM": "the system or another program (SIGTERM)",
+    "SIGHUP": "the closing of its window (SIGHUP)",
+}
+_SIGNALS = {getattr(signal, name): cause for name, cause in _CAUSES.items() if hasattr(signal, name)}
 
 
 class FanNotStopped(Halt):
@@ -29,7 +36,8 @@ class FanNotStopped(Halt):
 
     def __init__(self, why: object, after: str = "") -> None:
         """`after` is what had ended the run."""
-        super().__init__(f"{after}\nTHE FAN MAY STILL BE RUNNING. Stop it by hand. {why}".strip())
+        super().__init__(f"{after}\n{ALARM} {why}".strip())
+        self.why = str(why)
 
 
 def send_stop(fan: Fan, after: str = "") -> DriveState | None:
@@ -44,21 +52,28 @@ def send_stop(fan: Fan, after: str = "") -> DriveState | None:
 
 
 class Guard:
-    """The keeper of the fan, which stops it on an overspeed, a lost reading or a signal.
+    """The keeper of the fan, which stops it on an overspeed, a lost reading, a signal or a request.
 
     It runs beside the procedure, so that no slow instrument, disk or terminal can hold it up.
     """
 
     def __init__(
-        self, fan: Fan, rig: Rig, clock: Clock, airflow: Airflow, tell: Callable[[str], None]
+        self,
+        fan: Fan,
+        rig: Rig,
+        clock: Clock,
+        airflow: Airflow,
+        tell: Callable[[str], None],
+        requests: StopRequests | None = None,
     ) -> None:
+        self._requests = requests
         self._fan, self._limits, self._clock, self._airflow = fan, rig.limits, clock, airflow
         self._tell, self._by_hand, self._longest = tell, rig.fan.control == "hand", rig.procedure.timeout
         self._lock = threading.Lock()
         self._fraction, self._failures, self._seen_at, self._signals = 0.0, 0, 0.0, 0
         self._reason = self._trouble = self._failure = ""
         self._silent = False
-        self.standstill = Standstill(rig.limits.still_air)
+        self.standstill = Standstill(rig.limits)
         self.outcome = ""
         """How the fan stands once `watching` is over, unless that has raised FanNotStopped."""
 
@@ -81,15 +96,34 @@ class Guard:
         if state and state.moving:
             self.stop_left_on(state)
 
-    def stop_left_on(self, state: DriveState | None) -> str:
-        """Watch a fan that may have been left on, from its drive's `state` before the stop. Return the outcome."""
+    def stop_left_on(
+        self, state: DriveState | None, wind: float | None = None, output: float | None = None
+    ) -> str:
+        """Watch a fan that may have been left on, from what was read before the stop. Return the outcome."""
         self._see(state)
         self.standstill.see_start()
+        self.standstill.see_before(wind, output)
         with self.watching():
             pass
         return self.outcome
 
     def _end(self, reason: str) -> None:
+        try:
+            self._stop(reason)
+        except FanNotStopped as alarm:
+            self._answer(f"{ALARM} {alarm.why}")
+            raise
+        self._answer(self.outcome)
+
+    def _answer(self, outcome: str) -> None:
+        if self._requests:
+            self._requests.answer(outcome)
+
+    def _heed_requests(self) -> None:
+        if not self._reason and self._requests and self._requests.pending():
+            self._reason = ASKED_TO_STOP
+
+    def _stop(self, reason: str) -> None:
         self._reason = self._reason or reason or "The run is over."
         signals = self._signals
         with self._lock:
@@ -109,6 +143,7 @@ class Guard:
             with suppress(Exception):  # The terminal may be what is wrong.
                 self._tell("Stop the fan." if self._by_hand else "Waiting for the fan to come to rest.")
         while True:
+            self._answer("")
             self.look()
             waited = self._clock.now() - began
             if self._failures >= TRIES:
@@ -156,7 +191,7 @@ class Guard:
 
         def note(number: int, frame: object) -> None:
             self._signals += 1
-            self._reason = self._reason or f"It was interrupted by {signal.Signals(number).name}."
+            self._reason = self._reason or f"It was interrupted by {_SIGNALS[number]}."
 
         in_main = threading.current_thread() is threading.main_thread()
         before = {number: signal.signal(number, note) for number in _SIGNALS if in_main}
@@ -194,6 +229,7 @@ class Guard:
             self.standstill.see_drive(self._clock.now(), state)
 
     def _tend(self) -> None:
+        self._heed_requests()
         with self._lock:
             try:
                 if not self._reason and self._clock.now() - self._seen_at > self._limits.lost_after:
@@ -207,5 +243,6 @@ class Guard:
                 self._failures = 0
             except Exception as error:  # The next turn stops the fan, if the procedure has not by then.
                 self._failures, self._failure = self._failures + 1, str(error) or repr(error)
+                self._heed_requests()  # The other window's own stop may be what the drive has just shown.
                 if self._failures >= TRIES or not isinstance(error, InstrumentError):
                     self._reason = self._reason or self._failure

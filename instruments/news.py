@@ -152,9 +152,8 @@ def reporting(
         yield
     except BaseException as error:
         stopped = isinstance(error, RunInterrupted) and error.fan_stopped
-        reason = "".join(
-            c if c.isprintable() or c == "\n" else " " for c in str(error) or type(error).__name__
-        )
+        account = error.account if isinstance(error, RunInterrupted) else str(error) or type(error).__name__
+        reason = "".join(c if c.isprintable() or c == "\n" else " " for c in account)
         reporter.end({"phase": "halted", "reason": reason[:1000], "fan_stopped": stopped})
         raise
     reporter.end({"phase": "finished"})

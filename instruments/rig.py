@@ -96,8 +96,16 @@ class Limits(Settings):
     lost_after: float = 5.0
     still_air: float = 1.0
     """Above this wind speed, the fan is not taken to be stopped."""
+    fastest_fall: float = 3.0
+    """In m/s per second. A reference that falls faster than this fan can run down may have lost its hose."""
 
-    BOUNDS = {"overspeed": (5, 150), "fan_percent": (1, 100), "lost_after": (1, 30), "still_air": (0.3, 3)}
+    BOUNDS = {
+        "overspeed": (5, 150),
+        "fan_percent": (1, 100),
+        "lost_after": (1, 30),
+        "still_air": (0.3, 3),
+        "fastest_fall": (0.2, 100),
+    }
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -92,7 +92,9 @@ class Station:
             self._prepared[name] = driver.link.failures
             for channel, reading in zip(channels, readings, strict=True):
                 if not math.isfinite(reading):
-                    raise InstrumentError(f"Its reading of {channel.input} is an overload, or marked as bad.")
+                    raise InstrumentError(
+                        f"Its reading of {channel.input} is an overload, or marked as bad. {driver.why_bad()}".strip()
+                    )
         return {
             c.quantity: c.scale * reading + c.offset for c, reading in zip(channels, readings, strict=True)
         }

@@ -15,6 +15,8 @@ class Status:
     change: float | None = None
     """Between the last two 30 s means."""
     seconds_left: float | None = None
+    fan_outcome: str = ""
+    """How the fan stands, once the run is complete."""
 
 
 class Watcher(Protocol):

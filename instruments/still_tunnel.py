@@ -5,10 +5,27 @@ from collections.abc import Callable
 from instruments.agent import connect_rig
 from instruments.airflow import Airflow
 from instruments.configuration import Configuration
-from instruments.fans import make_fan, state_before_stop
+from instruments.fans import open_fan, state_before_stop
 from instruments.folders import lock_rig
 from instruments.guard import FanNotStopped, Guard, send_stop
 from instruments.wind import Wind
+
+UNEXPLAINED_FAULT = (
+    "The drive has a fault whose code cannot be read, and which may be a real one. See its panel."
+)
+
+
+def has_unexplained_fault(configuration: Configuration) -> bool:
+    """Return whether starting the fan would reset a fault that the operator should look at first."""
+    rig = configuration.rig
+    if rig.fan.control != "drive":
+        return False
+    with (
+        lock_rig(configuration.runs),
+        connect_rig(rig, rig.anemometer[0]) as (station, _),
+        open_fan(rig.fan, station.drivers, configuration.runs) as fan,
+    ):
+        return fan.has_unexplained_fault()
 
 
 def require_still_tunnel(configuration: Configuration, tell: Callable[[str], None]) -> bool:
@@ -18,8 +35,11 @@ def require_still_tunnel(configuration: Configuration, tell: Callable[[str], Non
     """
     rig, anemometer = configuration.rig, configuration.rig.anemometer[0]
     wind = Wind(configuration.facility, anemometer.setup, rig.references)
-    with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
-        fan = make_fan(rig.fan, station.drivers)
+    with (
+        lock_rig(configuration.runs),
+        connect_rig(rig, anemometer) as (station, clock),
+        open_fan(rig.fan, station.drivers, configuration.runs) as fan,
+    ):
         guard = Guard(fan, rig, clock, Airflow(station, wind, anemometer, clock), tell)
         if state := state_before_stop(fan):
             guard.standstill.see_drive(clock.now(), state)

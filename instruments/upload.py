@@ -109,6 +109,11 @@ class Tokens:
             raise UploadRefused("Nobody is connected to the site yet. Run “measnet-daq connect”.") from None
 
 
+def _cause(error: Exception) -> str:
+    """Return another library's message, to stand within a sentence."""
+    return str(error).rstrip(". ") or type(error).__name__
+
+
 @dataclass(frozen=True)
 class Site:
     address: str
@@ -127,10 +132,10 @@ class Site:
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             if _is_untrusted(error):
                 raise SiteUnreachable(
-                    f"This computer does not trust the site's certificate: {error}. Check the address and the "
+                    f"This computer does not trust the site's certificate: {_cause(error)}. Check the address and the "
                     "computer's date, or have the certificate's authority added to the computer's store."
                 ) from None
-            raise SiteUnreachable(f"The site does not answer: {error or type(error).__name__}.") from None
+            raise SiteUnreachable(f"The site does not answer: {_cause(error)}.") from None
         try:
             answer = response.json()
         except ValueError:

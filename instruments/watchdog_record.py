@@ -27,6 +27,8 @@ class WatchdogRecord:
     wind_speed: float
     """In m/s, when the agent fell silent."""
     settings: dict[str, Any]
+    fault_unconfirmed: bool = False
+    """The drive tripped, but neither the agent nor the operator has read that it was for the lost link."""
 
 
 def record_path(rig_file: Path) -> Path:
@@ -60,6 +62,10 @@ def _doubt(path: Path, settings: dict[str, Any]) -> str:
         return f"{path.name} is damaged, or comes from a newer version."
     if record.settings != settings:
         return "The settings of the fan or its drive have changed since its test."
+    if record.passed and record.fault_unconfirmed:
+        return (
+            "The drive tripped in its test, but nobody has confirmed why. Test it without --yes, to be asked."
+        )
     return "" if record.passed else "It FAILED its latest test."
 
 

@@ -12,11 +12,12 @@ from instruments.airflow import Airflow
 from instruments.clock import Clock
 from instruments.configuration import Configuration
 from instruments.errors import Halt, InstrumentError
-from instruments.fans import Fan, make_fan
+from instruments.fans import Fan, open_fan
 from instruments.folders import lock_rig
 from instruments.guard import PERIOD, Guard
 from instruments.rig import Anemometer, Rig
 from instruments.steering import Trace
+from instruments.stop_requests import StopRequests
 from instruments.watchdog_record import WatchdogRecord, fan_settings, write_record
 from instruments.wind import Wind
 
@@ -38,19 +39,23 @@ def try_watchdog(
     """Test it at about `speed`, in m/s, and record the outcome. A test that breaks off records nothing."""
     rig = configuration.rig
     check_testable(rig)
-    with lock_rig(configuration.runs), connect_rig(rig, anemometer) as (station, clock):
-        fan = make_fan(rig.fan, station.drivers)
+    stops = StopRequests(configuration.runs)
+    with (
+        lock_rig(configuration.runs),
+        connect_rig(rig, anemometer) as (station, clock),
+        open_fan(rig.fan, station.drivers, configuration.runs) as fan,
+    ):
         check_testable(rig, fan)
         airflow = Airflow(
             station, Wind(configuration.facility, anemometer.setup, rig.references), anemometer, clock
         )
         station.identify(rig.fan.instrument or "")
-        Guard(fan, rig, clock, airflow, tell).take_over()
+        Guard(fan, rig, clock, airflow, tell, stops).take_over()
         for news in (*fan.examine(to_run=True), *fan.prepare()):
             tell(news)
         settings, guard, record = (
             fan_settings(configuration, fan),
-            Guard(fan, rig, clock, airflow, tell),
+            Guard(fan, rig, clock, airflow, tell, stops),
             None,
         )
         trial = _Trial(rig, fan, guard, clock, speed)
@@ -69,6 +74,7 @@ def try_watchdog(
                     finding=finding,
                     wind_speed=round(wind, 2),
                     settings=settings,
+                    fault_unconfirmed=trial.fault_unread,
                 )
         except (Halt, InstrumentError) as halt:
             if record:  # The fan was not seen to stop afterwards, so the tunnel is not one to leave alone.
@@ -86,6 +92,7 @@ def try_watchdog(
 class _Trial:
     def __init__(self, rig: Rig, fan: Fan, guard: Guard, clock: Clock, speed: float) -> None:
         self._fan, self._guard, self._clock = fan, guard, clock
+        self.fault_unread = False
         self._fraction = speed / (rig.fan.full_speed or speed)
         self._lowest, self._highest = rig.limits.still_air + 1, min(1.5 * speed + 1, rig.limits.overspeed)
 
@@ -134,6 +141,7 @@ class _Trial:
                 return False, f"After {SILENCE:g} s of silence the drive still ran ({state}), and {winds}."
             if not state.tripped:
                 raise Halt(f"The drive has stopped without a fault ({state}), so not by its watchdog.")
+            self.fault_unread = self._fan.has_unexplained_fault()
             self._fan.prepare()  # It refuses a fault that is not the watchdog's.
             return now < 0.97 * wind, f"After {SILENCE:g} s of silence the drive had tripped, and {winds}."
         if now > 0.9 * wind:

@@ -7,7 +7,7 @@ from instruments.agent import connect_rig
 from instruments.clock import Clock
 from instruments.configuration import Configuration
 from instruments.errors import InstrumentError
-from instruments.fans import make_fan
+from instruments.fans import open_fan
 from instruments.folders import lock_rig
 from instruments.rig import Anemometer
 from instruments.station import Sample, Station
@@ -43,9 +43,9 @@ def check_rig(
         readable = not faults
         try:
             if rig.fan.control == "hand" or identities[rig.fan.instrument or ""]:
-                fan = make_fan(rig.fan, station.drivers)
-                warnings += watchdog_warnings(configuration, fan)
-                warnings += (doubts := fan.examine(to_run=False))
+                with open_fan(rig.fan, station.drivers, configuration.runs) as fan:
+                    warnings += watchdog_warnings(configuration, fan)
+                    warnings += (doubts := fan.examine(to_run=False))
                 if rig.fan.control == "drive" and not doubts:
                     say(
                         "ok      fan: The drive obeys the control word, and is set to follow the agent's reference."

@@ -15,7 +15,8 @@ from instruments.folders import RunFolder, lock_rig
 from instruments.orders import Item, Order, Progress
 from instruments.photos import Photos
 from instruments.rig import Anemometer
-from instruments.still_tunnel import require_still_tunnel
+from instruments.status import Status
+from instruments.still_tunnel import UNEXPLAINED_FAULT, has_unexplained_fault, require_still_tunnel
 from instruments.upload import SiteUnavailable, Tokens, UploadRefused
 
 _CONTROL_DONE = {
@@ -46,6 +47,7 @@ class OrderSession:
         self._skipped: set[int] = set()
         self._control_skipped_on: datetime.date | None = None
         self._last_said = ""
+        self._status = Status()
 
     def work(self, reference: str) -> None:
         """Run the order's items until none is left, the operator quits, or a run halts."""
@@ -62,6 +64,8 @@ class OrderSession:
             while step := self._next(order.id):
                 self._run(step)
                 self._catch_up()
+                if self._status.fan_outcome:  # Again, since the result's tables have scrolled it away.
+                    say(f"\n{self._status.fan_outcome}")
         except Quit:
             say(f"Stopped. {_AGAIN}")
         finally:
@@ -75,6 +79,10 @@ class OrderSession:
         if not require_still_tunnel(self._configuration, say) and self._progress().unfinished:
             say("The last run broke off. The reference reads no wind, but so does a broken one.")
             while ask("Look at the fan. If it stands still, type “stopped”:").casefold() != "stopped":
+                pass
+        if has_unexplained_fault(self._configuration):
+            say(UNEXPLAINED_FAULT)
+            while ask("If the next run may reset it, type “reset”:").casefold() != "reset":
                 pass
 
     def _catch_up(self) -> None:
@@ -223,7 +231,9 @@ class OrderSession:
         if found := self._photos.find(serial_number):
             return str(found)
         how = f"drag its file into this window, or save it as {self._photos.place_for(serial_number)}"
-        return f"from the order. For another, {how}" if item.has_photo else f"NONE YET. To add one, {how}"
+        if item.has_photo:
+            return f"from the order. For another, {how}"
+        return f"NONE YET, and without one the calibration cannot be approved. To add one, {how}"
 
     def _take_photo(self, order: Order | None, item: Item, answer: str) -> None:
         """A terminal quotes the path of a file that is dragged into it, or escapes its spaces."""
@@ -239,13 +249,15 @@ class OrderSession:
 
     def _run(self, step: Next) -> None:
         """A run returns only with the fan read back as stopped. Any other end ends the sitting too."""
+        self._status = Status()
         try:
             if isinstance(step, RunFolder):
-                folder = resume_watched(self._configuration, step)
+                folder = resume_watched(self._configuration, step, self._status)
             else:
-                folder = start_watched(self._configuration, step)
+                folder = start_watched(self._configuration, step, self._status)
         except Halt as halt:
-            raise Halt(f"{halt}\nThe order is not finished. {_AGAIN}") from None
+            account = halt.account if isinstance(halt, agent.RunInterrupted) else halt
+            raise Halt(f"{account}\nThe order is not finished. {_AGAIN}") from None
         show_result(folder, as_json=False)
 
 

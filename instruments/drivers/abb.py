@@ -21,6 +21,7 @@ PATIENCE = 30  # turns that a stage of the start may take
 AT_REST = 0.005  # of full speed
 OFF_REFERENCE, OFF_REFERENCE_TURNS = 0.1, 16  # of full speed, and for how long it may stay there
 LAST_FAULT = (4, 1)
+IF_MISREAD = "If the panel shows otherwise, give the instrument options = { read_parameters = false }."
 
 Stage = tuple[int, int]
 """A control word, and the bit of the status that it waits for."""
@@ -70,7 +71,12 @@ class AbbDrive(ModbusDriver):
     STOP: ClassVar[int] = 0x047E
     RESET: ClassVar[tuple[int, ...]] = (0x0476, 0x04F6, 0x0476)
     START: ClassVar[tuple[Stage, ...]] = ((0x0476, READY_TO_SWITCH_ON), (0x0477, READY), (0x047F, RUNNING))
+    SOME_PARAMETERS: ClassVar[tuple[Parameter, ...]] = ((20, 1), (22, 11), (28, 11), (58, 16), (50, 3))
+    """No drive has them all at 0."""
 
+    left_healthy = False
+    """Whether it was at rest without a fault when the agent fell silent. A fault is then taken for the watchdog's."""
+    _held_at_rest = False
     _stages: tuple[Stage, ...] = ()
     _turns, _running, _fraction = 0, False, 0.0
 
@@ -84,7 +90,14 @@ class AbbDrive(ModbusDriver):
         return self.modbus.read(ACTUAL_VALUE, "int16") / FULL_SCALE
 
     def state(self) -> DriveState:
-        return DriveState(self._status(), self._speed())
+        state = DriveState(self._status(), self._speed())
+        if not state.tripped:
+            self.left_healthy = not state.moving
+        return state
+
+    def has_unexplained_fault(self) -> bool:
+        """Whether it has a fault whose code cannot be read, and which the agent's silence does not explain."""
+        return self.state().tripped and not (self.left_healthy or self._fault())
 
     # Its parameters. They are only ever read.
 
@@ -104,10 +117,15 @@ class AbbDrive(ModbusDriver):
 
     @cached_property
     def _group_size(self) -> int | None:
-        """A parameter's register is 100 × its group + its index, or in some drives 256 ×."""
-        group, index = LAST_FAULT
-        sizes = (100, 256) if self._reads_parameters else ()
-        return next((size for size in sizes if self._register(size * group + index) is not None), None)
+        """A parameter's register is 100 × its group + its index, or in some drives 256 ×.
+
+        Some answer 0 for every register that they lack. Parameters that all read 0 are therefore not there.
+        """
+        for size in (100, 256) if self._reads_parameters else ():
+            values = (self._register(size * group + n) for group, n in (LAST_FAULT, *self.SOME_PARAMETERS))
+            if (code := next(values)) is not None and (code or any(values)):
+                return size
+        return None
 
     def _parameter(self, parameter: Parameter) -> int | None:
         group, index = parameter
@@ -135,7 +153,9 @@ class AbbDrive(ModbusDriver):
         """Return what is wrong with its watchdog's parameters, or else which they are."""
         (name, action), *_ = (settings := self.watchdog_settings()).items()
         if action not in (None, 1):
-            advice = f"The drive's parameter {name} is {action}, where 1 makes a lost link a fault."
+            advice = (
+                f"The drive's parameter {name} is {action}, where 1 makes a lost link a fault. {IF_MISREAD}"
+            )
         else:
             advice = f"The drive's parameters for it are {', '.join(settings)}."
         return advice + (" 58.14 does not watch an Ethernet adapter." if self._behind_adapter else "")
@@ -150,7 +170,7 @@ class AbbDrive(ModbusDriver):
     def examine(self, *, to_run: bool) -> list[str]:
         """Find out whether it obeys this link, with no word that could start it. Return what stays in doubt.
 
-        Only `to_run`, when the operator expects the fan to start, is a fault reset whose code cannot be read.
+        Only `to_run`, when the operator expects the fan to start, is a fault reset that nothing explains.
         """
         state = self.state()
         if state.local:
@@ -158,11 +178,13 @@ class AbbDrive(ModbusDriver):
                 f"The drive is in local control ({state}). Switch it to remote at its panel."
             )
         if state.status & EXT2 and self._reads_parameters:
-            raise InstrumentError(f"The drive is commanded from EXT2 ({state}). Switch it to EXT1.")
+            raise InstrumentError(
+                f"The drive is commanded from EXT2 ({state}). Switch it to EXT1. {IF_MISREAD}"
+            )
         doubts = self._check_sources()
         if state.moving:
             raise InstrumentError(f"The drive is running ({state}). “measnet-daq stop” tries to stop it.")
-        if state.status & FAULT and not to_run and (doubts or not self._fault()):
+        if state.tripped and not (to_run or self.left_healthy) and (doubts or not self._fault()):
             return [*doubts, "The drive has a fault, so its commands cannot be tried. See its panel."]
         doubts += self.reset_own_trip()
         self._try_commands()
@@ -176,7 +198,7 @@ class AbbDrive(ModbusDriver):
             elif value not in ours:
                 raise InstrumentError(
                     f"The drive takes its {what} from elsewhere: parameter {self._name(parameter)} "
-                    f"is {value}, and this link is {ours[0]}."
+                    f"is {value}, and this link is {ours[0]}. {IF_MISREAD}"
                 )
         doubt = (
             f"The drive's parameters do not show the source of its {', or of its '.join(unread)}. "
@@ -186,13 +208,14 @@ class AbbDrive(ModbusDriver):
 
     def reset_own_trip(self) -> list[str]:
         """Reset the trip that the agent's silence between two runs causes, and refuse any other fault."""
+        self._held_at_rest = False
         if not self._status() & FAULT:
             return []
         fault = self._fault()
         if fault and not fault[1]:
             raise InstrumentError(
                 f"The drive has fault {fault[0]}, which is not its watchdog's. "
-                "Find the cause, and reset it at the panel."
+                f"Find the cause, and reset it at the panel. {IF_MISREAD}"
             )
         for word in self.RESET:
             self.modbus.write(CONTROL_WORD, word)
@@ -200,9 +223,11 @@ class AbbDrive(ModbusDriver):
         if not self._comes_to(self.RESET[-1], FAULT, 0):
             raise InstrumentError(f"The drive has a fault that stays ({self.state()}). See its panel.")
         unknown = (
-            "A fault of the drive is reset, whose code cannot be read. The panel's log shows what it was."
+            "WARNING: The drive had a fault whose code cannot be read, and which may be a real one. It is reset, "
+            "and the fan will start. The panel's log shows what it was. Ctrl-C stops the run."
         )
-        return [] if fault else [unknown]
+        explained, self.left_healthy = fault or self.left_healthy, True
+        return [] if explained else [unknown]
 
     def _try_commands(self) -> None:
         """Give OFF2 and take it back. Both words say stop, and only a drive that obeys shows them in its status."""
@@ -230,7 +255,7 @@ class AbbDrive(ModbusDriver):
     def turn(self, fraction: float) -> DriveState:
         """One stage of the start, or else the same command again. Each call writes, which feeds the watchdog."""
         state = self.state()
-        status = state.status
+        status, self.left_healthy, self._held_at_rest = state.status, False, False
         if status & FAULT or state.local or (self._running and not status & RUNNING):
             raise Halt(f"The drive has {self._trouble(state)} ({state}). See its panel.")
         if not self._stages:
@@ -282,6 +307,9 @@ class AbbDrive(ModbusDriver):
         self.modbus.write(CONTROL_WORD, self.STOP)
         self.modbus.write(REFERENCE, 0, "int16")
         state = self.state()
+        if state.tripped and self._held_at_rest:  # It came between two commands, so not from silence.
+            self.left_healthy = False
+        self._held_at_rest = not state.tripped
         if state.local and state.status & RUNNING:
             raise InstrumentError(
                 f"The drive runs in local control ({state}), and takes no command from here."
@@ -296,6 +324,7 @@ class AbbLimitedDrive(AbbDrive):
     STOP = 0x0006
     RESET = (0x0006, 0x0086, 0x0006)
     START = ((0x0006, 0), (0x0007, 0), (0x000F, 0), (0x002F, 0), (0x006F, RUNNING))
+    SOME_PARAMETERS = ((10, 1), (11, 3), (11, 5))
 
     @cached_property
     def _speed_scale(self) -> tuple[Parameter, int | None]:

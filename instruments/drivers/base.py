@@ -43,6 +43,10 @@ class Driver:
         """A reading for each channel, before scaling. NaN is one that it has flagged as bad. Counts are read last."""
         raise NotImplementedError
 
+    def why_bad(self) -> str:
+        """What the instrument itself said of its latest bad reading, if anything."""
+        return ""
+
     @classmethod
     def check_output(cls, settings: Instrument, output: str) -> None:
         raise InputError("This instrument has no analogue output.")

@@ -28,6 +28,7 @@ class _Sonic(Driver):
     NAME: ClassVar[str]
 
     _speed, _heard_at, _last_refusal = math.nan, -math.inf, ""
+    _bad_status = ""
 
     @classmethod
     def check_input(cls, settings: Instrument, channel: Channel) -> None:
@@ -46,6 +47,9 @@ class _Sonic(Driver):
     def read(self, channels: Sequence[Channel]) -> list[float]:
         self._listen()
         return [self._speed] * len(channels)
+
+    def why_bad(self) -> str:
+        return f"Its status is {self._bad_status}." if self._bad_status else ""
 
     def _listen(self) -> None:
         try:
@@ -76,6 +80,7 @@ class _Sonic(Driver):
             self._last_refusal = f"It sends {line[:60]!r}, which is not this driver's format."
             return None
         if fields["status"] not in self.GOOD or not fields["speed"] or _PADDING.fullmatch(fields["speed"]):
+            self._bad_status = "" if fields["status"] in self.GOOD else fields["status"]
             return math.nan
         return float(fields["speed"]) * _METRES_PER_SECOND[fields["unit"]]
 

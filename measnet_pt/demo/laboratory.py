@@ -58,7 +58,7 @@ def play_laboratory(network: Network) -> Workshop:
         shop.perform(
             coarse, TYPES[1], speeds=(4, 6, 8, 10, 12, 14, 16, 18, 20, 15, 13, 11, 9, 7, 5, 10), dropout_in=4
         )
-        listed = "SYN-2011\nSYN-2012\nSYN-2013; Scratched body\nSYN-2014\nSYN-2015"
+        listed = "SYN-2011\nSYN-2012\nSYN-2013; Scratched body\nSYN-2014\nSYN-2015\nSYN-2016\nSYN-2017"
         items = NewItems(TableInput(pasted=listed), like=regular, condition="New")
         order = orders.create(
             user=shop.technician,
@@ -71,7 +71,7 @@ def play_laboratory(network: Network) -> Workshop:
         )
         for item, percent in zip(
             order.items.all(), (0.3, -0.2, 4, 0), strict=False
-        ):  # The last has no run yet.
+        ):  # The last three are left for the agent.
             shop.perform(item.anemometer, TYPES[5], drift_percent=percent)
     return shop
 

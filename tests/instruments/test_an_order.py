@@ -14,7 +14,7 @@ from tests.support import command, environment, run, serving
 from tests.workshop import picture
 
 CONTROL = Line(0.046, 0.24)  # The demo's control chart is drawn around this.
-MOUNTED = {"SYN-2011": Line(0.0455, 0.22), "SYN-2012": Line(0.0461, 0.24), "SYN-2013": Line(0.0467, 0.26)}
+MOUNTED = {"SYN-2015": Line(0.0455, 0.22), "SYN-2016": Line(0.0461, 0.24), "SYN-2017": Line(0.0467, 0.26)}
 
 
 def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home, tmp_path):
@@ -65,6 +65,7 @@ def test_an_order_of_three_runs_unattended_and_arrives_ready_to_check(demo_home,
             seen
         )
 
+        assert len(re.findall(r"\nThe fan is stopped\..*\n(?:.*control run.*\n)?\nNext: ", seen)) == 3
         arrived = re.findall(r"_(SYN-\d+): It waits for review\. \S+/(\d+)/", seen)
         assert (len(arrived), api.get("calibrations/").json()["count"]) == (3, len(before) + 3)
         for serial_number, pk in arrived:

@@ -109,7 +109,7 @@ def test_in_real_time_the_watchdog_is_fed_while_an_instrument_hangs_and_ctrl_c_s
             process.send_signal(signal.SIGINT)
             until(lambda: rig.tunnel.demand == 0)
             assert (drive.state, drive.trips) == ("off", 0)
-            assert "SIGINT.\nThe fan is stopped." in process.communicate()[1]
+            assert "Ctrl-C.\nThe fan is stopped." in process.communicate()[1]
 
 
 def test_a_full_disk_stops_the_fan_and_loses_no_finished_step(tmp_path):

@@ -2,13 +2,16 @@
 
 import io
 import json
+import math
 import os
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import pytest
 
+from instruments.cli import fan as fan_commands
 from instruments.cli.main import main
 from instruments.configuration import load
 from instruments.drivers.labjack import LabJackT7
@@ -17,7 +20,7 @@ from instruments.errors import Halt
 from instruments.folders import lock_rig, run_folders
 from instruments.rig import Fan
 from instruments.still_tunnel import require_still_tunnel
-from tests.instruments.support import SHORT, bench
+from tests.instruments.support import SHORT, bench, until
 from tests.support import DATA
 
 ALARM, STOPPED = "THE FAN MAY STILL BE RUNNING", "The fan is stopped."
@@ -179,7 +182,11 @@ def test_a_slow_ramp_is_waited_for_and_proves_the_stop_without_a_facility_file(f
     assert_stopped(rig, daq(rig, "stop")[1])
 
 
-def test_stop_knows_an_idle_drive_but_not_what_another_agent_or_a_missing_port_will_do(fitted, daq):
+def test_stop_knows_an_idle_drive_but_not_what_another_agent_or_a_missing_port_will_do(
+    fitted, daq, monkeypatch
+):
+    monkeypatch.setattr(fan_commands, "HEARD_WITHIN", 0)
+    monkeypatch.setattr(fan_commands, "ITS_TURN", 0)
     rig = fitted("abb")
     assert_stopped(rig, daq(rig, "stop")[1])
     with lock_rig(rig.folder / "runs"):
@@ -190,6 +197,76 @@ def test_stop_knows_an_idle_drive_but_not_what_another_agent_or_a_missing_port_w
     assert_alarm(said, "unplugged")
     rig.rig.write_text("[fan")
     assert (code, daq(rig, "stop")[0], ALARM in daq(rig, "stop")[1]) == (1, 2, True)
+
+
+@pytest.mark.parametrize(
+    ("kind", "attributes"), [("DAC0", {"fan_output": None}), ("abb", {"stops_by_coasting": True})]
+)
+def test_a_pressure_that_leaks_away_faster_than_the_fan_can_run_down_proves_nothing(
+    fitted, daq, monkeypatch, kind, attributes
+):
+    rig = left_on(fitted(kind, **attributes))
+    monkeypatch.setattr(tunnel, "COAST", 200)
+    rig.tunnel.truth, began = replace(rig.tunnel.truth, offset=99), rig.tunnel.time
+    rig.emulated.pass_time(5)
+    rig.emulated.on_tick = lambda: vars(rig.tunnel).update(leak=math.exp(began + 5 - rig.tunnel.time))
+    assert_alarm(daq(rig, "stop")[1], "limits.fastest_fall")
+    assert rig.tunnel.speed > 10
+
+
+def test_a_stop_that_only_the_reference_shows_says_so(fitted, daq):
+    rig = left_on(fitted("DAC0"))
+    rig.tunnel.truth = replace(rig.tunnel.truth, offset=99)
+    rig.emulated.pass_time(5)
+    said = daq(rig, "stop")[1]
+    assert_stopped(rig, said)
+    assert "by the reference alone" in said
+
+
+def test_a_drive_whose_wind_is_gone_at_once_is_borne_out_by_both_sensors(fitted, daq, monkeypatch):
+    rig = left_on(fitted("abb"))
+    monkeypatch.setattr(fan_commands, "GLANCE", 60)  # However busy the computer is.
+    for name in ("RAMP", "LAG", "DISTANCE_CONSTANT"):
+        monkeypatch.setattr(tunnel, name, 0.01)
+    said = daq(rig, "stop")[1]
+    assert_stopped(rig, said)
+    assert "both the reference and the anemometer" in said
+
+
+def test_an_offset_that_reads_as_wind_is_named(fitted, daq):
+    rig = fitted("abb")
+    dp, *air = rig.emulated.rig.channel
+    rig.change(channel=(replace(dp, offset=1), *air))
+    assert_alarm(daq(rig, "stop")[1], "correct the channel's offset, or raise limits.still_air")
+
+
+@pytest.mark.parametrize(
+    ("kind", "stage", "obeys"),
+    [("abb", "Zero", True), ("abb", "Run-in", True), ("DAC0", "Run-in", True), ("hand", "Run-in", False)],
+)
+def test_stop_halts_a_run_in_another_window_and_says_what_that_has_seen(fitted, capsys, kind, stage, obeys):
+    rig, stops = fitted(kind), []
+    if kind == "hand":
+        rig.when("Run-in", lambda: vars(rig.tunnel).update(demand=0.5))
+    with ThreadPoolExecutor(1) as window:
+
+        def stop():
+            stops.append(window.submit(fan_commands.stop_fan, rig.rig))
+            request = rig.folder / "runs" / "stop.request"
+            until(lambda: request.exists() and request.read_text())
+
+        rig.when(stage, stop, after=15)
+        with pytest.raises(Halt, match=r"^It was halted by “measnet-daq stop”"):
+            rig.run()
+    if obeys:
+        stops[0].result()
+        assert_stopped(rig, capsys.readouterr().out)
+        assert (rig.fastest == 0) == (stage == "Zero")
+        rig.when("Zero", interrupt, after=3)
+        with pytest.raises(Halt, match="Ctrl-C"):  # The old request halts no later run.
+            rig.resume()
+    else:
+        assert_alarm(str(stops[0].exception()), "reference reads")
 
 
 # The ends of a run.
@@ -250,7 +327,7 @@ def test_a_driver_that_breaks_in_its_own_way_is_not_taken_to_have_stopped_the_fa
 def test_a_run_that_ends_before_it_starts_the_fan_says_just_that(fitted):
     rig = fitted("DAC0")
     rig.when("Zero", interrupt, after=3)
-    with pytest.raises(Halt, match=r"SIGINT\.\nThe fan was not started this time") as halt:
+    with pytest.raises(Halt, match=r"Ctrl-C\.\nThe fan was not started this time") as halt:
         rig.run()
     assert not halt.value.fan_stopped  # Which is what the site is told.
 
@@ -342,7 +419,7 @@ def test_the_agents_own_trip_is_reset_without_a_word(fitted, daq, kind):
         assert (code, "drive obeys" in said, "fault" in said) == (0, True, False), said
         rig.emulated.pass_time(5)
         assert (rig.fan.state, rig.fastest) == ("fault", 0)
-    assert "SIGINT" in halted(rig)
+    assert "Ctrl-C" in halted(rig)
     assert "fault" not in " ".join(rig.log.news)
 
 
@@ -351,8 +428,28 @@ def test_a_fault_whose_code_is_not_read_is_left_by_check_and_named_by_a_run(fitt
     *others, drive = rig.emulated.rig.instrument
     rig.change(instrument=(*others, replace(drive, options={"read_parameters": False})))
     assert ("cannot be tried" in daq(rig, "check", "--seconds", "0")[1], rig.fan.state) == (True, "fault")
-    assert "SIGINT" in halted(rig)
+    assert "Ctrl-C" in halted(rig)
     assert "whose code cannot be read" in " ".join(rig.log.news)
+
+
+def test_parameters_that_all_read_zero_are_unreadable_and_a_refusal_names_the_way_out(fitted, daq):
+    rig = fitted("abb", **FROM_TERMINALS)
+    assert "read_parameters = false" in daq(rig, "check", "--seconds", "0")[1]
+    rig.fan.command_source = "fieldbus"
+    rig.fan._parameters = lambda real=rig.fan._parameters: dict.fromkeys(real(), 0)
+    code, said = daq(rig, "check", "--seconds", "0")
+    assert (code, "do not show the source" in said, " is 0" in said) == (0, True, False), said
+
+
+def test_without_a_code_only_a_trip_after_a_healthy_end_is_the_agents_own(fitted, daq):
+    rig = fitted("abb", group_size=None)
+    for _ in range(2):
+        assert "has a fault" not in daq(rig, "check", "--seconds", "0")[1]
+        rig.emulated.pass_time(5)
+        assert rig.fan.state == "fault"
+    assert "has a fault" in halted(rig, lambda: vars(rig.fan).update(state="fault"))
+    assert "WARNING" not in " ".join(rig.log.news)
+    assert ("has a fault" in daq(rig, "check", "--seconds", "0")[1], rig.fan.state) == (True, "fault")
 
 
 # The watchdog.
@@ -419,7 +516,7 @@ def test_the_test_starts_no_fan_unasked_and_records_nothing_that_it_has_not_seen
     rig.when("Connecting", interrupt, after=28)  # In the silence.
     code, said = daq(rig, "test-watchdog", "--yes")
     assert_stopped(rig, said)
-    assert (code, "falls silent" in said, "SIGINT" in said) == (1, True, True)
+    assert (code, "falls silent" in said, "Ctrl-C" in said) == (1, True, True)
     rig.tunnel.leak = 0
     code, said = daq(rig, "test-watchdog", "--yes")
     assert_stopped(rig, said)
@@ -440,6 +537,22 @@ def test_a_fan_without_a_watchdog_is_not_started_to_test_one(fitted, daq, kind):
     rig = fitted(kind)
     code, said = daq(rig, "test-watchdog", "--yes")
     assert (code, "has no watchdog" in said, rig.fastest) == (2, True, 0)
+
+
+def test_a_trip_whose_code_cannot_be_read_confirms_the_watchdog_only_by_the_operators_word(
+    fitted, daq, monkeypatch
+):
+    rig = fitted("abb", group_size=None, state="fault")
+    monkeypatch.setattr(sys, "stdin", io.StringIO("y\nn\n"))
+    assert ("Reset it, and start" in daq(rig, "test-watchdog")[1], rig.fan.state) == (True, "fault")
+    said = daq(rig, "test-watchdog", "--yes")[1]
+    assert ("watchdog works" in said, "nobody has confirmed why" in warnings(daq, rig)) == (False, True)
+    for answer, works in (("n", False), ("y", True)):
+        monkeypatch.setattr(sys, "stdin", io.StringIO(f"y\n{answer}\n"))
+        assert ("watchdog works" in daq(rig, "test-watchdog")[1], UNCONFIRMED in warnings(daq, rig)) == (
+            works,
+            not works,
+        )
 
 
 def test_a_stored_record_opens_and_a_damaged_one_confirms_nothing(fitted, daq):

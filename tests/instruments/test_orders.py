@@ -7,6 +7,7 @@ import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import httpx
 import pytest
 
 from calibration.errors import InputError
@@ -21,7 +22,7 @@ from instruments.fans import make_fan
 from instruments.folders import run_folders
 from instruments.journal import read_history
 from instruments.still_tunnel import require_still_tunnel
-from instruments.upload import Tokens
+from instruments.upload import Site, SiteUnavailable, Tokens
 from tests.instruments.support import bench, until
 from tests.support import DATA
 from tests.workshop import picture
@@ -125,6 +126,7 @@ def test_nothing_but_the_right_number_and_the_word_starts_the_fan(rig, site):
         "It waits in order O-8 for Yew",
         "Tube: 25 mm",
         "Nothing has started",
+        "without one the calibration cannot be approved",
         "no type of anemometer that reads V",
         "Skipped: A-1, A-2, A-3.",
     ):
@@ -185,11 +187,13 @@ def test_a_halt_ends_the_sitting_is_told_late_and_can_be_resumed(rig, site):
     def site_goes_down():
         site.down, rig.emulated.on_tick = 502, leak_in_the_second_step
 
-    with pytest.raises(Halt, match=r"(?s)MAY STILL BE RUNNING.*not finished"):
+    with pytest.raises(Halt, match=r"(?s)MAY STILL BE RUNNING.*not finished") as ended:
         rig.sit("1", "A-2", site_goes_down, "go", lambda: pytest.fail("It asked for the next anemometer."))
+    assert "measnet-daq resume" not in str(ended.value)
     until(lambda: not any(isinstance(each, news._Reporter) for each in threading.enumerate()))
     site.down, rig.emulated.on_tick, rig.tunnel.leak = 0, rig.tick, 1
     seen = rig.sit("1", "A-2", "stopped", "A-2", "resume")
+    assert re.search(r"(?s)Regression.*The fan is stopped\.[^\n]*\s+Next: A-1", seen)
     assert re.search("Look at the fan.*Look at the fan.*Next: A-2", seen, re.DOTALL)
     halt = site.ends()[0]
     assert (halt["phase"], halt["fan_stopped"], halt["seconds_ago"] > 0) == ("halted", False, True)
@@ -273,3 +277,23 @@ def test_the_kept_orders_are_one_sites_and_one_versions(rig):
         kept.write_text(damaged)
         with pytest.raises(InputError, match=cause):
             orders.read_kept(configuration)
+
+
+def test_another_librarys_sentence_gets_no_second_full_stop(site, monkeypatch):
+    def hang_up(*_, **__):
+        raise httpx.RemoteProtocolError("Server disconnected without sending a response.")
+
+    monkeypatch.setattr(httpx, "request", hang_up)
+    with pytest.raises(SiteUnavailable, match=r"a response\.$"):
+        Site(site.address).token_owner("daq_1")
+
+
+def test_the_operator_is_asked_before_a_fault_that_nothing_explains_is_reset(site, tmp_path, monkeypatch):
+    with bench(tmp_path) as rig:
+        rig.change(site=site.address)
+        Tokens(rig.rig, site.address).add("me", "daq_1")
+        drive, asked, answers = rig.wires["drive"].device, [], iter(["go", "reset", "quit"])
+        vars(drive).update(state="fault", group_size=None)
+        monkeypatch.setattr("builtins.input", lambda question: asked.append(question) or next(answers))
+        OrderSession(load(rig.rig), "").work("O-7")
+        assert (["type “reset”" in each for each in asked], drive.state) == ([True, True, False], "fault")

@@ -129,9 +129,12 @@ FAULTS = {
     "no good sample for 5 s. daq at": (lambda rig: cut(rig, "daq"), 7),
     "no good sample for 5 s. air at": (lambda rig: cut(rig, "air"), 32),
     "drive has a fault": (lambda rig: setting(rig.wires["drive"].device, state="fault"), 2),
-    "interrupted by SIGTSTP": (lambda rig: lambda: os.kill(os.getpid(), signal.SIGTSTP), 2),
+    "interrupted by Ctrl-Z": (lambda rig: lambda: os.kill(os.getpid(), signal.SIGTSTP), 2),
     "does not follow the fan": (lambda rig: setting(rig.tunnel, transducer_volts=lambda: 3.0), 70),
-    "interrupted by SIGTERM": (lambda rig: lambda: os.kill(os.getpid(), signal.SIGTERM), 2),
+    "interrupted by the system or another program": (
+        lambda rig: lambda: os.kill(os.getpid(), signal.SIGTERM),
+        2,
+    ),
     "reference reads 8.* m/s, not 12": (lambda rig: setting(rig.tunnel, leak=0.5), 70),
 }
 

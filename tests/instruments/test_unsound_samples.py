@@ -161,8 +161,8 @@ def test_a_heated_windobserver_is_read_and_a_restart_or_a_failed_axis_is_no_spee
         device.restart()
         with pytest.raises(InstrumentError, match="has restarted"):
             [sample() for _ in range(2)]
-        device.status = "04"
-        with pytest.raises(InstrumentError, match="marked as bad"):
+        device.status = "62"
+        with pytest.raises(InstrumentError, match=r"marked as bad\. Its status is 62"):
             five_samples()
 
 

@@ -112,6 +112,8 @@ class Calibrations(AgentEndpoint):
         calibration, new = agents.take_calibration(token=self.token, **values)
         url = settings.SITE_URL + reverse("lab-calibration", args=[calibration.pk])
         message = "It waits for review." if new else "The site has it already."
+        if new and not calibration.photo_id:
+            message += " It has no photo, and cannot be approved until one is added on the site."
         if "order_id" in values and calibration.item is None:
             message += " Its order no longer has this anemometer to calibrate, so it is part of no order."
         return self.answer(201 if new else 200, id=calibration.pk, url=url, message=message)

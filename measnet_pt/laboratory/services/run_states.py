@@ -4,6 +4,7 @@ Only a halt is an event of the audit trail. The other news takes no lock of the 
 """
 
 import datetime
+import re
 from typing import Any
 
 from django.db import transaction
@@ -43,7 +44,7 @@ def take_news(
             if state.fan_stopped
             else "THE FAN MAY STILL BE RUNNING: the agent did not read it back as stopped."
         )
-        text = f"{state} halted on {_local(state, state.as_of)}. {fan}\n\nThe cause is on the tunnel's page."
+        text = f"{state} halted on {_local(state, state.as_of)}. {fan}\n\n{_cause(state)}"
         _mail(state, "halted", f"Your run in {state.tunnel.name} has halted", text)
 
 
@@ -63,6 +64,12 @@ def warn_of_silence() -> None:
         with transaction.atomic():
             _mail(state, "silent", f"Your run in {state.tunnel.name} has fallen silent", text)
     silent.filter(missed_at=None).update(missed_at=now)
+
+
+def _cause(state: RunState) -> str:
+    """Return the first line of the agent's reason. No mail holds a figure, so those are left out."""
+    cause = re.sub(r"\d+(?:[.:]\d+)*", "…", state.reason.partition("\n")[0]) or "The agent gives none."
+    return f"The cause: {cause}\n\nThe tunnel's page has it in full."
 
 
 def _works_there(state: RunState) -> bool:

@@ -84,7 +84,8 @@ def test_a_run_whose_item_has_gone_is_kept_and_joins_no_other_order(shop, change
     orders.remove(user=shop.head, pk=order.pk) if change == "removed" else order.items.update(
         not_calibrated="No."
     )
-    assert "part of no order" in late().json()["message"]
+    message = late().json()["message"]
+    assert ("part of no order" in message, "no photo, and cannot be approved" in message) == (True, True)
     made = Calibration.objects.get()
     assert (made.item, made.order, bool(made.photo_id)) == (None, "OLD", True)
 
@@ -140,6 +141,7 @@ def test_a_halt_is_mailed_once_even_when_late_and_hides_no_later_run(shop):
         True,
         False,
     )
+    assert "The cause: Overspeed: … m/s" in mail.body
     assert AuditEvent.objects.filter(action="run.halted").count() == 1
     assert all(each in page(shop, "agent/") for each in ("is under way", "Overspeed: 19.1"))
     tell(agent, "b", "halted", fan_stopped=True)
