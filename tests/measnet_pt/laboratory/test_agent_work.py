@@ -85,9 +85,14 @@ def test_a_run_whose_item_has_gone_is_kept_and_joins_no_other_order(shop, change
         not_calibrated="No."
     )
     message = late().json()["message"]
-    assert ("part of no order" in message, "no photo, and cannot be approved" in message) == (True, True)
+    assert ("part of no order" in message, "no photo" in message) == (True, False)
     made = Calibration.objects.get()
     assert (made.item, made.order, bool(made.photo_id)) == (None, "OLD", True)
+
+
+def test_the_agent_is_told_that_a_run_without_a_photo_cannot_be_approved(shop):
+    upload = send(agent_of(shop), order_of(shop, "BARE", "A-1").items.get())
+    assert "no photo, and cannot be approved" in upload().json()["message"]
 
 
 def test_another_laboratorys_item_is_as_one_that_does_not_exist(shop):
