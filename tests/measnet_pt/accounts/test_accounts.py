@@ -1,13 +1,14 @@
 from unittest import mock
 
 import pytest
+from allauth.mfa.models import Authenticator
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import connection
 from django.http import Http404
 
 from measnet_pt.accounts import queries
 from measnet_pt.accounts.models import Invitation, User
-from measnet_pt.accounts.services import invitations, people, tunnels
+from measnet_pt.accounts.services import credentials, invitations, people, tunnels
 from tests.world import days_later
 
 PASSWORD = "a long password"
@@ -100,3 +101,10 @@ def test_a_site_holds_data_from_its_first_account_on(db):
     assert queries.holds_data()
     with mock.patch.object(connection.introspection, "table_names", list):  # As before the first migration.
         assert not queries.holds_data()
+
+
+def test_a_second_factor_that_a_command_removes_is_not_recorded_as_its_owners_doing(world):
+    person = world.people["lab"]
+    Authenticator.objects.create(user=person, type=Authenticator.Type.TOTP, data={})
+    assert [credentials.remove_second_factor(person) for _ in range(2)] == [True, False]
+    assert queries.events_for(world.administrator).get(action="second_factor.changed").actor is None

@@ -59,3 +59,5 @@ def test_a_hand_in_a_change_bars_an_expert_only_if_it_concerns_the_laboratorys_r
     deputy = world.add_person("deputy", first.institution)
     deputies.nominate_deputy(**world.by("expert"), deputy=deputy, reason="To help.")
     assert case_view(deputy, world.case("lab").pk).case == world.case("lab")
+    deputies.nominate_deputy(**world.by("expert"), deputy=first, reason="To help.")
+    assert hearers("rival") == []

@@ -6,7 +6,7 @@ from calibration.certificate import Certificate
 from calibration.errors import Fault
 from measnet_pt.records.files import Upload
 from measnet_pt.rounds.batch_files import Batch, BatchItem
-from measnet_pt.rounds.batch_matching import BatchChoices
+from measnet_pt.rounds.batch_matching import LEAVE_OUT, BatchChoices
 from measnet_pt.rounds.services import batches
 from tests.world import PDF, TYPED
 
@@ -50,10 +50,14 @@ def test_a_pdf_may_be_three_millimetres_a_second_off_its_table_at_either_end(run
     assert beside_its_table(0.00301, 0) == beside_its_table(0, 0.00301) == ["unsettled", "unsettled"]
 
 
-def test_two_files_of_one_kind_have_to_be_the_same(running):
+def test_two_files_of_one_kind_have_to_be_the_same_unless_one_is_left_out(running):
     for kind in ("csv", "pdf"):
         assert statuses(running, {f"a.{kind}": line(), f"b.{kind}": line()}) == ["ready", "copy"]
         assert statuses(running, {f"a.{kind}": line(), f"b.{kind}": line(U7=0.08)}) == ["unsettled"] * 2
+    files = batch_of({"a.csv": line(), "b.csv": line(U7=0.08)}) | {
+        "choices": BatchChoices(matches={0: LEAVE_OUT})
+    }
+    assert [row.status for row in batches.preview(**running.by("lab"), **files)] == ["left_out", "ready"]
 
 
 def test_the_pdf_is_attached_and_the_copy_is_not_and_both_fall_with_their_result(running):

@@ -75,6 +75,8 @@ def test_a_report_of_damage_is_its_laboratorys_and_stays_behind_when_the_anemome
     assert withdraw(**provider, reason=" ") == withdraw(**provider, reason=NAMES_A_THIRD) == "reason"
     with writes("damage.withdrawn", mails="coordinator provider"):
         damage_reports.withdraw_damage_report(**provider, report=report.pk, reason="Sound.")
+    running.add_person("colleague", running.people["provider"].institution)
+    assert seen_by(running, "colleague").events.filter(action="damage.withdrawn").count() == 1
 
 
 def test_damage_on_arrival_stays_known_after_a_shipment_that_is_cancelled(running):
@@ -110,7 +112,7 @@ def test_customs_details_are_printable_and_in_whole_cents(draft):
             "details": {draft.anemometers[0].pk: {"customs_currency": "eur"} | values}
         }
 
-    for name, value in (("customs_value", 1.234), ("country_of_origin", "ทดสอบ")):
+    for name, value in (("customs_value", 1.234), ("customs_currency", "E1"), ("country_of_origin", "ทดสอบ")):
         assert outcome(customs.save_customs_details, **saving(**{name: value})) == name
     with writes("customs.changed"):
         for _ in range(2):
@@ -133,6 +135,9 @@ def test_damage_that_stays_behind_is_reported_once_and_asks_for_nothing_after_a_
     provider, (first, second) = running.by("provider"), running.anemometers
     damage_reports.report_damage(**provider, anemometer=second, remarks="Bent.")
     case = {"anemometers": [first], "recipient": running.participations["lab"]}
+    for remarks, expected in (("", OK), ("Dusty.", "remarks")):
+        left_out = {second: circulation.Inspection("good", remarks)}
+        assert outcome(circulation.send, **provider, **case, inspections=left_out) == expected
     with writes("shipment.sent", mails="lab"):
         circulation.send(**provider, **case, inspections={second: circulation.Inspection("damaged", "Bent.")})
     assert [circulation_for(running, name).damaged for name in ("provider", "coordinator")] == [[second]] * 2

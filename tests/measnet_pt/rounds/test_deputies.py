@@ -1,6 +1,7 @@
 """Who keeps a round going when its coordinator cannot: a deputy, or an uninvolved expert."""
 
 from measnet_pt.accounts.services import people
+from measnet_pt.records.models import Mail
 from measnet_pt.rounds import notices
 from measnet_pt.rounds.services import deputies, rounds, submissions
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, MISSING, OK, leaves, outcome
@@ -53,6 +54,7 @@ def test_an_uninvolved_expert_is_asked_to_close_where_a_competing_coordinator_ca
     assert [outcome(close, world, name) for name in ("lab", "rival")] == [CONFLICT, FORBIDDEN]
     assert outcome(close, world, "expert", "") == "reason"
     assert close(world, "expert").state == "closed"
+    assert Mail.objects.get(subject__endswith="an expert has closed the round").to == "lab@example.org"
 
 
 def test_the_experts_are_told_once_when_nobody_who_coordinates_can_sign_in(running):

@@ -116,6 +116,8 @@ def test_two_tunnels_of_one_institution_can_be_in_an_import_if_only_one_contribu
     links = {"L01": world.tunnels["lab"], "L02": world.add_tunnel("lab", "Tunnel 2")}
     found = [outcome(imports.check_links, links, {"L01": True, "L02": each}) for each in (False, True)]
     assert found == [OK, INVALID]
+    twice = dict.fromkeys(links, world.tunnels["lab"])
+    assert outcome(imports.check_links, twice, {"L01": True, "L02": False}) == INVALID
 
 
 def test_a_name_outside_the_network_has_no_corrective_action(world):

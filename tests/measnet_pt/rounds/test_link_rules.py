@@ -90,6 +90,7 @@ def test_the_opening_renews_the_links_of_this_rounds_participants_until_their_ow
     with writes("round.opened", mails="provider lab contact"):
         rounds.open_round(**world.by_coordinator)
     assert links_for(world).link(link.pk).valid_until == day(30 + 14)
+    assert [each.may_send for each in links_for(world).links] == [True, False]  # The rival is out.
     for days, status in ((44, "sent"), (45, "expired")):
         with days_later(days):
             assert links_for(world).link(link.pk).status == status

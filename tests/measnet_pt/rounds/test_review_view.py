@@ -36,7 +36,8 @@ def test_a_change_after_publication_is_ahead_of_the_report_until_that_is_amended
 
     assert standing() == (False, False, False)
     assert review_by(failed, "lab").possible_exclusions == []
-    assert case_view(failed.people["lab"], failed.case("lab").pk).must_respond
+    views = (case_view(failed.people[name], failed.case("lab").pk) for name in ("lab", "expert"))
+    assert [each.must_respond for each in views] == [True, False]
     corrective_actions.respond(**failed.on_case("lab"), **RESPONSE)
     case = case_view(failed.people["lab"], failed.case("lab").pk)
     assert (case.must_respond, case.may_respond, case.may_see_round) == (False, True, True)
@@ -46,7 +47,7 @@ def test_a_change_after_publication_is_ahead_of_the_report_until_that_is_amended
     assert not review_by(failed, "coordinator").may_amend  # The decision on `lab` has lapsed.
 
     failed.decide_all()
-    assert review_by(failed, "coordinator").may_amend
+    assert [review_by(failed, name).may_amend for name in ("coordinator", "expert")] == [True, False]
     assert outcome(failed.rule, "rival", "fail", "On second thought.") == OK
     amended = reports.amend_report(**failed.by_coordinator, reason="A slip.")
     assert [each.facts["status"] for each in failed.round.reports.all()] == ["Final", "Final, amended"]
@@ -68,16 +69,25 @@ def test_a_published_decision_goes_back_to_the_computed_verdict_only_with_a_reas
 
 def test_a_withdrawn_report_has_no_public_summary_and_its_comments_cannot_be_read(world):
     world.plan(anemometers=1, public_summary="numbers").open().submit_all().judge().close()
-    assert not review_by(world, "expert").has_public_summary
+    review = review_by(world, "coordinator")
+    assert (review.has_public_summary, review.has_draft_report) == (False, True)
+    assert not review.seen.ready_to_publish
+    assert not review.seen.evaluation_awaits_report
+    assert not review.seen.awaits_publication
     world.publish(comments="All went well.")
+    world.approve(world.correct("lab", by="coordinator", slope=0.04601))
     reports.amend_report(**world.by_coordinator, reason="More.", comments="All went well.\nMostly.")
     assert review_by(world, "expert").has_public_summary
+    assert [each.revision for each in review_by(world, "expert").with_same_comments(2)] == [1]
     reports.withdraw_report(**world.by("expert"), revision=2, reason="It says too much.")
     review = review_by(world, "expert")
     assert (review.has_public_summary, review.with_same_comments(1)) == (False, [])
     assert review.anemometer_types() == {"A1": "Cup 46"}
     assert reports.preview_report(**world.by_coordinator, reason="Anew.").facts.comments == ""
     assert [each.may_withdraw for each in review.reports] == [True, False]
+    texts = ("comments", "why_amended", "what_changed", "remarks", "decisions", "plan")
+    whole, emptied = (review_by(world, name).reports[1].facts for name in ("expert", "lab"))
+    assert [name for name in texts if not getattr(whole, name) or getattr(emptied, name)] == []
 
 
 def test_a_closed_round_offers_no_step_of_an_open_one_and_no_change_to_what_is_discarded(running):

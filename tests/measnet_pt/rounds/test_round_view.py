@@ -71,7 +71,7 @@ def test_a_replaced_anemometer_is_offered_neither_for_replacement_nor_for_step_1
     assert [each.may_decide for each in seen_by(running, "provider").integrity] == [False, True, True]
 
 
-def test_the_close_falls_to_an_expert_only_when_the_coordinator_cannot_sign_in(running):
+def test_the_close_falls_to_an_expert_only_when_no_coordinator_can_sign_in(running):
     def asked():
         return [name for name in ("coordinator", "expert") if seen_by(running, name).close_falls_to_me]
 
@@ -80,6 +80,8 @@ def test_the_close_falls_to_an_expert_only_when_the_coordinator_cannot_sign_in(r
     assert asked() == ["coordinator"]
     people.change_person(user=running.administrator, person=running.people["coordinator"], is_active=False)
     assert seen_by(running, "expert").close_falls_to_me
+    deputies.nominate_deputy(**running.by("expert"), deputy=running.people["outsider"], reason="To help.")
+    assert not seen_by(running, "expert").close_falls_to_me
 
 
 def test_each_step_of_an_open_round_is_offered_to_its_own_laboratory_alone(world):
@@ -93,6 +95,7 @@ def test_each_step_of_an_open_round_is_offered_to_its_own_laboratory_alone(world
     assert [lab.may_revise(lab.submission(each.pk)) for each in (own, others)] == [True, False]
     assert [each.may_submit_results for each in (lab, expert)] == [True, False]
     assert [each.may_cancel(shipment) for each in (provider, lab, rival)] == [True, True, False]
+    assert not provider.may_cancel(world.receive("rival", shipment))
     assert not rival.awaits_publication
     assert [each.may_cancel_round for each in (lab, expert)] == [False, True]
     assert [each.acceptance_of(own.participation) for each in (expert, rival)] == [True, None]
