@@ -51,7 +51,7 @@ def calibration_plot(
         fit, points = result.extended_fit, list(result.points)
     points.sort(key=lambda point: point.speed)
     # Margins that fit labels of two lines. Having them measured would double the time for each certificate's plot.
-    figure = Figure(figsize=(WIDTH, 3.5), layout="none")
+    figure = Figure(figsize=(WIDTH, 3.5), layout="none")  # type: ignore[arg-type]
     margins = {"left": 0.08, "right": 0.99, "bottom": 0.19, "top": 0.87, "wspace": 0.28}
     left, right = figure.subplots(1, 2, width_ratios=(2, 3), gridspec_kw=margins)
     outputs = np.linspace(min(p.output for p in points), max(p.output for p in points), 40)
