@@ -189,6 +189,9 @@ def test_a_run_for_an_order_takes_its_tunnel_and_may_be_of_an_anemometer_that_it
     )
     assert [each.item.anemometer.serial_number for each in (listed, copied, item)] == ["S-1", "N-9", "0101"]
     assert (order.items.count(), copied.tunnel, copied.misalignment_deg) == (4, shop.tunnel, 0.5)
+    alike = made("0101", as_pattern=True, misalignment_deg=0.5)
+    orders.change(user=shop.head, pk=order.pk, misalignment_deg=0.2)
+    assert calibrations.change(user=shop.technician, pk=alike.pk).misalignment_deg == 0.2
     pattern = shop.add(ANEMOMETERS, serial_number="P-1", manufacturer="Another", model="Cup")
     second = made("0102", as_pattern=True, anemometer=pattern, customer=shop.customer)
     assert second.anemometer.manufacturer == "Synthetic"  # The order's item, and no copy of the pattern.
@@ -207,6 +210,7 @@ def test_a_calibration_keeps_its_own_photo_but_not_that_of_another_item(shop):
 
     assert photo_after(anemometer=second.anemometer) is None
     assert photo_after(anemometer=first.anemometer) == of_item.sha256
+    assert calibrations.change(user=shop.technician, pk=shop.check(pk)).state == "checked"
     assert [photo_after(photo=own), photo_after(), photo_after(anemometer=second.anemometer)] == [
         own.sha256
     ] * 3

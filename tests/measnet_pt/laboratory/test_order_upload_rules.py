@@ -92,10 +92,11 @@ def test_a_late_photo_reaches_only_its_items_calibration_and_says_what_follows(s
         anemometer=runs["0102.csv"].item.anemometer, order_id=order_of(shop, "0102", reference="2").pk
     )
     shop.issue(issued)
+    calibrations.change(user=shop.technician, pk=checked, photo=Upload("own.png", picture(size=(7, 7))))
     shop.check(checked)
     found = send(shop, order, {"0101.png": photo, "0102.png": photo})
     assert said(found["0101.png"]) == ("attached", "Its certificate is issued, and stays as it is.")
-    assert said(found["0102.png"])[1].endswith("has to be checked again.")
+    assert said(found["0102.png"]) == ("attached", f"{found['0102.png'].item} has to be checked again.")
     having = Calibration.objects.filter(photo_original=Upload("", photo).sha256)
     assert [each.pk for each in having] == [checked]
     shop.issue(checked)
