@@ -10,7 +10,7 @@ from tests.measnet_pt.rounds.shortcuts import action_state, seen_by
 
 
 def test_an_appeal_is_decided_by_an_expert_who_had_no_hand_in_it(failed):
-    appeals.appeal(**failed.on_case("lab"), grounds="The slope was misread.")
+    assert appeals.appeal(**failed.on_case("lab"), grounds="It was misread.").grounds == "It was misread."
     with pytest.raises(Conflict):
         appeals.appeal(**failed.on_case("lab"), grounds="Again.")
     for name in ("lab", "coordinator"):

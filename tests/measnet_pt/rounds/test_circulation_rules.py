@@ -128,7 +128,8 @@ def test_a_correction_is_offered_to_the_recipient_and_shown_to_no_third(running)
     )
     provider, lab, rival = (circulation_for(running, name) for name in running.laboratories)
     assert (provider.may_correct(shipment), lab.may_correct(shipment)) == (False, True)
-    assert (len(provider.corrections[shipment.pk]), rival.corrections) == (1, {})
+    assert [each.reason for each in provider.corrections[shipment.pk]] == ["Seen later."]
+    assert rival.corrections == {}
 
 
 def test_damage_that_stays_behind_is_reported_once_and_asks_for_nothing_after_a_cancellation(running):
