@@ -177,6 +177,7 @@ def test_a_withdrawn_proposal_keeps_nothing_waiting(closed):
     change = closed.correct("lab")
     changes.withdraw_change(**closed.by("lab"), pk=change.pk)
     assert (closed.publish().round.state, closed.score("lab").verdict) == ("published", "fail")
+    assert review_by(closed, "lab").changes[0].change.decision.withdrawn
 
 
 def test_a_confirmation_lapses_when_others_change_the_data(closed):

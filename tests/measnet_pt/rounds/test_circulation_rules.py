@@ -128,7 +128,8 @@ def test_a_correction_is_offered_to_the_recipient_and_shown_to_no_third(running)
     )
     provider, lab, rival = (circulation_for(running, name) for name in running.laboratories)
     assert (provider.may_correct(shipment), lab.may_correct(shipment)) == (False, True)
-    assert [each.reason for each in provider.corrections[shipment.pk]] == ["Seen later."]
+    (correction,) = provider.corrections[shipment.pk]
+    assert (correction.remarks, correction.reason) == ("Bent.", "Seen later.")
     assert rival.corrections == {}
 
 

@@ -66,6 +66,9 @@ def test_fixed_outputs_rise_and_lie_within_1_5_m_s_of_their_speeds_on_the_nomina
     assert [fixed(first, 18, 24) for first in (9, 15, 8.9, 15.1)] == [OK, OK, "output_7", "output_7"]
     assert [fixed(12, second, 24) for second in (15, 21, 14.9, 21.1)] == [OK, OK, "output_10", "output_10"]
     assert fixed(15, 15, 24) == fixed(12, 21, 21) == "output_7"
+    first = draft.by_coordinator | {"pk": draft.anemometers[0].pk, "nominal_slope": 0.5}
+    highest = dict(zip(plan.FIXED_OUTPUTS, (17, 23, 29), strict=True))
+    assert outcome(plans.save_anemometer, **first, **highest, nominal_offset=None) == OK  # It counts as 0.
 
 
 def test_a_copy_needs_another_rounds_plan_and_an_empty_draft(draft):
