@@ -263,7 +263,7 @@ def test_a_site_without_the_new_routes_refuses_only_the_new_command(rig, site):
 
 
 def test_the_kept_orders_are_one_sites_and_one_versions(rig):
-    kept, stored = rig.rig.with_suffix(".orders.json"), (DATA / "format-1/daq/rig.orders.json").read_text()
+    kept, stored = rig.rig.with_suffix(".orders.json"), (DATA / "release-3/rig.orders.json").read_text()
     configuration = load(rig.rig)
     kept.write_text(stored)
     assert orders.read_kept(configuration) is None

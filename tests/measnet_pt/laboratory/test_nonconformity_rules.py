@@ -16,8 +16,8 @@ from measnet_pt.laboratory.services import (
     registers,
     studies,
 )
+from tests.measnet_pt.laboratory.lost_control import by_hand, decide, issue_on
 from tests.measnet_pt.laboratory.test_guards import meanwhile
-from tests.measnet_pt.laboratory.test_nonconformities import by_hand, decide, issue_on
 from tests.measnet_pt.outcomes import CONFLICT, FORBIDDEN, MISSING, OK, leaves, outcome, row_locks
 from tests.workshop import Workshop
 from tests.world import day
