@@ -202,7 +202,7 @@ def _as_the_site(institution: Institution, find: Callable[[Workspace], Iterator[
 
 def _laboratories() -> QuerySet[Institution]:
     """Return the institutions that keep a workspace here. The others deal with a failure in their own system."""
-    return Institution.objects.filter(pk__in=Laboratory.objects.values("institution")).order_by("pk")
+    return Institution.objects.filter(pk__in=Laboratory.objects.values("institution")).order_by("name")
 
 
 def take_up_report(round_id: int) -> None:
