@@ -27,7 +27,9 @@ from tests.instruments.support import bench, until
 from tests.support import DATA
 from tests.workshop import picture
 
-TODAY = datetime.datetime.now().astimezone().date()
+
+def days_ago(days):
+    return str(datetime.datetime.now().astimezone().date() - datetime.timedelta(days))
 
 
 def cup(number, serial_number, **more):
@@ -43,7 +45,7 @@ class StandIn(ThreadingHTTPServer):
         self.address = f"http://127.0.0.1:{self.server_port}"
         self.down, self.lacks, self.heard, self.awake = 0, (), [], threading.Event()
         self.awake.set()
-        self.control = {"anemometer": cup(9, "QC-1"), "date": str(TODAY), "outcome": "pass"}
+        self.control = {"anemometer": cup(9, "QC-1"), "date": days_ago(0), "outcome": "pass"}
         self.items = [{"anemometer": cup(n, f"A-{n}")} for n in (1, 2, 3)]
 
     def got(self, route):
@@ -138,7 +140,7 @@ def test_nothing_but_the_right_number_and_the_word_starts_the_fan(rig, site):
 
 @pytest.mark.parametrize(("days", "outcome"), [(1, "pass"), (0, "fail"), (0, "unsound")])
 def test_the_control_run_comes_first_unless_todays_is_good(rig, site, days, outcome):
-    site.control |= {"date": str(TODAY - datetime.timedelta(days)), "outcome": outcome}
+    site.control |= {"date": days_ago(days), "outcome": outcome}
     seen = rig.sit("A-1", "skip", reference="O-7")
     assert re.search("Next: QC-1.*“A-1” is not the quality control.*is skipped.*Next: A-1", seen, re.DOTALL)
     assert ("HAS FAILED" in seen) == (outcome == "fail")

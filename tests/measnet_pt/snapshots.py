@@ -7,6 +7,7 @@ from django.contrib.auth.models import Permission
 from django.db import connection
 
 from measnet_pt.backups import tables
+from measnet_pt.records import clock
 from measnet_pt.records.models import Seal
 
 _snapshots = {}
@@ -16,12 +17,13 @@ def once(name, step):
     """Return a copy of what `step` returns, with the database as it leaves it. It must store no file.
 
     The end of the audit chain tells what was there before, so a step that follows other writes runs anew.
+    So does one after midnight, because the rows hold days that were counted from today.
     """
     if not connection.in_atomic_block:  # This test commits, and so needs what happens on each commit.
         return step()
     # A test that commits empties the database afterwards, and the permissions then get new ids.
     permissions = tuple(Permission.objects.order_by("pk").values_list("pk", "codename", "content_type"))
-    key = name, permissions, Seal.objects.order_by("pk").values_list("sha256").last()
+    key = name, clock.today(), permissions, Seal.objects.order_by("pk").values_list("sha256").last()
     if key not in _snapshots:
         before, made = _rows(), step()
         changed = {model: rows for model, rows in _rows().items() if rows != before[model]}
