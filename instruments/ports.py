@@ -17,6 +17,8 @@ _NETWORK = re.compile(
 )
 _COM_PORT = re.compile(r"(?i)(?:\\\\\.\\)?COM([0-9]+)")
 _VISA_SERIAL = re.compile(r"(?i)ASRL([0-9]+|/[^:]+|.+(?=::INSTR))(?:::INSTR)?")
+VISA_LINE = "9600 8N1"
+"""VISA's own default. Rig files with a VISA name and no `serial` rely on it, whatever their driver."""
 
 
 class Port(Protocol):

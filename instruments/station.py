@@ -68,9 +68,8 @@ class Station:
         timeout, way = settings.timeout or kind.TIMEOUT, ports.kind_of(address)
         if way in ("serial", "visa-serial"):
             port = ports.SerialPort if way == "serial" else ports.VisaSerialPort
-            link = Link(
-                partial(port, address, settings.serial or kind.SERIAL, timeout), timeout, is_serial=True
-            )
+            line = settings.serial or (kind.SERIAL if way == "serial" else ports.VISA_LINE)
+            link = Link(partial(port, address, line, timeout), timeout, is_serial=True)
         elif way == "visa":
             link = Link(partial(ports.VisaPort, address, timeout), timeout)
         else:

@@ -99,7 +99,7 @@ def scripted(driver, exchanges, *, serial=False, clock=None, address="{}", **set
     script = Script(exchanges, serial)
     script.start()
     host, _, port = script.address.partition(":")
-    line = {"serial": "9600 8N1" if serial is True else serial} if serial else {}
+    line = {"serial": "9600 8N1" if serial is True else serial} if serial not in (False, "unstated") else {}
     instrument = Instrument(
         name="it",
         driver=driver,

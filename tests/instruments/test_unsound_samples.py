@@ -220,3 +220,10 @@ def test_a_sonic_is_not_read_through_a_visa_socket_which_would_give_old_lines():
     check(settings, speed)
     with pytest.raises(InputError, match="serial port, or HOST:PORT"):
         check(replace(settings, address="TCPIP::127.0.0.1::4001::SOCKET"), speed)
+
+
+def test_a_visa_name_without_a_serial_key_keeps_visas_own_line():
+    script = [(b"*IDN?\n", b"HEWLETT-PACKARD,34970A,0,13-2-2\r\n")]
+    with scripted("keysight-34970a", script, serial="unstated", address="ASRL{}::INSTR") as driver:
+        assert "34970A" in driver.identify()
+        assert termios.tcgetattr(driver.script.theirs)[4] == termios.B9600
